@@ -1,0 +1,1 @@
+"""Protection criteria, and the link budget that is held against them."""

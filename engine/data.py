@@ -1,0 +1,60 @@
+"""The plain data that pass between the engine and its callers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+WGS84 = "EPSG:4326"
+
+
+@dataclass
+class Row:
+    values: dict[str, Any]
+    """By column name. An empty attribute is None."""
+    geometry: Any = None
+    """A Shapely geometry in the table's CRS, or None."""
+    number: int = 0
+    """The row's place in its source, from 1, for messages."""
+
+
+@dataclass
+class Table:
+    """A vector layer or a plain table, on its way in or out."""
+
+    name: str
+    """What messages call it ("Transmitters"); for a result, the layer's name in the project."""
+    columns: dict[str, type]
+    """Each column's type: str, int, float or bool."""
+    rows: list[Row] = field(default_factory=list)
+    geometry_type: str | None = None
+    """Of a result: "Point", "LineString", "MultiPolygon" or None."""
+    crs: str | None = None
+    """Anything that pyproj reads. None where there is no geometry, or the layer has no CRS."""
+    path: Path | None = None
+    """The file that it came from, against whose folder relative paths are resolved."""
+
+
+@dataclass(frozen=True)
+class RasterSource:
+    path: str
+    """A path or URL that GDAL opens."""
+    crs: str | None = None
+    """The CRS that the user gave the layer, which overrides the file's."""
+
+
+@dataclass(frozen=True)
+class Extent:
+    x_min: float
+    y_min: float
+    x_max: float
+    y_max: float
+    crs: str | None
+    """None where the user gave bare numbers."""
+
+
+@dataclass(frozen=True)
+class Place:
+    lon_deg: float
+    lat_deg: float

@@ -1,0 +1,76 @@
+"""Run a job's study. Processing, the command line and the Python API all come through here."""
+
+from __future__ import annotations
+
+import importlib
+import os
+from pathlib import Path
+from typing import Any
+
+from coordzones.engine.data import RasterSource, Table
+from coordzones.engine.errors import InputError
+from coordzones.engine.jobs.checking import checked_values, described
+from coordzones.engine.jobs.declaration import Job, Product
+from coordzones.engine.outputs.staging import Staging
+from coordzones.engine.runlog import RunLog
+from coordzones.engine.studies.request import Outcome, Request
+
+CLIMATE_FOLDER_VARIABLE = "COORDZONES_ITU_MAPS"
+
+
+def run_job(
+    job: Job,
+    given: dict[str, Any],
+    destinations: dict[str, str],
+    staging: Staging,
+    log: RunLog,
+    climate_folder: str | None = None,
+) -> tuple[Outcome, dict[str, Path]]:
+    """Run the study, and return its outcome and the staged path of each raster, report and folder.
+
+    `destinations` names the wanted outputs. The caller stores the outcome's tables and then commits.
+    """
+    values = checked_values(job, given)
+    _protect_inputs(values, destinations)
+    paths = {}
+    for output in job.outputs:
+        target = destinations.get(output.name)
+        if target is None:
+            if output.required:
+                raise InputError(f"{output.label} [{output.name}]: this is required. Say where to write it.")
+        elif output.product is Product.FOLDER:
+            paths[output.name] = staging.folder(target)
+        elif output.product is Product.RASTER and Path(target).suffix.lower() not in (".tif", ".tiff"):
+            raise InputError(f"{output.label} [{output.name}]: rasters are GeoTIFF. End {target} in .tif.")
+        elif output.product in (Product.RASTER, Product.REPORT):
+            paths[output.name] = staging.file(target)
+    request = Request(
+        values,
+        log,
+        frozenset(destinations),
+        paths,
+        job.id,
+        described(job, values),
+        climate_folder or os.environ.get(CLIMATE_FOLDER_VARIABLE) or None,
+    )
+    try:
+        outcome = importlib.import_module(f"coordzones.engine.studies.{job.study}").run(request)
+    except OSError as error:
+        raise InputError(
+            f"A file could not be read or written: {error}. Check the path and the free space on the disk. "
+            "Earlier outputs are untouched."
+        ) from error
+    log.check()
+    return outcome, paths
+
+
+def _protect_inputs(values: dict[str, Any], destinations: dict[str, str]) -> None:
+    sources = {
+        os.path.realpath(value.path): name
+        for name, value in values.items()
+        if isinstance(value, (Table, RasterSource)) and value.path
+    }
+    for output, target in destinations.items():
+        source = sources.get(os.path.realpath(target))
+        if source:
+            raise InputError(f"{output} would replace {target}, which is {source}. Choose another file.")

@@ -1,0 +1,36 @@
+"""The look that all figures share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
+"""Okabe and Ito's colour-blind-safe set."""
+LIMIT_COLOUR = "#b2182b"
+
+
+def new_axes(x_label: str, y_label: str, size_in: tuple[float, float] = (8.0, 4.2)) -> tuple[Any, Any]:
+    """A figure and its one pair of axes."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=size_in, constrained_layout=True)
+    axes = figure.add_subplot()
+    axes.set_prop_cycle(color=COLOURS)
+    axes.set_xlabel(x_label)
+    axes.set_ylabel(y_label)
+    axes.grid(color="#dde3ea", linewidth=0.6)
+    axes.set_axisbelow(True)
+    return figure, axes
+
+
+def percent_axis(axis: Any) -> None:
+    """Make an x or y axis logarithmic, with plain percentages as its labels."""
+    getattr(axis.axes, f"set_{axis.axis_name}scale")("log")
+    axis.set_major_formatter(lambda value, _: f"{value:g}")
+    axis.set_minor_formatter(lambda *_: "")
+
+
+def literal(text: str, most: int = 40) -> str:
+    """A user's text, safe from Matplotlib's `$…$` mathematics and from its hiding of `_labels`."""
+    text = text if len(text) <= most else text[: most - 1] + "…"
+    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")

@@ -1,0 +1,145 @@
+"""One self-contained HTML page. Every piece of text is escaped here, and nowhere else."""
+
+from __future__ import annotations
+
+import base64
+import configparser
+import datetime
+import io
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from coordzones.engine.runlog import RunLog
+
+_CSS = """
+body { font: 15px/1.45 system-ui, "Segoe UI", "DejaVu Sans", sans-serif; color: #1d2430; background: #fff;
+       max-width: 62em; margin: 2em auto; padding: 0 1.2em; overflow-wrap: break-word; }
+h1 { font-size: 1.6em; margin: 0 0 .1em; }
+h2 { font-size: 1.15em; margin: 1.8em 0 .5em; border-bottom: 1px solid #c9d1db; break-after: avoid; }
+.byline, figcaption, .note { color: #4d5868; font-size: .9em; }
+.verdict { border-left: .45em solid #2166ac; background: #eef3f9; padding: .7em 1em; margin: 1.2em 0; }
+.verdict p { margin: .3em 0; }
+.verdict p:first-child { font-size: 1.15em; font-weight: 600; }
+.verdict.fail { border-color: #b2182b; background: #fbeeee; }
+.verdict.pass { border-color: #1b7837; background: #eef7ef; }
+.verdict.undecided { border-color: #b8770a; background: #fdf6e6; }
+table { border-collapse: collapse; margin: .6em 0; font-size: .9em; }
+th, td { padding: .25em .7em; border-bottom: 1px solid #dde3ea; text-align: left; vertical-align: top; }
+th { background: #f2f5f8; vertical-align: bottom; }
+.number { text-align: right; font-variant-numeric: tabular-nums; }
+td.number { white-space: nowrap; }
+figure { margin: 1em 0; }
+figure, tr, li { break-inside: avoid; }
+img { max-width: 100%; }
+@media print { body { margin: 0; max-width: none; font-size: 10pt; } }
+"""
+
+
+def product_version() -> str:
+    metadata = configparser.ConfigParser(interpolation=None)
+    metadata.read(Path(__file__).parents[2] / "metadata.txt", encoding="utf-8")
+    return metadata["general"]["version"]
+
+
+class Report:
+    """Add the verdict first, then the study's own parts. `write` appends those that all reports share."""
+
+    def __init__(self, title: str) -> None:
+        self._title = title
+        self._verdict = ""
+        self._parts: list[str] = []
+
+    def verdict(self, status: str, headline: str, *details: str) -> None:
+        """`status` is "pass", "fail", "undecided" or "neutral"."""
+        lines = "".join(f"<p>{escape(line)}</p>" for line in (headline, *details))
+        self._verdict = f'<div class="verdict {escape(status)}">{lines}</div>'
+
+    def heading(self, text: str) -> None:
+        self._parts.append(f"<h2>{escape(text)}</h2>")
+
+    def paragraph(self, text: str) -> None:
+        self._parts.append(f"<p>{escape(text)}</p>")
+
+    def bullets(self, items: Iterable[str]) -> None:
+        self._parts.append("<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>")
+
+    def table(self, header: Sequence[str], rows: Sequence[Sequence[Any]], most: int = 200) -> None:
+        self._parts.append(html_table(header, rows[:most]))
+        if len(rows) > most:
+            self._parts.append(f'<p class="note">The first {most} of {len(rows)} rows are shown.</p>')
+
+    def figure(self, figure: Any, caption: str) -> None:
+        """Embed a Matplotlib figure."""
+        data = base64.b64encode(png_bytes(figure)).decode("ascii")
+        self._parts.append(
+            f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{data}">'
+            f"<figcaption>{escape(caption)}</figcaption></figure>"
+        )
+
+    def write(self, path: Path, inputs: Sequence[tuple[str, str, str]], log: RunLog) -> None:
+        self.heading("Inputs")
+        self.table(["Parameter", "Name", "Value"], [(label, name, value) for name, label, value in inputs])
+        for title, items in (
+            ("Recommendations used", log.recommendations),
+            ("Assumptions", log.assumptions),
+            ("Warnings", log.warnings),
+        ):
+            self.heading(title)
+            self.bullets(items or ["None."])
+        now = datetime.datetime.now(datetime.timezone.utc)
+        count = len(log.warnings)
+        warned = f' · <strong>{count} warning{"s" * (count > 1)}, listed at the end</strong>' if count else ""
+        page = [
+            '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            '<meta http-equiv="Content-Security-Policy" '
+            "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">",
+            f"<title>{escape(self._title)}</title><style>{_CSS}</style></head><body>",
+            f"<h1>{escape(self._title)}</h1>",
+            f'<p class="byline">Coordination Zones {product_version()} · {now:%Y-%m-%d %H:%M} UTC{warned}</p>',
+            self._verdict,
+            *self._parts,
+            "</body></html>\n",
+        ]
+        path.write_text("\n".join(page), encoding="utf-8")
+
+
+def html_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    """Floats get one decimal: format them as text for more. Columns of numbers are set right."""
+    texts = [[_cell_text(value) for value in row] for row in rows]
+    aligns = [
+        ' class="number" align="right"' if all(_is_number(row[i]) for row in texts) else ""
+        for i in range(len(header))
+    ]
+    lines = [
+        "<tr>" + "".join(f"<{tag}{a}>{escape(text)}</{tag}>" for text, a in zip(row, aligns)) + "</tr>"
+        for tag, row in [("th", header), *(("td", row) for row in texts)]
+    ]
+    return f"<table><thead>{lines[0]}</thead><tbody>{''.join(lines[1:])}</tbody></table>"
+
+
+def png_bytes(figure: Any, dpi: int = 130) -> bytes:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    FigureCanvasAgg(figure)
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
+    return buffer.getvalue()
+
+
+def _cell_text(value: Any) -> str:
+    if value is None:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.1f}".replace("-", "−") if isinstance(value, float) else str(value)
+
+
+def _is_number(text: str) -> bool:
+    try:
+        float(text.replace("−", "-").replace("–", "0"))
+    except ValueError:
+        return False
+    return True

@@ -1,0 +1,1 @@
+"""Stations: their model, antennas, fields and the lists that they come in."""

@@ -1,0 +1,1 @@
+"""One module to a question that users ask: plain data in, plain data out."""

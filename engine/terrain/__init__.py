@@ -1,0 +1,1 @@
+"""Heights, zones and clutter along paths and rays."""

@@ -1,0 +1,1 @@
+"""The glue between QGIS and the engine."""

@@ -1,0 +1,58 @@
+import gc
+import os
+import sys
+import tempfile
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.pop("COORDZONES_ITU_MAPS", None)
+
+_alive = []  # QGIS crashes if Python collects its application or a provider
+
+
+@pytest.fixture(scope="session")
+def qgis_app():
+    """Real QGIS in a clean profile, with Processing and our provider loaded."""
+    from qgis.core import QgsApplication
+
+    with tempfile.TemporaryDirectory() as profile:
+        os.environ["QGIS_CUSTOM_CONFIG_PATH"] = profile
+        app = QgsApplication([], True, profile)
+        app.initQgis()
+        sys.path.append(os.path.join(app.pkgDataPath(), "python", "plugins"))
+        from processing.core.Processing import Processing
+
+        import coordzones
+
+        Processing.initialize()
+        plugin = coordzones.classFactory(None)
+        plugin.initProcessing()
+        _alive.extend([app, plugin])
+        yield app
+        gc.collect()
+        app.exitQgis()
+
+
+@pytest.fixture
+def run(qgis_app):
+    """`processing.run` for one of our algorithms. `run.messages` and `run.warnings` hold the last log."""
+    import processing
+    from qgis.core import QgsProcessingFeedback
+
+    class Feedback(QgsProcessingFeedback):
+        def pushInfo(self, text):
+            run.messages.append(text)
+
+        def pushWarning(self, text):
+            run.warnings.append(text)
+
+    def run(algorithm, **parameters):
+        run.messages, run.warnings = [], []
+        return processing.run(f"coordzones:{algorithm}", parameters, feedback=Feedback())
+
+    return run
