@@ -1,0 +1,188 @@
+"""From an id and the criterion parameters to the criterion that a study applies."""
+
+from __future__ import annotations
+
+import difflib
+import math
+from dataclasses import replace
+from typing import Any
+
+from coordzones.engine.criteria import sharing
+from coordzones.engine.criteria.catalogue import CATALOGUE, CUSTOM
+from coordzones.engine.criteria.criterion import Criterion, Point
+from coordzones.engine.criteria.custom import custom_criterion
+from coordzones.engine.criteria.sharing import Sharing
+from coordzones.engine.errors import InputError
+from coordzones.engine.itu import sa1160
+from coordzones.engine.runlog import RunLog
+
+_LEAST_MODELLED_PERCENT = 0.001
+
+
+class CriterionChooser:
+    """`satellite` says that the study's victim is a satellite."""
+
+    def __init__(self, values: dict[str, Any], log: RunLog, *, satellite: bool = False) -> None:
+        self._values = values
+        self._log = log
+        self._satellite = satellite
+        self._chosen: dict[str, Criterion] = {}
+
+    def choose(self, criterion_id: str | None = None) -> Criterion:
+        """A receiver's own criterion; or, with None, the algorithm's."""
+        name = (criterion_id or "").strip().lower() or named_criterion(self._values, self._log)
+        if name is None:
+            raise InputError(
+                "There is no criterion. Choose CRITERION, or give each receiver a field called criterion."
+            )
+        if name not in self._chosen:
+            self._chosen[name] = self._build(name)
+        return self._chosen[name]
+
+    def _build(self, name: str) -> Criterion:
+        criterion = whole_criterion(name, self._values, self._log)
+        self._check_victim_kind(criterion)
+        share = terrestrial_share(self._values, self._log)
+        points = share.points(criterion)
+        for point in points:
+            if point.level_db == -math.inf:
+                raise InputError(no_allowance(criterion, point))
+        if not share.is_whole:
+            self._comment_on_sharing(criterion, points)
+        points = with_checks(criterion, points, self._values, self._log)
+        if points[-1].percent < _LEAST_MODELLED_PERCENT and not self._satellite:
+            self._log.warn(
+                f"{criterion.id} has a point at {points[-1].percent:.3g} % of time, below the 0.001 % at which "
+                "P.452 ends. The loss there is extrapolated."
+            )
+        return replace(criterion, points=tuple(points), single_entry=share.sources > 1)
+
+    def _check_victim_kind(self, criterion: Criterion) -> None:
+        if criterion.protects_satellite and not self._satellite:
+            raise InputError(
+                f"The criterion {criterion.id} protects the satellite's receiver, not a station on the ground. "
+                "Use the algorithm satelliteinterference for it."
+            )
+        if self._satellite and not criterion.protects_satellite and criterion.id != CUSTOM:
+            raise InputError(
+                f"The criterion {criterion.id} does not protect a satellite. Choose sa1160-2025 or custom; or "
+                "use assessstations for receivers on the ground."
+            )
+
+    def _comment_on_sharing(self, criterion: Criterion, points: list[Point]) -> None:
+        if points[0].percent != 20:
+            self._log.assume(
+                f"For sharing, the {points[0].percent:g} % level of {criterion.id} is the long-term one."
+            )
+        if any(point.level_db < points[0].level_db for point in points):
+            self._log.warn(
+                f"Sharing leaves {criterion.id} with a short-term level below its long-term one. Check SOURCES "
+                "and ENHANCED_FRACTION."
+            )
+
+
+def named_criterion(values: dict[str, Any], log: RunLog) -> str | None:
+    """The id that the parameters ask for. Custom levels alone are enough to mean custom."""
+    name = values.get("CRITERION")
+    if not values.get("CUSTOM_POINTS"):
+        return name
+    if name not in (None, CUSTOM):
+        log.warn(f"CRITERION is {name}, so CUSTOM_POINTS does not replace it. To use those, choose custom.")
+    return name or CUSTOM
+
+
+def whole_criterion(name: str, values: dict[str, Any], log: RunLog) -> Criterion:
+    """Before sharing, but with CRITERION_PERCENT applied. Its source and conditions go to the log."""
+    if name != CUSTOM and name not in CATALOGUE:
+        near = difflib.get_close_matches(name[:60], CATALOGUE, n=3)
+        guess = f" Is it {' or '.join(near)}?" if near else ""
+        raise InputError(f"There is no criterion {name!r}.{guess} The algorithm criteria lists every id.")
+    criterion = custom_criterion(values, log) if name == CUSTOM else CATALOGUE[name]
+    if criterion.source:
+        log.cite(criterion.source)
+    for condition in criterion.conditions:
+        log.assume(condition)
+    percent = values.get("CRITERION_PERCENT")
+    if criterion.percent_assumed:
+        point = Point(percent or criterion.points[0].percent, criterion.points[0].level_db)
+        whose = (
+            "as CRITERION_PERCENT says" if percent else "which is our default: CRITERION_PERCENT changes it"
+        )
+        log.assume(
+            f"The level of {criterion.source} may be exceeded for {point.percent:g} % of time, {whose}."
+        )
+        return replace(criterion, points=(point,))
+    if percent and percent not in criterion.percents:
+        log.warn(f"CRITERION_PERCENT does not apply to {name}, which names its own percentages.")
+    return criterion
+
+
+def terrestrial_share(values: dict[str, Any], log: RunLog) -> Sharing:
+    share = Sharing.terrestrial(values)
+    if not share.is_whole:
+        log.cite(sharing.SOURCE)
+        log.assume(share.in_words())
+    if share.enhanced_fraction * share.sources < 0.95:
+        log.warn(
+            f"ENHANCED_FRACTION is below 1/SOURCES = {1 / share.sources:.3g}, which means less than one source. "
+            "One source may then exceed the short-term level that is meant for all together."
+        )
+    return share
+
+
+def no_allowance(criterion: Criterion, point: Point) -> str:
+    return (
+        f"Sharing {criterion.id} out leaves no short-term allowance at {point.percent:.3g} % of time: the other "
+        "sources' long-term interference uses it all. Lower SOURCES or ENHANCED_FRACTION, or raise the share."
+    )
+
+
+def with_checks(
+    criterion: Criterion, points: list[Point], values: dict[str, Any], log: RunLog
+) -> list[Point]:
+    """The points, and one more for each of CHECK_PERCENTS that lies between them."""
+    percents, levels = [p.percent for p in points], [p.level_db for p in points]
+    added = []
+    for percent in sorted(set(values.get("CHECK_PERCENTS") or ()) - set(percents)):
+        if percents[-1] < percent < percents[0]:
+            added.append(Point(percent, sa1160.interpolated_level_db(percent, percents, levels)))
+            log.assume(
+                "Levels at CHECK_PERCENTS are linear in dB against log percentage, as in SA.1160 Note 2."
+            )
+        else:
+            log.warn(
+                f"{criterion.id} is not checked at {percent:g} % of time: CHECK_PERCENTS only interpolates, and "
+                f"its points are at {', '.join(f'{p:.4g}' for p in percents)} %."
+            )
+    return sorted([*points, *added], reverse=True)
+
+
+def check_victim(
+    criterion: Criterion,
+    label: str,
+    freq_mhz: float | None,
+    elevation_deg: float | None,
+    log: RunLog,
+    *,
+    has_antenna: bool = True,
+) -> None:
+    """Warn where a receiver is not of the kind for which its criterion was written.
+
+    `has_antenna` says whether the user gave it a gain, a diameter or a pattern.
+    """
+    band, least = criterion.band_mhz, criterion.typical.least_elevation_deg
+    if freq_mhz is not None and band is not None and not band[0] <= freq_mhz <= band[1]:
+        log.warn(
+            f"{label}: {freq_mhz:.10g} MHz is outside the band of {criterion.id}, {band[0]:.10g} to "
+            f"{band[1]:.10g} MHz. The criterion is applied all the same."
+        )
+    if elevation_deg is not None and least is not None and elevation_deg < least - 1e-6:
+        log.warn(
+            f"{label}: the elevation of {elevation_deg:.2f}° is below the {least:g}° from which {criterion.id} "
+            "holds. The criterion is applied all the same."
+        )
+    if criterion.needs_gain and not has_antenna:
+        log.warn(
+            f"{label}: receivers under {criterion.id} are directional, but there is no typical antenna, so 0 dBi "
+            "is taken. That understates interference in the main beam. Give the gain."
+        )

@@ -1,0 +1,75 @@
+"""A protection criterion: levels that interference may exceed for stated parts of the time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from coordzones.engine.errors import InputError
+from coordzones.engine.itu.noise import noise_dbw
+
+
+class Point(NamedTuple):
+    percent: float
+    level_db: float
+    """dBW in the reference bandwidth, or I/N in dB where the criterion is relative to noise."""
+
+
+@dataclass(frozen=True)
+class Victim:
+    """The typical receiver of a Recommendation, which fills what the user leaves empty."""
+
+    gain_dbi: float | None = None
+    pattern: str | None = None
+    noise_temp_k: float | None = None
+    least_elevation_deg: float | None = None
+
+
+@dataclass(frozen=True)
+class Criterion:
+    id: str
+    title: str
+    """Short, for layer names."""
+    source: str
+    """The Recommendation with its version; "" for a custom criterion."""
+    band_mhz: tuple[float, float] | None
+    ref_bw_mhz: float
+    points: tuple[Point, ...]
+    """The largest percentage first."""
+    relative_to_noise: bool = False
+    at_receiver_input: bool = False
+    """Whether the victim's feeder loss counts. Otherwise the levels hold at the antenna output."""
+    single_entry: bool = False
+    """Whether each source is judged alone."""
+    protects_satellite: bool = False
+    airborne: bool = False
+    reports_cn0: bool = False
+    typical: Victim = Victim()
+    conditions: tuple[str, ...] = ()
+    """What a report that uses it must say."""
+    percent_assumed: bool = False
+    """Whether its one percentage is our default, which CRITERION_PERCENT replaces."""
+    needs_gain: bool = False
+    """Whether its receivers are directional although it has no typical antenna."""
+    passband_mhz: float | None = None
+    """The width of the filter within which M.2031's narrowband rule applies."""
+    wanted_dbw: float | None = None
+    """The least wanted signal at the output of the typical antenna."""
+    wanted_bw_mhz: float | None = None
+    """The bandwidth of that signal, in which C/(N+I) takes its noise."""
+
+    @property
+    def percents(self) -> list[float]:
+        return [point.percent for point in self.points]
+
+    def levels_dbw(self, noise_temp_k: float | None) -> list[float]:
+        """Each point's level in the reference bandwidth. With no noise temperature, the typical one counts."""
+        if not self.relative_to_noise:
+            return [point.level_db for point in self.points]
+        temperature_k = noise_temp_k or self.typical.noise_temp_k
+        if temperature_k is None:
+            raise InputError(
+                f"The criterion {self.id} is relative to the receiver's noise. Give its noise temperature: "
+                "noise_temp_k or noise_figure_db in a layer, or PROBE_NOISE_TEMP for a map."
+            )
+        return [point.level_db + noise_dbw(temperature_k, self.ref_bw_mhz) for point in self.points]

@@ -1,0 +1,83 @@
+"""A criterion that the user types in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from coordzones.engine import limits
+from coordzones.engine.criteria.catalogue import CUSTOM
+from coordzones.engine.criteria.criterion import Criterion, Point
+from coordzones.engine.errors import InputError
+from coordzones.engine.runlog import RunLog
+from coordzones.engine.stations.numbers import parse_number
+
+_FORM = "Give level@percentage, with semicolons between points, such as -158@20; -152.8@0.025."
+
+
+def custom_criterion(values: dict[str, Any], log: RunLog) -> Criterion:
+    """From CUSTOM_POINTS, CUSTOM_UNIT and CUSTOM_BANDWIDTH."""
+    items = [item.strip() for item in (values.get("CUSTOM_POINTS") or "").split(";") if item.strip()]
+    if not 0 < len(items) <= limits.MAX_PERCENTS:
+        raise _refuse(f"a custom criterion needs 1 to {limits.MAX_PERCENTS} points. {_FORM}")
+    points = sorted((_point(item, values.get("CRITERION_PERCENT")) for item in items), reverse=True)
+    relative = values.get("CUSTOM_UNIT") == "i/n"
+    _check(points, relative, log)
+    bw_mhz = values.get("CUSTOM_BANDWIDTH") or 1.0
+    unit, place = ("I/N in dB", "receiver input") if relative else ("dBW", "antenna output")
+    return Criterion(
+        CUSTOM,
+        "custom criterion",
+        "",
+        None,
+        bw_mhz,
+        tuple(points),
+        relative_to_noise=relative,
+        at_receiver_input=relative,
+        conditions=(f"The custom levels are {unit}, in {bw_mhz:g} MHz at the {place}.",),
+    )
+
+
+def points_text(points: Iterable[Point]) -> str:
+    """As CUSTOM_POINTS takes them."""
+    return "; ".join(f"{point.level_db:.2f}@{point.percent:.10g}" for point in points)
+
+
+def _point(item: str, default_percent: float | None) -> Point:
+    level_text, at, percent_text = item.partition("@")
+    try:
+        level = parse_number(level_text)
+        percent = parse_number(percent_text.rstrip("% ")) if at else default_percent
+    except ValueError as error:
+        raise _refuse(f"in {item!r}, {error} {_FORM}") from None
+    if level is None or percent is None:
+        raise _refuse(f"{item!r} lacks its level or its percentage. {_FORM}")
+    if not 1e-6 <= percent <= 50:
+        raise _refuse(f"the percentage in {item!r} is not from 0.000001 to 50. {_FORM}")
+    return Point(percent, level)
+
+
+def _check(points: list[Point], relative: bool, log: RunLog) -> None:
+    for _, level in points:
+        if relative and not -70 <= level <= 100:
+            raise _refuse(f"{level:g} dB is no I/N. If it is a power, set CUSTOM_UNIT to dbw.")
+        if not relative and not -350 <= level < 0:
+            raise _refuse(
+                f"{level:g} dBW is no interference level. Check its sign, or set CUSTOM_UNIT to i/n."
+            )
+        if not relative and level > -50:
+            log.warn(
+                f"The custom level of {level:g} dBW is very high. If it is an I/N, set CUSTOM_UNIT to i/n."
+            )
+    for longer, shorter in zip(points, points[1:]):
+        if longer.percent == shorter.percent:
+            raise _refuse(f"{longer.percent:g} % has two levels. Keep one.")
+        if shorter.level_db < longer.level_db:
+            log.warn(
+                f"The custom level for {shorter.percent:g} % is below that for {longer.percent:g} %, though "
+                "rarer interference is normally allowed to be stronger. Are they swapped?"
+            )
+
+
+def _refuse(why: str) -> InputError:
+    return InputError(f"Custom levels [CUSTOM_POINTS]: {why}")
