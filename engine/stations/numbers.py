@@ -69,6 +69,12 @@ def decimal_marks(values: Iterable[Any]) -> set[str]:
     return marks
 
 
+def has_thousands_mark(text: str, decimal_mark: str | None) -> bool:
+    """Whether it is only `decimal_mark` that makes this number a thousand or more."""
+    either_way = _EITHER_WAY.fullmatch(plain_characters(text))
+    return either_way is not None and decimal_mark not in (None, either_way[1])
+
+
 def plain_characters(text: str) -> str:
     """The text trimmed, with typographic minus signs and spaces made plain and invisible marks removed."""
     return (text if text.isascii() else text.translate(_PLAIN_CHARACTERS)).strip()

@@ -1,0 +1,126 @@
+"""Read a layer's attributes as station fields, for the transmitting or the receiving end."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from coordzones.engine.data import Row, Table
+from coordzones.engine.errors import InputError
+from coordzones.engine.runlog import RunLog, some_of
+from coordzones.engine.stations.columns import STATION_NAMES, Meaning, squashed
+from coordzones.engine.stations.fields import BY_NAME
+from coordzones.engine.stations.numbers import decimal_marks, has_thousands_mark, quoted
+from coordzones.engine.stations.values import decimal_mark, field_value, is_empty
+
+_Source = tuple[str, Meaning, Any]  # a column, its meaning and its decimal mark
+
+
+class Attributes:
+    """Which column holds which field."""
+
+    def __init__(self, table: Table, log: RunLog) -> None:
+        self.table = table
+        self._log = log
+        self._unclear: dict[str, list[Meaning]] = {}
+        self._meanings: dict[str, Meaning] = {}
+        for column in table.columns:
+            meanings = STATION_NAMES.meanings(column)
+            if len(meanings) == 1 and meanings[0].unit is not None:
+                self._meanings[column] = meanings[0]
+            elif meanings and self._holds_values(column):
+                self._unclear[column] = meanings
+        self._marks = decimal_marks(
+            row.values.get(column)
+            for column, meaning in self._meanings.items()
+            if meaning.field.type is float
+            for row in table.rows
+        )
+        self._sources: dict[tuple[str, str], list[_Source]] = {}
+
+    def has(self, end: str, *fields: str) -> bool:
+        return any(self.sources(level, field) for level in (end, "") for field in fields)
+
+    def require(self, end: str, *fields: str) -> None:
+        """Stop unless some column gives one of these fields."""
+        self.require_clear(end, *fields)
+        if self.has(end, *fields):
+            return
+        stems = [squashed(BY_NAME[field].stem) for field in fields]
+        near = [quoted(column) for column in self.table.columns if any(s in squashed(column) for s in stems)]
+        found = f"{some_of(near)} cannot stand for it" if near else ""
+        found = found or f"Its fields are {some_of([quoted(c) for c in self.table.columns], 12) or 'none'}"
+        raise InputError(
+            f"{self.table.name}: there is no field {' or '.join(fields)} ({BY_NAME[fields[0]].label}). "
+            f"{found}. Add the field, or give it a default in Import stations."
+        )
+
+    def require_clear(self, end: str, *fields: str) -> None:
+        """Stop if a column that would give one of these fields has no unit, or is cut too short."""
+        for column, meanings in self._unclear.items():
+            meaning = next((m for m in meanings if m.field.name in fields and m.end in (end, "")), None)
+            if meaning is None:
+                continue
+            where = f"{self.table.name}: the field {quoted(column)}"
+            if len(meanings) > 1:
+                raise InputError(
+                    f"{where} was cut short by a shapefile, and could be "
+                    f"{' or '.join(m.name for m in meanings)}. "
+                    "Save the layer as a GeoPackage, and give the field its whole name."
+                )
+            if any(self.sources(level, field) for level in {meaning.end, end} for field in fields):
+                self._log.assume(f"{where} has no unit, and is not used.")
+            elif meaning.field.name == "elevation_deg":
+                self._log.warn(f"{where} is not used. If it is the antenna's angle, name it {meaning.name}.")
+            else:
+                raise InputError(
+                    f"{where} has no clear unit, and a unit is never guessed. Name it {meaning.unit_advice}; "
+                    "or, if it is something else, give it another name."
+                )
+
+    def sources(self, end: str, field: str) -> list[_Source]:
+        if (end, field) not in self._sources:
+            self._sources[end, field] = [
+                self._source(column, meaning)
+                for column, meaning in self._meanings.items()
+                if (meaning.end, meaning.field.name) == (end, field)
+            ]
+        return self._sources[end, field]
+
+    def value(self, row: Row, sources: list[_Source]) -> Any:
+        """The one value of a field. Several columns may hold it, so long as they never disagree."""
+        found = first = None
+        for column, meaning, mark in sources:
+            value = field_value(meaning, column, row.values.get(column), mark)
+            if found is None:
+                found, first = value, column
+            elif value is not None and value != found:
+                raise InputError(
+                    f"{self.table.name}: the fields {quoted(first)} and {quoted(column)} both give "
+                    f"{meaning.name}, and differ in row {row.number}. Remove or rename one of them."
+                )
+        return found
+
+    def _source(self, column: str, meaning: Meaning) -> _Source:
+        if STATION_NAMES.is_cut_short(column):
+            whole = meaning.with_unit(meaning.unit or "")
+            self._log.assume(f"{self.table.name}: the field {quoted(column)} is read as {whole}, cut short.")
+        if meaning.field.type is str:
+            return column, meaning, None
+        texts = [raw for row in self.table.rows if isinstance(raw := row.values.get(column), str)]
+        return column, meaning, column_mark(f"{self.table.name}, {column}", texts, self._marks, self._log)
+
+    def _holds_values(self, column: str) -> bool:
+        return any(not is_empty(row.values.get(column)) for row in self.table.rows)
+
+
+def column_mark(where: str, texts: list[str], elsewhere: set[str], log: RunLog) -> str | None:
+    """A column's decimal mark, with a warning if that makes thousands of a number such as 1,234."""
+    mark = decimal_mark(texts, elsewhere)
+    grouped = next((text for text in texts if has_thousands_mark(text, mark)), None) if mark else None
+    if grouped:
+        log.warn(
+            f"{where}: {quoted(grouped)} and its like are read as thousands, because other numbers have a "
+            f"decimal {'comma' if mark == ',' else 'point'}. If that is wrong, use one decimal mark "
+            "throughout."
+        )
+    return mark

@@ -1,0 +1,75 @@
+"""One end of one row while it is being read: its values, its faults and the defaults that it took."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from coordzones.engine.data import Row
+from coordzones.engine.errors import InputError
+from coordzones.engine.stations.attributes import Attributes
+from coordzones.engine.stations.model import Site
+from coordzones.engine.stations.positions import LonLat
+
+
+class End:
+    def __init__(self, attributes: Attributes, row: Row, side: str) -> None:
+        """`side` is "tx" or "rx": the prefix whose fields come before the plain ones."""
+        self._attributes = attributes
+        self._row = row
+        self._side = side
+        self._unreadable: set[str] = set()
+        self.faults: list[str] = []
+        self.assumptions: list[str] = []
+        self.warnings: list[str] = []
+
+    def get(self, field: str) -> Any:
+        """The value, or None if it is empty or faulty."""
+        return self.together(field)[0]
+
+    def own(self, field: str) -> Any:
+        """The value under this end's prefix alone."""
+        return self._at(self._side, field)
+
+    def together(self, *fields: str) -> list[Any]:
+        """Fields that describe one thing. If this end has any of its own, it takes none of the plain ones."""
+        values = [self._at(self._side, field) for field in fields]
+        if values.count(None) < len(values) or self.is_unreadable(*fields):
+            return values
+        return [self._at("", field) for field in fields]
+
+    def either(self, first: str, second: str, cure: str | None) -> tuple[Any, Any]:
+        """Two ways to say one thing, of which the first wins. With a `cure`, one of them is required."""
+        one, other = self.together(first, second)
+        if one is not None and other is not None:
+            self.assumptions.append(f"both {first} and {second} are given; {first} is used.")
+            return one, None
+        if one is None and other is None and cure:
+            self.missing(f"{first} is empty. {cure}", first, second)
+        return one, other
+
+    def missing(self, fault: str, *fields: str) -> None:
+        """Report a required value, unless it is there and has been reported as faulty."""
+        if not self.is_unreadable(*fields):
+            self.faults.append(fault)
+
+    def is_unreadable(self, *fields: str) -> bool:
+        return not self._unreadable.isdisjoint(fields)
+
+    def site(self, place: LonLat) -> Site:
+        cure = "Give the antenna's height above ground, or height_amsl_m."
+        if self._side == "rx" and self._attributes.sources("rx", "height_m"):
+            cure = "Give it or rx_height_m, the receiving antenna's height above ground."
+        return Site(*place, *self.either("height_m", "height_amsl_m", cure))
+
+    def _at(self, level: str, field: str) -> Any:
+        sources = self._attributes.sources(level, field)
+        if not sources:
+            return None
+        try:
+            return self._attributes.value(self._row, sources)
+        except InputError:
+            raise
+        except ValueError as error:
+            self._unreadable.add(field)
+            self.faults.append(str(error))
+            return None

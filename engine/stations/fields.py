@@ -1,0 +1,304 @@
+"""The station fields and their units, as data. This module imports nothing heavy."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Callable
+
+from coordzones.engine.jobs.shared import PATTERNS
+
+FOOT_M = 0.3048
+
+
+def _decibels(watts: float) -> float:
+    if watts <= 0:
+        raise ValueError(f"{watts:g} is no power. Give a value above 0.")
+    return 10 * math.log10(watts)
+
+
+_LENGTH: dict[str, Callable[[float], float]] = {
+    "m": float,
+    "ft": lambda x: x * FOOT_M,
+    "cm": lambda x: x / 100,
+}
+UNITS: dict[str, dict[str, Callable[[float], float]]] = {
+    "mhz": {"mhz": float, "ghz": lambda x: x * 1e3, "khz": lambda x: x / 1e3, "hz": lambda x: x / 1e6},
+    "m": _LENGTH,
+    "dbw": {
+        "dbw": float,
+        "dbm": lambda x: x - 30,
+        "w": _decibels,
+        "kw": lambda x: _decibels(x) + 30,
+        "mw": lambda x: _decibels(x) - 30,
+    },
+    "dbi": {"dbi": float, "dbd": lambda x: x + 2.15},
+    "deg": {"deg": float},
+    "db": {"db": float},
+    "k": {"k": float},
+    "": {"": float},
+}
+"""For each of our units, the units that a column may be in, and the conversion to ours."""
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    label: str
+    meaning: str
+    absent: str
+    """What happens when it is empty."""
+    type: type = float
+    unit: str = ""
+    """A key of `UNITS`, and the end of the name."""
+    minimum: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    """Other usual names, without the unit."""
+    role: str = "both"
+    """Which stations use it: "both", "transmitter", "receiver" or "link" (M.1469)."""
+
+    @property
+    def stem(self) -> str:
+        """The name without its unit."""
+        return self.name.removesuffix(f"_{self.unit}") if self.unit else self.name
+
+
+def _number(
+    name: str,
+    label: str,
+    meaning: str,
+    absent: str,
+    low: float,
+    high: float,
+    aliases: str = "",
+    role: str = "both",
+) -> Field:
+    unit = name.rsplit("_", 1)[1]
+    return Field(name, label, meaning, absent, float, unit, low, high, (), tuple(aliases.split()), role)
+
+
+FIELDS = (
+    Field("name", "Name", "Label in results and messages.", "The row number.", str),
+    _number(
+        "freq_mhz",
+        "Frequency (MHz)",
+        "Centre frequency; tx_freq_mhz and rx_freq_mhz where they differ.",
+        "Required.",
+        100,
+        50_000,
+        "frequency centre_frequency center_frequency centre_freq center_freq assigned_frequency",
+    ),
+    _number(
+        "bw_mhz",
+        "Bandwidth (MHz)",
+        "Occupied bandwidth, taken as flat.",
+        "From emission. Else required of a transmitter; a receiver takes its criterion's reference "
+        "bandwidth.",
+        1e-9,
+        50_000,
+        "bandwidth channel_width channel_bandwidth occupied_bandwidth necessary_bandwidth",
+    ),
+    Field(
+        "emission",
+        "Emission designator",
+        "An ITU designator such as 30M0D7W, in place of bw_mhz.",
+        "See bw_mhz.",
+        str,
+        aliases=("emission_designator", "emission_code"),
+    ),
+    _number(
+        "height_m",
+        "Antenna height above ground (m)",
+        "Antenna height above ground.",
+        "Required, unless height_amsl_m is given.",
+        0.1,
+        50_000,
+        "antenna_height ant_height height_agl antenna_height_agl height_above_ground agl",
+    ),
+    _number(
+        "height_amsl_m",
+        "Antenna height above sea level (m)",
+        "Antenna height above mean sea level, in place of height_m.",
+        "See height_m.",
+        -450,
+        50_000,
+        "antenna_height_amsl height_asl antenna_height_asl height_above_sea_level",
+    ),
+    _number(
+        "eirp_dbw",
+        "E.i.r.p. (dBW)",
+        "Total boresight e.i.r.p.",
+        "Required of a transmitter, unless power_dbw is given.",
+        -200,
+        120,
+        "max_eirp total_eirp",
+        "transmitter",
+    ),
+    _number(
+        "power_dbw",
+        "Power before the feeder (dBW)",
+        "Transmitter power before the feeder, in place of eirp_dbw.",
+        "See eirp_dbw.",
+        -200,
+        80,
+        "output_power",
+        "transmitter",
+    ),
+    _number(
+        "gain_dbi",
+        "Peak gain (dBi)",
+        "Peak gain.",
+        "From diameter_m or the pattern file; else a receiver's typical antenna; else 0 dBi.",
+        -30,
+        90,
+        "antenna_gain ant_gain peak_gain max_gain",
+    ),
+    _number(
+        "diameter_m",
+        "Dish diameter (m)",
+        "Dish size.",
+        "From gain_dbi.",
+        0.01,
+        500,
+        "antenna_diameter dish_diameter dish_size antenna_size dish",
+    ),
+    Field(
+        "pattern",
+        "Antenna pattern",
+        "A reference pattern, or the path of an NSMA, Planet/MSI or two-column CSV file, relative to the "
+        "layer.",
+        "s465 with sat_lon_deg, else f699 from 15 dBi, else isotropic.",
+        str,
+        choices=PATTERNS,
+        aliases=("antenna_pattern", "pattern_file"),
+    ),
+    _number(
+        "azimuth_deg",
+        "Azimuth (° from true north)",
+        "Boresight, clockwise from true north. A link's ends are aimed at each other.",
+        "The antenna may point anywhere at its elevation or above; each path takes the greatest gain.",
+        -180,
+        360,
+        "antenna_azimuth az bearing",
+    ),
+    _number(
+        "elevation_deg",
+        "Elevation (°)",
+        "Boresight, up from horizontal.",
+        "For a receiver, the criterion's least elevation; else 0°.",
+        -90,
+        90,
+        "elevation_angle antenna_elevation elev el",
+    ),
+    _number(
+        "sat_lon_deg",
+        "Satellite longitude (° east)",
+        "A geostationary satellite to aim at, east positive.",
+        "The antenna follows azimuth_deg and elevation_deg.",
+        -180,
+        360,
+        "satellite_longitude sat_longitude satellite_lon sat_long",
+    ),
+    Field(
+        "pol",
+        "Polarisation",
+        "H, V or a circular one, which P.452 takes as vertical.",
+        "V.",
+        str,
+        choices=("V", "H", "RHCP", "LHCP"),
+        aliases=("polarisation", "polarization"),
+    ),
+    _number(
+        "feeder_loss_db", "Feeder loss (dB)", "Feeder loss.", "0 dB.", 0, 60, "line_loss cable_loss feed_loss"
+    ),
+    _number(
+        "shielding_db",
+        "Site shielding (dB)",
+        "Extra loss from the site's own screening.",
+        "0 dB.",
+        0,
+        200,
+        "site_shielding shielding_loss",
+    ),
+    Field(
+        "criterion",
+        "Protection criterion",
+        "A criterion's id.",
+        "The algorithm's CRITERION.",
+        str,
+        role="receiver",
+    ),
+    _number(
+        "noise_temp_k",
+        "System noise temperature (K)",
+        "System noise temperature at the receiver input.",
+        "From noise_figure_db, or from the three temperatures below. Required by I/N criteria and M.1469.",
+        1,
+        1e7,
+        "noise_temperature system_noise_temperature system_temperature system_temp tsys",
+        "receiver",
+    ),
+    _number(
+        "noise_figure_db",
+        "Noise figure (dB)",
+        "Noise figure F, in place of noise_temp_k: the system temperature is 290 K × 10^(F/10).",
+        "See noise_temp_k.",
+        0,
+        50,
+        "nf",
+        "receiver",
+    ),
+    _number(
+        "wanted_dbw",
+        "Wanted signal (dBW)",
+        "The wanted signal at the criterion's reference point.",
+        "No C/I is given.",
+        -300,
+        0,
+        "wanted_signal",
+        "receiver",
+    ),
+    Field(
+        "geoclimatic_k",
+        "Geoclimatic factor K",
+        "P.530's geoclimatic factor for multipath fading, such as 0.0001 (not its logarithm).",
+        "See the algorithm messimulation.",
+        minimum=1e-12,
+        maximum=1,
+        aliases=("geoclimatic_factor",),
+        role="link",
+    ),
+    _number(
+        "antenna_temp_k",
+        "Antenna noise temperature (K)",
+        "With receiver_temp_k, in place of noise_temp_k.",
+        "290 K.",
+        0,
+        1e7,
+        "antenna_temperature",
+        "link",
+    ),
+    _number(
+        "feeder_temp_k",
+        "Feeder temperature (K)",
+        "With receiver_temp_k, in place of noise_temp_k.",
+        "290 K.",
+        0,
+        1000,
+        "feeder_temperature",
+        "link",
+    ),
+    _number(
+        "receiver_temp_k",
+        "Receiver noise temperature (K)",
+        "With a feeder loss l, the system temperature is T_antenna/l + T_feeder (1 − 1/l) + T_receiver.",
+        "See noise_temp_k.",
+        1,
+        1e7,
+        "receiver_temperature",
+        "link",
+    ),
+)
+BY_NAME = {field.name: field for field in FIELDS}

@@ -1,0 +1,116 @@
+"""Turn one attribute into a field's value: in our unit, within its range, or refused with the cure."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from coordzones.engine.stations.columns import Meaning, squashed
+from coordzones.engine.stations.fields import UNITS
+from coordzones.engine.stations.numbers import decimal_marks, parse_number, plain_characters, quoted
+from coordzones.engine.stations.text import unguard_formula
+
+_PLACEHOLDERS = frozenset(("", "-", "--", "null", "none", "nan", "na", "n/a", "n.a."))
+_EMISSION = re.compile(r"(\d{0,3})([HKMG])(\d{0,3})(?:[A-Z][\dX][A-Z][A-Z-]{0,2})?")
+_EMISSION_UNIT_HZ = {"H": 1.0, "K": 1e3, "M": 1e6, "G": 1e9}
+_HORIZONTAL = frozenset(("h", "hor", "horiz", "horizontal", "hpol", "linearhorizontal"))
+_VERTICAL_OR_CIRCULAR = re.compile(
+    r"v|ver|vert|vpol|(linear)?vertical|c|cp|circ|circular|[lr]|c[lr]|[lr]h?cp?|(left|right)(hand)?(circular)?"
+)
+
+
+def is_empty(raw: Any) -> bool:
+    """Whether a cell holds nothing, or one of the usual signs for nothing."""
+    if isinstance(raw, str):
+        return plain_characters(raw).lower() in _PLACEHOLDERS
+    return raw is None or raw != raw
+
+
+def as_text(raw: Any) -> str | None:
+    if raw is None or raw != raw:
+        return None
+    if isinstance(raw, float) and raw.is_integer() and abs(raw) < 1e15:
+        return str(int(raw))
+    return unguard_formula(str(raw)).strip() or None
+
+
+def decimal_mark(column: Iterable[Any], elsewhere: set[str]) -> str | None:
+    """The mark that a column's own values prove; where they prove none, that of the other columns."""
+    marks = decimal_marks(column) or elsewhere
+    return next(iter(marks)) if len(marks) == 1 else None
+
+
+def field_value(meaning: Meaning, column: str, raw: Any, mark: str | None) -> Any:
+    """The value, or None. A `ValueError` names the column and the cure."""
+    field = meaning.field
+    if field.name == "name":
+        return as_text(raw)
+    if is_empty(raw):
+        return None
+    if field.type is str:
+        return as_text(raw)
+    try:
+        number = parse_number(unguard_formula(raw) if isinstance(raw, str) else raw, mark)
+        if number is None:
+            return None
+        value = number if meaning.unit == field.unit else UNITS[field.unit][meaning.unit or ""](number)
+    except ValueError as error:
+        cure = " Give the number alone, or leave it empty." if str(error).endswith("not a number.") else ""
+        raise ValueError(f"{column}: {error}{cure}") from None
+    if meaning.unit != field.unit:
+        value = float(f"{value:.12g}")  # so that 1.6945 GHz is 1694.5 MHz to the last bit
+    if (
+        field.minimum is not None
+        and field.maximum is not None
+        and not field.minimum <= value <= field.maximum
+    ):
+        raise ValueError(f"{column} is {number:.10g}, {_out_of_range(meaning, value)}")
+    return value
+
+
+def emission_bandwidth_mhz(designator: str) -> float:
+    """The necessary bandwidth in a designator of the Radio Regulations' Appendix 1."""
+    parts = _EMISSION.fullmatch(designator.upper().replace(" ", ""))
+    hertz = float(f"0{parts[1]}.{parts[3]}0") * _EMISSION_UNIT_HZ[parts[2]] if parts else 0.0
+    if not hertz:
+        raise ValueError(
+            f"emission is {quoted(designator)}, which gives no bandwidth. "
+            "Write one designator such as 30M0D7W, or give bw_mhz."
+        )
+    return round(hertz, 3) / 1e6
+
+
+def is_vertical(pol: str) -> bool:
+    """Circular polarisation counts as vertical."""
+    word = squashed(pol)
+    if word in _HORIZONTAL:
+        return False
+    if _VERTICAL_OR_CIRCULAR.fullmatch(word):
+        return True
+    raise ValueError(f"pol is {quoted(pol)}. Write H, V, RHCP or LHCP, with a row for each one in use.")
+
+
+def _out_of_range(meaning: Meaning, value: float) -> str:
+    field = meaning.field
+    low, high = field.minimum or 0.0, field.maximum or 0.0
+    if field.name == "freq_mhz":
+        limit = "below P.452's 100 MHz" if value < low else "above P.452's 50 000 MHz"
+        number = value / UNITS["mhz"][meaning.unit or "mhz"](1.0)
+        for unit in ("MHz", "GHz", "kHz", "Hz"):
+            if low <= UNITS["mhz"][unit.lower()](number) <= high:
+                return f"{limit}. If that is {unit}, name the field {meaning.with_unit(unit.lower())}."
+        return f"{limit}. Correct it, or leave the station out."
+    if field.name == "height_m" and value < low:
+        where = "under the ground" if value < 0 else "on the ground"
+        return f"which is {where}. Give the antenna's height above ground, at least {low:g} m."
+    if field.name == "azimuth_deg":
+        return "which is no azimuth. Give 0 to 360, or leave it empty if it is unknown or the antenna turns."
+    if field.unit == "dbw" and value > high and meaning.unit == "dbw":
+        names = f"{meaning.with_unit('dbm')} or {meaning.with_unit('w')}"
+        return f"above {high:g} dBW. If that is dBm or watts, name the field {names}."
+    if field.unit == "db" and value < 0:
+        return "which would be a gain. Give a loss as a positive number."
+    if field.name == "geoclimatic_k" and value < 0:
+        return "which looks like a logarithm. Give K itself, such as 0.0001."
+    return f"out of range. {meaning.name} must be from {low:g} to {high:g}."
