@@ -52,8 +52,9 @@ def _m2031_receivers() -> Iterator[Criterion]:
     shared = (
         _M2031,
         "M.2031's thresholds are for all sources together, at the antenna output.",
-        "Under M.2031 a source narrower than 1 MHz counts with its whole power anywhere in the 20 MHz passband, "
-        "weighted by up to 10 dB (at 700 Hz or less), and adds to the worst 1 MHz of the wider sources.",
+        "Under M.2031 a source narrower than 1 MHz counts with its whole power anywhere in the 20 MHz "
+        "passband, weighted by up to 10 dB (at 700 Hz or less), and adds to the worst 1 MHz of the wider "
+        "sources.",
         "Under M.2031 sources of 1 MHz or more count only inside the receiver's channel. To cover the whole "
         "passband, give the receiver 5020 MHz and a bandwidth of 20 MHz.",
     )
@@ -263,8 +264,8 @@ def _ra769() -> Iterator[Criterion]:
             )
             low, high = round(centre - width / 2, 6), round(centre + width / 2, 6)
             band = (
-                f"RA.769 names one frequency for the {freq_mhz:g} MHz line. Its band is taken as {low:.10g} to "
-                f"{high:.10g} MHz: give a frequency and a bandwidth to cover what is really observed."
+                f"RA.769 names one frequency for the {freq_mhz:g} MHz line. Its band is taken as {low:.10g} "
+                f"to {high:.10g} MHz: give a frequency and a bandwidth to cover what is really observed."
             )
             yield Criterion(
                 f"ra769-{kind}-{int(freq_mhz)}",

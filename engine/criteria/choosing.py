@@ -52,21 +52,21 @@ class CriterionChooser:
         points = with_checks(criterion, points, self._values, self._log)
         if points[-1].percent < _LEAST_MODELLED_PERCENT and not self._satellite:
             self._log.warn(
-                f"{criterion.id} has a point at {points[-1].percent:.3g} % of time, below the 0.001 % at which "
-                "P.452 ends. The loss there is extrapolated."
+                f"{criterion.id} has a point at {points[-1].percent:.3g} % of time, below the 0.001 % at "
+                "which P.452 ends. The loss there is extrapolated."
             )
         return replace(criterion, points=tuple(points), single_entry=share.sources > 1)
 
     def _check_victim_kind(self, criterion: Criterion) -> None:
         if criterion.protects_satellite and not self._satellite:
             raise InputError(
-                f"The criterion {criterion.id} protects the satellite's receiver, not a station on the ground. "
-                "Use the algorithm satelliteinterference for it."
+                f"The criterion {criterion.id} protects the satellite's receiver, not a station on the "
+                "ground. Use the algorithm satelliteinterference for it."
             )
         if self._satellite and not criterion.protects_satellite and criterion.id != CUSTOM:
             raise InputError(
-                f"The criterion {criterion.id} does not protect a satellite. Choose sa1160-2025 or custom; or "
-                "use assessstations for receivers on the ground."
+                f"The criterion {criterion.id} does not protect a satellite. Choose sa1160-2025 or custom; "
+                "or use assessstations for receivers on the ground."
             )
 
     def _comment_on_sharing(self, criterion: Criterion, points: list[Point]) -> None:
@@ -76,8 +76,8 @@ class CriterionChooser:
             )
         if any(point.level_db < points[0].level_db for point in points):
             self._log.warn(
-                f"Sharing leaves {criterion.id} with a short-term level below its long-term one. Check SOURCES "
-                "and ENHANCED_FRACTION."
+                f"Sharing leaves {criterion.id} with a short-term level below its long-term one. Check "
+                "SOURCES and ENHANCED_FRACTION."
             )
 
 
@@ -124,16 +124,17 @@ def terrestrial_share(values: dict[str, Any], log: RunLog) -> Sharing:
         log.assume(share.in_words())
     if share.enhanced_fraction * share.sources < 0.95:
         log.warn(
-            f"ENHANCED_FRACTION is below 1/SOURCES = {1 / share.sources:.3g}, which means less than one source. "
-            "One source may then exceed the short-term level that is meant for all together."
+            f"ENHANCED_FRACTION is below 1/SOURCES = {1 / share.sources:.3g}, which means less than one "
+            "source. One source may then exceed the short-term level that is meant for all together."
         )
     return share
 
 
 def no_allowance(criterion: Criterion, point: Point) -> str:
     return (
-        f"Sharing {criterion.id} out leaves no short-term allowance at {point.percent:.3g} % of time: the other "
-        "sources' long-term interference uses it all. Lower SOURCES or ENHANCED_FRACTION, or raise the share."
+        f"Sharing {criterion.id} out leaves no short-term allowance at {point.percent:.3g} % of time: the "
+        "other sources' long-term interference uses it all. Lower SOURCES or ENHANCED_FRACTION, or raise "
+        "the share."
     )
 
 
@@ -151,8 +152,8 @@ def with_checks(
             )
         else:
             log.warn(
-                f"{criterion.id} is not checked at {percent:g} % of time: CHECK_PERCENTS only interpolates, and "
-                f"its points are at {', '.join(f'{p:.4g}' for p in percents)} %."
+                f"{criterion.id} is not checked at {percent:g} % of time: CHECK_PERCENTS only interpolates, "
+                f"and its points are at {', '.join(f'{p:.4g}' for p in percents)} %."
             )
     return sorted([*points, *added], reverse=True)
 
@@ -178,11 +179,11 @@ def check_victim(
         )
     if elevation_deg is not None and least is not None and elevation_deg < least - 1e-6:
         log.warn(
-            f"{label}: the elevation of {elevation_deg:.2f}° is below the {least:g}° from which {criterion.id} "
-            "holds. The criterion is applied all the same."
+            f"{label}: the elevation of {elevation_deg:.2f}° is below the {least:g}° from which "
+            f"{criterion.id} holds. The criterion is applied all the same."
         )
     if criterion.needs_gain and not has_antenna:
         log.warn(
-            f"{label}: receivers under {criterion.id} are directional, but there is no typical antenna, so 0 dBi "
-            "is taken. That understates interference in the main beam. Give the gain."
+            f"{label}: receivers under {criterion.id} are directional, but there is no typical antenna, so "
+            "0 dBi is taken. That understates interference in the main beam. Give the gain."
         )

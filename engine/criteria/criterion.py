@@ -63,7 +63,7 @@ class Criterion:
         return [point.percent for point in self.points]
 
     def levels_dbw(self, noise_temp_k: float | None) -> list[float]:
-        """Each point's level in the reference bandwidth. With no noise temperature, the typical one counts."""
+        """Each point's level in the reference bandwidth. The typical noise fills in for None."""
         if not self.relative_to_noise:
             return [point.level_db for point in self.points]
         temperature_k = noise_temp_k or self.typical.noise_temp_k

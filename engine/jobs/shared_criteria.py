@@ -28,8 +28,8 @@ CRITERIA = (
         "CUSTOM_UNIT",
         Kind.CHOICE,
         "Unit of the custom levels",
-        "dbw: dBW in the reference bandwidth, at the antenna output. i/n: dB above the noise, at the receiver "
-        "input.",
+        "dbw: dBW in the reference bandwidth, at the antenna output. i/n: dB above the noise, at the "
+        "receiver input.",
         default="dbw",
         choices=("dbw", "i/n"),
         advanced=True,

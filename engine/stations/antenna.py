@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -48,15 +49,15 @@ class Antenna:
             self.pattern.gain_bound(aim, self._turn_deg(azimuth_deg, dtype)), dtype, azimuth_deg
         )
 
-    def _turn_deg(self, azimuth_deg: Floats, dtype: type) -> Floats:
+    def _turn_deg(self, azimuth_deg: Floats, dtype: Any) -> Floats:
         return np.asarray(azimuth_deg, dtype) - np.asarray(self.azimuth_deg, dtype)
 
-    def _spread(self, gain: Floats, dtype: type, *directions: Floats) -> Floats:
+    def _spread(self, gain: Floats, dtype: Any, *directions: Floats) -> Floats:
         """The same shape and type of result, whichever of the arguments the pattern depends on."""
         shape = np.broadcast_shapes(*map(np.shape, (self.azimuth_deg, self.elevation_deg, *directions)))
         gain = np.asarray(gain, dtype)
         return (gain if gain.shape == shape else np.full(shape, gain, dtype))[()]
 
 
-def _precision(*directions: Floats) -> type:
+def _precision(*directions: Floats) -> Any:
     return np.float32 if any(getattr(d, "dtype", None) == np.float32 for d in directions) else np.float64

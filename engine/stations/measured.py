@@ -14,6 +14,7 @@ from coordzones.engine.stations.shapes import Beam, Pattern, off_axis_deg
 DEEPEST_SUM_DB = 30.0
 """Two cuts' losses add only down to here: far side lobes are scatter, which does not multiply."""
 _STEP_DEG = 0.1
+_HALF_TURN_STEP_DEG = 0.25
 _ELEVATIONS_DEG = np.linspace(-90, 90, round(180 / _STEP_DEG) + 1)
 
 
@@ -115,10 +116,9 @@ def _least_losses_db(horizontal: Cut, vertical: Cut, aim_deg: float) -> np.ndarr
     As the antenna tilts from there to the zenith, each of its own directions sweeps a range of elevations,
     and offers its loss to all of them.
     """
-    turns = np.arange(181.0)
-    knots = np.abs(horizontal.angles_deg)
-    turns = np.union1d(turns, knots) if len(knots) <= 400 else turns
-    side = np.minimum(horizontal.loss_db(turns), horizontal.loss_db(-turns))
+    turns = np.arange(0, 180.1, 2 * _HALF_TURN_STEP_DEG)
+    sides = np.array([turns, -turns])
+    side = horizontal.least_loss_db(sides - _HALF_TURN_STEP_DEG, sides + _HALF_TURN_STEP_DEG).min(axis=0)
     loss = _combined_db(side[:, None], vertical.loss_db(_ELEVATIONS_DEG))
     own = np.radians(_ELEVATIONS_DEG)
     ahead, up = np.cos(np.radians(turns))[:, None] * np.cos(own), np.sin(own)

@@ -27,7 +27,11 @@ SOURCES = {
 }
 _SPELLINGS = {
     **{name.replace("-", ""): name for name in SOURCES},
-    **{"f6998": "f699", "f12453": "f1245", "f13365": "f1336", "s4656": "s465", "s5806": "s580"},
+    "f6998": "f699",
+    "f12453": "f1245",
+    "f13365": "f1336",
+    "s4656": "s465",
+    "s5806": "s580",
 }
 _BANDS_MHZ = {"f699": (100, 86_000), "f1245": (1000, 86_000), "f1336": (400, 70_000)}
 _LEAST_D_OVER_LAMBDA = {"f699": 0.63, "f1245": 0.63, "s465": 2.22, "s465-5": 2.1, "ap7": 35.0}
@@ -125,8 +129,8 @@ def _peak_dbi(
     ratio = diameter_m * freq_mhz / dish.LIGHT_M_MHZ
     if not 0.01 < ratio < 40_000:
         raise InputError(
-            f"diameter_m is {diameter_m:g}, which is no dish at {freq_mhz:g} MHz. Give it in metres, or leave "
-            "it empty and give gain_dbi."
+            f"diameter_m is {diameter_m:g}, which is no dish at {freq_mhz:g} MHz. Give it in metres, or "
+            "leave it empty and give gain_dbi."
         )
     usual_dbi = dish.gain_from_d_over_lambda(ratio)
     if gain_dbi is None:
@@ -135,8 +139,8 @@ def _peak_dbi(
     efficiency = dish.aperture_efficiency(gain_dbi, ratio)
     if not _LEAST_EFFICIENCY <= efficiency <= 1:
         raise InputError(
-            f"gain_dbi is {gain_dbi:g}, which does not fit a diameter_m of {diameter_m:g} at {freq_mhz:g} MHz: "
-            f"such a dish has about {usual_dbi:.1f} dBi, and this would be an efficiency of "
+            f"gain_dbi is {gain_dbi:g}, which does not fit a diameter_m of {diameter_m:g} at {freq_mhz:g} "
+            f"MHz: such a dish has about {usual_dbi:.1f} dBi, and this would be an efficiency of "
             f"{100 * efficiency:.4g} %. Check their units and the frequency, or give only one of the two."
         )
     return gain_dbi
@@ -202,8 +206,8 @@ def _find_file(text: str, folder: Path | None) -> Path:
     except (OSError, ValueError):
         pass
     raise InputError(
-        f"pattern is {text!r}, which is neither a reference pattern nor a file (looked for {path}). Give one of "
-        f"{', '.join(SOURCES)}; or a file's path, whole or from the folder of the layer's file."
+        f"pattern is {text!r}, which is neither a reference pattern nor a file (looked for {path}). Give "
+        f"one of {', '.join(SOURCES)}; or a file's path, whole or from the folder of the layer's file."
     )
 
 

@@ -51,7 +51,7 @@ def parse_columns(lines: list[str]) -> Measurement:
 def _table(lines: list[str]) -> tuple[list[str], Points]:
     """The last row of words above the numbers, in lower case, and the numbers. Titles and footnotes go."""
     sample = [line for line in lines if line][:_SAMPLED_LINES]
-    delimiter = max(";\t|, ", key=lambda d: sum(_point(_cells(line, d)) is not None for line in sample))
+    delimiter = max(";\t|, ", key=lambda d: _fit([_cells(line, d) for line in sample]))
     heading: list[str] = []
     points: Points = []
     footnote = None
@@ -64,7 +64,7 @@ def _table(lines: list[str]) -> tuple[list[str], Points]:
             if footnote is not None:
                 raise cuts.bad_line(footnote, lines[footnote], "an angle and a gain")
             points.append(point)
-        elif cuts.number(cells[0]) is not None and (points or delimiter != " "):
+        elif _is_damaged(cells, heading, started=bool(points), spaced=delimiter == " "):
             raise cuts.bad_line(index, line, "just two numbers, an angle and a gain,")
         elif not points:
             heading = [cell.lower() for cell in cells] if len(cells) == 2 or len(heading) != 2 else heading
@@ -75,12 +75,28 @@ def _table(lines: list[str]) -> tuple[list[str], Points]:
     return heading, points
 
 
+def _is_damaged(cells: list[str], heading: list[str], started: bool, spaced: bool) -> bool:
+    """Whether a row that is no point was meant as one, rather than as a title or a footnote."""
+    if cuts.number(cells[0]) is not None:
+        return started or not spaced
+    under_heading = len(heading) == 2 and _ANGLE.search(heading[0]) is not None
+    return under_heading and not started and len(cells) == 2 and cuts.number(cells[1]) is not None
+
+
+def _fit(rows: list[list[str]]) -> tuple[int, int]:
+    """How many rows are points, and how many at least start as one."""
+    started = [cells for cells in rows if _point(cells[:2]) is not None]
+    return sum(len(cells) == 2 for cells in started), len(started)
+
+
 def _cells(line: str, delimiter: str) -> list[str]:
     try:
         cells = line.split() if delimiter == " " else next(csv.reader([line], delimiter=delimiter), [])
     except csv.Error:
         return [line]
-    return [cell.strip() for cell in cells if cell.strip()]
+    cells = [cell.strip() for cell in cells if cell.strip()]
+    remarks = delimiter != " " and all(cuts.number(c) is None and "db" not in c.lower() for c in cells[2:])
+    return cells[:2] if remarks else cells
 
 
 def _point(cells: list[str]) -> tuple[float, float] | None:

@@ -56,8 +56,8 @@ def whole_circle(points: Points, what: str) -> Cut:
         angles, losses = np.append(-angles[:0:-1], angles), np.append(losses[:0:-1], losses)
     if not _closes(angles):
         raise InputError(
-            f"{what} runs from {angles[0]:g} to {angles[-1]:g}°. Give it in degrees from 0 to 180, from −180 to "
-            "180 or from 0 to 360."
+            f"{what} runs from {angles[0]:g} to {angles[-1]:g}°. Give it in degrees from 0 to 180, from "
+            "−180 to 180 or from 0 to 360."
         )
     return _cut(*_between(*_repeated(angles, losses), 180.0))
 
@@ -74,7 +74,7 @@ def front_half(points: Points, horizontal: Cut, what: str) -> tuple[Cut, tuple[s
     if angles[0] <= -90 and angles[-1] >= 90:
         return _cut(*_between(angles, losses, 90.0)), ()
     knots = np.array(horizontal.angles_deg)
-    outer = np.unique([*knots, *-knots, angles[0] - _STEP_DEG, angles[-1] + _STEP_DEG])
+    outer = np.unique([*knots, *-knots, angles[0] - 100 * _STEP_DEG, angles[-1] + 100 * _STEP_DEG])
     outer = outer[(outer < angles[0]) | (outer > angles[-1])]
     filled = np.minimum(horizontal.loss_db(outer), horizontal.loss_db(-outer))
     note = f"beyond {angles[0]:g} to {angles[-1]:g}°, the horizontal cut stands in for the vertical one."
