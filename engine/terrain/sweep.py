@@ -1,0 +1,269 @@
+"""The radial sweep: P.452's path geometry for many targets that share rays from one station.
+
+It gives what `itu.p452.profile` gives for a profile made of the ray's samples and then the target.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.itu.p452 import geometry
+from coordzones.engine.itu.p452.geometry import CLUTTER_FREE_KM, PathGeometry
+from coordzones.engine.itu.p452.radiometeorology import BETA_RADIUS_KM, median_radius_km
+from coordzones.engine.terrain.skyline import Sights, Skyline
+from coordzones.engine.terrain.stretches import surface_along
+
+
+class Rays(NamedTuple):
+    """Arrays of [ray, sample]. Sample 0 is at the station, and they reach past every target."""
+
+    step_km: float
+    height_m: Floats
+    clutter_m: Floats | None
+    zone: Ints
+    antenna_m: float
+    delta_n: float
+    """Chooses the horizons. Their angles then follow from each target's own ΔN, which is close to it."""
+
+
+class Targets(NamedTuple):
+    """Each is at least `least_distance_km` from the station."""
+
+    ray: Ints
+    distance_km: Floats
+    ground_m: Floats
+    zone: Ints
+    antenna_m: Floats
+    latitude_deg: Floats
+    delta_n: Floats
+    n0: Floats
+
+
+def least_distance_km(step_km: float) -> float:
+    return CLUTTER_FREE_KM + 4 * step_km
+
+
+def last_sample(length: Floats) -> Ints:
+    """The last sample before a target that is `length` samples out, and not right under it."""
+    return (length - 0.01).astype(np.intp)
+
+
+def sweep_geometry(rays: Rays, targets: Targets) -> PathGeometry:
+    step, d = rays.step_km, targets.distance_km
+
+    def each(value: Floats) -> Floats:
+        return np.broadcast_to(np.asarray(value, d.dtype), d.shape)
+
+    ground_t = float(rays.height_m[0, 0])
+    h_ts, h_rs = ground_t + rays.antenna_m, targets.ground_m + each(targets.antenna_m)
+    radius = each(median_radius_km(targets.delta_n))
+    length = d / step
+    scale = 500 * step * step
+    median = Sights(
+        targets.ray * rays.height_m.shape[1], last_sample(length), length, (h_rs - h_ts) / length, scale / radius
+    )
+    beta = median._replace(bend=np.full_like(d, scale / BETA_RADIUS_KM))
+    bends = scale / median_radius_km(rays.delta_n), scale / BETA_RADIUS_KM
+
+    # All heights from here on are relative to the station's antenna, which keeps float32 accurate.
+    relative = rays.height_m - h_ts
+    ground = -rays.antenna_m, targets.ground_m - h_ts
+    fitted = _least_squares(relative, median, ground[1])
+    duct_t, duct_r = np.minimum(fitted[0], ground[0]), np.minimum(fitted[1], ground[1])  # (168)
+
+    bare = Skyline(relative, bends[0])
+    view = _View(bare, median, bends[0])
+    string = _taut_string(bare, view, beta, (duct_r - duct_t) / length)
+    smooth = geometry.diffraction_ends_m(fitted, ground, string.obstruction, string.alpha_t, string.alpha_r)
+    if rays.clutter_m is None:
+        nu = view.nu, _beta_view(bare, beta, bends[1], string.rise_beta)[2]
+    else:
+        nu = _cluttered_nu(rays, relative, bare, (median, beta), bends, d)
+    flat = -smooth[0], h_rs - h_ts - smooth[1]  # (38)
+    to_km = 1 / math.sqrt(step)
+
+    return PathGeometry(
+        distance_km=d,
+        height_t_m=each(h_ts),
+        height_r_m=h_rs,
+        radius_km=radius,
+        latitude_deg=each(targets.latitude_deg),
+        n0=each(targets.n0),
+        rise_t=view.rise_t / step,
+        rise_r=view.rise_r / step,
+        horizon_t_km=view.horizon_t * step,
+        horizon_r_km=(length - view.horizon_r) * step,
+        smooth_t_m=smooth[0] + h_ts,
+        smooth_r_m=smooth[1] + h_ts,
+        effective_t_m=-duct_t,  # (170)
+        effective_r_m=h_rs - h_ts - duct_r,
+        roughness_m=string.highest - duct_t,  # (171)
+        nu_median=nu[0] * to_km,
+        nu_beta=nu[1] * to_km,
+        nu_flat_median=_flat_nu(median, *flat) * to_km,
+        nu_flat_beta=_flat_nu(beta, *flat) * to_km,
+        **surface_along(rays.zone, targets.ray, median.last, length, targets.zone, step)._asdict(),
+    )
+
+
+def _least_squares(height: Floats, sights: Sights, ground_r: Floats) -> tuple[Floats, Floats]:
+    """h_st and h_sr, from running sums in double precision."""
+    place = sights.first + sights.last
+    total = np.cumsum(height, axis=1, dtype=float)
+    twice = np.cumsum(total, axis=1).ravel().take(place)
+    total = total.ravel().take(place)
+    k, length = sights.last.astype(float), sights.length.astype(float)
+    moment = (k + 1) * total - twice  # Σ i·h_i
+    h_0, h_k, gap = float(height[0, 0]), height.ravel().take(place), length - k
+    v1 = 2 * total - h_0 - h_k + gap * (ground_r + h_k)  # (161)
+    v2 = 6 * moment + h_0 - h_k * (3 * k + 1) + gap * (ground_r * (2 * length + k) + h_k * (length + 2 * k))  # (162)
+    start, end = geometry.least_squares_ends_m(v1, v2, length)
+    return start.astype(height.dtype), end.astype(height.dtype)
+
+
+class _View:
+    """The two horizons of each target over one skyline, and Bullington's ν."""
+
+    def __init__(self, skyline: Skyline, sights: Sights, bend: float) -> None:
+        outlook = skyline.outlook(bend)
+        sample = outlook.horizon(sights)
+        clearance, self.horizon_t = skyline.clearance(sights, sample)
+        self.rise_t = clearance / self.horizon_t
+
+        self.vertex = skyline.tangent(sights)
+        self.horizon_r = skyline.vertex_at.take(self.vertex)
+        clearance = sights.clearance(skyline.vertex_height.take(self.vertex), self.horizon_r)
+        self.rise_r = clearance / (sights.length - self.horizon_r)
+        for loose in (sample, *skyline.loose_samples(sights)):
+            clearance, at = skyline.clearance(sights, loose)
+            rise = clearance / (sights.length - at)
+            np.copyto(self.horizon_r, at, where=rise > self.rise_r)
+            np.maximum(self.rise_r, rise, out=self.rise_r)
+
+        self.nu = geometry.bullington_nu(self.rise_t, self.rise_r, sights.length)
+        clear = np.flatnonzero(self.rise_t <= 0)
+        seen = sights.take(clear)
+        clearance, at = skyline.clearance(seen, outlook.worst_edge(seen, bend))
+        self.nu[clear] = geometry.edge_nu(clearance, at, seen.length)
+        self.horizon_t[clear] = self.horizon_r[clear] = at
+
+
+class _String(NamedTuple):
+    """Maxima over the terrain that a string, pulled taut between the two antennas, would touch."""
+
+    highest: Floats  # above a line of the given tilt, between the horizons
+    obstruction: Floats  # h_obs
+    alpha_t: Floats
+    alpha_r: Floats
+    rise_beta: Floats  # from the target, with a_β
+
+
+def _taut_string(skyline: Skyline, view: _View, beta: Sights, tilt: Floats) -> _String:
+    """Hulls for flatter Earths are subsets of this one, so one walk between the horizons serves them all.
+
+    Apart from `highest`, the maxima are right only where they are positive, which is where they are used.
+    """
+    length, climb, bend = beta.length, beta.climb, beta.bend
+    low, high = np.minimum(view.horizon_t, view.horizon_r), np.maximum(view.horizon_t, view.horizon_r)
+    best = np.full((5, len(length)), -np.inf, length.dtype)
+    for at in (low, high):
+        _raise_to(best, skyline.height.take(beta.first + at.astype(np.intp)), at, length, climb, bend, tilt, None)
+    for sample in skyline.loose_samples(beta):
+        clearance, at = skyline.clearance(beta, sample)
+        np.maximum(best[4], clearance / (length - at), out=best[4])
+
+    who, vertex = np.arange(len(length)), view.vertex
+    state, running = np.stack([length, climb, bend, tilt, low, high]), best
+    while True:
+        at = skyline.vertex_at.take(vertex)
+        walking = at > state[4]
+        count = np.count_nonzero(walking)
+        if count <= 0.6 * len(who):  # dropping the finished targets at every step would cost more than it saves
+            if running is not best:
+                best[:, who] = running
+            if not count:
+                return _String(*best)
+            keep = np.flatnonzero(walking)
+            who, vertex, at = who.take(keep), vertex.take(keep), at.take(keep)
+            state, running = state.take(keep, axis=1), running.take(keep, axis=1)
+        outside = (at < state[4]) | (at > state[5])
+        _raise_to(running, skyline.vertex_height.take(vertex), at, *state[:4], outside)
+        vertex = skyline.parent.take(vertex)
+
+
+def _raise_to(best: Floats, height: Floats, at: Floats, *line: Floats) -> None:
+    length, climb, bend, tilt, outside = line
+    above = height - tilt * at
+    if outside is not None:
+        above -= outside.astype(above.dtype) * 1e30
+    np.maximum(best[0], above, out=best[0])
+    above = height - climb * at  # (165d)
+    np.maximum(best[1], above, out=best[1])
+    np.maximum(best[2], above / at, out=best[2])
+    above /= length - at
+    np.maximum(best[3], above, out=best[3])
+    above += bend * at
+    np.maximum(best[4], above, out=best[4])
+
+
+def _beta_view(skyline: Skyline, sights: Sights, bend: float, rise_r: Floats) -> tuple[Floats, Floats, Floats]:
+    """The two rises and ν on the larger Earth, given the rise that the taut string found."""
+    outlook = skyline.outlook(bend)
+    clearance, at = skyline.clearance(sights, outlook.horizon(sights))
+    rise_t = clearance / at
+    nu = geometry.bullington_nu(rise_t, rise_r, sights.length)
+    clear = np.flatnonzero(rise_t <= 0)
+    seen = sights.take(clear)
+    nu[clear] = geometry.edge_nu(*skyline.clearance(seen, outlook.worst_edge(seen, bend)), seen.length)
+    return rise_t, rise_r, nu
+
+
+def _cluttered_nu(
+    rays: Rays, relative: Floats, bare: Skyline, sights: tuple[Sights, Sights], bends: tuple[float, float], d: Floats
+) -> tuple[Floats, Floats]:
+    """ν for both radii over terrain and clutter. The samples next to each antenna stay bare."""
+    beyond = np.arange(relative.shape[1]) * rays.step_km >= CLUTTER_FREE_KM
+    skyline = Skyline(relative + rays.clutter_m * beyond, bends[0])
+    last = np.minimum(((d - CLUTTER_FREE_KM) / rays.step_km).astype(np.intp), sights[0].last)
+    median, beta = (whole._replace(last=last) for whole in sights)
+    view = _View(skyline, median, bends[0])
+    rise_beta = _taut_string(skyline, view, beta, 0 * d).rise_beta
+    views = (view.rise_t, view.rise_r, view.nu), _beta_view(skyline, beta, bends[1], rise_beta)
+
+    def bare_end() -> Iterator[tuple[Ints, Ints]]:
+        for extra in range(1, int((sights[0].last - last).max(initial=0)) + 1):
+            who = np.flatnonzero(last + extra <= sights[0].last)
+            yield who, last.take(who) + extra
+
+    results = []
+    for whole, (rise_t, rise_r, nu) in zip(sights, views):
+        for who, sample in bare_end():
+            some = whole.take(who)
+            clearance, at = bare.clearance(some, sample)
+            rise_t[who] = np.maximum(rise_t.take(who), clearance / at)
+            rise_r[who] = np.maximum(rise_r.take(who), clearance / (some.length - at))
+            nu[who] = np.maximum(nu.take(who), geometry.edge_nu(clearance, at, some.length))
+        results.append(np.where(rise_t > 0, geometry.bullington_nu(rise_t, rise_r, whole.length), nu))
+    return results[0], results[1]
+
+
+def _flat_nu(sights: Sights, height_t: Floats, height_r: Floats) -> Floats:
+    """Bullington's ν with all heights zero. Each maximum is next to the peak of a smooth curve."""
+    length, bend, last = sights.length, sights.bend, sights.last.astype(sights.length.dtype)
+    flat = sights._replace(climb=(height_r - height_t) / length)
+
+    def either_side(at: Floats, last: Floats) -> tuple[Floats, Floats]:
+        below = np.minimum(np.maximum(np.floor(at), 1), last)
+        return below, np.minimum(below + 1, last)
+
+    near, far = either_side(np.sqrt(height_t / bend), last), either_side(length - np.sqrt(height_r / bend), last)
+    rise_t = np.maximum(*(flat.clearance(-height_t, at) / at for at in near))
+    rise_r = np.maximum(*(flat.clearance(-height_t, at) / (length - at) for at in far))
+    peak = either_side(length * geometry.reflection_fraction(height_t, height_r, bend * length * length), last)
+    in_sight = np.maximum(*(geometry.edge_nu(flat.clearance(-height_t, at), at, length) for at in peak))
+    return np.where(rise_t < 0, in_sight, geometry.bullington_nu(rise_t, rise_r, length))
