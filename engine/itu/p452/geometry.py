@@ -64,11 +64,21 @@ class PathGeometry:
 
     def horizon_angles_mrad(self) -> tuple[Floats, Floats]:
         """θ_t and θ_r: towards the horizons, or towards each other in line of sight."""
+        return self._angles_mrad(np.maximum(self.rise_t, 0), np.maximum(self.rise_r, 0))  # (152, 157)
+
+    def direct_angles_mrad(self) -> tuple[Floats, Floats]:
+        """θ_td and θ_rd: towards each other, whatever lies between."""
+        return self._angles_mrad(0.0, 0.0)  # (153, 156)
+
+    def within_radio_horizon(self) -> Bools:
+        """On a smooth Earth at sea level, or at the ground's level where that is lower."""
+        heights = np.maximum(self.height_t_m, self.effective_t_m), np.maximum(self.height_r_m, self.effective_r_m)
+        return self.distance_km <= np.sqrt(self.radius_km / 500) * (np.sqrt(heights[0]) + np.sqrt(heights[1]))  # (23)
+
+    def _angles_mrad(self, rise_t: Floats, rise_r: Floats) -> tuple[Floats, Floats]:
         climb = (self.height_r_m - self.height_t_m) / self.distance_km
         dip = 500 * self.distance_km / self.radius_km
-        theta_t = 1000 * np.arctan((np.maximum(self.rise_t, 0) + climb - dip) / 1000)  # (152, 153)
-        theta_r = 1000 * np.arctan((np.maximum(self.rise_r, 0) - climb - dip) / 1000)  # (156, 157)
-        return theta_t, theta_r
+        return 1000 * np.arctan((rise_t + climb - dip) / 1000), 1000 * np.arctan((rise_r - climb - dip) / 1000)
 
     def reversed(self) -> PathGeometry:
         """The same paths with the ends exchanged. The loss is not quite reciprocal: F_j looks from `t`."""

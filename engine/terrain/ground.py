@@ -1,0 +1,122 @@
+"""The ground as P.452 needs it, pixel by pixel: sea at 0 m, voids filled, and a radio-climatic zone."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from coordzones.engine.itu.arrays import Bools, Floats, Ints
+from coordzones.engine.itu.p452.radiometeorology import INLAND, SEA
+from coordzones.engine.terrain.frame import Frame, Window
+from coordzones.engine.terrain.heights import HeightRaster
+from coordzones.engine.terrain.polygons import PolygonMask
+from coordzones.engine.terrain.survey import Survey
+
+ZONE_BITS, MISSING = 3, 4
+"""A pixel's code is its zone, plus MISSING where the terrain is not known."""
+COASTAL_KM, COASTAL_HEIGHT_M = 50.0, 100.0
+_COAST_PIXEL_KM = 0.3
+_VOID_REACH = 512  # pixels searched for a void's rim
+
+
+class Ground:
+    def __init__(
+        self, dem: HeightRaster | None, land: PolygonMask | None, survey: Survey | None, frame: Frame, reach: Window
+    ) -> None:
+        """`reach` is the study's window with the coastal distance added all round."""
+        self._dem, self._land, self._survey, self._reach = dem, land, survey, reach
+        middle = reach.column + reach.width / 2
+        finest_km = min(frame.pixel_size_km(middle, reach.row + reach.height / 2))
+        self._every = max(round(_COAST_PIXEL_KM / float(finest_km)), math.ceil(math.sqrt(reach.size / 4e6)), 1)
+        rows = np.arange(reach.row, reach.row + reach.height, self._every)
+        if land:
+            sea = ~land.painted(reach, self._every)
+        elif survey:
+            sea = survey.sea.find(rows[:, None], np.arange(reach.column, reach.column + reach.width, self._every)) >= 0
+        width_km, height_km = frame.pixel_size_km(middle, rows)
+        self._near_sea = _within(sea, COASTAL_KM, width_km * self._every, float(height_km.mean()) * self._every)
+
+    def __call__(self, window: Window) -> tuple[Floats, Ints]:
+        """Heights and codes."""
+        wider = window.grown(1, 1)
+        if self._land:
+            sea = ~self._land.painted(wider)
+        elif self._survey:
+            sea = self._survey.sea.painted(wider)
+        if self._dem and self._survey:
+            heights = self._dem.read(wider)[0]
+            _fill_voids(heights, wider, self._dem, self._survey)
+        else:
+            heights = np.zeros(sea.shape, np.float32)
+        heights[sea] = 0
+        missing = np.isnan(heights)
+        _skirt(heights, missing)
+        heights, sea, missing = heights[1:-1, 1:-1].copy(), sea[1:-1, 1:-1], missing[1:-1, 1:-1]
+
+        coastal = self._near_sea_in(window) & (heights <= COASTAL_HEIGHT_M)
+        if not self._land:
+            coastal &= ~missing
+        codes = np.uint8(INLAND) - coastal.view(np.uint8)
+        codes[sea] = SEA
+        codes += missing.view(np.uint8) * np.uint8(MISSING)
+        return heights, codes
+
+    def _near_sea_in(self, window: Window) -> Bools:
+        rows = np.arange(window.height) + window.row - self._reach.row + self._every // 2
+        columns = np.arange(window.width) + window.column - self._reach.column + self._every // 2
+        return self._near_sea.take(columns // self._every, 1, mode="clip").take(rows // self._every, 0, mode="clip")
+
+
+def _within(mask: Bools, km: float, width_km: Floats, height_km: float) -> Bools:
+    """The pixels within a distance of the mask: first along the columns, then along the rows."""
+    if not mask.any():
+        return mask
+    row = np.arange(len(mask), dtype=np.float32)[:, None]
+    far = np.float32(1e9)
+    up = row - np.maximum.accumulate(np.where(mask, row, -far), axis=0)
+    down = np.minimum.accumulate(np.where(mask, row, far)[::-1], axis=0)[::-1] - row
+    spare = km**2 - np.square(np.minimum(up, down) * height_km)
+    half = np.where(spare >= 0, np.sqrt(np.abs(spare)) / np.maximum(width_km, 1e-6).astype(np.float32)[:, None], -1)
+    column = np.arange(mask.shape[1], dtype=np.float32)
+    from_left = np.maximum.accumulate(column + half, axis=1) >= column
+    return from_left | (np.minimum.accumulate((column - half)[:, ::-1], axis=1)[:, ::-1] <= column)
+
+
+def _fill_voids(heights: Floats, window: Window, dem: HeightRaster, survey: Survey) -> None:
+    """Weight the nearest height in each of the four directions by its nearness, which keeps a plane a plane."""
+    boxes = survey.void_boxes[survey.voids.within(window)]
+    if not len(boxes):
+        return
+    (top, left), (bottom, right) = boxes[:, :2].min(0) - 1, boxes[:, 2:].max(0) + 1
+    whole = Window(top, left, bottom - top + 1, right - left + 1).overlap(window.grown(_VOID_REACH, _VOID_REACH))
+    values = dem.read(whole)[0]
+    part = whole.overlap(window)
+    row, column = np.nonzero(survey.voids.painted(part))
+    row, column = row + part.row - whole.row, column + part.column - whole.column
+    total, weight = np.zeros(len(row)), np.zeros(len(row))
+    for lines, line, at in ((values, row, column), (values.T, column, row)):
+        used, line = np.unique(line, return_inverse=True)
+        flat, width = lines[used].ravel(), lines.shape[1]
+        known, place = np.flatnonzero(~np.isnan(flat)), line * width + at
+        after = known.searchsorted(place)
+        for rim in (known.take(side, mode="clip") for side in (after - 1, after)) if len(known) else ():
+            nearness = (rim // width == line) / np.abs(rim - place)
+            total, weight = total + nearness * flat[rim], weight + nearness
+    filled = np.where(weight > 0, total / np.maximum(weight, 1e-12), np.nan)
+    heights[row + whole.row - window.row, column + whole.column - window.column] = filled
+
+
+def _skirt(heights: Floats, missing: Bools) -> None:
+    """Put missing terrain at 0 m, but carry heights one pixel into it, so that the DEM's rim keeps its own."""
+    if not missing.any():
+        return
+    heights[missing] = 0
+    known = ~missing
+    near = known[:-2] | known[1:-1] | known[2:]
+    row, column = np.nonzero(missing[1:-1, 1:-1] & (near[:, :-2] | near[:, 1:-1] | near[:, 2:]))
+    total = weight = 0.0
+    for down, across in np.ndindex(3, 3):
+        nearness = known[row + down, column + across] * (1.0 if 1 in (down, across) else 1e-3)
+        total, weight = total + nearness * heights[row + down, column + across], weight + nearness
+    heights[row + 1, column + 1] = total / weight

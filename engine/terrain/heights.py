@@ -1,0 +1,163 @@
+"""A raster of heights, a DEM or clutter: checked, and read by window in metres."""
+
+from __future__ import annotations
+
+import threading
+from typing import Any
+
+import numpy as np
+from pyproj import CRS
+
+from coordzones.engine import geodesy
+from coordzones.engine.data import RasterSource
+from coordzones.engine.errors import InputError
+from coordzones.engine.itu.arrays import Bools, Floats
+from coordzones.engine.raster_io import RasterInfo, open_raster
+from coordzones.engine.runlog import RunLog
+from coordzones.engine.terrain.frame import Frame, Window
+
+_FOOT_M = 0.3048
+_UNITS = {
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
+    **dict.fromkeys(("ft", "foot", "feet", "international foot"), _FOOT_M),
+    **dict.fromkeys(("us survey foot", "us survey feet", "us-ft", "ftus", "foot_us"), 1200 / 3937),
+    **{"cm": 0.01, "dm": 0.1, "mm": 0.001},
+}
+_UNDECLARED_NODATA = (-9999, -32767, -32768, -99999, -999999, 32767, 65535)
+_WEB_DRIVERS = ("WMS", "WMTS", "MBTiles")
+_REOPEN_AFTER_PIXELS = 32_000_000  # closing a file empties GDAL's cache of it
+DEM_ADVICE = "Download heights as a GeoTIFF, such as Copernicus DEM or SRTM, and choose that layer."
+
+
+class HeightRaster:
+    """It can be pickled, and shared between threads."""
+
+    def __init__(self, source: RasterSource, role: str, unit: str, log: RunLog) -> None:
+        """`role` is "DEM" or "CLUTTER", and `unit` is "auto", "m" or "ft"."""
+        self.path, self.role = source.path, role
+        try:
+            with open_raster(source.path) as file:
+                info = file.info()
+        except OSError as error:
+            raise InputError(f"{role}: {source.path} cannot be read as a raster ({error}).") from None
+        crs = source.crs or info.crs
+        _refuse_pictures(info, role)
+        if not crs or info.transform == (0, 1, 0, 0, 0, 1):
+            raise InputError(
+                f"{role}: the raster has no CRS or no georeferencing, so its place is unknown. "
+                "Set the layer's CRS, or use Raster > Projections > Assign projection."
+            )
+        self.bounds = Window(0, 0, info.height, info.width)
+        middle = Frame(crs, info.transform).coordinates(info.width / 2, info.height / 2)[0]
+        self.frame = Frame(geodesy.horizontal_crs(crs), info.transform, middle)
+        metres = _metres_per_unit(info, crs, role, unit, log)
+        self._scale, self._offset = info.scale * metres, info.offset * metres
+        turn = geodesy.full_turn(self.frame.crs)
+        period = 0 if turn is None or info.transform[2] else round(turn / abs(info.transform[1]))
+        self._shifts = (-period, period, 0) if period else (0,)
+        self._require_on_earth(info, turn)
+        self.__setstate__({})
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key not in ("_lock", "_file")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._lock = threading.Lock()
+        self._file: Any = None
+        self._pixels_read = 0
+
+    def close(self) -> None:
+        with self._lock:
+            self._close()
+
+    def covers(self, lon_deg: Floats, lat_deg: Floats) -> Bools:
+        column, row = self.frame.pixel(lon_deg, lat_deg)
+        return (np.abs(column + 0.5 - self.bounds.width / 2) <= self.bounds.width / 2 + 1e-6) & (
+            np.abs(row + 0.5 - self.bounds.height / 2) <= self.bounds.height / 2 + 1e-6
+        )
+
+    def outline(self) -> tuple[Floats, Floats]:
+        return self.frame.lonlat(*geodesy.outline(-0.5, -0.5, self.bounds.width - 0.5, self.bounds.height - 0.5))
+
+    def covered_part(self, window: Window) -> Window:
+        """The least window that holds all that the raster has of `window`."""
+        parts = [window.overlap(self.bounds._replace(column=shift)) for shift in self._shifts]
+        parts = [part for part in parts if part.size]
+        if not parts:
+            return Window(window.row, window.column, 0, 0)
+        left = min(part.column for part in parts)
+        return parts[0]._replace(column=left, width=max(part.column + part.width for part in parts) - left)
+
+    def read(self, window: Window) -> tuple[Floats, Bools]:
+        """Heights, NaN where there are none; and which pixels are on the raster. Longitudes wrap."""
+        heights = np.full((window.height, window.width), np.nan, np.float32)
+        on_raster = np.zeros(heights.shape, bool)
+        for shift in self._shifts:
+            part = window.overlap(self.bounds._replace(column=shift))
+            if part.size:
+                heights[part.inside(window)] = self._read(part._replace(column=part.column - shift))
+                on_raster[part.inside(window)] = True
+        return heights, on_raster
+
+    def _read(self, window: Window) -> Floats:
+        with self._lock:
+            try:
+                self._file = self._file or open_raster(self.path)
+                values = self._file.read(1, *window)
+            except OSError as error:
+                raise InputError(
+                    f"{self.role}: {self.path} cannot be read ({error}). If the file is damaged, fetch it "
+                    "again. On a cluster, every worker must reach it by this path."
+                ) from None
+            self._pixels_read += window.size
+            if self._pixels_read > _REOPEN_AFTER_PIXELS:
+                self._close()
+        odd = np.flatnonzero(np.abs(values) >= 9999)
+        suspects = values.ravel()[odd]
+        values.ravel()[odd[np.isin(suspects, _UNDECLARED_NODATA) | (np.abs(suspects) > 1e30)]] = np.nan
+        return values if (self._scale, self._offset) == (1, 0) else values * self._scale + self._offset
+
+    def _close(self) -> None:
+        if self._file:
+            self._file.close()
+        self._file, self._pixels_read = None, 0
+
+    def _require_on_earth(self, info: RasterInfo, turn: float | None) -> None:
+        x, y = self.frame.coordinates(info.width / 2, info.height / 2)
+        if (turn and abs(y) > turn / 4) or not np.isfinite(self.frame.lonlat(info.width / 2, info.height / 2)).all():
+            raise InputError(
+                f"{self.role}: its centre ({x:.6g}, {y:.6g}) is nowhere on the Earth in its CRS, "
+                f"{geodesy.crs_name(self.frame.crs)}. Set the layer's true CRS."
+            )
+
+
+def _refuse_pictures(info: RasterInfo, role: str) -> None:
+    bytes_only = info.dtype == "uint8" and (info.scale, info.offset) == (1, 0)
+    if info.driver in _WEB_DRIVERS or (bytes_only and len(info.band_names) >= 3):
+        raise InputError(f"{role}: this is a picture or a web tile layer, and holds no heights. {DEM_ADVICE}")
+    if role == "DEM" and bytes_only and not info.unit:
+        raise InputError(
+            f"DEM: this raster holds only values from 0 to 255, like a hillshade. {DEM_ADVICE} "
+            "If the values really are heights, convert it to Float32 (Raster > Conversion > Translate)."
+        )
+
+
+def _metres_per_unit(info: RasterInfo, crs: str, role: str, unit: str, log: RunLog) -> float:
+    if unit != "auto":
+        return _UNITS[unit]
+    upright = [axis for text in (crs, info.crs or crs) for axis in CRS(text).axis_info if axis.direction == "up"]
+    declared = info.unit.strip().lower()
+    if declared in _UNITS or upright:
+        metres = _UNITS.get(declared) or upright[0].unit_conversion_factor
+        if metres != 1:
+            log.assume(f"The {role}'s heights are in units of {metres:.4g} m, as its file declares.")
+        return metres
+    cure = " If they are feet, set DEM_UNIT to ft." if role == "DEM" else ""
+    if declared:
+        log.warn(f"The {role}'s unit, {info.unit!r}, is not one of length. Its values are taken as metres.{cure}")
+    elif not geodesy.full_turn(crs) and geodesy.metres_per_unit(crs) != 1:
+        log.warn(f"The {role}'s map units are not metres, and it gives no unit of height. Metres are assumed.{cure}")
+    else:
+        log.assume(f"The {role} gives no unit of height, and metres are assumed.")
+    return 1.0

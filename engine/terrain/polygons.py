@@ -1,0 +1,109 @@
+"""Polygons, such as the land, as a mask on a raster's pixels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from shapely.geometry import box
+
+from coordzones.engine import geodesy
+from coordzones.engine.data import Table
+from coordzones.engine.errors import InputError
+from coordzones.engine.itu.arrays import Bools, Floats
+from coordzones.engine.terrain.frame import Frame, Window
+from coordzones.engine.terrain.regions import expand
+
+
+def polygons_of(geometry: Any) -> Iterator[Any]:
+    """The polygons in any Shapely geometry."""
+    if geometry is None or geometry.is_empty:
+        return
+    if geometry.geom_type == "Polygon":
+        yield geometry
+    for part in getattr(geometry, "geoms", ()):
+        yield from polygons_of(part)
+
+
+def rings_of(polygon: Any) -> list[Floats]:
+    """Arrays of [point, x and y], the outer ring first."""
+    return [np.asarray(ring.coords)[:, :2] for ring in (polygon.exterior, *polygon.interiors)]
+
+
+def require_polygons(table: Table) -> str:
+    """The layer's CRS."""
+    if not table.crs:
+        raise InputError(f"{table.name}: the layer has no CRS, so its place is unknown. Set the layer's CRS.")
+    if not any(True for row in table.rows for _ in polygons_of(row.geometry)):
+        raise InputError(f"{table.name}: the layer holds no polygon. Choose a polygon layer, or leave it out.")
+    return table.crs
+
+
+def rings_in_frame(geometry: Any, crs: str, boxes: list[Any], frame: Frame) -> Iterator[list[Floats]]:
+    """The rings, in pixel coordinates, of each polygon's part that lies in `boxes` (see `boxes_round`)."""
+    from shapely.validation import make_valid
+
+    for polygon in polygons_of(geometry):
+        for area in boxes:
+            if not polygon.envelope.intersects(area):
+                continue
+            whole = polygon if polygon.is_valid else make_valid(polygon)
+            for part in (inner for outer in polygons_of(whole) for inner in polygons_of(outer.intersection(area))):
+                dense = (_densified(ring, area.length / 2000) for ring in rings_of(part))
+                yield [np.stack(frame.pixel(*geodesy.to_lonlat(crs, *ring.T)), axis=1) for ring in dense]
+
+
+def boxes_round(window: Window, frame: Frame, crs: str) -> list[Any]:
+    """Rectangles in `crs` that hold a window. Only these parts of a world map are safe to project."""
+    edge = geodesy.outline(window.column - 1, window.row - 1, window.column + window.width, window.row + window.height)
+    x, y = geodesy.from_lonlat(crs, *frame.lonlat(*edge))
+    x, y = x[np.isfinite(x + y)], y[np.isfinite(x + y)]
+    if not len(x):
+        return []
+    turn = geodesy.full_turn(crs)
+    if turn:
+        x = geodesy.nearest_turn(x, x[len(x) // 8], turn)
+    spare = 0.01 * max(np.ptp(x), np.ptp(y))
+    shifts = (-turn, 0, turn) if turn else (0,)
+    return [box(x.min() - spare + s, y.min() - spare, x.max() + spare + s, y.max() + spare) for s in shifts]
+
+
+class PolygonMask:
+    """A pixel is inside if its centre is. Polygons may overlap."""
+
+    def __init__(self, table: Table, frame: Frame, window: Window) -> None:
+        crs = require_polygons(table)
+        boxes = boxes_round(window, frame, crs)
+        edges = [np.zeros((0, 4))]
+        for row in table.rows:
+            for rings in rings_in_frame(row.geometry, crs, boxes, frame):
+                for number, ring in enumerate(rings):
+                    clockwise = (ring[:-1, 0] * ring[1:, 1] - ring[1:, 0] * ring[:-1, 1]).sum() < 0
+                    ring = ring[::-1] if clockwise == (number == 0) else ring
+                    edges.append(np.hstack([ring[:-1], ring[1:]]))
+        self._edges = np.concatenate(edges)
+
+    @property
+    def is_empty(self) -> bool:
+        return not len(self._edges)
+
+    def painted(self, window: Window, every: int = 1) -> Bools:
+        """The mask at each `every`th pixel of a window, by the winding number along each row."""
+        height, width = -(-window.height // every), -(-window.width // every)
+        x0, y0, x1, y1 = ((self._edges - (window.column, window.row) * 2) / every).T
+        first, stop = (np.clip(np.ceil(y), 0, height).astype(np.intp) for y in np.sort([y0, y1], axis=0))
+        edge, row = expand(first, stop - first)
+        x = x0[edge] + (row - y0[edge]) * (x1 - x0)[edge] / (y1 - y0)[edge]
+        winding = np.zeros((height, width + 1), np.int16)
+        turns = np.sign(y1 - y0).astype(np.int16)[edge]
+        np.add.at(winding, (row, np.clip(np.ceil(x), 0, width).astype(np.intp)), turns)
+        return np.cumsum(winding, axis=1, out=winding)[:, :-1] != 0
+
+
+def _densified(ring: Floats, longest: float) -> Floats:
+    """A straight side in one CRS is a curve in another."""
+    sides = np.diff(ring, axis=0)
+    pieces = np.maximum(np.ceil(np.hypot(*sides.T) / longest), 1).astype(np.intp)
+    side, piece = expand(0 * pieces, pieces)
+    return np.vstack([ring[side] + sides[side] * (piece / pieces[side])[:, None], ring[-1:]])

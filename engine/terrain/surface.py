@@ -1,0 +1,96 @@
+"""Sampling of a raster that is prepared piece by piece, as needed, within a fixed amount of memory."""
+
+from __future__ import annotations
+
+import threading
+from collections import OrderedDict
+from typing import Any, Callable
+
+import numpy as np
+
+from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.terrain.frame import Frame, Window
+
+_ONE_PIECE_PIXELS = 12_000_000
+_PIECE = 1024
+_MOST_PIECES = 64  # 5 MB each
+
+
+class Surface:
+    """It can be pickled, and shared between threads. Places beyond its window take the rim's values."""
+
+    def __init__(self, frame: Frame, window: Window, prepare: Callable[[Window], tuple[Floats, Ints]]) -> None:
+        self.frame, self.window, self._prepare = frame, window, prepare
+        self.__setstate__({})
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"frame": self.frame, "window": self.window, "_prepare": self._prepare}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._lock = threading.Lock()
+        self._pieces: OrderedDict[Window, tuple[Floats, Ints]] = OrderedDict()
+
+    def at(self, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Ints]:
+        column, row = self.frame.pixel(lon_deg, lat_deg)
+        return self.sample(np.array([column - self.window.column, row - self.window.row], np.float32))
+
+    def sample(self, pixels: Floats) -> tuple[Floats, Ints]:
+        """Bilinear heights and the nearest codes at [column and row, …] from the window's corner.
+
+        `pixels` is overwritten.
+        """
+        shape = pixels.shape[1:]
+        column, row = pixels.reshape(2, -1)
+        for values, size in ((column, self.window.width), (row, self.window.height)):
+            if values.size and not 0 <= values.min() <= values.max() <= size - 1:
+                np.minimum(np.maximum(values, 0, out=values), size - 1, out=values)
+        if self.window.size <= _ONE_PIECE_PIXELS:
+            heights, codes = _interpolate(*self._piece(self.window), column, row)
+        else:
+            heights, codes = self._sample_pieces(column, row)
+        return heights.reshape(shape), codes.reshape(shape)
+
+    def _sample_pieces(self, column: Floats, row: Floats) -> tuple[Floats, Ints]:
+        across = self.window.width // _PIECE + 1
+        key = row.astype(np.int32) // _PIECE * across + column.astype(np.int32) // _PIECE
+        heights, codes = np.empty(len(key), np.float32), np.empty(len(key), np.uint8)
+        # Neighbouring samples mostly share a piece, so few keys need sorting.
+        for piece in np.unique(key[np.flatnonzero(np.diff(key, prepend=-1))]):
+            top, left = (int(number) * _PIECE for number in divmod(piece, across))
+            index = np.flatnonzero(key == piece)
+            data = self._piece(Window(self.window.row + top, self.window.column + left, _PIECE, _PIECE))
+            heights[index], codes[index] = _interpolate(*data, column.take(index) - left, row.take(index) - top)
+        return heights, codes
+
+    def _piece(self, window: Window) -> tuple[Floats, Ints]:
+        with self._lock:
+            if window not in self._pieces:
+                self._pieces[window] = self._prepare(window._replace(height=window.height + 1, width=window.width + 1))
+                if len(self._pieces) > _MOST_PIECES:
+                    self._pieces.popitem(last=False)
+            self._pieces.move_to_end(window)
+            return self._pieces[window]
+
+
+def _interpolate(heights: Floats, codes: Ints, column: Floats, row: Floats) -> tuple[Floats, Ints]:
+    """Written so that equal heights give exactly that height, which keeps calm water level."""
+    width, flat = heights.shape[1], heights.ravel()
+    left, top = np.floor(column), np.floor(row)
+    column -= left
+    row -= top
+    top *= width  # exact in float32, since no piece has 2²⁴ pixels
+    top += left
+    corner = top.astype(np.intp)
+    upper, lower = flat.take(corner, mode="wrap"), flat[width:].take(corner, mode="wrap")
+    for values, right in ((upper, flat[1:]), (lower, flat[width + 1 :])):
+        change = right.take(corner, mode="wrap")
+        change -= values
+        change *= column
+        values += change
+    lower -= upper
+    lower *= row
+    upper += lower
+    top += np.rint(column, out=column)
+    top += np.rint(row, out=row) * width
+    return upper, codes.ravel().take(top.astype(np.intp), mode="wrap")

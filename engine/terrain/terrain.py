@@ -1,0 +1,190 @@
+"""The terrain of one study: heights, zones and clutter at points, along paths and along bundles of rays."""
+
+from __future__ import annotations
+
+import math
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from coordzones.engine import geodesy
+from coordzones.engine.data import WGS84, Table
+from coordzones.engine.errors import InputError
+from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.itu.p452.radiometeorology import EARTH_RADIUS_KM, INLAND, SEA
+from coordzones.engine.runlog import RunLog
+from coordzones.engine.terrain.frame import Frame, Window
+from coordzones.engine.terrain.ground import COASTAL_HEIGHT_M, COASTAL_KM, Ground
+from coordzones.engine.terrain.heights import HeightRaster
+from coordzones.engine.terrain.polygons import PolygonMask
+from coordzones.engine.terrain.surface import Surface
+from coordzones.engine.terrain.survey import survey_dem
+
+SMOOTH_STEP_KM = 0.1
+_LEAST_CLUTTER_STEP_KM = 0.03
+_TALLEST_CLUTTER_M = 500.0
+
+
+class Samples(NamedTuple):
+    height_m: Floats
+    clutter_m: Floats | None
+    code: Ints
+    """See `ground.MISSING`."""
+
+
+class Terrain:
+    """It can be pickled, and shared between threads. Close it to release its files."""
+
+    def __init__(
+        self,
+        lon_deg: Floats,
+        lat_deg: Floats,
+        dem: HeightRaster | None,
+        land: Table | None,
+        sea_from_dem: bool,
+        clutter: HeightRaster | None,
+        log: RunLog,
+    ) -> None:
+        """It serves all paths between places inside the outline of those given."""
+        self.dem, self._clutter_raster = dem, clutter
+        self._ground = self._clutter = None
+        self.step_km = SMOOTH_STEP_KM
+        centre = geodesy.centre_of(lon_deg, lat_deg)
+        if dem or land:
+            frame = dem.frame.centred_on(*centre) if dem else _smooth_frame(*centre)
+            window, pixel_km = _window_for_paths(frame, lon_deg, lat_deg, dem)
+            reach = window.grown(*(math.ceil((COASTAL_KM + 5) / km) for km in pixel_km[::-1]))
+            mask = PolygonMask(land, frame, reach) if land else None
+            survey = survey_dem(dem, frame, reach, mask, sea_from_dem, log) if dem else None
+            self._ground = Surface(frame, window, Ground(dem, mask, survey, frame, reach))
+            self.step_km = min(pixel_km) if dem else SMOOTH_STEP_KM
+            if mask and mask.is_empty:
+                log.warn("No LAND polygon is near this study, so all of it is sea. Check the layer and its CRS.")
+        if clutter:
+            frame = clutter.frame.centred_on(*centre)
+            window, pixel_km = _window_for_paths(frame, lon_deg, lat_deg, clutter)
+            if not clutter.covered_part(window).size:
+                raise InputError("CLUTTER: the raster covers none of the study. Choose another, or leave it out.")
+            self._clutter = Surface(frame, window, _Clutter(clutter))
+            self.step_km = min(self.step_km, max(min(pixel_km), _LEAST_CLUTTER_STEP_KM))
+        self._describe(land is not None, sea_from_dem, log)
+
+    @property
+    def is_uniform(self) -> bool:
+        return not (self._ground or self._clutter)
+
+    def close(self) -> None:
+        for raster in (self.dem, self._clutter_raster):
+            if raster:
+                raster.close()
+
+    def at(self, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Ints]:
+        """Heights and codes."""
+        return self._ground.at(lon_deg, lat_deg) if self._ground else _smooth(np.shape(lon_deg))
+
+    def on_lattice(self, lon_deg: Floats, lat_deg: Floats, spread: Callable[[Floats], Floats]) -> tuple[Floats, Ints]:
+        """Heights and codes at many places, which `spread` interpolates from a few."""
+        if not self._ground:
+            return _smooth(spread(lon_deg).shape)
+        window = self._ground.window
+        column, row = self._ground.frame.pixel(lon_deg, lat_deg)
+        return self._ground.sample(np.stack([spread(column - window.column), spread(row - window.row)]))
+
+    def along(self, lon_deg: Floats, lat_deg: Floats, azimuth_deg: Floats, km: Floats, steps: int) -> Samples:
+        """[path, steps + 1], evenly spaced along geodesics."""
+        return self._sample(
+            (len(km), steps + 1), lambda on: on.frame.along(lon_deg, lat_deg, azimuth_deg, km, steps, on.window)
+        )
+
+    def fan(self, lon_deg: float, lat_deg: float, azimuth_deg: Floats, steps: int) -> Samples:
+        """[ray, steps + 1], at `step_km`, for a narrow bundle of rays in order of azimuth.
+
+        Three rays are traced, and the rest are blended from them in a way that is exact on a plane.
+        """
+        middle = (azimuth_deg[0] + azimuth_deg[-1]) / 2
+        half = max(math.radians(azimuth_deg[-1] - middle), 1e-4)
+        turn = np.radians(azimuth_deg - middle)[:, None]
+        odd = (np.sin(turn) / math.sin(half)).astype(np.float32)
+        even = np.square(np.sin(turn / 2) / math.sin(half / 2)).astype(np.float32)
+        three = np.ones(3)
+        guides = lon_deg * three, lat_deg * three, middle + np.degrees([-half, 0, half]), steps * self.step_km * three
+
+        def pixels(on: Surface) -> Floats:
+            left, centre, right = on.frame.along(*guides, steps, on.window).transpose(1, 0, 2)[:, :, None]
+            result = odd * ((right - left) / 2)
+            result += even * ((right + left) / 2 - centre)
+            result += centre
+            return result
+
+        return self._sample((len(azimuth_deg), steps + 1), pixels)
+
+    def _sample(self, shape: tuple[int, int], pixels: Callable[[Surface], Floats]) -> Samples:
+        heights, codes = self._ground.sample(pixels(self._ground)) if self._ground else _smooth(shape)
+        if not self._clutter:
+            return Samples(heights, None, codes)
+        nearest = np.rint(pixels(self._clutter))  # a wood has an edge, not a slope
+        return Samples(heights, self._clutter.sample(nearest)[0] * (codes != SEA), codes)
+
+    def _describe(self, has_land: bool, sea_from_dem: bool, log: RunLog) -> None:
+        if self.dem:
+            log.assume(f"Terrain profiles are sampled bilinearly, every {self.step_km * 1000:.3g} m or less.")
+        else:
+            log.assume(f"There is no DEM: the Earth is smooth{'' if has_land else ', inland'} and at 0 m.")
+        if has_land:
+            log.assume("Everything outside the LAND polygons is sea, at 0 m.")
+        if has_land or (self.dem and sea_from_dem):
+            log.assume(f"Land up to {COASTAL_HEIGHT_M:g} m high and within {COASTAL_KM:g} km of the sea is coastal.")
+        elif self.dem:
+            log.assume("There is no sea: all terrain is inland.")
+        log.assume(
+            "Clutter is 0 m at sea and where its raster has no data."
+            if self._clutter
+            else "There is no clutter: buildings and trees count only as far as the DEM holds them."
+        )
+
+
+class _Clutter:
+    def __init__(self, raster: HeightRaster) -> None:
+        self._raster = raster
+
+    def __call__(self, window: Window) -> tuple[Floats, Ints]:
+        heights = np.nan_to_num(self._raster.read(window)[0])
+        if heights.max() > _TALLEST_CLUTTER_M or heights.min() < -10:
+            raise InputError(
+                f"CLUTTER: it holds values from {heights.min():g} to {heights.max():g}. It must hold heights "
+                "above the ground in metres: not heights above sea level, nor land-cover classes."
+            )
+        return np.maximum(heights, 0), np.zeros(heights.shape, np.uint8)
+
+
+def _smooth(shape: tuple[int, ...]) -> tuple[Floats, Ints]:
+    return np.zeros(shape, np.float32), np.full(shape, INLAND, np.uint8)
+
+
+def _smooth_frame(lon_deg: float, lat_deg: float) -> Frame:
+    """Pixels on which to draw the coast when there is no DEM."""
+    down = math.degrees(SMOOTH_STEP_KM / EARTH_RADIUS_KM)
+    return Frame(WGS84, (0, down / max(round(math.cos(math.radians(lat_deg)), 1), 0.1), 0, 0, 0, -down), lon_deg)
+
+
+def _window_for_paths(
+    frame: Frame, lon_deg: Floats, lat_deg: Floats, raster: HeightRaster | None
+) -> tuple[Window, tuple[float, float]]:
+    """The window that holds every geodesic between the places, and its least pixel width and height in km."""
+    window = frame.window_round(lon_deg, lat_deg)
+    span_km = 2 * float(geodesy.between(*geodesy.centre_of(lon_deg, lat_deg), lon_deg, lat_deg)[2].max())
+    poleward = min(float(np.abs(lat_deg).max()), 85.0)
+    bulge_km = 1 + span_km**2 / (6 * EARTH_RADIUS_KM) * max(1.0, math.tan(math.radians(poleward)))
+    part = raster.covered_part(window) if raster else window
+    part = part if part.size or not raster else raster.bounds
+    edge = geodesy.outline(part.column, part.row, part.column + part.width - 1, part.row + part.height - 1, 3)
+    # Rounded down to a sixteenth of an octave, so that studies of about the same area share a step.
+    width_km, height_km = (
+        2 ** (math.floor(16 * math.log2(max(float(np.nanmin(size)), 1e-5))) / 16) for size in frame.pixel_size_km(*edge)
+    )
+    if max(window.height, window.width) > 2**24:
+        raise InputError(
+            f"{raster.role if raster else 'LAND'}: the study reaches too far beyond this layer for its CRS and "
+            "pixel size. Make the extent smaller, or check the stations' coordinates."
+        )
+    return window.grown(math.ceil(bulge_km / height_km) + 2, math.ceil(bulge_km / width_km) + 2), (width_km, height_km)

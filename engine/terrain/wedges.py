@@ -1,0 +1,206 @@
+"""Cut a tile of a map into wedges seen from one station, each small enough to sweep in one piece.
+
+Geodesics are solved only at the corners of small blocks of cells, and interpolated within them.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from coordzones.engine import geodesy
+from coordzones.engine.itu.arrays import Bools, Floats, Ints
+from coordzones.engine.itu.p452.radiometeorology import EARTH_RADIUS_KM
+from coordzones.engine.terrain.climate import Climate
+from coordzones.engine.terrain.frame import Window
+from coordzones.engine.terrain.grid import Grid
+from coordzones.engine.terrain.ground import MISSING, ZONE_BITS
+from coordzones.engine.terrain.paths import Ends, Paths, trace_paths
+from coordzones.engine.terrain.sweep import Rays, Targets, last_sample, least_distance_km, sweep_geometry
+from coordzones.engine.terrain.terrain import Terrain
+
+_MOST_SAMPLES = 400_000
+_MOST_CELLS = 100_000
+_EAST, _NORTH, _TURN, _LON, _LAT, _CENTRE_LON, _CENTRE_LAT = range(7)
+
+
+class Wedge(NamedTuple):
+    origin: Ends
+    azimuths_rad: tuple[float, float]
+    ray_spacing_km: float
+    tile: Window
+    block: int
+    """The side of a block, in cells."""
+    block_rows: Ints
+    block_columns: Ints
+    corners: Floats
+    """[quantity, corner, block]."""
+
+
+class Cells(NamedTuple):
+    """The cells of one wedge, and the paths to them from its station."""
+
+    index: Ints
+    """In the flattened tile."""
+    paths: Paths
+    lon_deg: Floats
+    lat_deg: Floats
+
+
+class Tile:
+    def __init__(self, grid: Grid, window: Window, terrain: Terrain) -> None:
+        self.window = window
+        self._block = block = int(np.clip(2 ** math.floor(math.log2(4000 / grid.cell_m)), 1, 16))
+        rows, columns = (np.arange(0, size + block, block) for size in (window.height, window.width))
+        self._lon, self._lat = grid.frame.lonlat(columns + window.column, rows[:, None] + window.row)
+        shape = len(rows) - 1, len(columns) - 1
+
+        def to_cells(nodes: Floats) -> Floats:
+            return _spread(_corners(nodes).reshape(4, -1), block)
+
+        codes = terrain.on_lattice(self._lon, self._lat, to_cells)[1]
+        known = (codes < MISSING).reshape(block, block, *shape)
+        self.computed: Bools = known.transpose(2, 0, 3, 1).reshape(shape[0] * block, -1)[: window.height, : window.width]
+        self._rows, self._columns = np.nonzero(known.any(axis=(0, 1)))
+        self._step_km, self._uniform = terrain.step_km, terrain.is_uniform
+        self._cell_km = grid.cell_m / 1000
+
+    def nearest_km(self, lon_deg: Floats, lat_deg: Floats) -> Floats:
+        """No cell is closer than this to each place."""
+        middle = self._lon.shape[0] // 2, self._lon.shape[1] // 2
+        centre = self._lon[middle], self._lat[middle]
+        radius_km = geodesy.between(*centre, self._lon, self._lat)[2].max()
+        return np.maximum(geodesy.between(*centre, lon_deg, lat_deg)[2] - radius_km, 0)
+
+    def wedges(self, origin: Ends) -> list[Wedge]:
+        azimuth, back, km = geodesy.between(origin.lon_deg, origin.lat_deg, self._lon, self._lat)
+        nodes = [
+            km * np.sin(np.radians(azimuth)),
+            km * np.cos(np.radians(azimuth)),
+            np.where(km > 1e-6, geodesy.nearest_turn(back - azimuth - 180, 0), 0),
+            geodesy.nearest_turn(self._lon, origin.lon_deg),
+            self._lat,
+            *geodesy.midway(origin.lon_deg, origin.lat_deg, self._lon, self._lat),
+        ]
+        corners = np.stack([_corners(values)[:, self._rows, self._columns] for values in nodes])
+        reach_km = _corners(km).max(0)[self._rows, self._columns]
+        tightness = max(1.0, math.tan(math.radians(min(abs(origin.lat_deg), 89))))
+
+        def divide(start: float, stop: float, blocks: Ints) -> Iterator[Wedge]:
+            east, north = corners[_EAST][:, blocks], corners[_NORTH][:, blocks]
+            blocks = blocks[(_side(east, north, start).max(0) > -1e-3) & (_side(east, north, stop).min(0) < 1e-3)]
+            if not len(blocks):
+                return
+            far_km, width = float(reach_km[blocks].max()), stop - start
+            spacing_km = _ray_spacing_km(self._cell_km, self._step_km, far_km)
+            cells = len(blocks) * self._block**2
+            rays = 1 if self._uniform else min(width * far_km / spacing_km, cells)
+            load = max(rays * far_km / self._step_km / _MOST_SAMPLES, cells / _MOST_CELLS)
+            # `Terrain.fan` blends its rays; keep that within a twentieth of a step.
+            blend_km = 0 if self._uniform else 0.05 * width**3 * far_km**2 * tightness / EARTH_RADIUS_KM
+            load = max(load, (blend_km / (self._step_km / 20)) ** (1 / 3))
+            if load > 1 and width * far_km > 2 * spacing_km:
+                edges = np.linspace(start, stop, min(math.ceil(load), 6) + 1)
+                for first, second in zip(edges, edges[1:]):
+                    yield from divide(float(first), float(second), blocks)
+            else:
+                place = self.window, self._block, self._rows[blocks], self._columns[blocks]
+                yield Wedge(origin, (start, stop), spacing_km, *place, corners[:, :, blocks])
+
+        everything = np.arange(len(self._rows))
+        return [wedge for i in range(8) for wedge in divide(i * math.pi / 4, (i + 1) * math.pi / 4, everything)]
+
+
+def _ray_spacing_km(cell_km: float, step_km: float, far_km: float) -> float:
+    """How far apart rays are at their far ends. A cell's value is that of a point within half of this.
+
+    Large cells get no wider spacing than small ones until that would take over 15 000 rays round a station.
+    """
+    return max(min(0.7 * cell_km, max(0.07, step_km, far_km / 2500)), step_km / 2)
+
+
+def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: float) -> Cells | None:
+    """The paths to antennas `height_m` above each of the wedge's cells, if it has any."""
+    block, (start, stop) = wedge.block, wedge.azimuths_rad
+    east, north = _spread(wedge.corners[_EAST], block), _spread(wedge.corners[_NORTH], block)
+    north[(east == 0) & (north == 0)] = 1e-9
+    within = np.arange(block, dtype=np.int32)
+    row = wedge.block_rows.astype(np.int32) * block + within[:, None, None]
+    column = wedge.block_columns.astype(np.int32) * block + within[:, None]
+    # Plain products, and not angles, decide this: neighbouring wedges must agree to the last bit.
+    inside = (_side(east, north, start) >= 0) & (_side(east, north, stop) < 0)
+    chosen = np.flatnonzero(inside & ((row < wedge.tile.height) & (column < wedge.tile.width)))
+    if not len(chosen):
+        return None
+    east, north = east.take(chosen), north.take(chosen)
+    km = np.sqrt(east * east + north * north)
+    near = km < least_distance_km(terrain.step_km)
+    count = len(km) - np.count_nonzero(near)
+    if count < len(km):
+        order = np.argsort(near, kind="stable")
+        chosen, east, north, km = (values.take(order) for values in (chosen, east, north, km))
+    turn = np.arctan2(_side(east, north, start), east * math.sin(start) + north * math.cos(start))
+    azimuth = (turn + start) * (180 / math.pi)
+
+    def at_cells(quantity: int) -> Floats:
+        return _spread(wedge.corners[quantity], block).take(chosen)
+
+    parts = []
+    if count:
+        centre_lat = at_cells(_CENTRE_LAT)[:count]
+        weather = climate.at(at_cells(_CENTRE_LON)[:count] if climate.varies else 0, centre_lat)
+        geometry, gaps = _sweep(wedge, terrain, climate, turn[:count], km[:count], (height_m, centre_lat, *weather))
+        parts.append(Paths(geometry, azimuth[:count], (azimuth + at_cells(_TURN) + 180)[:count], gaps))
+    if count < len(km):
+        ends = geodesy.along(*wedge.origin[:2], azimuth[count:], km[count:])
+        parts.append(trace_paths(terrain, climate, wedge.origin, Ends(*ends, height_m)))
+    index = (row * wedge.tile.width + column).take(chosen)
+    return Cells(index, Paths.joined(parts), at_cells(_LON), at_cells(_LAT))
+
+
+def _sweep(wedge: Wedge, terrain: Terrain, climate: Climate, turn: Floats, km: Floats, rest: tuple) -> tuple:
+    """Each cell takes the nearest ray, and its ground from that ray, so that its profile is a real one."""
+    lon, lat, antenna_m = wedge.origin
+    (start, stop), far_km = wedge.azimuths_rad, float(km.max())
+    count = 1 if terrain.is_uniform else math.ceil((stop - start) * far_km / wedge.ray_spacing_km)
+    ray = np.minimum((turn * (count / (stop - start))).astype(np.intp), count - 1)
+    used = np.zeros(count, bool)
+    used[ray] = True
+    ray = (np.cumsum(used) - 1).take(ray)
+    azimuths = np.degrees(start + (np.flatnonzero(used) + 0.5) * (stop - start) / count)
+    height, clutter, code = terrain.fan(lon, lat, azimuths, int(far_km / terrain.step_km) + 2)
+
+    length = km / terrain.step_km
+    last = last_sample(length)
+    place, beyond = ray * height.shape[1] + last, length - last.astype(np.float32)
+    before = height.take(place)
+    ground = before + beyond * (height.take(place + 1) - before)
+    missing = code >= MISSING
+    gaps = np.where(missing.any(1), missing.argmax(1), height.shape[1]).take(ray) <= last
+    zone = code & ZONE_BITS
+    rays = Rays(terrain.step_km, height, clutter, zone, antenna_m, float(climate.at(lon, lat)[0]))
+    return sweep_geometry(rays, Targets(ray, km, ground, zone.take(place + (beyond > 0.5)), *rest)), gaps
+
+
+def _side(east: Floats, north: Floats, azimuth_rad: float) -> Floats:
+    """Positive to the right of a direction."""
+    azimuth_rad %= 2 * math.pi
+    return east * math.cos(azimuth_rad) - north * math.sin(azimuth_rad)
+
+
+def _corners(nodes: Floats) -> Floats:
+    return np.stack([nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, :-1], nodes[1:, 1:]])
+
+
+def _spread(corners: Floats, block: int) -> Floats:
+    """From [corner, block] to [row in block, column in block, block]."""
+    first, right, below, opposite = corners
+    part = (np.arange(block, dtype=np.float32) / block)[:, None]
+    top = first.astype(np.float32) + part * (right - first).astype(np.float32)
+    drop = (below - first).astype(np.float32) + part * (opposite - right - below + first).astype(np.float32)
+    result = part[:, None] * drop
+    result += top
+    return result
