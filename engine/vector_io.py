@@ -71,7 +71,7 @@ def read_sheets(path: Path, log: RunLog) -> dict[str, list[list[Any]]]:
     return {table.name: [list(row.values.values()) for row in table.rows] for table in tables}
 
 
-def write_table(table: Table, path: str | Path, layer: str | None = None) -> None:
+def write_table(table: Table, path: str | Path, layer: str | None = None, log: RunLog | None = None) -> None:
     """Write a new file in the format of its extension. A failure raises `OSError`."""
     file = Path(path)
     driver = driver_for(file)
@@ -81,15 +81,16 @@ def write_table(table: Table, path: str | Path, layer: str | None = None) -> Non
         _write_csv(spreadsheet_safe(table), file)
         return
     if driver == "ESRI Shapefile":
-        _require_short_texts(table, file)
+        _require_fit_for_shapefile(table, file)
     options = {"ENCODING": "UTF-8"} if driver == "ESRI Shapefile" else {}
     if driver == "GPKG":  # keep clear of users' own columns
         taken = {column.lower() for column in table.columns}
         options = {"FID": _unused("fid", taken), "GEOMETRY_NAME": _unused("geom", taken)}
     backend = _backend()
     file.unlink(missing_ok=True)
-    backend.write(table, file, layer or file.stem, driver, options)
-    if table.rows and backend.count(file if file.exists() else file.with_suffix(".dbf")) != len(table.rows):
+    backend.write(table, file, layer or file.stem, driver, options, log or RunLog())
+    filled = sum(any(value is not None for value in row.values.values()) for row in table.rows)
+    if filled and backend.count(file) < filled:  # some drivers say nothing of a full disk
         raise OSError(f"{file.name} was not written whole")
 
 
@@ -152,7 +153,9 @@ def _unused(name: str, taken: set[str]) -> str:
     return _unused(f"{name}_", taken) if name in taken else name
 
 
-def _require_short_texts(table: Table, file: Path) -> None:
+def _require_fit_for_shapefile(table: Table, file: Path) -> None:
+    if not table.geometry_type:
+        raise InputError(f"{table.name} has no geometry, which a shapefile needs. End {file.name} in .csv.")
     for row in table.rows:
         for column, value in row.values.items():
             if isinstance(value, str) and len(value.encode()) > _SHAPEFILE_TEXT_BYTES:

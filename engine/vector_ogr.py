@@ -65,19 +65,21 @@ def read(file: Path, layer_name: str, name: str, log: RunLog) -> Table:
         return table
 
 
-def write(table: Table, file: Path, layer_name: str, driver: str, options: dict[str, str]) -> None:
+def write(
+    table: Table, file: Path, layer_name: str, driver: str, options: dict[str, str], log: RunLog
+) -> None:
     with _failures_raised():
         target = gdal.GetDriverByName(driver).Create(str(file), 0, 0, 0, gdal.GDT_Unknown)
         if target is None:
             raise OSError(f"{file.name} cannot be made")
         try:
-            _fill(target, table, layer_name, options)
+            _fill(target, table, layer_name, options, log)
             target.FlushCache()
         finally:
             del target  # closes the file, whose errors count too
 
 
-def _fill(target: Any, table: Table, layer_name: str, options: dict[str, str]) -> None:
+def _fill(target: Any, table: Table, layer_name: str, options: dict[str, str], log: RunLog) -> None:
     reference = None
     if table.geometry_type and table.crs:
         reference = osr.SpatialReference()
@@ -94,6 +96,7 @@ def _fill(target: Any, table: Table, layer_name: str, options: dict[str, str]) -
         _require(layer.CreateField(field))
     _require(layer.StartTransaction())
     for row in table.rows:
+        log.check()
         feature = ogr.Feature(layer.GetLayerDefn())
         for index, (column, kind) in enumerate(table.columns.items()):
             value = row.values.get(column)

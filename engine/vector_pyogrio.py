@@ -67,9 +67,12 @@ def read(file: Path, layer_name: str, name: str, log: RunLog) -> Table:
     return table
 
 
-def write(table: Table, file: Path, layer_name: str, driver: str, options: dict[str, str]) -> None:
+def write(
+    table: Table, file: Path, layer_name: str, driver: str, options: dict[str, str], log: RunLog
+) -> None:
     arrays, masks = [], []
     for column, kind in table.columns.items():
+        log.check()
         values = [row.values.get(column) for row in table.rows]
         mask = [value is None or value != value for value in values]
         blank = None if kind is str else 0

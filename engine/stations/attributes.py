@@ -12,7 +12,19 @@ from coordzones.engine.stations.fields import BY_NAME
 from coordzones.engine.stations.numbers import decimal_marks, has_thousands_mark, quoted
 from coordzones.engine.stations.values import decimal_mark, field_value, is_empty
 
-_Source = tuple[str, Meaning, Any]  # a column, its meaning and its decimal mark
+Source = tuple[str, Meaning, Any]  # a column, its meaning and its decimal mark
+
+
+class _SideSources(dict[str, tuple[list[Source], list[Source]]]):
+    """For each field, the columns with one end's prefix and those with none. Found when first asked for."""
+
+    def __init__(self, attributes: Attributes, side: str) -> None:
+        self._attributes = attributes
+        self._side = side
+
+    def __missing__(self, field: str) -> tuple[list[Source], list[Source]]:
+        self[field] = self._attributes.sources(self._side, field), self._attributes.sources("", field)
+        return self[field]
 
 
 class Attributes:
@@ -35,7 +47,8 @@ class Attributes:
             if meaning.field.type is float
             for row in table.rows
         )
-        self._sources: dict[tuple[str, str], list[_Source]] = {}
+        self._sources: dict[tuple[str, str], list[Source]] = {}
+        self.by_side = {side: _SideSources(self, side) for side in ("tx", "rx")}
 
     def has(self, end: str, *fields: str) -> bool:
         return any(self.sources(level, field) for level in (end, "") for field in fields)
@@ -77,7 +90,7 @@ class Attributes:
                     "or, if it is something else, give it another name."
                 )
 
-    def sources(self, end: str, field: str) -> list[_Source]:
+    def sources(self, end: str, field: str) -> list[Source]:
         if (end, field) not in self._sources:
             self._sources[end, field] = [
                 self._source(column, meaning)
@@ -86,11 +99,12 @@ class Attributes:
             ]
         return self._sources[end, field]
 
-    def value(self, row: Row, sources: list[_Source]) -> Any:
+    def value(self, row: Row, sources: list[Source]) -> Any:
         """The one value of a field. Several columns may hold it, so long as they never disagree."""
         found = first = None
         for column, meaning, mark in sources:
-            value = field_value(meaning, column, row.values.get(column), mark)
+            raw = row.values.get(column)
+            value = None if raw is None else field_value(meaning, column, raw, mark)
             if found is None:
                 found, first = value, column
             elif value is not None and value != found:
@@ -100,7 +114,7 @@ class Attributes:
                 )
         return found
 
-    def _source(self, column: str, meaning: Meaning) -> _Source:
+    def _source(self, column: str, meaning: Meaning) -> Source:
         if STATION_NAMES.is_cut_short(column):
             whole = meaning.with_unit(meaning.unit or "")
             self._log.assume(f"{self.table.name}: the field {quoted(column)} is read as {whole}, cut short.")

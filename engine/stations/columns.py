@@ -10,7 +10,10 @@ from dataclasses import dataclass
 from coordzones.engine.stations.fields import FIELDS, UNITS, Field
 
 SHAPEFILE_NAME_LENGTH = 10
-_END_WORDS = {"tx": ("tx", "transmit", "transmitter"), "rx": ("rx", "receive", "receiver")}
+END_WORDS: dict[str, tuple[str, ...]] = {
+    "tx": ("tx", "transmit", "transmitter"),
+    "rx": ("rx", "receive", "receiver"),
+}
 _UNIT_WORDS = {
     "m": ("metres", "meters", "metre", "meter"),
     "ft": ("feet",),
@@ -55,7 +58,7 @@ def squashed(name: str) -> str:
 class Vocabulary:
     """Every spelling of some fields."""
 
-    def __init__(self, fields: Iterable[Field]) -> None:
+    def __init__(self, fields: Iterable[Field], end_words: dict[str, tuple[str, ...]] = END_WORDS) -> None:
         self._own: dict[str, Meaning] = {}
         self._spellings: dict[str, Meaning] = {}
         for field in fields:
@@ -64,7 +67,7 @@ class Vocabulary:
                 self._own[own.name] = own
                 for stem in (field.stem, *field.aliases):
                     for written, unit in _unit_spellings(field, stem):
-                        for words in _word_orders(stem, end, written):
+                        for words in _word_orders(stem, end_words.get(end, ()), written):
                             self._spellings.setdefault(
                                 "_".join(filter(None, words)), Meaning(field, end, unit)
                             )
@@ -112,9 +115,9 @@ def _unit_spellings(field: Field, stem: str) -> list[tuple[str, str | None]]:
     return spellings
 
 
-def _word_orders(stem: str, end: str, unit: str) -> list[tuple[str, ...]]:
-    orders: list[tuple[str, ...]] = [] if end else [(stem, unit)]
-    for word in _END_WORDS.get(end, ()):
+def _word_orders(stem: str, end_words: tuple[str, ...], unit: str) -> list[tuple[str, ...]]:
+    orders: list[tuple[str, ...]] = [] if end_words else [(stem, unit)]
+    for word in end_words:
         orders += [(word, stem, unit), (stem, word, unit), (stem, unit, word)]
     return orders
 

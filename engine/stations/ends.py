@@ -6,7 +6,7 @@ from typing import Any
 
 from coordzones.engine.data import Row
 from coordzones.engine.errors import InputError
-from coordzones.engine.stations.attributes import Attributes
+from coordzones.engine.stations.attributes import Attributes, Source
 from coordzones.engine.stations.model import Site
 from coordzones.engine.stations.positions import LonLat
 
@@ -17,6 +17,7 @@ class End:
         self._attributes = attributes
         self._row = row
         self._side = side
+        self._sources = attributes.by_side[side]
         self._unreadable: set[str] = set()
         self.faults: list[str] = []
         self.assumptions: list[str] = []
@@ -24,18 +25,25 @@ class End:
 
     def get(self, field: str) -> Any:
         """The value, or None if it is empty or faulty."""
-        return self.together(field)[0]
+        own, plain = self._sources[field]
+        if own and ((value := self._read(field, own)) is not None or field in self._unreadable):
+            return value
+        return self._read(field, plain) if plain else None
 
     def own(self, field: str) -> Any:
         """The value under this end's prefix alone."""
-        return self._at(self._side, field)
+        return self._read(field, self._sources[field][0])
 
     def together(self, *fields: str) -> list[Any]:
         """Fields that describe one thing. If this end has any of its own, it takes none of the plain ones."""
-        values = [self._at(self._side, field) for field in fields]
-        if values.count(None) < len(values) or self.is_unreadable(*fields):
-            return values
-        return [self._at("", field) for field in fields]
+        values: list[Any] = [None] * len(fields)
+        for level in (0, 1):
+            for index, field in enumerate(fields):
+                if sources := self._sources[field][level]:
+                    values[index] = self._read(field, sources)
+            if values.count(None) < len(values) or not self._unreadable.isdisjoint(fields):
+                break
+        return values
 
     def either(self, first: str, second: str, cure: str | None) -> tuple[Any, Any]:
         """Two ways to say one thing, of which the first wins. With a `cure`, one of them is required."""
@@ -57,14 +65,11 @@ class End:
 
     def site(self, place: LonLat) -> Site:
         cure = "Give the antenna's height above ground, or height_amsl_m."
-        if self._side == "rx" and self._attributes.sources("rx", "height_m"):
+        if self._side == "rx" and self._sources["height_m"][0]:
             cure = "Give it or rx_height_m, the receiving antenna's height above ground."
         return Site(*place, *self.either("height_m", "height_amsl_m", cure))
 
-    def _at(self, level: str, field: str) -> Any:
-        sources = self._attributes.sources(level, field)
-        if not sources:
-            return None
+    def _read(self, field: str, sources: list[Source]) -> Any:
         try:
             return self._attributes.value(self._row, sources)
         except InputError:

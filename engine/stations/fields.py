@@ -65,7 +65,7 @@ class Field:
         return self.name.removesuffix(f"_{self.unit}") if self.unit else self.name
 
 
-def _number(
+def number_field(
     name: str,
     label: str,
     meaning: str,
@@ -81,7 +81,7 @@ def _number(
 
 FIELDS = (
     Field("name", "Name", "Label in results and messages.", "The row number.", str),
-    _number(
+    number_field(
         "freq_mhz",
         "Frequency (MHz)",
         "Centre frequency; tx_freq_mhz and rx_freq_mhz where they differ.",
@@ -90,7 +90,7 @@ FIELDS = (
         50_000,
         "frequency centre_frequency center_frequency centre_freq center_freq assigned_frequency",
     ),
-    _number(
+    number_field(
         "bw_mhz",
         "Bandwidth (MHz)",
         "Occupied bandwidth, taken as flat.",
@@ -108,7 +108,7 @@ FIELDS = (
         str,
         aliases=("emission_designator", "emission_code"),
     ),
-    _number(
+    number_field(
         "height_m",
         "Antenna height above ground (m)",
         "Antenna height above ground.",
@@ -117,7 +117,7 @@ FIELDS = (
         50_000,
         "antenna_height ant_height height_agl antenna_height_agl height_above_ground agl",
     ),
-    _number(
+    number_field(
         "height_amsl_m",
         "Antenna height above sea level (m)",
         "Antenna height above mean sea level, in place of height_m.",
@@ -126,7 +126,7 @@ FIELDS = (
         50_000,
         "antenna_height_amsl height_asl antenna_height_asl height_above_sea_level",
     ),
-    _number(
+    number_field(
         "eirp_dbw",
         "E.i.r.p. (dBW)",
         "Total boresight e.i.r.p.",
@@ -136,7 +136,7 @@ FIELDS = (
         "max_eirp total_eirp",
         "transmitter",
     ),
-    _number(
+    number_field(
         "power_dbw",
         "Power before the feeder (dBW)",
         "Transmitter power before the feeder, in place of eirp_dbw.",
@@ -146,7 +146,7 @@ FIELDS = (
         "output_power",
         "transmitter",
     ),
-    _number(
+    number_field(
         "gain_dbi",
         "Peak gain (dBi)",
         "Peak gain.",
@@ -155,7 +155,7 @@ FIELDS = (
         90,
         "antenna_gain ant_gain peak_gain max_gain",
     ),
-    _number(
+    number_field(
         "diameter_m",
         "Dish diameter (m)",
         "Dish size.",
@@ -174,7 +174,7 @@ FIELDS = (
         choices=PATTERNS,
         aliases=("antenna_pattern", "pattern_file"),
     ),
-    _number(
+    number_field(
         "azimuth_deg",
         "Azimuth (° from true north)",
         "Boresight, clockwise from true north. A link's ends are aimed at each other.",
@@ -183,7 +183,7 @@ FIELDS = (
         360,
         "antenna_azimuth az bearing",
     ),
-    _number(
+    number_field(
         "elevation_deg",
         "Elevation (°)",
         "Boresight, up from horizontal.",
@@ -192,7 +192,7 @@ FIELDS = (
         90,
         "elevation_angle antenna_elevation elev el",
     ),
-    _number(
+    number_field(
         "sat_lon_deg",
         "Satellite longitude (° east)",
         "A geostationary satellite to aim at, east positive.",
@@ -210,10 +210,10 @@ FIELDS = (
         choices=("V", "H", "RHCP", "LHCP"),
         aliases=("polarisation", "polarization"),
     ),
-    _number(
+    number_field(
         "feeder_loss_db", "Feeder loss (dB)", "Feeder loss.", "0 dB.", 0, 60, "line_loss cable_loss feed_loss"
     ),
-    _number(
+    number_field(
         "shielding_db",
         "Site shielding (dB)",
         "Extra loss from the site's own screening.",
@@ -230,7 +230,7 @@ FIELDS = (
         str,
         role="receiver",
     ),
-    _number(
+    number_field(
         "noise_temp_k",
         "System noise temperature (K)",
         "System noise temperature at the receiver input.",
@@ -240,7 +240,7 @@ FIELDS = (
         "noise_temperature system_noise_temperature system_temperature system_temp tsys",
         "receiver",
     ),
-    _number(
+    number_field(
         "noise_figure_db",
         "Noise figure (dB)",
         "Noise figure F, in place of noise_temp_k: the system temperature is 290 K × 10^(F/10).",
@@ -250,7 +250,7 @@ FIELDS = (
         "nf",
         "receiver",
     ),
-    _number(
+    number_field(
         "wanted_dbw",
         "Wanted signal (dBW)",
         "The wanted signal at the criterion's reference point.",
@@ -270,7 +270,7 @@ FIELDS = (
         aliases=("geoclimatic_factor",),
         role="link",
     ),
-    _number(
+    number_field(
         "antenna_temp_k",
         "Antenna noise temperature (K)",
         "With receiver_temp_k, in place of noise_temp_k.",
@@ -280,7 +280,7 @@ FIELDS = (
         "antenna_temperature",
         "link",
     ),
-    _number(
+    number_field(
         "feeder_temp_k",
         "Feeder temperature (K)",
         "With receiver_temp_k, in place of noise_temp_k.",
@@ -290,7 +290,7 @@ FIELDS = (
         "feeder_temperature",
         "link",
     ),
-    _number(
+    number_field(
         "receiver_temp_k",
         "Receiver noise temperature (K)",
         "With a feeder loss l, the system temperature is T_antenna/l + T_feeder (1 − 1/l) + T_receiver.",

@@ -32,6 +32,8 @@ def parse_number(value: Any, decimal_mark: str | None = None) -> float | None:
     """
     if value is None:
         return None
+    if type(value) is float and math.isfinite(value):
+        return value
     if isinstance(value, str):
         text = plain_characters(value)
         if not text:

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import shapely
+import shapely.ops
 
 from coordzones.engine.data import WGS84, Table
 from coordzones.engine.errors import InputError
@@ -85,7 +87,7 @@ def row_places(table: Table, log: RunLog) -> list[tuple[bool, list[LonLat]] | st
     for index, row in enumerate(table.rows):
         if not index % 1024:
             log.check()
-        shapes.append(_vertices(row.geometry))
+        shapes.append(vertices_of(row.geometry))
     vertices = [vertex for shape in shapes if not isinstance(shape, str) for vertex in shape[1]]
     if any(len(vertex) > 2 and vertex[2] for vertex in vertices):
         log.assume(f"{table.name}: Z values are not used. Heights come from height_m or height_amsl_m.")
@@ -115,15 +117,13 @@ def layer_geometries_wgs84(table: Table) -> list[Any]:
 
     Only vertices are transformed.
     """
-    from shapely.ops import transform
-
     to_wgs84 = ToWgs84(table.crs, table.name)
     geometries: list[Any] = []
     for row in table.rows:
         if row.geometry is None or row.geometry.is_empty:
             geometries.append(None)
             continue
-        geometry = transform(lambda x, y, z=None: to_wgs84(x, y), row.geometry)
+        geometry = _transformed(row.geometry, to_wgs84)
         west, south, east, north = geometry.bounds
         if not (west >= -360 and east <= 360 and south >= -90.001 and north <= 90.001):
             raise InputError(
@@ -134,7 +134,13 @@ def layer_geometries_wgs84(table: Table) -> list[Any]:
     return geometries
 
 
-def _vertices(geometry: Any) -> tuple[bool, list[tuple[float, ...]]] | str:
+def _transformed(geometry: Any, to_wgs84: ToWgs84) -> Any:
+    if hasattr(shapely, "transform"):  # Shapely 2
+        return shapely.transform(geometry, lambda xy: np.column_stack(to_wgs84(*xy.T)))
+    return shapely.ops.transform(lambda x, y, z=None: to_wgs84(x, y), geometry)
+
+
+def vertices_of(geometry: Any) -> tuple[bool, list[tuple[float, ...]]] | str:
     if geometry is None or geometry.is_empty:
         return "it has no geometry. Give it a position."
     kind = geometry.geom_type
@@ -145,7 +151,7 @@ def _vertices(geometry: Any) -> tuple[bool, list[tuple[float, ...]]] | str:
         return True, [line[0], line[-1]]
     parts = [part for part in getattr(geometry, "geoms", ()) if not part.is_empty]
     if len(parts) == 1:
-        return _vertices(parts[0])
+        return vertices_of(parts[0])
     if kind == "MultiPoint":
         return False, [part.coords[0] for part in parts]
     if kind == "MultiLineString":

@@ -18,6 +18,9 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _UNDEFINED_IN_1252 = {0xDC00 + byte: byte for byte in (0x81, 0x8D, 0x8F, 0x90, 0x9D)}
+_STRAY = re.compile("[\udc80-\udcff]")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_OTHER_ALPHABET = re.compile(r"[^\x00-\x7f]{4}")
 _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
 _SIGNED_NUMBER = re.compile(r"[+-]\d+(?:[.,]\d+)?")
 
@@ -52,12 +55,7 @@ def read_text(
     if text is None and encoding:
         text = _decoded(data, encoding, file.name)
     elif text is None:
-        text = data.decode("cp1252", "surrogateescape").translate(_UNDEFINED_IN_1252)
-        if log:
-            log.assume(
-                f"{file.name} is not Unicode, and was read as Windows-1252 (Western European). "
-                f"If its letters look wrong, {advice}."
-            )
+        text = _guessed_text(data, file.name, log or RunLog(), advice)
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{file.name} is not a text file. Save it as plain text in UTF-8.")
@@ -86,6 +84,22 @@ def _unicode_text(data: bytes, name: str) -> str | None:
         return data.decode("utf-8")
     except UnicodeDecodeError:
         return None
+
+
+def _guessed_text(data: bytes, name: str, log: RunLog, advice: str) -> str:
+    partly = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(partly))
+    if len(_NOT_ASCII.findall(partly)) > 2 * strays:
+        log.warn(f"{name} is UTF-8 with some stray bytes, which were read as Windows-1252. Check its text.")
+        return _STRAY.sub(lambda stray: _western(stray[0].encode("utf-8", "surrogateescape")), partly)
+    text = _western(data)
+    say = log.warn if _OTHER_ALPHABET.search(text) else log.assume
+    say(f"{name} is not Unicode, and was read as Windows-1252. If its letters look wrong, {advice}.")
+    return text
+
+
+def _western(data: bytes) -> str:
+    return data.decode("cp1252", "surrogateescape").translate(_UNDEFINED_IN_1252)
 
 
 def _decoded(data: bytes, encoding: str, name: str) -> str:

@@ -1,0 +1,67 @@
+"""The `coordzones` command."""
+
+from __future__ import annotations
+
+import csv
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from coordzones.cli.console import console_log
+from coordzones.cli.options import parse
+from coordzones.engine.errors import Cancelled, InputError
+from coordzones.engine.jobs.declaration import TABLES, Job
+from coordzones.engine.stations.text import guard_formula
+
+DONE, BAD_INPUT, CANCELLED = 0, 1, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Windows code page has no Δ
+    try:
+        _run(*parse(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print("Error: out of memory. Choose larger cells, a smaller area or fewer stations.", file=sys.stderr)
+        return BAD_INPUT
+    except (Cancelled, KeyboardInterrupt):
+        print("Cancelled. No output was written.", file=sys.stderr)
+        return CANCELLED
+    except BrokenPipeError:  # a reader such as `head` has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return DONE
+
+
+def _run(job: Job, parameters: dict[str, Any], quiet: bool) -> None:
+    from coordzones.engine.jobs.from_files import TEMPORARY, run_from_files
+
+    unwanted: dict[str, Any] = {output.name: None for output in job.outputs if output.product in TABLES}
+    if not any(output.name in parameters for output in job.outputs):
+        unwanted[next(iter(unwanted))] = TEMPORARY
+    with console_log(job.name, quiet) as log:
+        results = run_from_files(job.id, {**unwanted, **parameters}, log)
+    prints_table = any(isinstance(results.get(output.name), list) for output in job.outputs)
+    for output in job.outputs:
+        result = results.get(output.name)
+        if isinstance(result, list):
+            _print_table(result)
+        elif result is not None:
+            print(f"{output.name}: {result}", file=sys.stderr if prints_table else sys.stdout)
+
+
+def _print_table(records: list[dict[str, Any]]) -> None:
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    if records:
+        for row in (records[0], *(record.values() for record in records)):
+            writer.writerow(guard_formula(cell) if isinstance(cell, str) else cell for cell in row)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,152 @@
+"""Run an algorithm without QGIS: paths in, files out. The Python API and the command both use this."""
+
+from __future__ import annotations
+
+import difflib
+import os
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from coordzones.engine import vector_io
+from coordzones.engine.data import WGS84, RasterSource, Table
+from coordzones.engine.errors import InputError
+from coordzones.engine.jobs import text_forms
+from coordzones.engine.jobs.checking import checked_values, refuse
+from coordzones.engine.jobs.declaration import TABLES, VALUES, Job, Kind, Output, Parameter, Product
+from coordzones.engine.jobs.registry import find_job
+from coordzones.engine.jobs.running import run_job
+from coordzones.engine.outputs.staging import Staging
+from coordzones.engine.runlog import RunLog
+from coordzones.engine.stations.lists.options import Options
+from coordzones.engine.stations.lists.sheets import WORKBOOKS
+from coordzones.engine.stations.lists.spreadsheet import read_spreadsheet
+from coordzones.engine.stations.positions import layer_geometries_wgs84
+from coordzones.engine.stations.problems import Problems
+
+TEMPORARY = "TEMPORARY_OUTPUT"
+_LISTS = (".csv", ".tsv", ".txt", ".xls", *WORKBOOKS)
+_TEMPORARY_SUFFIXES = {Product.RASTER: ".tif", Product.REPORT: ".html", Product.FOLDER: ""}
+_TEXT_FORMS = {
+    Kind.EXTENT: text_forms.as_extent,
+    Kind.POINT: text_forms.as_place,
+    Kind.CRS: text_forms.as_crs,
+}
+
+
+def run_from_files(algorithm: str, parameters: dict[str, Any], log: RunLog | None = None) -> dict[str, Any]:
+    """Each output's path or value, with "WARNINGS" and "ASSUMPTIONS".
+
+    A table that has no path comes back as a list of dicts, unless it is given as None.
+    """
+    log = log or RunLog()
+    job = find_job(algorithm)
+    _require_known_names(job, parameters)
+    settings = checked_values(job, parameters)  # before any large file is read
+    destinations = {
+        output.name: target
+        for output in job.outputs
+        if (target := _destination(output, parameters)) is not None
+    }
+    problems = Problems()
+    given = {p.name: _loaded(p, parameters.get(p.name), problems, log) for p in job.inputs}
+    problems.settle(bool(settings.get("SKIP_INVALID")), log)
+
+    results: dict[str, Any] = {name: target for name, target in destinations.items() if target != TEMPORARY}
+    tables = [output.name for output in job.outputs if output.product in TABLES]
+    try:
+        with Staging() as staging:
+            staged = {name: staging.file(results[name]) for name in tables if name in results}
+            outcome, _ = run_job(job, given, destinations, staging, log)
+            for name in filter(destinations.__contains__, tables):
+                table = outcome.tables.get(name)
+                if name not in staged:
+                    results[name] = _records(table) if table else []
+                elif table:
+                    layer = vector_io.split_source(os.fspath(parameters[name]), name)[1]
+                    vector_io.write_table(table, staged[name], layer, log)
+                else:
+                    del results[name]
+                    log.warn(f"{name} was not written: these inputs give nothing for it.")
+            log.check()
+            staging.commit()
+    except OSError as error:
+        raise InputError(
+            f"An output could not be written: {error}. Check the path and the free space on the disk. "
+            "Earlier outputs are untouched."
+        ) from error
+    return {**results, **outcome.values, "WARNINGS": log.warnings, "ASSUMPTIONS": log.assumptions}
+
+
+def _require_known_names(job: Job, parameters: dict[str, Any]) -> None:
+    known = [p.name for p in job.inputs] + [o.name for o in job.outputs if o.product not in VALUES]
+    for name in parameters:
+        if name not in known:
+            near = difflib.get_close_matches(name.upper(), known, n=1)
+            cure = f"Is it {near[0]}?" if near else f"Its parameters are {', '.join(known)}."
+            raise InputError(f"{job.id} has no parameter {name}. {cure}")
+
+
+def _destination(output: Output, parameters: dict[str, Any]) -> str | None:
+    """A whole path; `TEMPORARY` for a table that stays in memory; None for an output that is not wanted."""
+    is_table = output.product in TABLES
+    given = parameters.get(output.name, TEMPORARY if is_table else None)
+    if given is None or given == "":
+        return None
+    if not isinstance(given, (str, os.PathLike)):
+        raise InputError(f"{output.label} [{output.name}]: give a path, not a {type(given).__name__}.")
+    target = os.fspath(given)
+    if target == TEMPORARY or target.startswith("memory:"):
+        if is_table:
+            return TEMPORARY
+        name = output.name.lower() + _TEMPORARY_SUFFIXES[output.product]
+        return str(Path(tempfile.mkdtemp(prefix="coordzones-")) / name)
+    path = vector_io.split_source(target, output.name)[0]
+    if is_table:
+        vector_io.driver_for(path)
+    return os.path.abspath(path)
+
+
+def _loaded(parameter: Parameter, value: Any, problems: Problems, log: RunLog) -> Any:
+    if value is None or (isinstance(value, str) and not value.strip()):
+        return None
+    if parameter.kind in _TEXT_FORMS:
+        return _TEXT_FORMS[parameter.kind](parameter, value)
+    if parameter.kind not in (Kind.LAYER, Kind.RASTER, Kind.FILE, Kind.FOLDER):
+        return value
+    if not isinstance(value, (str, os.PathLike)):
+        raise refuse(parameter, f"give the path of one file, not a {type(value).__name__}.")
+    source = os.path.expanduser(value)
+    if parameter.kind is Kind.LAYER:
+        return _layer(parameter, source, problems, log)
+    return RasterSource(source) if parameter.kind is Kind.RASTER else source
+
+
+def _layer(parameter: Parameter, source: str, problems: Problems, log: RunLog) -> Table:
+    file, sheet = vector_io.split_source(source, parameter.label)
+    if file.suffix.lower() not in _LISTS:
+        return vector_io.read_table(source, parameter.label, log=log)
+    if parameter.geometries == ("polygon",):
+        raise refuse(parameter, f"{file.name} cannot hold polygons. Give a GeoPackage or GeoJSON layer.")
+    try:
+        imported = read_spreadsheet(file.absolute(), Options(sheet=sheet), log)
+    except InputError as error:
+        names_an_option = any(word in str(error) for word in ("COLUMNS", "SHEET", "ENCODING"))
+        where = " That is a parameter of importstations: import the list first." if names_an_option else ""
+        raise refuse(parameter, f"{error}{where}") from None
+    for row in imported.rejected.rows:
+        name = imported.rejected_names.get(row.number)
+        label = f"{parameter.label}, row {row.number}" + (f" ({name})" if name else "")
+        problems.add(parameter.label, row.number, f"{label}: {row.values['reason']}")
+    rows = sorted(imported.points.rows + imported.links.rows, key=lambda row: row.number)
+    return replace(imported.points, name=parameter.label, rows=rows, geometry_type=None)
+
+
+def _records(table: Table) -> list[dict[str, Any]]:
+    records = [{column: row.values.get(column) for column in table.columns} for row in table.rows]
+    if table.geometry_type:
+        shapes = [row.geometry for row in table.rows] if table.crs == WGS84 else layer_geometries_wgs84(table)
+        for record, shape in zip(records, shapes):
+            record["geometry"] = shape
+    return records
