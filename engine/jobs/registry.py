@@ -12,6 +12,7 @@ JOB_IDS = (
     "pathlossmap",
     "pathprofile",
     "profileloss",
+    "importstations",
 )
 """Each names a module of this package, and one of `processing_algorithms`."""
 
