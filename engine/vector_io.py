@@ -86,12 +86,10 @@ def write_table(table: Table, path: str | Path, layer: str | None = None, log: R
     if driver == "GPKG":  # keep clear of users' own columns
         taken = {column.lower() for column in table.columns}
         options = {"FID": _unused("fid", taken), "GEOMETRY_NAME": _unused("geom", taken)}
-    backend = _backend()
     file.unlink(missing_ok=True)
-    backend.write(table, file, layer or file.stem, driver, options, log or RunLog())
-    filled = sum(any(value is not None for value in row.values.values()) for row in table.rows)
-    if filled and backend.count(file) < filled:  # some drivers say nothing of a full disk
-        raise OSError(f"{file.name} was not written whole")
+    _backend().write(table, file, layer or file.stem, driver, options, log or RunLog())
+    if driver != "GPKG":
+        _require_whole(table, file, log or RunLog())
 
 
 def driver_for(path: Path) -> str:
@@ -151,6 +149,21 @@ def _backend() -> ModuleType:
 
 def _unused(name: str, taken: set[str]) -> str:
     return _unused(f"{name}_", taken) if name in taken else name
+
+
+def _require_whole(table: Table, file: Path, log: RunLog) -> None:
+    """Read the file back, because drivers without transactions may say nothing of a full disk."""
+
+    def filled(rows: list[Row]) -> int:
+        return sum(
+            any(value not in (None, "") and value == value for value in row.values.values()) for row in rows
+        )
+
+    if expected := filled(table.rows):
+        backend = _backend()
+        names = backend.layer_names(file)
+        if not names or filled(backend.read(file, names[0], table.name, log).rows) < expected:
+            raise OSError(f"{file.name} was not written whole")
 
 
 def _require_fit_for_shapefile(table: Table, file: Path) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,12 +34,6 @@ def layer_names(file: Path) -> list[str]:
     with _failures_raised():
         source = _opened(file)
         return [source.GetLayer(index).GetName() for index in range(source.GetLayerCount())]
-
-
-def count(file: Path) -> int:
-    with _failures_raised():
-        source = _opened(file)
-        return source.GetLayer(0).GetFeatureCount() if source.GetLayerCount() else 0
 
 
 def read(file: Path, layer_name: str, name: str, log: RunLog) -> Table:
@@ -75,6 +70,9 @@ def write(
         try:
             _fill(target, table, layer_name, options, log)
             target.FlushCache()
+        except Exception as error:
+            traceback.clear_frames(error.__traceback__)  # they hold the file open
+            raise
         finally:
             del target  # closes the file, whose errors count too
 

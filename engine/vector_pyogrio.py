@@ -35,11 +35,6 @@ def layer_names(file: Path) -> list[str]:
         return [str(name) for name, _ in pyogrio.list_layers(str(file))]
 
 
-def count(file: Path) -> int:
-    with _failures_raised():
-        return pyogrio.read_info(str(file), force_feature_count=True)["features"]
-
-
 def read(file: Path, layer_name: str, name: str, log: RunLog) -> Table:
     with _failures_raised():
         require_row_limit(

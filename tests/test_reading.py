@@ -90,6 +90,13 @@ def test_columns_are_never_guessed(values, message):
         read(layer(values))
 
 
+def test_a_near_miss_is_not_dropped_in_silence():
+    log = RunLog()
+    read(layer(without(azimut=120, owner="x")), log=log)
+    (warning,) = log.warnings
+    assert '"azimut" is not used' in warning
+
+
 def test_layers_that_cannot_be_read():
     with pytest.raises(InputError, match="no CRS"):
         read(layer(PLAIN, crs=None))

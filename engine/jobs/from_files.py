@@ -124,23 +124,24 @@ def _loaded(parameter: Parameter, value: Any, problems: Problems, log: RunLog) -
 
 
 def _layer(parameter: Parameter, source: str, problems: Problems, log: RunLog) -> Table:
-    file, sheet = vector_io.split_source(source, parameter.label)
+    title = parameter.name.replace("_", " ").capitalize()
+    file, part = vector_io.split_source(source, title)
     if file.suffix.lower() not in _LISTS:
-        return vector_io.read_table(source, parameter.label, log=log)
+        return replace(vector_io.read_table(source, title, log=log), layer_id=part)
     if parameter.geometries == ("polygon",):
         raise refuse(parameter, f"{file.name} cannot hold polygons. Give a GeoPackage or GeoJSON layer.")
     try:
-        imported = read_spreadsheet(file.absolute(), Options(sheet=sheet), log)
+        imported = read_spreadsheet(file.absolute(), Options(sheet=part), log)
     except InputError as error:
         names_an_option = any(word in str(error) for word in ("COLUMNS", "SHEET", "ENCODING"))
         where = " That is a parameter of importstations: import the list first." if names_an_option else ""
         raise refuse(parameter, f"{error}{where}") from None
     for row in imported.rejected.rows:
         name = imported.rejected_names.get(row.number)
-        label = f"{parameter.label}, row {row.number}" + (f" ({name})" if name else "")
-        problems.add(parameter.label, row.number, f"{label}: {row.values['reason']}")
+        label = f"{title}, row {row.number}" + (f" ({name})" if name else "")
+        problems.add(title, row.number, f"{label}: {row.values['reason']}")
     rows = sorted(imported.points.rows + imported.links.rows, key=lambda row: row.number)
-    return replace(imported.points, name=parameter.label, rows=rows, geometry_type=None)
+    return replace(imported.points, name=title, rows=rows, geometry_type=None)
 
 
 def _records(table: Table) -> list[dict[str, Any]]:

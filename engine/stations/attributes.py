@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from coordzones.engine.data import Row, Table
@@ -13,6 +14,19 @@ from coordzones.engine.stations.numbers import decimal_marks, has_thousands_mark
 from coordzones.engine.stations.values import decimal_mark, field_value, is_empty
 
 Source = tuple[str, Meaning, Any]  # a column, its meaning and its decimal mark
+
+
+_TELLTALES = {
+    "gain_dbi": "gain|dbi$",
+    "diameter_m": "diamet",
+    "pattern": "pattern",
+    "azimuth_deg": "azim",
+    "elevation_deg": "tilt",
+    "sat_lon_deg": "satlon|orbit",
+    "feeder_loss_db": "feeder",
+    "shielding_db": "shield",
+    "criterion": "criteri",
+}
 
 
 class _SideSources(dict[str, tuple[list[Source], list[Source]]]):
@@ -89,6 +103,19 @@ class Attributes:
                     f"{where} has no clear unit, and a unit is never guessed. Name it {meaning.unit_advice}; "
                     "or, if it is something else, give it another name."
                 )
+
+    def doubt_near_misses(self, end: str) -> None:
+        """Warn of an unknown column that looks like an optional field which the layer lacks."""
+        for column in self.table.columns:
+            if column in self._meanings or column in self._unclear:
+                continue
+            for field, words in _TELLTALES.items():
+                is_like = re.search(words, squashed(column))
+                if is_like and not self.has(end, field) and self._holds_values(column):
+                    self._log.warn(
+                        f"{self.table.name}: the field {quoted(column)} is not used. "
+                        f"If it means {field} ({BY_NAME[field].label}), name it so."
+                    )
 
     def sources(self, end: str, field: str) -> list[Source]:
         if (end, field) not in self._sources:

@@ -20,6 +20,7 @@ _UNIT_WORDS = {
     "w": ("watt", "watts"),
     "deg": ("degree", "degrees", "degtrue", "degt"),
     "k": ("kelvin",),
+    "dbi": ("dbic",),
 }
 _UNCLEAR_UNITS = {"dbw": ("db",), "dbi": ("db",)}
 _ONE_UNIT = ("deg", "db", "k")

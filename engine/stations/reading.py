@@ -140,6 +140,7 @@ class _Layer:
         self.require_site_fields(side)
         for fields in (["gain_dbi"], ["diameter_m", "gain_dbi"], ["elevation_deg"], ["feeder_loss_db"]):
             self.attributes.require_clear(side, *fields)
+        self.attributes.doubt_near_misses(side)
         if any(not isinstance(place, str) and place[0] for place in self._places):
             self.attributes.require("rx" if side == "tx" else "tx", "height_m", "height_amsl_m")
 

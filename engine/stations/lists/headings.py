@@ -38,8 +38,8 @@ _AXES = {
 }
 _PARTS = {
     "degrees": "degrees?|degs?|d",
-    "minutes": "minutes?|mins?|m",
-    "seconds": "seconds?|secs?",
+    "minutes": "minutes?|mins?|mm?",
+    "seconds": "seconds?|secs?|ss",
     "hemisphere": "direction|dir|hemisphere|hemi?|ns|ew",
 }
 _FORM = "(?:decimal|dec|ddmmss|dms|dd)?"
@@ -103,7 +103,8 @@ class Headings:
     @property
     def is_lettered(self) -> bool:
         """Whether a link's ends are called A and B or the like, which does not say which transmits."""
-        return any(c.is_lettered and c.axis in ("lat", "lon") for _, c in self.coordinates.values())
+        is_link = self.has("rx", "lat", "lon") or self.has("rx", "x", "y")
+        return is_link and any(coordinate.is_lettered for _, coordinate in self.coordinates.values())
 
 
 def recognise(cells: list[str], mapping: list[tuple[str, str]]) -> Headings:
@@ -131,7 +132,7 @@ def recognise(cells: list[str], mapping: list[tuple[str, str]]) -> Headings:
     }
 
     for index, name in names.items():
-        if coordinate := _coordinate(name):
+        if coordinate := _coordinate(name) or _continuation(headings, index, name):
             _add_coordinate(headings, index, coordinate)
         elif squashed(name) in _DATUM_COLUMNS and headings.datum is None:
             headings.datum = index
@@ -194,6 +195,15 @@ def _coordinate(name: str) -> Coordinate | None:
     return Coordinate(
         _ENDS[end], axis, part, towards, datum[0] if datum else "", end not in END_WORDS[_ENDS[end]]
     )
+
+
+def _continuation(headings: Headings, index: int, name: str) -> Coordinate | None:
+    """A bare Min, Sec or N/S belongs to the latitude or longitude on its left."""
+    left = next(
+        (c for i, c in headings.coordinates.values() if i == index - 1 and c.axis in ("lat", "lon")), None
+    )
+    part = next((part for part, words in _PARTS.items() if re.fullmatch(words, squashed(name))), None)
+    return Coordinate(left.end, left.axis, part) if left and part and part != "degrees" else None
 
 
 def _add_coordinate(headings: Headings, index: int, coordinate: Coordinate) -> None:

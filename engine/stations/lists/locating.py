@@ -211,7 +211,7 @@ def _geographic_code(text: str) -> str:
 
 def _wkt_points(text: str) -> list[LonLat]:
     try:
-        shape = vertices_of(shapely.wkt.loads(text))
+        shape = vertices_of(shapely.wkt.loads(text.encode("ascii", "replace").decode()))
     except (ShapelyError, ValueError, NotImplementedError):
         raise ValueError(f"{quoted(text)} is not a geometry. Write one such as POINT (-3.2 55.9).") from None
     if isinstance(shape, str) or (not shape[0] and len(shape[1]) > 1):

@@ -8,7 +8,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 
 from coordzones.engine import limits, vector_io
@@ -99,10 +99,12 @@ def _is_row_of_units(cells: list[str]) -> bool:
 
 def _with_units(names: list[str], units: list[str], options: Options) -> list[str]:
     mapped = {squashed(name) for pair in options.columns for name in pair}
-    return [
-        name if squashed(name) in mapped or squashed(name).endswith(squashed(unit)) else f"{name} ({unit})"
-        for name, unit in zip(names, units + [""] * len(names))
-    ]
+    joined, above = [], ""
+    for name, unit in zip_longest(names, units, fillvalue=""):
+        above = name or above  # a merged cell has its text in the first of its columns
+        is_whole = squashed(name) in mapped or squashed(name).endswith(squashed(unit))
+        joined.append(name if is_whole else f"{above} ({unit})")
+    return joined
 
 
 def _text_lines(path: Path, options: Options, log: RunLog) -> list[Line]:

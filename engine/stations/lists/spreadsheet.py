@@ -59,6 +59,7 @@ class _List:
 
     def read(self) -> Imported:
         self._describe_columns()
+        self._doubt_unread_coordinates()
         lines, notes = self._sheet.lines, []
         for index, (number, cells) in enumerate(lines):
             if not index % 256:
@@ -178,6 +179,23 @@ class _List:
         self._log.check()
         return column_mark(f"{self._path.name}, {self._names[index]}", column, elsewhere, self._log)
 
+    def _doubt_unread_coordinates(self) -> None:
+        """Warn of a column beside a coordinate that looks like its minutes or its hemisphere."""
+        for index in self._carried if self._locator.is_in_degrees else ():
+            cells = {cell.upper() for cell in self._column(index)} - {""}
+            if index - 1 not in self._locator.columns or not cells:
+                continue
+            degrees = [cell for cell in self._column(index - 1) if cell]
+            are_minutes = all(re.fullmatch(r"[0-5]?\d([.,]\d+)?", cell) for cell in cells)
+            if cells <= set("NSEW") or (
+                are_minutes and all(re.fullmatch(r"-?\d+°?", cell) for cell in degrees)
+            ):
+                self._log.warn(
+                    f"{self._path.name}: the column {quoted(self._names[index])} looks like a part of the "
+                    "position, "
+                    "but is not read as one. If it is, give it a heading such as lat_min or lon_hemisphere."
+                )
+
     def _describe_columns(self) -> None:
         file, headings = self._path.name, self._headings
         read = [
@@ -187,8 +205,8 @@ class _List:
         ]
         if headings.label is not None:
             read.append(f"{quoted(self._names[headings.label])} as name")
-        if read:
-            self._log.assume(f"{file}: read {', '.join(read)}.")
+        position = ", ".join(quoted(self._names[index]) for index in sorted(self._locator.columns))
+        self._log.assume(f"{file}: read {', '.join([*read, f'{position} as the position'])}.")
         if self._carried:
             self._log.assume(f"{file}: carried over as text: {', '.join(self._carried.values())}.")
         for index, meanings in headings.unclear.items():
