@@ -12,6 +12,9 @@ JOB_IDS = (
     "pathlossmap",
     "pathprofile",
     "profileloss",
+    "satelliteinterference",
+    "criteria",
+    "derivecriterion",
     "importstations",
 )
 """Each names a module of this package, and one of `processing_algorithms`."""
