@@ -17,6 +17,7 @@ from coordzones.engine import limits
 from coordzones.engine.data import WGS84, Row, Table
 from coordzones.engine.errors import InputError
 from coordzones.engine.runlog import RunLog, some_of
+from coordzones.engine.stations.columns import SHAPEFILE_NAME_LENGTH
 from coordzones.engine.stations.text import guard_formula
 
 DRIVERS = {
@@ -73,7 +74,7 @@ def read_sheets(path: Path, log: RunLog) -> dict[str, list[list[Any]]]:
 
 def write_table(table: Table, path: str | Path, layer: str | None = None, log: RunLog | None = None) -> None:
     """Write a new file in the format of its extension. A failure raises `OSError`."""
-    file = Path(path)
+    file, log = Path(path), log or RunLog()
     driver = driver_for(file)
     if driver in ("CSV", "XLSX", "ODS"):
         table = _with_geometry_as_columns(table)
@@ -81,15 +82,15 @@ def write_table(table: Table, path: str | Path, layer: str | None = None, log: R
         _write_csv(spreadsheet_safe(table), file)
         return
     if driver == "ESRI Shapefile":
-        _require_fit_for_shapefile(table, file)
+        _require_fit_for_shapefile(table, file, log)
     options = {"ENCODING": "UTF-8"} if driver == "ESRI Shapefile" else {}
     if driver == "GPKG":  # keep clear of users' own columns
         taken = {column.lower() for column in table.columns}
         options = {"FID": _unused("fid", taken), "GEOMETRY_NAME": _unused("geom", taken)}
     file.unlink(missing_ok=True)
-    _backend().write(table, file, layer or file.stem, driver, options, log or RunLog())
+    _backend().write(table, file, layer or file.stem, driver, options, log)
     if driver != "GPKG":
-        _require_whole(table, file, log or RunLog())
+        _require_whole(table, file, log)
 
 
 def driver_for(path: Path) -> str:
@@ -166,9 +167,13 @@ def _require_whole(table: Table, file: Path, log: RunLog) -> None:
             raise OSError(f"{file.name} was not written whole")
 
 
-def _require_fit_for_shapefile(table: Table, file: Path) -> None:
+def _require_fit_for_shapefile(table: Table, file: Path, log: RunLog) -> None:
     if not table.geometry_type:
         raise InputError(f"{table.name} has no geometry, which a shapefile needs. End {file.name} in .csv.")
+    if long_names := [column for column in table.columns if len(column.encode()) > SHAPEFILE_NAME_LENGTH]:
+        log.warn(
+            f"{file.name}: a shapefile cuts short the names {some_of(long_names)}. A GeoPackage keeps them."
+        )
     for row in table.rows:
         for column, value in row.values.items():
             if isinstance(value, str) and len(value.encode()) > _SHAPEFILE_TEXT_BYTES:

@@ -71,6 +71,15 @@ def test_columns_called_fid_and_geom_are_kept(tmp_path):
     assert vector_io.read_table(f"{tmp_path}/a.gpkg|layername=links", "T").rows[1].values == values
 
 
+def test_names_that_a_shapefile_cuts_are_warned_of(tmp_path):
+    table, log = (
+        Table("T", {"azimuth_deg": float}, [Row({"azimuth_deg": 1.0}, Point(0, 0))], "Point"),
+        RunLog(),
+    )
+    vector_io.write_table(table, tmp_path / "a.shp", log=log)
+    assert "azimuth_deg" in log.warnings[0]
+
+
 def test_a_missing_crs_stays_missing(tmp_path):
     for name in ("a.gpkg", "a.shp"):
         vector_io.write_table(Table("T", COLUMNS, [Row(VALUES[0], Point(1, 2))], "Point"), tmp_path / name)
