@@ -34,6 +34,10 @@ class Table:
     """Anything that pyproj reads. None where there is no geometry, or the layer has no CRS."""
     path: Path | None = None
     """The file that it came from, against whose folder relative paths are resolved."""
+    layer_id: str | None = None
+    """Its id in the QGIS project, or its name within `path`: how to find it again."""
+    is_subset: bool = False
+    """Whether the rows are a selection from that layer."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,8 @@ class RasterSource:
     """A path or URL that GDAL opens."""
     crs: str | None = None
     """The CRS that the user gave the layer, which overrides the file's."""
+    nodata_ranges: tuple[tuple[float, float], ...] = ()
+    """Values that the user marked as no-data in the layer's properties, beside the file's own."""
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,9 @@ class Executor:
     def __exit__(self, *_: object) -> None:
         raise NotImplementedError
 
-    def map(self, function: Callable[[Any, Item], Result], shared: Any, items: Iterable[Item]) -> Iterator[Result]:
+    def map(
+        self, function: Callable[[Any, Item], Result], shared: Any, items: Iterable[Item]
+    ) -> Iterator[Result]:
         """`function(shared, item)` for each item. All three must pickle; `shared` travels only once."""
         pending: deque[Any] = deque()
         try:

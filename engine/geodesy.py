@@ -69,7 +69,9 @@ def midway(lon1: Floats, lat1: Floats, lon2: Floats, lat2: Floats) -> tuple[Floa
     """The middle of the great circle, with its longitude within 180° of the first."""
     east, start, end = np.radians(lon2 - lon1), np.radians(lat1), np.radians(lat2)
     x, y = np.cos(start) + np.cos(end) * np.cos(east), np.cos(end) * np.sin(east)
-    return lon1 + np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(np.sin(start) + np.sin(end), np.hypot(x, y)))
+    return lon1 + np.degrees(np.arctan2(y, x)), np.degrees(
+        np.arctan2(np.sin(start) + np.sin(end), np.hypot(x, y))
+    )
 
 
 def centre_of(lon_deg: Floats, lat_deg: Floats) -> tuple[float, float]:
@@ -84,10 +86,14 @@ def nearest_turn(angle: Floats, near: Floats, turn: float = 360.0) -> Floats:
     return angle - turn * np.round((np.nan_to_num(angle, posinf=0, neginf=0) - near) / turn)
 
 
-def outline(x_min: float, y_min: float, x_max: float, y_max: float, per_side: int = 33) -> tuple[Floats, Floats]:
+def outline(
+    x_min: float, y_min: float, x_max: float, y_max: float, per_side: int = 33
+) -> tuple[Floats, Floats]:
     """Points round a rectangle."""
     x, y = np.linspace(x_min, x_max, per_side), np.linspace(y_min, y_max, per_side)
-    return np.concatenate([x, 0 * y + x_max, x, 0 * y + x_min]), np.concatenate([0 * x + y_min, y, 0 * x + y_max, y])
+    return np.concatenate([x, 0 * y + x_max, x, 0 * y + x_min]), np.concatenate(
+        [0 * x + y_min, y, 0 * x + y_max, y]
+    )
 
 
 @lru_cache(maxsize=64)

@@ -38,7 +38,9 @@ class Propagation:
 class Loss:
     """Of some paths, from their starts to their ends, at one frequency or one each."""
 
-    def __init__(self, propagation: Propagation, path: PathGeometry, freq_mhz: Floats, vertical: Bools) -> None:
+    def __init__(
+        self, propagation: Propagation, path: PathGeometry, freq_mhz: Floats, vertical: Bools
+    ) -> None:
         self._propagation, self._path = propagation, path
         self.p452 = PathLoss(path, freq_mhz / 1000, vertical, propagation.air)
 
@@ -55,7 +57,9 @@ class Loss:
         annual = self.annual_percent(percent)
         loss = at(np.clip(annual, m1469.LEAST_PERCENT, m1469.MEDIAN_PERCENT))
         if np.any(annual > m1469.MEDIAN_PERCENT):
-            loss = np.where(annual > m1469.MEDIAN_PERCENT, m1469.loss_above_median_db(annual, loss, at(20)), loss)
+            loss = np.where(
+                annual > m1469.MEDIAN_PERCENT, m1469.loss_above_median_db(annual, loss, at(20)), loss
+            )
         if np.any(annual < m1469.LEAST_PERCENT):
             rarer = m1469.loss_below_least_db(annual, loss, at(0.002), self.p452.free_space_db)
             loss = np.where(annual < m1469.LEAST_PERCENT, rarer, loss)

@@ -112,7 +112,9 @@ class _Rasterio(_File):
 
     def write(self, values: Any, row: int, column: int) -> None:
         with self._errors():
-            self._file.write(values, window=((row, row + values.shape[1]), (column, column + values.shape[2])))
+            self._file.write(
+                values, window=((row, row + values.shape[1]), (column, column + values.shape[2]))
+            )
 
     def set_tags(self, tags: dict[str, str]) -> None:
         self._file.update_tags(**tags)
@@ -125,9 +127,17 @@ class _Rasterio(_File):
     def create(cls, path: str, info: RasterInfo, options: dict[str, str]) -> None:
         import rasterio
 
-        shape = {"width": info.width, "height": info.height, "count": len(info.band_names), "dtype": info.dtype}
+        shape = {
+            "width": info.width,
+            "height": info.height,
+            "count": len(info.band_names),
+            "dtype": info.dtype,
+        }
         place = {"crs": info.crs, "transform": rasterio.Affine.from_gdal(*info.transform)}
-        with cls._errors(), rasterio.open(path, "w", "GTiff", nodata=info.nodata, **shape, **place, **options) as file:
+        with (
+            cls._errors(),
+            rasterio.open(path, "w", "GTiff", nodata=info.nodata, **shape, **place, **options) as file,
+        ):
             file.descriptions = info.band_names
             file.units = [info.unit] * file.count
 

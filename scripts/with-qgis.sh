@@ -32,6 +32,8 @@ if $tools; then
         "$venv/bin/pip" install --quiet -r "$checkout/requirements-dev.txt" "numpy==$numpy"
         echo "$wanted" > "$venv/installed"
     fi
+    # Debian's pyproj looks for its data under the venv.
+    [ -e "$venv/share/proj" ] || { mkdir -p "$venv/share"; ln -s /usr/share/proj "$venv/share/proj"; }
     PATH=$venv/bin:$PATH
 fi
 

@@ -83,7 +83,9 @@ def test_single_precision_as_maps_use_it_also_meets_the_itu_figures(name):
 @given(st.floats(0.1, 50), st.floats(0, 1))
 def test_gas_table_equals_the_line_by_line_sum(freq_ghz, sea):
     near_ground, aloft = gas_rates_db_km(freq_ghz, np.array([sea]), Air())
-    assert near_ground[0] == pytest.approx(specific_attenuation_db_km(freq_ghz, 7.5 + 2.5 * sea, *Air()), 1e-6)
+    assert near_ground[0] == pytest.approx(
+        specific_attenuation_db_km(freq_ghz, 7.5 + 2.5 * sea, *Air()), 1e-6
+    )
     assert aloft == pytest.approx(specific_attenuation_db_km(freq_ghz, 3, *Air()))
 
 
@@ -103,13 +105,17 @@ def test_worst_month():
     height_m=st.sampled_from([0.1, 10, 20_000]),
     dtype=st.sampled_from(["float32", "float64"]),
 )
-def test_loss_is_finite_and_reversible_over_the_whole_range(seed, log_km, relief_m, freq_ghz, height_m, dtype):
+def test_loss_is_finite_and_reversible_over_the_whole_range(
+    seed, log_km, relief_m, freq_ghz, height_m, dtype
+):
     random = np.random.default_rng(seed)
     d = np.linspace(0, 10**log_km, 40, dtype=dtype)[None]
     h, zone = (relief_m * random.random((1, 40))).astype(dtype), random.integers(1, 4, (1, 40))
     there = profile_geometry(Profiles(d, h, None, zone), height_m, 7, 50, 45, 325)
     back = profile_geometry(Profiles(d, h[:, ::-1], None, zone[:, ::-1]), 7, height_m, 50, 45, 325)
     for percent in (0.001, 1, 50):
-        losses = [PathLoss(path, freq_ghz, True, Air()).at(percent).total_db[0] for path in (there, back.reversed())]
+        losses = [
+            PathLoss(path, freq_ghz, True, Air()).at(percent).total_db[0] for path in (there, back.reversed())
+        ]
         assert np.isfinite(losses[0])
         assert losses[0] == pytest.approx(losses[1], abs=0.01)

@@ -22,7 +22,9 @@ def loss_above_median_db(percent: Floats, loss_50_db: Floats, loss_20_db: Floats
     return loss_50_db + (loss_50_db - loss_20_db) * deviations.astype(loss_50_db.dtype)
 
 
-def loss_below_least_db(percent: Floats, loss_001_db: Floats, loss_002_db: Floats, free_space_db: Floats) -> Floats:
+def loss_below_least_db(
+    percent: Floats, loss_001_db: Floats, loss_002_db: Floats, free_space_db: Floats
+) -> Floats:
     """The slope against log p between 0.002 and 0.001 % goes on, to 10 dB under the free-space loss."""
     halvings = np.asarray(np.log(LEAST_PERCENT / percent) / math.log(2), loss_001_db.dtype)
     continued = loss_001_db - np.maximum(loss_002_db - loss_001_db, 0) * halvings

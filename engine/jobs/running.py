@@ -10,7 +10,7 @@ from typing import Any
 from coordzones.engine.data import RasterSource, Table
 from coordzones.engine.errors import InputError
 from coordzones.engine.jobs.checking import checked_values, described
-from coordzones.engine.jobs.declaration import Job, Product
+from coordzones.engine.jobs.declaration import Job, Kind, Product
 from coordzones.engine.outputs.staging import Staging
 from coordzones.engine.runlog import RunLog
 from coordzones.engine.studies.request import Outcome, Request
@@ -31,7 +31,7 @@ def run_job(
     `destinations` names the wanted outputs. The caller stores the outcome's tables and then commits.
     """
     values = checked_values(job, given)
-    _protect_inputs(values, destinations)
+    _protect_inputs(job, values, destinations)
     paths = {}
     for output in job.outputs:
         target = destinations.get(output.name)
@@ -64,12 +64,19 @@ def run_job(
     return outcome, paths
 
 
-def _protect_inputs(values: dict[str, Any], destinations: dict[str, str]) -> None:
+def _protect_inputs(job: Job, values: dict[str, Any], destinations: dict[str, str]) -> None:
     sources = {
         os.path.realpath(value.path): name
         for name, value in values.items()
         if isinstance(value, (Table, RasterSource)) and value.path
     }
+    sources.update(
+        {
+            os.path.realpath(values[p.name]): p.name
+            for p in job.inputs
+            if p.kind is Kind.FILE and values[p.name]
+        }
+    )
     for output, target in destinations.items():
         source = sources.get(os.path.realpath(target))
         if source:

@@ -124,9 +124,7 @@ CELL_SIZE = number(
     100_000,
     advanced=False,
 )
-CRS = Parameter(
-    "CRS", Kind.CRS, "CRS of the map", "Empty: a metric CRS that suits the area.", advanced=True
-)
+CRS = Parameter("CRS", Kind.CRS, "CRS of the map", "Empty: a metric CRS that suits the area.", advanced=True)
 GRID = (
     Parameter(
         "EXTENT",
@@ -155,9 +153,7 @@ PROBE_HEIGHT = number(
     default=10.0,
     advanced=False,
 )
-FREQUENCY = number(
-    "FREQUENCY", "Frequency (MHz)", "From 100 to 50 000 MHz.", 100, 50_000, advanced=False
-)
+FREQUENCY = number("FREQUENCY", "Frequency (MHz)", "From 100 to 50 000 MHz.", 100, 50_000, advanced=False)
 PROBE_ANTENNA = (
     number(
         "PROBE_GAIN",
@@ -290,6 +286,29 @@ REPORT = Output(
     "Report",
     "One self-contained HTML page: the verdict, the figures, the inputs and every assumption and warning.",
 )
-ZONES = Output(
-    "ZONES", Product.POLYGONS, "Zones", "Polygons where the criterion is broken.", style="zones"
+ZONES = Output("ZONES", Product.POLYGONS, "Zones", "Polygons where the criterion is broken.", style="zones")
+LEVELS = Parameter(
+    "LEVELS",
+    Kind.NUMBERS,
+    "Zone levels (dB)",
+    "A zone is drawn where the exceedance is above each of these. Separate them by semicolons.",
+    default="0",
+    minimum=-300,
+    maximum=300,
+    advanced=True,
+)
+EXCEEDANCE = Output(
+    "OUTPUT",
+    Product.RASTER,
+    "Exceedance",
+    "Interference less the criterion's level, in dB: above 0 the criterion is broken. Band 1 is the worst "
+    "over the criterion's points, and one band for each point follows. −999 means that no source is in band.",
+    style="exceedance",
+)
+LOSSES = Output(
+    "OUTPUT",
+    Product.TABLE,
+    "Losses",
+    "One row for each percentage: percent, loss_db, and each mechanism's own loss (free_space_db, los_db, "
+    "diffraction_db, troposcatter_db, ducting_db).",
 )

@@ -90,7 +90,7 @@ class Report:
             self.bullets(items or ["None."])
         now = datetime.datetime.now(datetime.timezone.utc)
         count = len(log.warnings)
-        warned = f' · <strong>{count} warning{"s" * (count > 1)}, listed at the end</strong>' if count else ""
+        warned = f" · <strong>{count} warning{'s' * (count > 1)}, listed at the end</strong>" if count else ""
         page = [
             '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',

@@ -50,7 +50,9 @@ class Staging:
                 path.mkdir(parents=True, exist_ok=True)
                 self._folders[path] = Path(tempfile.mkdtemp(prefix=".coordzones-partial-", dir=path))
             except OSError as error:
-                raise InputError(f"Cannot write in {path}: {error.strerror}. Choose another folder.") from None
+                raise InputError(
+                    f"Cannot write in {path}: {error.strerror}. Choose another folder."
+                ) from None
         return self._folders[path]
 
     def commit(self) -> None:

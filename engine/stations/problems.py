@@ -40,4 +40,6 @@ class Problems:
             return
         if len(messages) > _MOST_LISTED:
             messages[_MOST_LISTED:] = [f"… and {len(messages) - _MOST_LISTED} more; SKIP_INVALID lists all."]
-        raise InputError("\n".join([*messages, f"Mend the {count}, or set SKIP_INVALID to leave out such rows."]))
+        raise InputError(
+            "\n".join([*messages, f"Mend the {count}, or set SKIP_INVALID to leave out such rows."])
+        )

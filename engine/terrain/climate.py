@@ -41,17 +41,27 @@ def _look_up(values: Floats, lon_deg: Floats, lat_deg: Floats) -> Floats:
         return values
     y, x = (90 - np.asarray(lat_deg)) / _SPACING_DEG, np.asarray(lon_deg) % 360 / _SPACING_DEG
     row, column = np.minimum(y.astype(int), _SHAPE[0] - 2), np.minimum(x.astype(int), _SHAPE[1] - 2)
-    north, south = (values[r, column] + (x - column) * (values[r, column + 1] - values[r, column]) for r in (row, row + 1))
+    north, south = (
+        values[r, column] + (x - column) * (values[r, column + 1] - values[r, column]) for r in (row, row + 1)
+    )
     return north + (y - row) * (south - north)
 
 
 def _choose(
-    symbol: str, given: float | None, typical: float, folder: str | None, name: str, sane: tuple[int, int], log: RunLog
+    symbol: str,
+    given: float | None,
+    typical: float,
+    folder: str | None,
+    name: str,
+    sane: tuple[int, int],
+    log: RunLog,
 ) -> Floats:
     if given is not None:
         return given
     if not folder:
-        log.assume(f"{symbol} is {typical:g}, a mid-latitude value: none was given, and the ITU's maps are not set up.")
+        log.assume(
+            f"{symbol} is {typical:g}, a mid-latitude value: none was given, and the ITU's maps are not set up."
+        )
         return typical
     cure = f"Put the ITU's {name} there, correct the folder in the settings, or give {symbol} as a parameter."
     found = [path for path in Path(folder).glob("*") if path.name.upper() == name]
@@ -62,6 +72,8 @@ def _choose(
     except ValueError:
         raise InputError(f"{found[0]} is not a table of {_SHAPE[0]} by {_SHAPE[1]} numbers. {cure}") from None
     if not sane[0] <= values.min() <= values.max() <= sane[1]:
-        raise InputError(f"{found[0]} holds values outside {sane[0]} to {sane[1]}, so it is not {symbol}. {cure}")
+        raise InputError(
+            f"{found[0]} holds values outside {sane[0]} to {sane[1]}, so it is not {symbol}. {cure}"
+        )
     log.assume(f"{symbol} comes from the ITU's map {name}, at the centre of each path.")
     return values

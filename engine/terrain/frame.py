@@ -25,7 +25,9 @@ class Window(NamedTuple):
         return self.height * self.width
 
     def grown(self, rows: int, columns: int) -> Window:
-        return Window(self.row - rows, self.column - columns, self.height + 2 * rows, self.width + 2 * columns)
+        return Window(
+            self.row - rows, self.column - columns, self.height + 2 * rows, self.width + 2 * columns
+        )
 
     def overlap(self, other: Window) -> Window:
         row, column = max(self.row, other.row), max(self.column, other.column)
@@ -65,7 +67,9 @@ class Frame:
 
     def pixel(self, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Floats]:
         """Column and row."""
-        x, y = (np.nan_to_num(v, nan=1e20, posinf=1e20, neginf=-1e20) for v in self._project(lon_deg, lat_deg))
+        x, y = (
+            np.nan_to_num(v, nan=1e20, posinf=1e20, neginf=-1e20) for v in self._project(lon_deg, lat_deg)
+        )
         x0, a, b, y0, c, d = self.transform
         area = a * d - b * c
         column, row = (d * (x - x0) - b * (y - y0)) / area, (a * (y - y0) - c * (x - x0)) / area
@@ -85,7 +89,9 @@ class Frame:
         top, left = math.floor(row.min()), math.floor(column.min())
         return Window(top, left, math.ceil(row.max()) - top + 1, math.ceil(column.max()) - left + 1)
 
-    def along(self, lon: Floats, lat: Floats, azimuth_deg: Floats, km: Floats, steps: int, origin: Window) -> Floats:
+    def along(
+        self, lon: Floats, lat: Floats, azimuth_deg: Floats, km: Floats, steps: int, origin: Window
+    ) -> Floats:
         """Columns and rows from `origin`, [2, geodesic, steps + 1], of evenly spaced points on geodesics.
 
         A polynomial through a few exact points is good to well under a metre, and far cheaper.
@@ -93,14 +99,18 @@ class Frame:
         tightness = max(1.0, math.tan(math.radians(min(float(np.abs(lat).max()), 89.0))))
         count = int(np.searchsorted([10, 200, 600, 1500, 3000], float(km.max()) * tightness))
         knots = (1 - np.cos(np.linspace(0, np.pi, (3, 4, 5, 7, 10, 18)[count]))) / 2
-        column, row = self.pixel(*geodesy.along(lon[:, None], lat[:, None], azimuth_deg[:, None], km[:, None] * knots))
+        column, row = self.pixel(
+            *geodesy.along(lon[:, None], lat[:, None], azimuth_deg[:, None], km[:, None] * knots)
+        )
         exact = np.stack([column - origin.column, row - origin.row])
         offsets = (exact - exact[..., :1]).astype(np.float32)
         fraction = np.linspace(0, 1, steps + 1)
         result = np.zeros((2, len(km), steps + 1), np.float32)
         for j in range(1, len(knots)):
             others = np.delete(knots, j)[:, None]
-            result += offsets[..., j, None] * ((fraction - others) / (knots[j] - others)).prod(0).astype(np.float32)
+            result += offsets[..., j, None] * ((fraction - others) / (knots[j] - others)).prod(0).astype(
+                np.float32
+            )
         result += exact[..., :1].astype(np.float32)
         return result
 

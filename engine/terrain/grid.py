@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,7 +28,9 @@ class Grid:
     """The shorter side of the central cell, on the ground."""
 
     def outline(self) -> tuple[Floats, Floats]:
-        return self.frame.lonlat(*geodesy.outline(-0.5, -0.5, self.window.width - 0.5, self.window.height - 0.5))
+        return self.frame.lonlat(
+            *geodesy.outline(-0.5, -0.5, self.window.width - 0.5, self.window.height - 0.5)
+        )
 
 
 def choose_grid(
@@ -43,9 +45,14 @@ def choose_grid(
 ) -> Grid:
     """The places are the stations'."""
     if extent is None and radius_km is None and dem:
-        x, y = dem.frame.coordinates(*geodesy.outline(-0.5, -0.5, dem.bounds.width - 0.5, dem.bounds.height - 0.5, 2))
+        x, y = dem.frame.coordinates(
+            *geodesy.outline(-0.5, -0.5, dem.bounds.width - 0.5, dem.bounds.height - 0.5, 2)
+        )
         extent = Extent(x.min(), y.min(), x.max(), y.max(), dem.frame.crs)
         log.assume("The map covers the DEM's extent.")
+    if extent and not extent.crs:
+        extent = replace(extent, crs=crs or (dem.frame.crs if dem else WGS84))
+        log.assume(f"EXTENT names no CRS, and is taken to be in {geodesy.crs_name(str(extent.crs))}.")
     if extent:
         lon, lat = _extent_outline(extent)
     else:
@@ -58,7 +65,9 @@ def choose_grid(
     unit = Frame(geodesy.horizontal_crs(crs), (0.5, 1, 0, 0.5, 0, 1)).centred_on(*centre)
     x, y = (values + 1 for values in unit.pixel(lon, lat))
     if np.abs([x, y]).max() >= 1e9:
-        raise InputError(f"CRS: {geodesy.crs_name(crs)} cannot show this area. Choose another, or leave it empty.")
+        raise InputError(
+            f"CRS: {geodesy.crs_name(crs)} cannot show this area. Choose another, or leave it empty."
+        )
     if extent and extent.crs and geodesy.horizontal_crs(extent.crs) == unit.crs:
         x, y = np.array([extent.x_min, extent.x_max]), np.array([extent.y_min, extent.y_max])
 
@@ -81,7 +90,9 @@ def _extent_outline(extent: Extent) -> tuple[Floats, Floats]:
     crs = extent.crs or WGS84
     if not (extent.x_min < extent.x_max and extent.y_min < extent.y_max):
         raise InputError("EXTENT: it has no area. Give it as xmin,xmax,ymin,ymax [EPSG:code].")
-    lon, lat = geodesy.to_lonlat(crs, *geodesy.outline(extent.x_min, extent.y_min, extent.x_max, extent.y_max))
+    lon, lat = geodesy.to_lonlat(
+        crs, *geodesy.outline(extent.x_min, extent.y_min, extent.x_max, extent.y_max)
+    )
     if not (np.isfinite(lon).all() and np.abs(lat).max() <= 90.1):
         raise InputError(
             f"EXTENT: it reaches off the Earth in {geodesy.crs_name(crs)}. Give it as xmin,xmax,ymin,ymax "
@@ -94,7 +105,9 @@ def _circles(lon_deg: Floats, lat_deg: Floats, radius_km: float) -> tuple[Floats
     """Circles round the outermost stations."""
     azimuth, _, km = geodesy.between(*geodesy.centre_of(lon_deg, lat_deg), lon_deg, lat_deg)
     outermost = np.unique([(km * np.cos(np.radians(azimuth - way))).argmax() for way in range(0, 360, 5)])
-    lon, lat = geodesy.along(lon_deg[outermost, None], lat_deg[outermost, None], np.arange(0, 360, 1.0), radius_km)
+    lon, lat = geodesy.along(
+        lon_deg[outermost, None], lat_deg[outermost, None], np.arange(0, 360, 1.0), radius_km
+    )
     return lon.ravel(), lat.ravel()
 
 
@@ -129,7 +142,9 @@ def _equal_area_crs(lon_deg: float, lat_deg: float) -> str:
 
     lon_deg, lat_deg = round(lon_deg, 2), round(lat_deg, 2)
     name = f"WGS 84 / Lambert azimuthal equal-area on latitude {lat_deg:g}, longitude {lon_deg:g}"
-    return ProjectedCRS(LambertAzimuthalEqualAreaConversion(lat_deg, lon_deg), name, geodetic_crs=WGS84).to_wkt()
+    return ProjectedCRS(
+        LambertAzimuthalEqualAreaConversion(lat_deg, lon_deg), name, geodetic_crs=WGS84
+    ).to_wkt()
 
 
 def _true_metres(crs: str, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Floats]:
@@ -153,6 +168,8 @@ def _metres_per_unit(crs: str, lon_deg: float, lat_deg: float) -> tuple[float, f
 def _default_cell_m(longer_m: float, dem: HeightRaster | None) -> float:
     cell_m = longer_m / _DEFAULT_CELLS
     if dem:
-        cell_m = max(cell_m, 1000 * float(max(dem.frame.pixel_size_km(dem.bounds.width / 2, dem.bounds.height / 2))))
+        cell_m = max(
+            cell_m, 1000 * float(max(dem.frame.pixel_size_km(dem.bounds.width / 2, dem.bounds.height / 2)))
+        )
     unit = 10.0 ** (math.floor(math.log10(cell_m)) - 1)
     return max(math.ceil(cell_m / unit * (1 - _SCALE_TOLERANCE)) * unit, 1.0)

@@ -22,20 +22,34 @@ _VOID_REACH = 512  # pixels searched for a void's rim
 
 class Ground:
     def __init__(
-        self, dem: HeightRaster | None, land: PolygonMask | None, survey: Survey | None, frame: Frame, reach: Window
+        self,
+        dem: HeightRaster | None,
+        land: PolygonMask | None,
+        survey: Survey | None,
+        frame: Frame,
+        reach: Window,
     ) -> None:
         """`reach` is the study's window with the coastal distance added all round."""
         self._dem, self._land, self._survey, self._reach = dem, land, survey, reach
         middle = reach.column + reach.width / 2
         finest_km = min(frame.pixel_size_km(middle, reach.row + reach.height / 2))
-        self._every = max(round(_COAST_PIXEL_KM / float(finest_km)), math.ceil(math.sqrt(reach.size / 4e6)), 1)
+        self._every = max(
+            round(_COAST_PIXEL_KM / float(finest_km)), math.ceil(math.sqrt(reach.size / 4e6)), 1
+        )
         rows = np.arange(reach.row, reach.row + reach.height, self._every)
         if land:
             sea = ~land.painted(reach, self._every)
         elif survey:
-            sea = survey.sea.find(rows[:, None], np.arange(reach.column, reach.column + reach.width, self._every)) >= 0
+            sea = (
+                survey.sea.find(
+                    rows[:, None], np.arange(reach.column, reach.column + reach.width, self._every)
+                )
+                >= 0
+            )
         width_km, height_km = frame.pixel_size_km(middle, rows)
-        self._near_sea = _within(sea, COASTAL_KM, width_km * self._every, float(height_km.mean()) * self._every)
+        self._near_sea = _within(
+            sea, COASTAL_KM, width_km * self._every, float(height_km.mean()) * self._every
+        )
 
     def __call__(self, window: Window) -> tuple[Floats, Ints]:
         """Heights and codes."""
@@ -65,7 +79,9 @@ class Ground:
     def _near_sea_in(self, window: Window) -> Bools:
         rows = np.arange(window.height) + window.row - self._reach.row + self._every // 2
         columns = np.arange(window.width) + window.column - self._reach.column + self._every // 2
-        return self._near_sea.take(columns // self._every, 1, mode="clip").take(rows // self._every, 0, mode="clip")
+        return self._near_sea.take(columns // self._every, 1, mode="clip").take(
+            rows // self._every, 0, mode="clip"
+        )
 
 
 def _within(mask: Bools, km: float, width_km: Floats, height_km: float) -> Bools:
@@ -77,7 +93,9 @@ def _within(mask: Bools, km: float, width_km: Floats, height_km: float) -> Bools
     up = row - np.maximum.accumulate(np.where(mask, row, -far), axis=0)
     down = np.minimum.accumulate(np.where(mask, row, far)[::-1], axis=0)[::-1] - row
     spare = km**2 - np.square(np.minimum(up, down) * height_km)
-    half = np.where(spare >= 0, np.sqrt(np.abs(spare)) / np.maximum(width_km, 1e-6).astype(np.float32)[:, None], -1)
+    half = np.where(
+        spare >= 0, np.sqrt(np.abs(spare)) / np.maximum(width_km, 1e-6).astype(np.float32)[:, None], -1
+    )
     column = np.arange(mask.shape[1], dtype=np.float32)
     from_left = np.maximum.accumulate(column + half, axis=1) >= column
     return from_left | (np.minimum.accumulate((column - half)[:, ::-1], axis=1)[:, ::-1] <= column)
@@ -89,7 +107,9 @@ def _fill_voids(heights: Floats, window: Window, dem: HeightRaster, survey: Surv
     if not len(boxes):
         return
     (top, left), (bottom, right) = boxes[:, :2].min(0) - 1, boxes[:, 2:].max(0) + 1
-    whole = Window(top, left, bottom - top + 1, right - left + 1).overlap(window.grown(_VOID_REACH, _VOID_REACH))
+    whole = Window(top, left, bottom - top + 1, right - left + 1).overlap(
+        window.grown(_VOID_REACH, _VOID_REACH)
+    )
     values = dem.read(whole)[0]
     part = whole.overlap(window)
     row, column = np.nonzero(survey.voids.painted(part))

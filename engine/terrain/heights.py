@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import zipfile
 from typing import Any
 
 import numpy as np
@@ -21,10 +22,11 @@ _UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
     **dict.fromkeys(("ft", "foot", "feet", "international foot"), _FOOT_M),
     **dict.fromkeys(("us survey foot", "us survey feet", "us-ft", "ftus", "foot_us"), 1200 / 3937),
-    **{"cm": 0.01, "dm": 0.1, "mm": 0.001},
+    "cm": 0.01, "dm": 0.1, "mm": 0.001,
 }
 _UNDECLARED_NODATA = (-9999, -32767, -32768, -99999, -999999, 32767, 65535)
 _WEB_DRIVERS = ("WMS", "WMTS", "MBTiles")
+_ZIPPED_RASTERS = (".hgt", ".tif", ".tiff", ".dt0", ".dt1", ".dt2", ".asc", ".bil")
 _REOPEN_AFTER_PIXELS = 32_000_000  # closing a file empties GDAL's cache of it
 DEM_ADVICE = "Download heights as a GeoTIFF, such as Copernicus DEM or SRTM, and choose that layer."
 
@@ -34,9 +36,10 @@ class HeightRaster:
 
     def __init__(self, source: RasterSource, role: str, unit: str, log: RunLog) -> None:
         """`role` is "DEM" or "CLUTTER", and `unit` is "auto", "m" or "ft"."""
-        self.path, self.role = source.path, role
+        self.path, self.role = _unzipped(source.path), role
+        self._nodata_ranges = source.nodata_ranges
         try:
-            with open_raster(source.path) as file:
+            with open_raster(self.path) as file:
                 info = file.info()
         except OSError as error:
             raise InputError(f"{role}: {source.path} cannot be read as a raster ({error}).") from None
@@ -50,8 +53,8 @@ class HeightRaster:
         self.bounds = Window(0, 0, info.height, info.width)
         middle = Frame(crs, info.transform).coordinates(info.width / 2, info.height / 2)[0]
         self.frame = Frame(geodesy.horizontal_crs(crs), info.transform, middle)
-        metres = _metres_per_unit(info, crs, role, unit, log)
-        self._scale, self._offset = info.scale * metres, info.offset * metres
+        self._metres = _metres_per_unit(info, crs, role, unit, log)
+        self._scaling = info.scale, info.offset
         turn = geodesy.full_turn(self.frame.crs)
         period = 0 if turn is None or info.transform[2] else round(turn / abs(info.transform[1]))
         self._shifts = (-period, period, 0) if period else (0,)
@@ -78,7 +81,9 @@ class HeightRaster:
         )
 
     def outline(self) -> tuple[Floats, Floats]:
-        return self.frame.lonlat(*geodesy.outline(-0.5, -0.5, self.bounds.width - 0.5, self.bounds.height - 0.5))
+        return self.frame.lonlat(
+            *geodesy.outline(-0.5, -0.5, self.bounds.width - 0.5, self.bounds.height - 0.5)
+        )
 
     def covered_part(self, window: Window) -> Window:
         """The least window that holds all that the raster has of `window`."""
@@ -104,7 +109,7 @@ class HeightRaster:
         with self._lock:
             try:
                 self._file = self._file or open_raster(self.path)
-                values = self._file.read(1, *window)
+                values = self._file.read(1, *map(int, window))
             except OSError as error:
                 raise InputError(
                     f"{self.role}: {self.path} cannot be read ({error}). If the file is damaged, fetch it "
@@ -116,7 +121,10 @@ class HeightRaster:
         odd = np.flatnonzero(np.abs(values) >= 9999)
         suspects = values.ravel()[odd]
         values.ravel()[odd[np.isin(suspects, _UNDECLARED_NODATA) | (np.abs(suspects) > 1e30)]] = np.nan
-        return values if (self._scale, self._offset) == (1, 0) else values * self._scale + self._offset
+        values = values if self._scaling == (1, 0) else values * self._scaling[0] + self._scaling[1]
+        for low, high in self._nodata_ranges:
+            values[(values >= low) & (values <= high)] = np.nan
+        return values if self._metres == 1 else values * self._metres
 
     def _close(self) -> None:
         if self._file:
@@ -125,11 +133,27 @@ class HeightRaster:
 
     def _require_on_earth(self, info: RasterInfo, turn: float | None) -> None:
         x, y = self.frame.coordinates(info.width / 2, info.height / 2)
-        if (turn and abs(y) > turn / 4) or not np.isfinite(self.frame.lonlat(info.width / 2, info.height / 2)).all():
+        if (turn and abs(y) > turn / 4) or not np.isfinite(
+            self.frame.lonlat(info.width / 2, info.height / 2)
+        ).all():
             raise InputError(
                 f"{self.role}: its centre ({x:.6g}, {y:.6g}) is nowhere on the Earth in its CRS, "
                 f"{geodesy.crs_name(self.frame.crs)}. Set the layer's true CRS."
             )
+
+
+def _unzipped(path: str) -> str:
+    """The path of the one raster in a ZIP file, however the ZIP is named. Other paths stay as they are."""
+    archive = path.removeprefix("/vsizip/")
+    if not (archive.lower().endswith(".zip") and zipfile.is_zipfile(archive)):
+        return path
+    try:
+        with zipfile.ZipFile(archive) as file:
+            names = [name for name in file.namelist() if name.lower().endswith(_ZIPPED_RASTERS)]
+    except zipfile.BadZipFile:
+        return path
+    names = [name for name in names if not name.startswith("__MACOSX/")]
+    return f"/vsizip/{archive}/{names[0]}" if len(names) == 1 else path
 
 
 def _refuse_pictures(info: RasterInfo, role: str) -> None:
@@ -146,7 +170,9 @@ def _refuse_pictures(info: RasterInfo, role: str) -> None:
 def _metres_per_unit(info: RasterInfo, crs: str, role: str, unit: str, log: RunLog) -> float:
     if unit != "auto":
         return _UNITS[unit]
-    upright = [axis for text in (crs, info.crs or crs) for axis in CRS(text).axis_info if axis.direction == "up"]
+    upright = [
+        axis for text in (crs, info.crs or crs) for axis in CRS(text).axis_info if axis.direction == "up"
+    ]
     declared = info.unit.strip().lower()
     if declared in _UNITS or upright:
         metres = _UNITS.get(declared) or upright[0].unit_conversion_factor
@@ -155,9 +181,13 @@ def _metres_per_unit(info: RasterInfo, crs: str, role: str, unit: str, log: RunL
         return metres
     cure = " If they are feet, set DEM_UNIT to ft." if role == "DEM" else ""
     if declared:
-        log.warn(f"The {role}'s unit, {info.unit!r}, is not one of length. Its values are taken as metres.{cure}")
+        log.warn(
+            f"The {role}'s unit, {info.unit!r}, is not one of length. Its values are taken as metres.{cure}"
+        )
     elif not geodesy.full_turn(crs) and geodesy.metres_per_unit(crs) != 1:
-        log.warn(f"The {role}'s map units are not metres, and it gives no unit of height. Metres are assumed.{cure}")
+        log.warn(
+            f"The {role}'s map units are not metres, and it gives no unit of height. Metres are assumed.{cure}"
+        )
     else:
         log.assume(f"The {role} gives no unit of height, and metres are assumed.")
     return 1.0

@@ -88,5 +88,7 @@ def _profiles(
     terrain: Terrain, lon: Floats, lat: Floats, azimuth: Floats, km: Floats, steps: int
 ) -> tuple[Profiles, Bools]:
     height, clutter, code = terrain.along(lon, lat, azimuth, km, steps)
-    distance = np.maximum(km, LEAST_PATH_KM).astype(np.float32)[:, None] * np.linspace(0, 1, steps + 1, dtype="f4")
+    distance = np.maximum(km, LEAST_PATH_KM).astype(np.float32)[:, None] * np.linspace(
+        0, 1, steps + 1, dtype="f4"
+    )
     return Profiles(distance, height, clutter, code & ZONE_BITS), code.max(1) >= MISSING

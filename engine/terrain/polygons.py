@@ -36,7 +36,9 @@ def require_polygons(table: Table) -> str:
     if not table.crs:
         raise InputError(f"{table.name}: the layer has no CRS, so its place is unknown. Set the layer's CRS.")
     if not any(True for row in table.rows for _ in polygons_of(row.geometry)):
-        raise InputError(f"{table.name}: the layer holds no polygon. Choose a polygon layer, or leave it out.")
+        raise InputError(
+            f"{table.name}: the layer holds no polygon. Choose a polygon layer, or leave it out."
+        )
     return table.crs
 
 
@@ -49,14 +51,18 @@ def rings_in_frame(geometry: Any, crs: str, boxes: list[Any], frame: Frame) -> I
             if not polygon.envelope.intersects(area):
                 continue
             whole = polygon if polygon.is_valid else make_valid(polygon)
-            for part in (inner for outer in polygons_of(whole) for inner in polygons_of(outer.intersection(area))):
-                dense = (_densified(ring, area.length / 2000) for ring in rings_of(part))
+            for part in (
+                inner for outer in polygons_of(whole) for inner in polygons_of(outer.intersection(area))
+            ):
+                dense = (densified(ring, area.length / 2000) for ring in rings_of(part))
                 yield [np.stack(frame.pixel(*geodesy.to_lonlat(crs, *ring.T)), axis=1) for ring in dense]
 
 
 def boxes_round(window: Window, frame: Frame, crs: str) -> list[Any]:
     """Rectangles in `crs` that hold a window. Only these parts of a world map are safe to project."""
-    edge = geodesy.outline(window.column - 1, window.row - 1, window.column + window.width, window.row + window.height)
+    edge = geodesy.outline(
+        window.column - 1, window.row - 1, window.column + window.width, window.row + window.height
+    )
     x, y = geodesy.from_lonlat(crs, *frame.lonlat(*edge))
     x, y = x[np.isfinite(x + y)], y[np.isfinite(x + y)]
     if not len(x):
@@ -101,7 +107,7 @@ class PolygonMask:
         return np.cumsum(winding, axis=1, out=winding)[:, :-1] != 0
 
 
-def _densified(ring: Floats, longest: float) -> Floats:
+def densified(ring: Floats, longest: float) -> Floats:
     """A straight side in one CRS is a curve in another."""
     sides = np.diff(ring, axis=0)
     pieces = np.maximum(np.ceil(np.hypot(*sides.T) / longest), 1).astype(np.intp)

@@ -28,7 +28,12 @@ class Runs:
     @staticmethod
     def joined(parts: list[Runs]) -> Runs:
         none = np.zeros(0, np.intp)
-        return Runs(*(np.concatenate([none, *(vars(part)[name] for part in parts)]) for name in ("row", "start", "stop")))
+        return Runs(
+            *(
+                np.concatenate([none, *(vars(part)[name] for part in parts)])
+                for name in ("row", "start", "stop")
+            )
+        )
 
     def __len__(self) -> int:
         return len(self.row)

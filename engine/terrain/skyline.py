@@ -117,7 +117,10 @@ class Outlook:
 
     def horizon(self, sights: Sights) -> Ints:
         """The sample that stands highest as seen from the origin, short of each target."""
-        return self._visible.take(self._visible.searchsorted(sights.first + sights.last, "right") - 1) - sights.first
+        return (
+            self._visible.take(self._visible.searchsorted(sights.first + sights.last, "right") - 1)
+            - sights.first
+        )
 
     def worst_edge(self, sights: Sights, bend: float) -> Ints:
         """For targets in line of sight, the sample with the greatest ν. It is always a visible one."""

@@ -9,7 +9,9 @@ from coordzones.engine.itu.p452.geometry import NO_COAST_KM, Surface
 from coordzones.engine.itu.p452.radiometeorology import INLAND, SEA
 
 
-def surface_along(zone: Ints, ray: Ints, last: Ints, length: Floats, end_zone: Ints, step_km: float) -> Surface:
+def surface_along(
+    zone: Ints, ray: Ints, last: Ints, length: Floats, end_zone: Ints, step_km: float
+) -> Surface:
     """`zone` is [ray, sample]. A target's profile is its ray up to `last`, and then its own point."""
     far = np.full_like(length, NO_COAST_KM)
     if (zone == INLAND).all() and (end_zone == INLAND).all():

@@ -19,7 +19,9 @@ _MOST_PIECES = 64  # 5 MB each
 class Surface:
     """It can be pickled, and shared between threads. Places beyond its window take the rim's values."""
 
-    def __init__(self, frame: Frame, window: Window, prepare: Callable[[Window], tuple[Floats, Ints]]) -> None:
+    def __init__(
+        self, frame: Frame, window: Window, prepare: Callable[[Window], tuple[Floats, Ints]]
+    ) -> None:
         self.frame, self.window, self._prepare = frame, window, prepare
         self.__setstate__({})
 
@@ -60,13 +62,17 @@ class Surface:
             top, left = (int(number) * _PIECE for number in divmod(piece, across))
             index = np.flatnonzero(key == piece)
             data = self._piece(Window(self.window.row + top, self.window.column + left, _PIECE, _PIECE))
-            heights[index], codes[index] = _interpolate(*data, column.take(index) - left, row.take(index) - top)
+            heights[index], codes[index] = _interpolate(
+                *data, column.take(index) - left, row.take(index) - top
+            )
         return heights, codes
 
     def _piece(self, window: Window) -> tuple[Floats, Ints]:
         with self._lock:
             if window not in self._pieces:
-                self._pieces[window] = self._prepare(window._replace(height=window.height + 1, width=window.width + 1))
+                self._pieces[window] = self._prepare(
+                    window._replace(height=window.height + 1, width=window.width + 1)
+                )
                 if len(self._pieces) > _MOST_PIECES:
                     self._pieces.popitem(last=False)
             self._pieces.move_to_end(window)

@@ -65,7 +65,11 @@ def sweep_geometry(rays: Rays, targets: Targets) -> PathGeometry:
     length = d / step
     scale = 500 * step * step
     median = Sights(
-        targets.ray * rays.height_m.shape[1], last_sample(length), length, (h_rs - h_ts) / length, scale / radius
+        targets.ray * rays.height_m.shape[1],
+        last_sample(length),
+        length,
+        (h_rs - h_ts) / length,
+        scale / radius,
     )
     beta = median._replace(bend=np.full_like(d, scale / BETA_RADIUS_KM))
     bends = scale / median_radius_km(rays.delta_n), scale / BETA_RADIUS_KM
@@ -121,7 +125,9 @@ def _least_squares(height: Floats, sights: Sights, ground_r: Floats) -> tuple[Fl
     moment = (k + 1) * total - twice  # Σ i·h_i
     h_0, h_k, gap = float(height[0, 0]), height.ravel().take(place), length - k
     v1 = 2 * total - h_0 - h_k + gap * (ground_r + h_k)  # (161)
-    v2 = 6 * moment + h_0 - h_k * (3 * k + 1) + gap * (ground_r * (2 * length + k) + h_k * (length + 2 * k))  # (162)
+    v2 = (
+        6 * moment + h_0 - h_k * (3 * k + 1) + gap * (ground_r * (2 * length + k) + h_k * (length + 2 * k))
+    )  # (162)
     start, end = geometry.least_squares_ends_m(v1, v2, length)
     return start.astype(height.dtype), end.astype(height.dtype)
 
@@ -172,7 +178,9 @@ def _taut_string(skyline: Skyline, view: _View, beta: Sights, tilt: Floats) -> _
     low, high = np.minimum(view.horizon_t, view.horizon_r), np.maximum(view.horizon_t, view.horizon_r)
     best = np.full((5, len(length)), -np.inf, length.dtype)
     for at in (low, high):
-        _raise_to(best, skyline.height.take(beta.first + at.astype(np.intp)), at, length, climb, bend, tilt, None)
+        _raise_to(
+            best, skyline.height.take(beta.first + at.astype(np.intp)), at, length, climb, bend, tilt, None
+        )
     for sample in skyline.loose_samples(beta):
         clearance, at = skyline.clearance(beta, sample)
         np.maximum(best[4], clearance / (length - at), out=best[4])
@@ -183,7 +191,9 @@ def _taut_string(skyline: Skyline, view: _View, beta: Sights, tilt: Floats) -> _
         at = skyline.vertex_at.take(vertex)
         walking = at > state[4]
         count = np.count_nonzero(walking)
-        if count <= 0.6 * len(who):  # dropping the finished targets at every step would cost more than it saves
+        if count <= 0.6 * len(
+            who
+        ):  # dropping the finished targets at every step would cost more than it saves
             if running is not best:
                 best[:, who] = running
             if not count:
@@ -211,7 +221,9 @@ def _raise_to(best: Floats, height: Floats, at: Floats, *line: Floats) -> None:
     np.maximum(best[4], above, out=best[4])
 
 
-def _beta_view(skyline: Skyline, sights: Sights, bend: float, rise_r: Floats) -> tuple[Floats, Floats, Floats]:
+def _beta_view(
+    skyline: Skyline, sights: Sights, bend: float, rise_r: Floats
+) -> tuple[Floats, Floats, Floats]:
     """The two rises and ν on the larger Earth, given the rise that the taut string found."""
     outlook = skyline.outlook(bend)
     clearance, at = skyline.clearance(sights, outlook.horizon(sights))
@@ -224,7 +236,12 @@ def _beta_view(skyline: Skyline, sights: Sights, bend: float, rise_r: Floats) ->
 
 
 def _cluttered_nu(
-    rays: Rays, relative: Floats, bare: Skyline, sights: tuple[Sights, Sights], bends: tuple[float, float], d: Floats
+    rays: Rays,
+    relative: Floats,
+    bare: Skyline,
+    sights: tuple[Sights, Sights],
+    bends: tuple[float, float],
+    d: Floats,
 ) -> tuple[Floats, Floats]:
     """ν for both radii over terrain and clutter. The samples next to each antenna stay bare."""
     beyond = np.arange(relative.shape[1]) * rays.step_km >= CLUTTER_FREE_KM
@@ -261,9 +278,14 @@ def _flat_nu(sights: Sights, height_t: Floats, height_r: Floats) -> Floats:
         below = np.minimum(np.maximum(np.floor(at), 1), last)
         return below, np.minimum(below + 1, last)
 
-    near, far = either_side(np.sqrt(height_t / bend), last), either_side(length - np.sqrt(height_r / bend), last)
+    near, far = (
+        either_side(np.sqrt(height_t / bend), last),
+        either_side(length - np.sqrt(height_r / bend), last),
+    )
     rise_t = np.maximum(*(flat.clearance(-height_t, at) / at for at in near))
     rise_r = np.maximum(*(flat.clearance(-height_t, at) / (length - at) for at in far))
-    peak = either_side(length * geometry.reflection_fraction(height_t, height_r, bend * length * length), last)
+    peak = either_side(
+        length * geometry.reflection_fraction(height_t, height_r, bend * length * length), last
+    )
     in_sight = np.maximum(*(geometry.edge_nu(flat.clearance(-height_t, at), at, length) for at in peak))
     return np.where(rise_t < 0, in_sight, geometry.bullington_nu(rise_t, rise_r, length))

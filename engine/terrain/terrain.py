@@ -59,12 +59,16 @@ class Terrain:
             self._ground = Surface(frame, window, Ground(dem, mask, survey, frame, reach))
             self.step_km = min(pixel_km) if dem else SMOOTH_STEP_KM
             if mask and mask.is_empty:
-                log.warn("No LAND polygon is near this study, so all of it is sea. Check the layer and its CRS.")
+                log.warn(
+                    "No LAND polygon is near this study, so all of it is sea. Check the layer and its CRS."
+                )
         if clutter:
             frame = clutter.frame.centred_on(*centre)
             window, pixel_km = _window_for_paths(frame, lon_deg, lat_deg, clutter)
             if not clutter.covered_part(window).size:
-                raise InputError("CLUTTER: the raster covers none of the study. Choose another, or leave it out.")
+                raise InputError(
+                    "CLUTTER: the raster covers none of the study. Choose another, or leave it out."
+                )
             self._clutter = Surface(frame, window, _Clutter(clutter))
             self.step_km = min(self.step_km, max(min(pixel_km), _LEAST_CLUTTER_STEP_KM))
         self._describe(land is not None, sea_from_dem, log)
@@ -82,7 +86,9 @@ class Terrain:
         """Heights and codes."""
         return self._ground.at(lon_deg, lat_deg) if self._ground else _smooth(np.shape(lon_deg))
 
-    def on_lattice(self, lon_deg: Floats, lat_deg: Floats, spread: Callable[[Floats], Floats]) -> tuple[Floats, Ints]:
+    def on_lattice(
+        self, lon_deg: Floats, lat_deg: Floats, spread: Callable[[Floats], Floats]
+    ) -> tuple[Floats, Ints]:
         """Heights and codes at many places, which `spread` interpolates from a few."""
         if not self._ground:
             return _smooth(spread(lon_deg).shape)
@@ -93,7 +99,8 @@ class Terrain:
     def along(self, lon_deg: Floats, lat_deg: Floats, azimuth_deg: Floats, km: Floats, steps: int) -> Samples:
         """[path, steps + 1], evenly spaced along geodesics."""
         return self._sample(
-            (len(km), steps + 1), lambda on: on.frame.along(lon_deg, lat_deg, azimuth_deg, km, steps, on.window)
+            (len(km), steps + 1),
+            lambda on: on.frame.along(lon_deg, lat_deg, azimuth_deg, km, steps, on.window),
         )
 
     def fan(self, lon_deg: float, lat_deg: float, azimuth_deg: Floats, steps: int) -> Samples:
@@ -107,7 +114,12 @@ class Terrain:
         odd = (np.sin(turn) / math.sin(half)).astype(np.float32)
         even = np.square(np.sin(turn / 2) / math.sin(half / 2)).astype(np.float32)
         three = np.ones(3)
-        guides = lon_deg * three, lat_deg * three, middle + np.degrees([-half, 0, half]), steps * self.step_km * three
+        guides = (
+            lon_deg * three,
+            lat_deg * three,
+            middle + np.degrees([-half, 0, half]),
+            steps * self.step_km * three,
+        )
 
         def pixels(on: Surface) -> Floats:
             left, centre, right = on.frame.along(*guides, steps, on.window).transpose(1, 0, 2)[:, :, None]
@@ -133,7 +145,9 @@ class Terrain:
         if has_land:
             log.assume("Everything outside the LAND polygons is sea, at 0 m.")
         if has_land or (self.dem and sea_from_dem):
-            log.assume(f"Land up to {COASTAL_HEIGHT_M:g} m high and within {COASTAL_KM:g} km of the sea is coastal.")
+            log.assume(
+                f"Land up to {COASTAL_HEIGHT_M:g} m high and within {COASTAL_KM:g} km of the sea is coastal."
+            )
         elif self.dem:
             log.assume("There is no sea: all terrain is inland.")
         log.assume(
@@ -164,7 +178,9 @@ def _smooth(shape: tuple[int, ...]) -> tuple[Floats, Ints]:
 def _smooth_frame(lon_deg: float, lat_deg: float) -> Frame:
     """Pixels on which to draw the coast when there is no DEM."""
     down = math.degrees(SMOOTH_STEP_KM / EARTH_RADIUS_KM)
-    return Frame(WGS84, (0, down / max(round(math.cos(math.radians(lat_deg)), 1), 0.1), 0, 0, 0, -down), lon_deg)
+    return Frame(
+        WGS84, (0, down / max(round(math.cos(math.radians(lat_deg)), 1), 0.1), 0, 0, 0, -down), lon_deg
+    )
 
 
 def _window_for_paths(
@@ -180,11 +196,15 @@ def _window_for_paths(
     edge = geodesy.outline(part.column, part.row, part.column + part.width - 1, part.row + part.height - 1, 3)
     # Rounded down to a sixteenth of an octave, so that studies of about the same area share a step.
     width_km, height_km = (
-        2 ** (math.floor(16 * math.log2(max(float(np.nanmin(size)), 1e-5))) / 16) for size in frame.pixel_size_km(*edge)
+        2 ** (math.floor(16 * math.log2(max(float(np.nanmin(size)), 1e-5))) / 16)
+        for size in frame.pixel_size_km(*edge)
     )
     if max(window.height, window.width) > 2**24:
         raise InputError(
             f"{raster.role if raster else 'LAND'}: the study reaches too far beyond this layer for its CRS and "
             "pixel size. Make the extent smaller, or check the stations' coordinates."
         )
-    return window.grown(math.ceil(bulge_km / height_km) + 2, math.ceil(bulge_km / width_km) + 2), (width_km, height_km)
+    return window.grown(math.ceil(bulge_km / height_km) + 2, math.ceil(bulge_km / width_km) + 2), (
+        width_km,
+        height_km,
+    )

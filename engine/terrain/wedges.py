@@ -63,7 +63,9 @@ class Tile:
 
         codes = terrain.on_lattice(self._lon, self._lat, to_cells)[1]
         known = (codes < MISSING).reshape(block, block, *shape)
-        self.computed: Bools = known.transpose(2, 0, 3, 1).reshape(shape[0] * block, -1)[: window.height, : window.width]
+        self.computed: Bools = known.transpose(2, 0, 3, 1).reshape(shape[0] * block, -1)[
+            : window.height, : window.width
+        ]
         self._rows, self._columns = np.nonzero(known.any(axis=(0, 1)))
         self._step_km, self._uniform = terrain.step_km, terrain.is_uniform
         self._cell_km = grid.cell_m / 1000
@@ -91,7 +93,9 @@ class Tile:
 
         def divide(start: float, stop: float, blocks: Ints) -> Iterator[Wedge]:
             east, north = corners[_EAST][:, blocks], corners[_NORTH][:, blocks]
-            blocks = blocks[(_side(east, north, start).max(0) > -1e-3) & (_side(east, north, stop).min(0) < 1e-3)]
+            blocks = blocks[
+                (_side(east, north, start).max(0) > -1e-3) & (_side(east, north, stop).min(0) < 1e-3)
+            ]
             if not len(blocks):
                 return
             far_km, width = float(reach_km[blocks].max()), stop - start
@@ -111,7 +115,9 @@ class Tile:
                 yield Wedge(origin, (start, stop), spacing_km, *place, corners[:, :, blocks])
 
         everything = np.arange(len(self._rows))
-        return [wedge for i in range(8) for wedge in divide(i * math.pi / 4, (i + 1) * math.pi / 4, everything)]
+        return [
+            wedge for i in range(8) for wedge in divide(i * math.pi / 4, (i + 1) * math.pi / 4, everything)
+        ]
 
 
 def _ray_spacing_km(cell_km: float, step_km: float, far_km: float) -> float:
@@ -152,7 +158,9 @@ def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: floa
     if count:
         centre_lat = at_cells(_CENTRE_LAT)[:count]
         weather = climate.at(at_cells(_CENTRE_LON)[:count] if climate.varies else 0, centre_lat)
-        geometry, gaps = _sweep(wedge, terrain, climate, turn[:count], km[:count], (height_m, centre_lat, *weather))
+        geometry, gaps = _sweep(
+            wedge, terrain, climate, turn[:count], km[:count], (height_m, centre_lat, *weather)
+        )
         parts.append(Paths(geometry, azimuth[:count], (azimuth + at_cells(_TURN) + 180)[:count], gaps))
     if count < len(km):
         ends = geodesy.along(*wedge.origin[:2], azimuth[count:], km[count:])

@@ -26,11 +26,15 @@ def spherical_loss_db(path: PathGeometry, radius_km: Floats, freq_ghz: Floats, v
     """L_dsph (§4.2.2)."""
     d = path.distance_km
     y_t, y_r = path.height_t_m - path.smooth_t_m, path.height_r_m - path.smooth_r_m  # (38)
-    grazing_km = 500 * (d / (np.sqrt(y_t) + np.sqrt(y_r))) ** 2  # (27); over the radius just when d > d_los (23)
+    grazing_km = (
+        500 * (d / (np.sqrt(y_t) + np.sqrt(y_r))) ** 2
+    )  # (27); over the radius just when d > d_los (23)
     radius = np.minimum(grazing_km, radius_km)
     loss = _first_term_db(_LAND, d, y_t, y_r, radius, freq_ghz, vertical)
     if path.sea_fraction.any():
-        loss += path.sea_fraction * (_first_term_db(_SEA, d, y_t, y_r, radius, freq_ghz, vertical) - loss)  # (29)
+        loss += path.sea_fraction * (
+            _first_term_db(_SEA, d, y_t, y_r, radius, freq_ghz, vertical) - loss
+        )  # (29)
 
     bulge = 500 * d * d / radius_km
     t = np.clip(reflection_fraction(y_t, y_r, bulge), 1e-6, 1 - 1e-6)  # (25)
@@ -75,4 +79,6 @@ def _first_term_db(
 
 def _height_gain_db(b: Floats) -> Floats:
     over = np.maximum(b, 2) - 1.1
-    return np.where(b > 2, 17.6 * np.sqrt(over) - 5 * np.log10(over) - 8, 20 * np.log10(b + 0.1 * b * b * b))  # (35)
+    return np.where(
+        b > 2, 17.6 * np.sqrt(over) - 5 * np.log10(over) - 8, 20 * np.log10(b + 0.1 * b * b * b)
+    )  # (35)

@@ -72,13 +72,20 @@ class PathGeometry:
 
     def within_radio_horizon(self) -> Bools:
         """On a smooth Earth at sea level, or at the ground's level where that is lower."""
-        heights = np.maximum(self.height_t_m, self.effective_t_m), np.maximum(self.height_r_m, self.effective_r_m)
-        return self.distance_km <= np.sqrt(self.radius_km / 500) * (np.sqrt(heights[0]) + np.sqrt(heights[1]))  # (23)
+        heights = (
+            np.maximum(self.height_t_m, self.effective_t_m),
+            np.maximum(self.height_r_m, self.effective_r_m),
+        )
+        return self.distance_km <= np.sqrt(self.radius_km / 500) * (
+            np.sqrt(heights[0]) + np.sqrt(heights[1])
+        )  # (23)
 
     def _angles_mrad(self, rise_t: Floats, rise_r: Floats) -> tuple[Floats, Floats]:
         climb = (self.height_r_m - self.height_t_m) / self.distance_km
         dip = 500 * self.distance_km / self.radius_km
-        return 1000 * np.arctan((rise_t + climb - dip) / 1000), 1000 * np.arctan((rise_r - climb - dip) / 1000)
+        return 1000 * np.arctan((rise_t + climb - dip) / 1000), 1000 * np.arctan(
+            (rise_r - climb - dip) / 1000
+        )
 
     def reversed(self) -> PathGeometry:
         """The same paths with the ends exchanged. The loss is not quite reciprocal: F_j looks from `t`."""

@@ -53,7 +53,9 @@ class PathLoss:
         self.free_space_db = free_space_db(slant_km, f) + gas * slant_km  # L_bfsg (8, 9)
         horizons_km = np.minimum(path.horizon_t_km + path.horizon_r_km, 600)
         self._focusing_db = 2.6 * (1 - np.exp(-0.1 * horizons_km))  # (10)
-        self.line_of_sight_beta_db = self.free_space_db + self._focusing_db * np.log10(self.beta0 / 50)  # (12)
+        self.line_of_sight_beta_db = self.free_space_db + self._focusing_db * np.log10(
+            self.beta0 / 50
+        )  # (12)
 
         self.spherical_db = diffraction.spherical_loss_db(path, path.radius_km, f, vertical)
         self.median_diffraction_db = diffraction.delta_bullington_db(

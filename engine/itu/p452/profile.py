@@ -53,9 +53,13 @@ def profile_geometry(
 
     gaps = np.diff(d_i)
     v1 = (gaps * (h_i[:, 1:] + h_i[:, :-1])).sum(1)  # (161)
-    v2 = (gaps * (h_i[:, 1:] * (3 * d_i[:, 1:] - gaps) + h_i[:, :-1] * (3 * d_i[:, :-1] + gaps))).sum(1)  # (162)
+    v2 = (gaps * (h_i[:, 1:] * (3 * d_i[:, 1:] - gaps) + h_i[:, :-1] * (3 * d_i[:, :-1] + gaps))).sum(
+        1
+    )  # (162)
     fitted = geometry.least_squares_ends_m(v1, v2, d)
-    smooth = geometry.diffraction_ends_m(fitted, ground, above_chord.max(1), *inner.rises(above_chord))  # (165)
+    smooth = geometry.diffraction_ends_m(
+        fitted, ground, above_chord.max(1), *inner.rises(above_chord)
+    )  # (165)
 
     duct_t, duct_r = np.minimum(fitted[0], ground[0]), np.minimum(fitted[1], ground[1])  # (168)
     index = np.arange(h.shape[1])

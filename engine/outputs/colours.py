@@ -1,0 +1,55 @@
+"""The fixed colour scales that QGIS's styles and the reports share. All are safe for colour-blind readers."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+INFINITY = float("inf")
+
+
+class Step(NamedTuple):
+    up_to: float
+    colour: str
+    opacity: float
+    label: str
+
+
+EXCEEDANCE = (
+    Step(-20, "#ffffff", 0.0, "below −20 dB"),
+    Step(-10, "#d1e5f0", 0.45, "−20 to −10 dB"),
+    Step(0, "#92c5de", 0.7, "−10 to 0 dB: met"),
+    Step(10, "#fec44f", 0.8, "0 to 10 dB: broken"),
+    Step(20, "#fd8d3c", 0.8, "10 to 20 dB"),
+    Step(40, "#d7301f", 0.8, "20 to 40 dB"),
+    Step(INFINITY, "#7f0000", 0.85, "above 40 dB"),
+)
+
+_VIRIDIS = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")
+
+
+def _steps(edges: range, colours: tuple[str, ...], unit: str) -> tuple[Step, ...]:
+    labels = [f"below {edges[0]}", *(f"{a} to {b}" for a, b in zip(edges, edges[1:])), f"above {edges[-1]}"]
+    return tuple(
+        Step(up_to, colour, 0.75, f"{label} {unit}".replace("-", "−"))
+        for up_to, colour, label in zip([*edges, INFINITY], colours, labels)
+    )
+
+
+PATH_LOSS = _steps(range(110, 231, 20), _VIRIDIS[::-1], "dB")
+INTERFERENCE = (Step(-998, "#ffffff", 0.0, "none in band"), *_steps(range(-210, -89, 20), _VIRIDIS, "dBW"))
+MAX_EIRP = (Step(-998, "#7f0000", 0.85, "no allowance left"), *_steps(range(-40, 81, 20), _VIRIDIS, "dBW"))
+
+SOURCES = (
+    "#4477aa",
+    "#ee6677",
+    "#228833",
+    "#ccbb44",
+    "#66ccee",
+    "#aa3377",
+    "#ee7733",
+    "#332288",
+    "#999933",
+    "#888888",
+)
+"""For classes: Paul Tol's qualitative colours."""
+ZONE = "#b2182b"

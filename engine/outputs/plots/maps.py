@@ -1,0 +1,134 @@
+"""A map for a report: shaded terrain, a result's colours, and the stations."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from coordzones.engine import geodesy
+from coordzones.engine.itu.arrays import Bools, Floats
+from coordzones.engine.itu.p452.radiometeorology import SEA
+from coordzones.engine.outputs.colours import Step
+from coordzones.engine.outputs.plots.canvas import literal, new_axes
+from coordzones.engine.stations.model import Station
+from coordzones.engine.terrain.frame import Window
+from coordzones.engine.terrain.grid import Grid
+from coordzones.engine.terrain.ground import MISSING
+from coordzones.engine.terrain.terrain import Terrain
+
+_MOST_PIXELS = 1000
+_MOST_LABELS = 30
+_MOST_BEAMS = 500
+
+
+class Marks(NamedTuple):
+    label: str
+    marker: str
+    stations: list[Station]
+
+
+class Preview:
+    """Every nth cell of a map, gathered from its tiles."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid, self.every = grid, math.ceil(max(grid.window.height, grid.window.width) / _MOST_PIXELS)
+        self.values = np.full(
+            [-(-n // self.every) for n in (grid.window.height, grid.window.width)], np.nan, "f4"
+        )
+
+    def add(self, window: Window, values: Floats, computed: Bools) -> None:
+        (row, top), (column, left) = (divmod(-first, self.every) for first in (window.row, window.column))
+        part = np.where(computed, values, np.nan)[top :: self.every, left :: self.every]
+        self.values[-row : part.shape[0] - row, -column : part.shape[1] - column] = part
+
+
+def map_figure(
+    preview: Preview, terrain: Terrain, scale: tuple[Step, ...], title: str, marks: list[Marks]
+) -> Any:
+    """`title` heads the legend."""
+    from matplotlib.colors import to_rgba
+    from matplotlib.patches import Patch
+
+    grid, values = preview.grid, preview.values
+    cell_km, shape = grid.cell_m / 1000, grid.window.height / grid.window.width
+    size = 9.0, float(np.clip(6.3 * shape + 0.7, 3.6, 8.5))
+    figure, axes = new_axes("km from the map's west edge", "km from the map's south edge", size)
+    axes.grid(False)
+    top = grid.window.height * cell_km
+    pixel_km = preview.every * cell_km
+    extent = 0, values.shape[1] * pixel_km, top - values.shape[0] * pixel_km, top
+    picture, has_sea = _relief(preview, terrain)
+    colours = np.array([to_rgba(step.colour, step.opacity) for step in scale], np.float32)
+    layer = colours[np.searchsorted([step.up_to for step in scale], np.nan_to_num(values))]
+    opacity = layer[..., 3:] * np.isfinite(values)[..., None]
+    picture = picture * (1 - opacity) + layer[..., :3] * opacity
+    picture[np.isnan(values)] = 0.62
+    axes.imshow(picture, extent=extent)
+    axes.set(xlim=(0, grid.window.width * cell_km), ylim=(0, top))
+
+    keys = [
+        Patch(facecolor=to_rgba(s.colour, s.opacity), edgecolor="#888888", label=s.label) for s in scale[::-1]
+    ]
+    if has_sea.any() and not has_sea.all():
+        axes.contour(has_sea, [0.5], colors="#1f4e79", linewidths=0.7, extent=extent, origin="upper")
+        keys += axes.plot([], [], color="#1f4e79", linewidth=0.7, label="coast")
+    if np.isnan(values).any():
+        keys.append(Patch(facecolor="0.62", edgecolor="#888888", label="not computed"))
+    for group in marks:
+        keys += _draw_stations(axes, grid, group, sum(len(m.stations) for m in marks) <= _MOST_LABELS)
+    axes.legend(
+        handles=keys, title=title, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9
+    )
+    return figure
+
+
+def map_caption(grid: Grid) -> str:
+    lon, lat = grid.frame.lonlat(-0.5, grid.window.height - 0.5)
+    return (
+        f"The south-west corner is at latitude {lat:.4f}°, longitude {lon:.4f}°. Cells are {grid.cell_m:.4g} m, in "
+        f"{geodesy.crs_name(grid.frame.crs)}. A short line shows where an antenna points."
+    )
+
+
+def _relief(preview: Preview, terrain: Terrain) -> tuple[Floats, Bools]:
+    rows, columns = (np.arange(n) * preview.every for n in preview.values.shape)
+    heights, codes = terrain.at(*preview.grid.frame.lonlat(columns, rows[:, None]))
+    shade = np.full(heights.shape, 0.93)
+    if min(heights.shape) > 1:
+        south, east = np.gradient(heights * (codes < MISSING), preview.every * preview.grid.cell_m)
+        shade = 0.86 + 0.14 * np.tanh(4 * (east + south) + 0.5)  # lit from the north-west
+    picture = np.repeat(shade[..., None], 3, axis=2)
+    picture[codes == SEA] = 0.97, 0.98, 1.0
+    return picture, codes == SEA
+
+
+def _draw_stations(axes: Any, grid: Grid, marks: Marks, labelled: bool) -> list[Any]:
+    from matplotlib.patheffects import withStroke
+
+    def on_map(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+        column, row = grid.frame.pixel(lon, lat)
+        return (column + 0.5) * grid.cell_m / 1000, (grid.window.height - 0.5 - row) * grid.cell_m / 1000
+
+    if not marks.stations:
+        return []
+    lon, lat = np.array([(s.site.lon_deg, s.site.lat_deg) for s in marks.stations]).T
+    x, y = on_map(lon, lat)
+    halo = [withStroke(linewidth=2.5, foreground="white")]
+    beam_km = 0.035 * max(grid.window.height, grid.window.width) * grid.cell_m / 1000
+    named: set[tuple[float, float]] = set()
+    for i, station in enumerate(marks.stations[:_MOST_BEAMS]):
+        if station.antenna.is_directional and station.antenna.azimuth_deg is not None:
+            tip = on_map(*geodesy.along(lon[i], lat[i], station.antenna.azimuth_deg, beam_km))
+            axes.plot([x[i], tip[0]], [y[i], tip[1]], color="black", linewidth=1.1, path_effects=halo)
+        if labelled and (x[i], y[i]) not in named:
+            named.add((x[i], y[i]))
+            side = -1 if x[i] > 0.75 * axes.get_xlim()[1] else 1
+            style = {"fontsize": 8, "ha": "left" if side > 0 else "right", "path_effects": halo, "zorder": 5}
+            label = axes.annotate(
+                literal(station.name, 28), (x[i], y[i]), (6 * side, 5), textcoords="offset points", **style
+            )
+            label.set_in_layout(False)
+    look = {"color": "black", "markeredgecolor": "white", "markersize": 7 if labelled else 4, "zorder": 4}
+    return axes.plot(x, y, marks.marker, label=marks.label, **look)

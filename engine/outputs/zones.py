@@ -1,0 +1,173 @@
+"""Zone polygons: the exact outlines of the cells above a level, gathered tile by tile."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from shapely.geometry import MultiPolygon, Polygon
+from shapely.ops import unary_union
+
+from coordzones.engine import geodesy
+from coordzones.engine.data import Row, Table
+from coordzones.engine.itu.arrays import Bools, Floats
+from coordzones.engine.raster_io import trace_mask
+from coordzones.engine.runlog import RunLog, some_of
+from coordzones.engine.terrain.frame import Frame, Window
+from coordzones.engine.terrain.polygons import densified, polygons_of, rings_of
+
+ZONE_COLUMNS = {
+    "name": str,
+    "criterion": str,
+    "level_db": float,
+    "area_km2": float,
+    "max_dist_km": float,
+    "truncated": bool,
+}
+
+
+class ZoneTracer:
+    """The zone of one receiver or map at one level."""
+
+    def __init__(self, frame: Frame, whole: Window, level_db: float) -> None:
+        self._frame, self._whole, self.level_db = frame, whole, level_db
+        self._inner: list[Polygon] = []
+        self._at_seams: list[Polygon] = []
+        self._seams: dict[tuple[str, int, int], tuple[Bools, Bools]] = {}
+        self.meets_map_edge = self.meets_no_data = False
+
+    def add(self, window: Window, exceedance_db: Floats, computed: Bools) -> None:
+        inside = (exceedance_db > self.level_db) & computed
+        self._note_edges(window, inside, ~computed)
+        top, left, bottom, right = (
+            window.row,
+            window.column,
+            window.row + window.height,
+            window.column + window.width,
+        )
+        for rings in trace_mask(inside, left, top):
+            (x_min, y_min), (x_max, y_max) = rings[0].min(0), rings[0].max(0)
+            at_seam = x_min == left > 0 or y_min == top > 0
+            at_seam = at_seam or x_max == right < self._whole.width or y_max == bottom < self._whole.height
+            patch = Polygon(rings[0], rings[1:])
+            parts = (
+                [patch]
+                if (len(rings[0]) == 5 and len(rings) == 1) or patch.is_valid
+                else polygons_of(patch.buffer(0))
+            )
+            (self._at_seams if at_seam else self._inner).extend(parts)
+
+    def patches(self) -> list[Polygon]:
+        """In the map's CRS."""
+
+        def mapped(ring: Floats) -> Floats:
+            return np.stack(self._frame.coordinates(ring[:, 0] - 0.5, ring[:, 1] - 0.5), axis=1)
+
+        pixels = self._inner + list(polygons_of(unary_union(self._at_seams)))
+        return [Polygon(rings[0], rings[1:]) for rings in ([mapped(r) for r in rings_of(p)] for p in pixels)]
+
+    def _note_edges(self, window: Window, inside: Bools, unknown: Bools) -> None:
+        sides = (
+            ("across", inside, unknown, window.row, window.column, self._whole.height),
+            ("down", inside.T, unknown.T, window.column, window.row, self._whole.width),
+        )
+        for way, zone, blank, first, along, size in sides:
+            self.meets_no_data |= bool((zone[1:] & blank[:-1]).any() or (zone[:-1] & blank[1:]).any())
+            for side, line in ((0, first), (-1, first + len(zone))):
+                if line in (0, size):
+                    self.meets_map_edge |= bool(zone[side].any())
+                elif other := self._seams.pop((way, line, along), None):
+                    self.meets_no_data |= bool(
+                        (zone[side] & other[1]).any() or (blank[side] & other[0]).any()
+                    )
+                else:
+                    self._seams[way, line, along] = zone[side].copy(), blank[side].copy()
+
+
+class ZoneTable:
+    def __init__(self, title: str, crs: str, log: RunLog) -> None:
+        self._crs, self._log = crs, log
+        self.table = Table(title, dict(ZONE_COLUMNS), [], "MultiPolygon", crs)
+        self._cut: dict[str, dict[str, None]] = {"map": {}, "dem": {}}
+
+    def add(
+        self,
+        name: str,
+        criterion: str,
+        tracer: ZoneTracer,
+        stations: Floats,
+        patches: list[Polygon] | None = None,
+    ) -> Row | None:
+        """`stations` is [station, longitude and latitude]. A zone with no area gets no row."""
+        self._log.check()
+        patches = tracer.patches() if patches is None else patches
+        if not patches:
+            self._log.info(f"{name}: there is no zone above {tracer.level_db:g} dB.")
+            return None
+        for cause, is_cut in (("map", tracer.meets_map_edge), ("dem", tracer.meets_no_data)):
+            if is_cut:
+                self._cut[cause][name] = None
+        zone = MultiPolygon(patches)
+        values = {
+            "name": name,
+            "criterion": criterion,
+            "level_db": tracer.level_db,
+            "area_km2": float(areas_km2(patches, self._crs).sum()),
+            "max_dist_km": _farthest_km(zone, self._crs, stations) if len(stations) else None,
+            "truncated": tracer.meets_map_edge or tracer.meets_no_data,
+        }
+        self.table.rows.append(Row(values, zone))
+        return self.table.rows[-1]
+
+    def finish(self) -> Table:
+        for cause, edge, cure in (
+            ("map", "the edge of the map", "Enlarge the map's EXTENT or RADIUS, and the DEM with it."),
+            ("dem", "cells where the DEM has no data", "Use a larger DEM."),
+        ):
+            if self._cut[cause]:
+                self._log.warn(
+                    f"The zone is truncated for {some_of(list(self._cut[cause]))}: it runs into {edge}, so the "
+                    f"true zone is larger. {cure}"
+                )
+        return self.table
+
+
+def areas_km2(patches: list[Polygon], crs: str) -> Floats:
+    """On the WGS 84 ellipsoid."""
+    longest = 0.02 if geodesy.full_turn(crs) else 2000.0
+    rings = [
+        (
+            number,
+            1 if i == 0 else -1,
+            ring if np.abs(np.diff(ring, axis=0)).max() <= longest else densified(ring, longest),
+        )
+        for number, patch in enumerate(patches)
+        for i, ring in enumerate(rings_of(patch))
+    ]
+    areas = np.zeros(len(patches))
+    if rings:
+        lon, lat = geodesy.to_lonlat(crs, *np.concatenate([ring for _, _, ring in rings]).T)
+        first = 0
+        for number, sign, ring in rings:
+            part = slice(first, first := first + len(ring))
+            areas[number] += sign * abs(geodesy.GEOD.polygon_area_perimeter(lon[part], lat[part])[0]) / 1e6
+    return areas
+
+
+def _farthest_km(zone: Any, crs: str, stations: Floats) -> float:
+    """The greatest distance from the zone's outline to the nearest station."""
+    stations = np.unique(stations, axis=0)
+    points = rings_of(zone.convex_hull)[0]
+    if len(stations) > 1:
+        others = np.concatenate([rings_of(patch)[0] for patch in zone.geoms])
+        points = np.concatenate([points, others[:: 1 + len(others) * len(stations) // 20_000_000]])
+    lon, lat = geodesy.to_lonlat(crs, *points.T)
+    ours, theirs = _unit_vectors(lon, lat), _unit_vectors(*stations.T)
+    pieces = np.array_split(ours, 1 + len(ours) * len(theirs) // 2_000_000)
+    nearest = np.concatenate([np.einsum("ik,jk->ij", piece, theirs).argmax(1) for piece in pieces])
+    return float(geodesy.between(lon, lat, *stations[nearest].T)[2].max())
+
+
+def _unit_vectors(lon_deg: Floats, lat_deg: Floats) -> Floats:
+    lon, lat = np.radians(lon_deg), np.radians(lat_deg)
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)

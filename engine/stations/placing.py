@@ -1,0 +1,144 @@
+"""Stand stations on the terrain, and aim them at their links' far ends or their satellites."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from coordzones.engine import geodesy
+from coordzones.engine.criteria.choosing import check_victim
+from coordzones.engine.errors import InputError
+from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.itu.p452.radiometeorology import SEA, median_radius_km
+from coordzones.engine.runlog import RunLog, some_of
+from coordzones.engine.stations.geostationary import look_angles
+from coordzones.engine.stations.model import Site, Station
+from coordzones.engine.stations.problems import Problems
+from coordzones.engine.terrain.climate import Climate
+from coordzones.engine.terrain.frame import Window
+from coordzones.engine.terrain.ground import MISSING
+from coordzones.engine.terrain.heights import HeightRaster
+from coordzones.engine.terrain.terrain import Terrain
+
+_LEAST_HEIGHT_M = 0.1
+_CLIFF_M = 15.0
+
+
+def lonlat(sites: list[Site]) -> tuple[Floats, Floats]:
+    return np.array([site.lon_deg for site in sites]), np.array([site.lat_deg for site in sites])
+
+
+def check_on_dem(stations: list[Station], dem: HeightRaster, problems: Problems) -> None:
+    lon, lat = lonlat([station.site for station in stations])
+    covered, swapped = dem.covers(lon, lat), dem.covers(lat, np.clip(lon, -90, 90)) & (np.abs(lon) <= 90)
+    if not covered.any():
+        cure = (
+            "Their latitude and longitude seem to be swapped: exchange them."
+            if swapped.all()
+            else "Choose a DEM that covers them, or leave it out for a smooth Earth."
+        )
+        raise InputError(
+            f"The DEM covers none of the stations in this study. It spans {_span(*dem.outline())}; they span "
+            f"{_span(lon, lat)}. {cure}"
+        )
+    for i in np.flatnonzero(~covered):
+        cure = (
+            "Its latitude and longitude seem to be swapped: exchange them."
+            if swapped[i]
+            else "Correct its position, or use a DEM that covers it."
+        )
+        problems.against(
+            stations[i], f"it is off the DEM, at latitude {lat[i]:.5f}, longitude {lon[i]:.5f}. {cure}"
+        )
+
+
+def place(
+    stations: list[Station], terrain: Terrain, climate: Climate, problems: Problems, log: RunLog
+) -> list[Station]:
+    """Those that can be placed, with both heights known and their antennas aimed."""
+    sites, far_ends = [s.site for s in stations], [s.far_end or s.site for s in stations]
+    lon, lat = lonlat(sites)
+    ground, code = terrain.at(lon, lat)
+    far_ground, far_code = terrain.at(*lonlat(far_ends))
+    far_unknown = far_code >= MISSING
+    if terrain.dem:
+        far_unknown |= ~terrain.dem.covers(*lonlat(far_ends))
+    heights = _heights_amsl(sites, ground)
+    far_heights = _heights_amsl(far_ends, np.where(far_unknown, ground, far_ground))
+    azimuth, _, km = geodesy.between(lon, lat, *lonlat(far_ends))
+    km = np.maximum(km, 1e-3)
+    radius_km = median_radius_km(climate.at(lon, lat)[0])
+    elevation = np.degrees(np.arctan((far_heights - heights) / (1000 * km) - km / (2 * radius_km)))
+
+    placed = []
+    for i, station in enumerate(stations):
+        if not i % 1024:
+            log.check()
+        site = _standing(station.site, heights[i], ground[i])
+        antenna, far_end = station.antenna, station.far_end
+        if code[i] >= MISSING:
+            problems.against(
+                station, "the DEM has no data there. Correct its position, or use a DEM that covers it."
+            )
+        elif station.site.height_m is None and heights[i] - ground[i] < _LEAST_HEIGHT_M:
+            problems.against(
+                station,
+                f"height_amsl_m is {heights[i]:g}, which is not above the ground at {ground[i]:.1f} m. "
+                "If that is its height above ground, name the field height_m.",
+            )
+        elif far_end:
+            far_end = _standing(far_end, far_heights[i], far_ground[i])
+            antenna = replace(antenna, azimuth_deg=float(azimuth[i]), elevation_deg=float(elevation[i]))
+        elif station.sat_lon_deg is not None:
+            aim = look_angles(lon[i], lat[i], heights[i], station.sat_lon_deg)
+            antenna = replace(antenna, azimuth_deg=float(aim[0]), elevation_deg=float(aim[1]))
+            if antenna.elevation_deg < 0:
+                problems.against(
+                    station,
+                    f"sat_lon_deg is {station.sat_lon_deg:g}, a satellite {-antenna.elevation_deg:.1f}° below its "
+                    "horizon. Give the longitude in degrees east, so that west is negative.",
+                )
+        if station.criterion and antenna.is_directional and not far_end:
+            check_victim(station.criterion, station.label, None, antenna.elevation_deg, log)
+        placed.append(replace(station, site=site, far_end=far_end, antenna=antenna))
+
+    guessed = [s.name for s, off in zip(stations, far_unknown) if off and s.far_end and s.far_end.height_m]
+    if guessed:
+        log.warn(
+            f"The far end of these links is off the DEM, so they are aimed as if its ground were as high as at "
+            f"the near end: {some_of(guessed)}."
+        )
+    if terrain.dem:
+        _warn_of_sunken([s for s, zone in zip(stations, code) if zone == SEA], terrain.dem, log)
+    return placed
+
+
+def _heights_amsl(sites: list[Site], ground_m: Floats) -> Floats:
+    return np.array(
+        [s.height_amsl_m if s.height_m is None else s.height_m + float(g) for s, g in zip(sites, ground_m)],
+        float,
+    )
+
+
+def _standing(site: Site, amsl_m: float, ground_m: float) -> Site:
+    above_m = float(amsl_m - ground_m) if site.height_m is None else site.height_m
+    return Site(site.lon_deg, site.lat_deg, max(above_m, _LEAST_HEIGHT_M), float(amsl_m))
+
+
+def _warn_of_sunken(at_sea: list[Station], dem: HeightRaster, log: RunLog) -> None:
+    """A coarse coastline can put a cliff-top station in the sea."""
+    names = []
+    for station in at_sea:
+        column, row = dem.frame.pixel(station.site.lon_deg, station.site.lat_deg)
+        if dem.read(Window(round(float(row)), round(float(column)), 1, 1))[0][0, 0] > _CLIFF_M:
+            names.append(station.name)
+    if names:
+        log.warn(
+            f"These stations are outside LAND and so stand at 0 m, although the DEM has them on high ground: "
+            f"{some_of(names)}. Use a more exact coastline, or none."
+        )
+
+
+def _span(lon: Floats, lat: Floats) -> str:
+    return f"latitude {lat.min():.3f} to {lat.max():.3f}, longitude {lon.min():.3f} to {lon.max():.3f}"

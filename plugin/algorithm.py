@@ -1,0 +1,147 @@
+"""The Processing algorithm that runs any of the engine's jobs."""
+
+from __future__ import annotations
+
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, Callable, ClassVar, TypeVar
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
+from qgis.PyQt.QtGui import QIcon
+
+from coordzones.engine.errors import Cancelled, InputError
+from coordzones.engine.jobs.declaration import TABLES, VALUES, Job, Kind, Product
+from coordzones.engine.jobs.running import run_job
+from coordzones.engine.outputs.staging import Staging
+from coordzones.engine.runlog import RunLog
+from coordzones.plugin import inputs, outputs, parameters, settings
+from coordzones.plugin.compat import tr
+
+Result = TypeVar("Result")
+ICONS = Path(__file__).parents[1] / "icons"
+
+
+def icon_path(name: str) -> str:
+    path = ICONS / f"{name}.svg"
+    return str(path if path.exists() else ICONS / "coordzones.svg")
+
+
+def on_python_thread(function: Callable[..., Result], *arguments: Any) -> Result:
+    """pyproj 3.7 crashes QGIS when called on a Qt worker thread, but not on a thread that Python made."""
+    with ThreadPoolExecutor(1, thread_name_prefix="coordzones-study") as pool:
+        return pool.submit(function, *arguments).result()
+
+
+class StudyAlgorithm(QgsProcessingAlgorithm):
+    job: ClassVar[Job]
+
+    def createInstance(self) -> StudyAlgorithm:
+        return type(self)()
+
+    def name(self) -> str:
+        return self.job.id
+
+    def displayName(self) -> str:
+        return tr(self.job.name)
+
+    def group(self) -> str:
+        return tr(self.job.group.value)
+
+    def groupId(self) -> str:
+        return self.job.group.name.lower()
+
+    def tags(self) -> list[str]:
+        return ["radio", "itu", "interference", *self.job.tags]
+
+    def shortDescription(self) -> str:
+        return tr(self.job.question)
+
+    def shortHelpString(self) -> str:
+        return parameters.help_panel(self.job)
+
+    def svgIconPath(self) -> str:
+        return icon_path(self.job.id)
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for parameter in self.job.inputs:
+            self.addParameter(parameters.input_definition(parameter))
+        for output in self.job.outputs:
+            add = self.addOutput if output.product in VALUES else self.addParameter
+            add(parameters.output_definition(output))
+
+    def prepareAlgorithm(self, values: dict[str, Any], context: Any, feedback: Any) -> bool:
+        # An error raised here would reach a script without its text, so it waits for `processAlgorithm`.
+        self._refusal: InputError | None = None
+        self._climate_folder = settings.climate_folder()
+        try:
+            self._given = inputs.gather_inputs(self, self.job, values, context)
+        except InputError as error:
+            self._refusal = error
+        return True
+
+    def processAlgorithm(self, values: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        log = RunLog(
+            feedback.pushInfo,
+            feedback.pushWarning,
+            lambda done: feedback.setProgress(100 * done),
+            feedback.isCanceled,
+        )
+        try:
+            if self._refusal:
+                raise self._refusal
+            with Staging() as staging:
+                return self._run(values, context, staging, log)
+        except (InputError, Cancelled) as error:
+            message = str(error)
+        except OSError as error:
+            message = f"An output could not be written: {error}. Check the free space on the disk."
+        except MemoryError:
+            message = "The computer ran out of memory. Use fewer THREADS, or a smaller study."
+        except ModuleNotFoundError as error:
+            message = f"This needs the Python package {error.name}. Install it for the Python that QGIS uses."
+        finally:
+            self._given = {}
+        raise QgsProcessingException(message)
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        for output in self.job.outputs:
+            if output.name in self._results and output.product in (*TABLES, Product.RASTER):
+                outputs.name_and_style(
+                    output, self._results[output.name], self._titles.get(output.name), context
+                )
+        return self._results
+
+    def finish_folder(self, folder: Path, log: RunLog) -> None:
+        """Add what only QGIS can make to a folder output, before it is moved into place."""
+
+    def _run(self, values: dict[str, Any], context: Any, staging: Staging, log: RunLog) -> dict[str, Any]:
+        layers = {parameter.name for parameter in self.job.inputs if parameter.kind is Kind.LAYER}
+        given = {name: value(log) if name in layers else value for name, value in self._given.items()}
+        destinations = outputs.gather_destinations(self, self.job, values, context)
+        outcome, staged = on_python_thread(
+            run_job, self.job, given, destinations, staging, log, self._climate_folder
+        )
+        results: dict[str, Any] = {**destinations, **outcome.values}
+        wanted = [output for output in self.job.outputs if output.name in destinations]
+        for output in wanted:
+            target = destinations[output.name]
+            if output.product in TABLES and outputs.is_file(target):
+                table = outcome.tables[output.name]
+                staged[output.name] = outputs.stage_table(self, output, table, target, staging, context, log)
+            if output.product is Product.FOLDER:
+                self.finish_folder(staged[output.name], log)
+            elif output.name in staged:
+                outputs.save_style(staged[output.name], output.style)
+        for output in wanted:
+            if output.name not in staged:
+                results[output.name] = outputs.fill_sink(
+                    self, values, output, outcome.tables[output.name], context, log
+                )
+        log.progress(1)
+        staging.commit()
+        self._titles = {**{name: table.name for name, table in outcome.tables.items()}, **outcome.titles}
+        self._results = results
+        return results

@@ -1,0 +1,76 @@
+"""The differences between QGIS 3.22 and 4.x, all in one place."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core
+from qgis.core import Qgis, QgsField
+from qgis.PyQt.QtCore import QCoreApplication, QDate, QDateTime, QMetaType, Qt, QTime, QVariant
+
+VERSION = Qgis.QGIS_VERSION_INT
+
+
+def enum(*names: str) -> Any:
+    """The first of these dotted names in `qgis.core` that this version has. Give the newest first."""
+    for name in names:
+        value: Any = core
+        for part in name.split("."):
+            value = getattr(value, part, None)
+        if value is not None:
+            return value
+    raise AttributeError(f"QGIS {Qgis.QGIS_VERSION} has none of {names}")
+
+
+ADVANCED = enum("Qgis.ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced")
+DOUBLE = enum("Qgis.ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Type.Double")
+INTEGER = enum("Qgis.ProcessingNumberParameterType.Integer", "QgsProcessingParameterNumber.Type.Integer")
+FOLDER = enum("Qgis.ProcessingFileParameterBehavior.Folder", "QgsProcessingParameterFile.Behavior.Folder")
+ANY_GEOMETRY_IS_FINE = enum(
+    "Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
+    "QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks",
+)
+SOURCE_TYPES = {
+    key: enum(f"Qgis.ProcessingSourceType.Vector{name}", f"QgsProcessing.SourceType.TypeVector{name}")
+    for key, name in (("point", "Point"), ("line", "Line"), ("polygon", "Polygon"), ("table", ""))
+}
+WKT2 = enum("Qgis.CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED")
+DISCRETE = enum("Qgis.ShaderInterpolationMethod.Discrete", "QgsColorRampShader.Type.Discrete")
+
+_FIELD_TYPES: dict[type, Any]
+if VERSION >= 33800:
+    _FIELD_TYPES = {
+        str: QMetaType.Type.QString,
+        int: QMetaType.Type.LongLong,
+        float: QMetaType.Type.Double,
+        bool: QMetaType.Type.Bool,
+    }
+else:
+    _FIELD_TYPES = {str: QVariant.String, int: QVariant.LongLong, float: QVariant.Double, bool: QVariant.Bool}
+
+
+def wkb_type(name: str | None) -> Any:
+    return enum(f"Qgis.WkbType.{name or 'NoGeometry'}", f"QgsWkbTypes.Type.{name or 'NoGeometry'}")
+
+
+def make_field(name: str, kind: type) -> QgsField:
+    return QgsField(name, _FIELD_TYPES[kind])
+
+
+def field_kind(field: QgsField) -> type:
+    if field.isNumeric():
+        return float if field.type() == _FIELD_TYPES[float] else int
+    return bool if field.type() == _FIELD_TYPES[bool] else str
+
+
+def plain(value: Any) -> Any:
+    """An attribute or parameter as Python has it: NULL is None, and dates are text."""
+    if isinstance(value, QVariant):
+        return None if value.isNull() else value.value()
+    if isinstance(value, (QDate, QDateTime, QTime)):
+        return value.toString(Qt.DateFormat.ISODate) or None
+    return value
+
+
+def tr(text: str) -> str:
+    return QCoreApplication.translate("CoordinationZones", text)

@@ -1,0 +1,145 @@
+"""From Processing's parameter values to the engine's plain data."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsFeatureRequest,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
+
+from coordzones.engine import limits
+from coordzones.engine.data import WGS84, Extent, Place, RasterSource, Row, Table
+from coordzones.engine.errors import InputError
+from coordzones.engine.jobs.checking import refuse
+from coordzones.engine.jobs.declaration import Job, Kind, Parameter
+from coordzones.engine.runlog import RunLog
+from coordzones.plugin import compat
+
+
+def gather_inputs(algorithm: Any, job: Job, parameters: dict[str, Any], context: Any) -> dict[str, Any]:
+    """On the main thread. Layers come as functions of a `RunLog`, which read them and may run on any thread."""
+    given = {}
+    for parameter in job.inputs:
+        raw = compat.plain(parameters.get(parameter.name))
+        if isinstance(raw, QgsProperty):
+            raw = compat.plain(raw.value(context.expressionContext())[0])
+        if raw is not None and not (isinstance(raw, str) and not raw.strip()):
+            given[parameter.name] = _value(algorithm, parameter, raw, parameters, context)
+    return given
+
+
+def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
+    if not crs.isValid():
+        return None
+    return crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt(compat.WKT2)
+
+
+def read_features(source: Any, table: Table, numbers: dict[int, int] | None, log: RunLog) -> Table:
+    """Fill a table from a feature source. `numbers` gives each feature id its row, if they are not in turn."""
+    from coordzones.engine.vector_io import geometry_from_wkb
+
+    names = source.fields().names()
+    table.columns = {field.name(): compat.field_kind(field) for field in source.fields()}
+    for count, feature in enumerate(source.getFeatures(QgsFeatureRequest(), compat.ANY_GEOMETRY_IS_FINE), 1):
+        if not count % 256:
+            log.check()
+        shape = None
+        if feature.hasGeometry():
+            flat = feature.geometry().constGet().segmentize()
+            if flat.dropZValue():
+                log.assume(f"{table.name}: Z values are not used. Heights come from the fields and the DEM.")
+            flat.dropMValue()
+            shape = geometry_from_wkb(bytes(flat.asWkb()))
+        values = dict(zip(names, map(compat.plain, feature.attributes())))
+        table.rows.append(Row(values, shape, numbers.get(feature.id(), count) if numbers else count))
+    return table
+
+
+def _value(algorithm: Any, parameter: Parameter, raw: Any, parameters: dict[str, Any], context: Any) -> Any:
+    asked = parameters, parameter.name, context
+    if parameter.kind is Kind.LAYER:
+        return _layer(parameter, algorithm.parameterAsSource(*asked), raw, context)
+    if parameter.kind is Kind.RASTER:
+        return _raster(parameter, algorithm.parameterAsRasterLayer(*asked))
+    if parameter.kind is Kind.EXTENT:
+        box, crs = algorithm.parameterAsExtent(*asked), crs_text(algorithm.parameterAsExtentCrs(*asked))
+        return Extent(box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum(), crs)
+    if parameter.kind is Kind.CRS:
+        crs = crs_text(algorithm.parameterAsCrs(*asked))
+        if crs is None and isinstance(raw, str):
+            raise refuse(parameter, f"{raw!r} is not a CRS that is known. Give one such as EPSG:32630.")
+        return crs
+    if parameter.kind is Kind.POINT:
+        return _place(
+            parameter, algorithm.parameterAsPoint(*asked), algorithm.parameterAsPointCrs(*asked), context
+        )
+    return raw
+
+
+def _layer(parameter: Parameter, source: Any, raw: Any, context: Any) -> Any:
+    if source is None:
+        raise refuse(parameter, "the layer cannot be opened. Check that it exists and is a vector layer.")
+    if source.featureCount() > limits.MAX_STATIONS:
+        raise refuse(
+            parameter,
+            f"{source.featureCount():,} features are more than the limit of {limits.MAX_STATIONS:,}. Select "
+            "those in the band and the area of the study.",
+        )
+    table = Table(parameter.name.replace("_", " ").capitalize(), {}, crs=crs_text(source.sourceCrs()))
+    is_part = isinstance(raw, QgsProcessingFeatureSourceDefinition)
+    layer = raw.source.valueAsString(context.expressionContext())[0] if is_part else raw
+    if isinstance(layer, str):
+        layer = QgsProcessingUtils.mapLayerFromString(layer, context)
+    numbers = None
+    if isinstance(layer, QgsVectorLayer):
+        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+        table.path = Path(parts["path"]) if parts.get("path") and "://" not in parts["path"] else None
+        in_project = context.project() is not None and context.project().mapLayer(layer.id()) is not None
+        table.layer_id = layer.id() if in_project else parts.get("layerName") or None
+        table.is_subset = is_part and source.featureCount() != layer.featureCount()
+        if table.is_subset:
+            ids = sorted(layer.allFeatureIds(), key=lambda fid: (fid < 0, abs(fid)))  # unsaved ones last
+            numbers = {fid: number for number, fid in enumerate(ids, 1)}
+    return partial(read_features, source, table, numbers)
+
+
+def _raster(parameter: Parameter, layer: Any) -> RasterSource:
+    if layer is None or not layer.isValid():
+        raise refuse(parameter, "the layer cannot be opened. Check that it exists and is a raster.")
+    if layer.providerType() != "gdal":
+        raise refuse(
+            parameter,
+            "this is a web tile layer or another service, not a raster file of values. Download heights as a "
+            "GeoTIFF, such as Copernicus DEM or SRTM, and choose that layer.",
+        )
+    ranges = tuple(
+        (-math.inf if math.isnan(r.min()) else r.min(), math.inf if math.isnan(r.max()) else r.max())
+        for r in layer.dataProvider().userNoDataValues(1)
+    )
+    return RasterSource(layer.source().split("|")[0], crs_text(layer.crs()), ranges)
+
+
+def _place(parameter: Parameter, point: Any, crs: Any, context: Any) -> Place:
+    if crs.isValid():
+        transform = QgsCoordinateTransform(
+            crs, QgsCoordinateReferenceSystem(WGS84), context.transformContext()
+        )
+        try:
+            point = transform.transform(point)
+        except QgsCsException:
+            raise InputError(
+                f"{parameter.name}: the point is nowhere on the Earth in {crs.description()}."
+            ) from None
+    return Place(point.x(), point.y())

@@ -1,0 +1,172 @@
+"""How results and stations look in QGIS."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, Callable
+
+from qgis import core
+from qgis.PyQt.QtGui import QColor
+
+from coordzones.engine.outputs import colours
+from coordzones.plugin import compat
+from coordzones.plugin.compat import tr
+
+_ANGLE = compat.enum("QgsSymbolLayer.Property.Angle", "QgsSymbolLayer.Property.PropertyAngle")
+_ENABLED = compat.enum("QgsSymbolLayer.Property.LayerEnabled", "QgsSymbolLayer.Property.PropertyLayerEnabled")
+_ALONG_LINE = compat.enum("Qgis.LabelPlacement.Line", "QgsPalLayerSettings.Placement.Line")
+_INK = "#1d2430"
+
+# The way that a point's antenna faces on the map: its azimuth, or that of its geostationary satellite,
+# turned by the angle between true north and the map's north.
+_BORESIGHT = """
+with_variable('at', transform(centroid($geometry), layer_property(@layer, 'crs'), 'EPSG:4326'),
+with_variable('east', radians(try(to_real(attribute('sat_lon_deg'))) - x(@at)),
+coalesce(degrees(atan2(sin(@east), -sin(radians(y(@at))) * cos(@east))), try(to_real(attribute('azimuth_deg'))))
++ coalesce(try(degrees(azimuth(transform(@at, 'EPSG:4326', @map_crs),
+                               transform(translate(@at, 0, 0.001), 'EPSG:4326', @map_crs)))), 0)))
+"""
+
+
+def colour(name: str, opacity: float = 1.0) -> QColor:
+    result = QColor(name)
+    result.setAlphaF(opacity)
+    return result
+
+
+def stepped(scale: tuple[colours.Step, ...], layer: Any) -> None:
+    """A raster's first band on a fixed scale."""
+    low, high = scale[0].up_to, scale[-2].up_to
+    ramp = core.QgsColorRampShader(low, high, None, compat.DISCRETE)
+    item = core.QgsColorRampShader.ColorRampItem
+    ramp.setColorRampItemList(
+        [item(step.up_to, colour(step.colour, step.opacity), tr(step.label)) for step in scale]
+    )
+    shader = core.QgsRasterShader(low, high)
+    shader.setRasterShaderFunction(ramp)
+    renderer = core.QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1)
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(high)
+    renderer.setShader(shader)
+    layer.setRenderer(renderer)
+
+
+def _dominant(layer: Any) -> None:
+    from coordzones.engine.outputs.rasters import read_facts
+
+    names = read_facts(layer.source()).get("classes") or {}
+    classes = [
+        core.QgsPalettedRasterRenderer.Class(
+            int(value), colour(colours.SOURCES[i % len(colours.SOURCES)], 0.7), name
+        )
+        for i, (value, name) in enumerate(names.items())
+    ]
+    layer.setRenderer(core.QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
+
+
+def _zones(layer: Any) -> None:
+    look = {"color": "178,24,43,25", "outline_color": colours.ZONE, "outline_width": "0.15"}
+    layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsFillSymbol.createSimple(look)))
+
+
+def _stations(layer: Any) -> None:
+    symbol = core.QgsMarkerSymbol.createSimple(
+        {"name": "circle", "color": _INK, "outline_color": "white", "size": "2.8"}
+    )
+    beam = core.QgsSimpleMarkerSymbolLayer.create(
+        {"name": "line", "outline_color": _INK, "outline_width": "0.5", "size": "6", "offset": "0,-3"}
+    )
+    beam.setDataDefinedProperty(_ANGLE, core.QgsProperty.fromExpression(_BORESIGHT))
+    beam.setDataDefinedProperty(_ENABLED, core.QgsProperty.fromExpression(f"({_BORESIGHT}) IS NOT NULL"))
+    symbol.insertSymbolLayer(0, beam)
+    layer.setRenderer(core.QgsSingleSymbolRenderer(symbol))
+    label(layer)
+
+
+def _links(layer: Any) -> None:
+    symbol = core.QgsLineSymbol.createSimple({"line_color": _INK, "line_width": "0.4"})
+    for placement, shape in (("firstvertex", "circle"), ("lastvertex", "filled_arrowhead")):
+        end = core.QgsMarkerLineSymbolLayer.create({"placement": placement, "rotate": "1"})
+        look = {
+            "name": shape,
+            "color": _INK,
+            "outline_color": "white",
+            "size": "2.6" if shape == "circle" else "4",
+        }
+        end.setSubSymbol(core.QgsMarkerSymbol.createSimple(look))
+        symbol.appendSymbolLayer(end)
+    layer.setRenderer(core.QgsSingleSymbolRenderer(symbol))
+    label(layer, _ALONG_LINE)
+
+
+def by_rule(layer: Any, rules: list[tuple[str, str, Any]]) -> None:
+    """Each rule is a legend label, an expression and a symbol. Later rules are drawn on top."""
+    root = core.QgsRuleBasedRenderer.Rule(None)
+    for order, (text, expression, symbol) in enumerate(rules):
+        symbol.symbolLayer(0).setRenderingPass(order)
+        root.appendChild(core.QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, tr(text)))
+    layer.setRenderer(core.QgsRuleBasedRenderer(root))
+
+
+def _verdicts(layer: Any) -> None:
+    def marker(name: str, fill: str, size: str) -> Any:
+        return core.QgsMarkerSymbol.createSimple(
+            {"name": name, "color": fill, "outline_color": "white", "size": size}
+        )
+
+    met, broken = marker("circle", "#2166ac", "3"), marker("diamond", colours.ZONE, "4.6")
+    by_rule(
+        layer, [("criterion met", '"exceed_db" <= 0', met), ("criterion broken", '"exceed_db" > 0', broken)]
+    )
+    label(layer)
+    settings = layer.labeling().settings()
+    settings.fieldName, settings.isExpression = (
+        'if("worst", "name", NULL)',
+        True,
+    )  # one label for a receiver's rows
+    layer.setLabeling(core.QgsVectorLayerSimpleLabeling(settings))
+
+
+def _paths(layer: Any) -> None:
+    def line(ink: str, width: str) -> Any:
+        return core.QgsLineSymbol.createSimple({"line_color": ink, "line_width": width})
+
+    rules = [
+        ("over 10 dB below the limit", '"exceed_db" <= -10', line("146,197,222,150", "0.15")),
+        ("within 10 dB of the limit", '"exceed_db" > -10 AND "exceed_db" <= 0', line("#e69f00", "0.4")),
+        ("above the limit by itself", '"exceed_db" > 0', line(colours.ZONE, "0.7")),
+    ]
+    by_rule(layer, rules)
+
+
+def label(layer: Any, placement: Any = None) -> None:
+    """By the field `name`, as a field and never as an expression."""
+    if layer.fields().lookupField("name") < 0:
+        return
+    text, halo = core.QgsTextFormat(), core.QgsTextBufferSettings()
+    halo.setEnabled(True)
+    halo.setSize(0.8)
+    text.setBuffer(halo)
+    text.setSize(9)
+    text.setColor(QColor(_INK))
+    settings = core.QgsPalLayerSettings()
+    settings.fieldName, settings.dist = "name", 1.5
+    if placement is not None:
+        settings.placement = placement
+    settings.setFormat(text)
+    layer.setLabeling(core.QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+
+
+STYLES: dict[str, Callable[[Any], None]] = {
+    "exceedance": partial(stepped, colours.EXCEEDANCE),
+    "interference": partial(stepped, colours.INTERFERENCE),
+    "loss": partial(stepped, colours.PATH_LOSS),
+    "max_eirp": partial(stepped, colours.MAX_EIRP),
+    "dominant": _dominant,
+    "zones": _zones,
+    "stations": _stations,
+    "links": _links,
+    "verdicts": _verdicts,
+    "paths": _paths,
+}
