@@ -69,6 +69,21 @@ def _zones(layer: Any) -> None:
     layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsFillSymbol.createSimple(look)))
 
 
+def _territories(layer: Any) -> None:
+    look = {"style": "no", "outline_color": _INK, "outline_style": "dash", "outline_width": "0.4"}
+    layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsFillSymbol.createSimple(look)))
+    label(layer)
+
+
+def _hillshade(layer: Any) -> None:
+    """Pale, so that a result's colours read well over it."""
+    renderer = core.QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 50)
+    renderer.setZFactor(1 / 100_000 if layer.crs().isGeographic() else 1)  # metres in a degree, roughly
+    renderer.setOpacity(0.55)
+    layer.setRenderer(renderer)
+    layer.resampleFilter().setZoomedInResampler(core.QgsBilinearRasterResampler())
+
+
 def _stations(layer: Any) -> None:
     symbol = core.QgsMarkerSymbol.createSimple(
         {"name": "circle", "color": _INK, "outline_color": "white", "size": "2.8"}
@@ -165,6 +180,8 @@ STYLES: dict[str, Callable[[Any], None]] = {
     "max_eirp": partial(stepped, colours.MAX_EIRP),
     "dominant": _dominant,
     "zones": _zones,
+    "territories": _territories,
+    "hillshade": _hillshade,
     "stations": _stations,
     "links": _links,
     "verdicts": _verdicts,

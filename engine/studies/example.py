@@ -1,0 +1,68 @@
+"""Show me."""
+
+from __future__ import annotations
+
+import itertools
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+from coordzones.engine import vector_io
+from coordzones.engine.data import Extent, RasterSource
+from coordzones.engine.jobs.checking import checked_values, described
+from coordzones.engine.jobs.interferencemap import JOB
+from coordzones.engine.runlog import RunLog, some_of
+from coordzones.engine.studies import example_inputs, interference_map
+from coordzones.engine.studies.example_picture import write_picture
+from coordzones.engine.studies.request import Outcome, Request
+
+PROJECT = "example.qgz"
+"""The plugin adds it to the folder."""
+_RESULTS = {"OUTPUT": "exceedance.tif", "DOMINANT": "strongest_source.tif", "REPORT": "report.html"}
+_SETTINGS = {
+    "CRITERION": example_inputs.CRITERION,
+    "PROBE_SAT_LON": example_inputs.SAT_LON_DEG,
+    "EXTENT": Extent(732_000, 4_037_400, 760_800, 4_068_000, "EPSG:32616"),
+    "CELL_SIZE": 60,
+    "DELTA_N": 45,
+    "N0": 325,
+}
+
+
+def run(request: Request) -> Outcome:
+    staged, log = request.paths["FOLDER"], request.log
+    log.assume("This is an example. The terrain is real, and the stations are invented.")
+    example_inputs.write_dem(staged / "dem.tif")
+    links, earth_stations = example_inputs.links(), example_inputs.earth_stations()
+    vector_io.write_table(links, staged / "links.gpkg")
+    vector_io.write_table(earth_stations, staged / "earth_stations.gpkg")
+    vector_io.write_table(example_inputs.districts(), staged / "districts.gpkg")
+
+    layers = {
+        "TRANSMITTERS": replace(links, name="Transmitters", path=Path("links.gpkg")),
+        "DEM": RasterSource(str(staged / "dem.tif")),
+    }
+    values = checked_values(JOB, {**layers, **_SETTINGS})
+    paths = {output: staged / name for output, name in _RESULTS.items()}
+    study = Request(values, log, frozenset({*paths, "ZONES"}), paths, JOB.id, described(JOB, values))
+    vector_io.write_table(interference_map.run(study).tables["ZONES"], staged / "zones.gpkg")
+    write_picture(staged / "map.png", study, earth_stations)
+    log.check()
+    _keep_earlier_files(staged, log)
+    return Outcome()
+
+
+def _keep_earlier_files(staged: Path, log: RunLog) -> None:
+    """Copy what is about to be replaced, with its styles and journals: the user may have edited it."""
+    folder = staged.parent
+    names = {PROJECT, *(file.name for file in staged.iterdir())}
+    names |= {f"{Path(name).stem}.qml" for name in names}
+    earlier = sorted(
+        file for file in folder.iterdir() if file.is_file() and file.name.removesuffix("-wal") in names
+    )
+    if earlier:
+        copy = next(path for n in itertools.count(1) if not (path := folder / f"earlier-{n}").exists())
+        copy.mkdir()
+        for file in earlier:
+            shutil.copy2(file, copy)
+        log.warn(f"The folder already held {some_of([f.name for f in earlier], 3)}. They are kept in {copy}.")

@@ -1,0 +1,55 @@
+"""The example study as a styled project, with paths relative to its folder."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis import core
+
+from coordzones.engine.errors import InputError
+from coordzones.plugin import outputs, styles
+from coordzones.plugin.compat import tr
+
+
+def write_project(folder: Path) -> None:
+    from coordzones.engine.outputs.rasters import read_facts
+    from coordzones.engine.studies.example import PROJECT
+
+    title = read_facts(folder / "exceedance.tif")["title"]
+    criterion = title.partition(", ")[2]
+    project = core.QgsProject()
+    project.setTitle(tr("Example study: real terrain, invented stations"))
+    layers = {}
+    for file, name, style, is_shown in (
+        ("earth_stations.gpkg", tr("Earth stations (invented)"), "stations", True),
+        ("links.gpkg", tr("Fixed links (invented)"), "links", True),
+        ("districts.gpkg", tr("Districts (invented)"), "territories", False),
+        ("zones.gpkg", f"Zones, {criterion}", "zones", True),
+        ("strongest_source.tif", f"Strongest source, {criterion}", "dominant", False),
+        ("exceedance.tif", title, "exceedance", True),
+        ("dem.tif", tr("Terrain (DEM)"), "hillshade", True),
+    ):
+        outputs.save_style(folder / file, style)
+        layers[file] = layer = outputs.open_layer(folder / file, name)
+        styles.STYLES[style](layer)
+        project.addMapLayer(layer, False)
+        node = project.layerTreeRoot().addLayer(layer)
+        node.setItemVisibilityChecked(is_shown)
+        node.setExpanded(style == "exceedance")
+    _look_at(project, layers["exceedance.tif"])
+    is_written = project.write(str(folder / PROJECT))
+    error = project.error()
+    project.clear()  # closes the files, which are about to be moved
+    for statistics in folder.glob("*.aux.xml"):
+        statistics.unlink()
+    if not is_written:
+        raise InputError(f"{PROJECT} could not be written: {error}")
+
+
+def _look_at(project: Any, layer: Any) -> None:
+    extent = layer.extent()
+    extent.scale(1.04)
+    project.setCrs(layer.crs())
+    project.setEllipsoid("EPSG:7030")
+    project.viewSettings().setDefaultViewExtent(core.QgsReferencedRectangle(extent, layer.crs()))

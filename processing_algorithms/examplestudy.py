@@ -1,0 +1,13 @@
+from pathlib import Path
+
+from coordzones.engine.jobs.examplestudy import JOB
+from coordzones.engine.runlog import RunLog
+from coordzones.plugin.algorithm import StudyAlgorithm
+from coordzones.plugin.example_project import write_project
+
+
+class Algorithm(StudyAlgorithm):
+    job = JOB
+
+    def finish_folder(self, folder: Path, log: RunLog) -> None:
+        write_project(folder)
