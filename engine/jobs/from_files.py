@@ -119,11 +119,11 @@ def _loaded(parameter: Parameter, value: Any, problems: Problems, log: RunLog) -
         raise refuse(parameter, f"give the path of one file, not a {type(value).__name__}.")
     source = os.path.expanduser(value)
     if parameter.kind is Kind.LAYER:
-        return _layer(parameter, source, problems, log)
+        return load_layer(parameter, source, problems, log)
     return RasterSource(source) if parameter.kind is Kind.RASTER else source
 
 
-def _layer(parameter: Parameter, source: str, problems: Problems, log: RunLog) -> Table:
+def load_layer(parameter: Parameter, source: str, problems: Problems, log: RunLog) -> Table:
     title = parameter.name.replace("_", " ").capitalize()
     file, part = vector_io.split_source(source, title)
     if file.suffix.lower() not in _LISTS:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+import os
 from typing import Any
 
 import numpy as np
@@ -36,13 +38,26 @@ def run_facts(request: Request, stations: list[Station]) -> dict[str, Any]:
     }
 
 
+def table_digest(table: Table) -> str:
+    """It changes with any value or vertex. QGIS shows a GeoPackage's key as a field, and OGR does not."""
+    digest = hashlib.sha256()
+    for row in table.rows:
+        values = sorted((k, str(v)) for k, v in row.values.items() if v is not None and k != "fid")
+        digest.update(repr(values).encode() + (b"" if row.geometry is None else row.geometry.wkb))
+    return digest.hexdigest()[:16]
+
+
 def _storable(value: Any) -> Any:
     if isinstance(value, Table):
         rows = [row.number for row in value.rows] if value.is_subset else None
-        return {"path": value.path and str(value.path), "layer": value.layer_id, "rows": rows}
+        path = value.path and str(value.path)
+        return {"path": path, "layer": value.layer_id, "rows": rows, "digest": table_digest(value)}
     if isinstance(value, RasterSource):
         is_url = "://" in value.path  # which may hold a password or a token
-        return {"path": None if is_url else value.path, "crs": value.crs, "nodata": value.nodata_ranges}
+        facts = {"path": None if is_url else value.path, "crs": value.crs, "nodata": value.nodata_ranges}
+        if os.path.exists(value.path):
+            facts.update(path=os.path.abspath(value.path), bytes=os.path.getsize(value.path))
+        return facts
     return value if isinstance(value, (str, float, int, list)) else None
 
 
