@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent import futures
@@ -10,11 +11,19 @@ from typing import Any, Callable, TypeVar
 
 import numpy as np
 
+from coordzones.engine.errors import Cancelled
 from coordzones.engine.runlog import RunLog
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 POLL_SECONDS = 0.2
+_worker = threading.local()
+
+
+def checkpoint() -> None:
+    """Called within a long task, this ends it once its study has stopped."""
+    if hasattr(_worker, "stopped") and _worker.stopped.is_set():
+        raise Cancelled
 
 
 class Executor:
@@ -49,7 +58,10 @@ class Executor:
         self._log.check()
         while not self._wait(pending[0]):
             self._log.check()
-        return pending.popleft().result()
+        return self._value(pending.popleft())
+
+    def _value(self, future: Any) -> Any:
+        return future.result()
 
     def _ahead(self) -> int:
         raise NotImplementedError
@@ -69,12 +81,16 @@ class Threads(Executor):
         super().__init__(log)
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         self._count = count or cores or 1
-        self._pool = futures.ThreadPoolExecutor(self._count, thread_name_prefix="coordzones")
+        self._stopped = threading.Event()
+        self._pool = futures.ThreadPoolExecutor(
+            self._count, "coordzones", initializer=setattr, initargs=(_worker, "stopped", self._stopped)
+        )
         # Once it has freed a block this large, glibc reuses smaller ones and stops returning them to the
         # system, which would cost a page fault for every 4 kB of every temporary array.
         np.empty(31 * 2**20, np.uint8)
 
     def __exit__(self, *_: object) -> None:
+        self._stopped.set()
         self._pool.shutdown(cancel_futures=True)
 
     def _ahead(self) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from coordzones.engine.itu import m1469
 from coordzones.engine.itu.arrays import Bools, Floats
-from coordzones.engine.itu.p452.gases import Air
+from coordzones.engine.itu.p452.gases import Air, gas_rates_db_km
 from coordzones.engine.itu.p452.geometry import PathGeometry
 from coordzones.engine.itu.p452.loss import Mechanisms, PathLoss, free_space_db
 from coordzones.engine.itu.p452.radiometeorology import annual_percent
@@ -29,10 +29,13 @@ class Propagation:
         return theta_t * (0.18 / np.pi), theta_r * (0.18 / np.pi)
 
     def least_loss_db(self, distance_km: Floats, freq_mhz: Floats, percent: float) -> Floats:
-        """A bound for any terrain: free space, less the greatest enhancement (10a), less 3 dB for (64)."""
+        """A bound for any terrain: free space and dry gases, less the most that (10a) and (64) can gain."""
         annual = percent / 12 if self.worst_month else percent
         enhancement = 2.6 * np.log10(50 / max(annual, m1469.LEAST_PERCENT))
-        return free_space_db(np.maximum(distance_km, 0.01), freq_mhz / 1000) - max(enhancement + 3, 10)
+        gases = gas_rates_db_km(freq_mhz / 1000, np.zeros(1), self.air)[1] * distance_km
+        return (
+            free_space_db(np.maximum(distance_km, 0.01), freq_mhz / 1000) + gases - max(enhancement + 3, 10)
+        )
 
 
 class Loss:

@@ -37,6 +37,10 @@ class RunLog:
     def recommendations(self) -> list[str]:
         return sorted(self._recommendations)
 
+    def muted(self) -> RunLog:
+        """A log that tells nobody, but can still be cancelled."""
+        return RunLog(is_cancelled=self._is_cancelled)
+
     def info(self, text: str) -> None:
         """A passing message, which the report does not keep."""
         if self._on_info:

@@ -1,9 +1,11 @@
 import gc
+import itertools
 import os
 import sys
 import tempfile
 
 import pytest
+import support
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -56,3 +58,10 @@ def run(qgis_app):
         return processing.run(f"coordzones:{algorithm}", parameters, feedback=Feedback())
 
     return run
+
+
+@pytest.fixture
+def layer(tmp_path):
+    """`support.write_layer` to a new file each time."""
+    numbers = itertools.count()
+    return lambda *features: support.write_layer(tmp_path / f"layer{next(numbers)}.geojson", *features)

@@ -43,7 +43,7 @@ class Budget:
 
 
 def counted_feeder_loss_db(victim: Station) -> float:
-    """A criterion at the antenna output does not see the feeder. With none, levels are at the receiver input."""
+    """A criterion at the antenna output does not see the feeder. A victim with no criterion does."""
     return victim.feeder_loss_db if victim.criterion is None or victim.criterion.at_receiver_input else 0.0
 
 

@@ -7,8 +7,8 @@ JOB = Job(
     name="Interference map",
     group=Group.MAPS,
     question="Where can my earth station or fixed receiver go?",
-    help="Imagines a receiver in every cell, sums the interference from all transmitters over the terrain with "
-    "ITU-R P.452, and compares it with a protection criterion. Above 0 dB the criterion is broken.\n\n"
+    help="Imagines a receiver in every cell, sums the interference from all transmitters over the terrain "
+    "with ITU-R P.452, and compares it with a protection criterion. Above 0 dB the criterion is broken.\n\n"
     "Aim the receiver at its satellite if you can. With no aim, it is taken to point the worst way for each "
     "transmitter, and the zones are much larger.",
     study="interference_map",
@@ -54,8 +54,8 @@ JOB = Job(
             "DOMINANT",
             Product.RASTER,
             "Strongest source",
-            "The row of the strongest transmitter at the worst point, labelled with its name; 0 for none. The "
-            "second layer's rows follow on from the first's.",
+            "The row of the strongest transmitter at the worst point, labelled with its name; 0 for none. "
+            "The second layer's rows follow on from the first's.",
             style="dominant",
             by_default=False,
         ),

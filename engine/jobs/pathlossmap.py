@@ -6,8 +6,8 @@ JOB = Job(
     name="Path loss map",
     group=Group.PATHS,
     question="What is the loss to everywhere?",
-    help="Maps the basic transmission loss of ITU-R P.452 from the stations to an antenna in every cell. Where "
-    "there are several stations, the least loss counts. Antenna gains play no part.",
+    help="Maps the basic transmission loss of ITU-R P.452 from the stations to an antenna in every cell. "
+    "Where there are several stations, the least loss counts. Antenna gains play no part.",
     study="path_loss_map",
     inputs=(
         shared.stations(
@@ -28,7 +28,8 @@ JOB = Job(
             "OUTPUT",
             Product.RASTER,
             "Path loss",
-            "In dB, with a band for each percentage as given. 999 means no signal, in free space beyond the horizon.",
+            "In dB, with a band for each percentage as given. 999 means no signal, in free space beyond the "
+            "horizon.",
             style="loss",
         ),
         shared.REPORT,

@@ -6,8 +6,9 @@ JOB = Job(
     name="Path profile and loss",
     group=Group.PATHS,
     question="Why is this path's loss what it is?",
-    help="Takes the terrain profile between two points, and gives the loss of ITU-R P.452 at each percentage of "
-    "time, with the loss of each mechanism. The report draws the profile, its horizons and its Fresnel zone.",
+    help="Takes the terrain profile between two points, and gives the loss of ITU-R P.452 at each percentage "
+    "of time, with the loss of each mechanism. The report draws the profile, its horizons and its Fresnel "
+    "zone.",
     study="path_profile",
     inputs=(
         Parameter("START", Kind.POINT, "Start", "The transmitter's place.", required=True),
@@ -23,7 +24,8 @@ JOB = Job(
             "PROFILE",
             Product.POINTS,
             "Profile",
-            "Its points: distance_km, height_m, clutter_m, zone and zone_code. Saved as CSV, it suits profileloss.",
+            "Its points: distance_km, height_m, clutter_m, zone and zone_code. Saved as CSV, it suits "
+            "profileloss.",
             by_default=False,
         ),
         shared.REPORT,

@@ -6,16 +6,16 @@ JOB = Job(
     name="Loss of a given profile",
     group=Group.PATHS,
     question="What is the loss of a profile that I already have?",
-    help="Gives the loss of ITU-R P.452 for a profile in the layout of the ITU's validation examples, at each "
-    "percentage of time and with the loss of each mechanism.",
+    help="Gives the loss of ITU-R P.452 for a profile in the layout of the ITU's validation examples, at "
+    "each percentage of time and with the loss of each mechanism.",
     study="profile_loss",
     inputs=(
         Parameter(
             "PROFILE",
             Kind.FILE,
             "Profile (CSV)",
-            "At least four rows of: distance from 0 in km, height in m, clutter height in m, and zone (A1 or 1 "
-            "for coastal land, A2 or 2 for inland, B or 3 for sea).",
+            "At least four rows of: distance from 0 in km, height in m, clutter height in m, and zone (A1 or "
+            "1 for coastal land, A2 or 2 for inland, B or 3 for sea).",
             required=True,
             file_filter="Profiles (*.csv *.txt);;All files (*.*)",
         ),

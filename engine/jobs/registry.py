@@ -9,6 +9,9 @@ from coordzones.engine.jobs.declaration import Job
 
 JOB_IDS = (
     "interferencemap",
+    "protectionzone",
+    "zonepolygons",
+    "assessstations",
     "pathlossmap",
     "pathprofile",
     "profileloss",
@@ -16,6 +19,7 @@ JOB_IDS = (
     "criteria",
     "derivecriterion",
     "importstations",
+    "examplestudy",
 )
 """Each names a module of this package, and one of `processing_algorithms`."""
 

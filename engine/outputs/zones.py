@@ -126,8 +126,8 @@ class ZoneTable:
         ):
             if self._cut[cause]:
                 self._log.warn(
-                    f"The zone is truncated for {some_of(list(self._cut[cause]))}: it runs into {edge}, so the "
-                    f"true zone is larger. {cure}"
+                    f"The zone is truncated for {some_of(list(self._cut[cause]))}: it runs into {edge}, so "
+                    f"the true zone is larger. {cure}"
                 )
         return self.table
 

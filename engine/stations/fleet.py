@@ -50,10 +50,8 @@ class Fleet:
             )
             for s in stations
         ]
-        columns = np.array(rows, float).reshape(-1, 9).T
-        return Fleet(
-            list(kinds), np.array(kind, int), *columns, np.array([s.vertical for s in stations], bool)
-        )
+        columns = [*np.array(rows, float).reshape(-1, 9).T, np.array([s.vertical for s in stations], bool)]
+        return Fleet(list(kinds), np.array(kind, int), *columns)
 
     @property
     def antenna(self) -> Fleet:

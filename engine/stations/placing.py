@@ -96,8 +96,8 @@ def place(
             if antenna.elevation_deg < 0:
                 problems.against(
                     station,
-                    f"sat_lon_deg is {station.sat_lon_deg:g}, a satellite {-antenna.elevation_deg:.1f}° below its "
-                    "horizon. Give the longitude in degrees east, so that west is negative.",
+                    f"sat_lon_deg is {station.sat_lon_deg:g}, a satellite {-antenna.elevation_deg:.1f}° "
+                    "below its horizon. Give the longitude in degrees east, so that west is negative.",
                 )
         if station.criterion and antenna.is_directional and not far_end:
             check_victim(station.criterion, station.label, None, antenna.elevation_deg, log)
@@ -106,8 +106,8 @@ def place(
     guessed = [s.name for s, off in zip(stations, far_unknown) if off and s.far_end and s.far_end.height_m]
     if guessed:
         log.warn(
-            f"The far end of these links is off the DEM, so they are aimed as if its ground were as high as at "
-            f"the near end: {some_of(guessed)}."
+            "The far end of these links is off the DEM, so they are aimed as if its ground were as high as "
+            f"at the near end: {some_of(guessed)}."
         )
     if terrain.dem:
         _warn_of_sunken([s for s, zone in zip(stations, code) if zone == SEA], terrain.dem, log)

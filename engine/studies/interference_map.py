@@ -63,7 +63,8 @@ def set_up(scene: Scene, also: tuple[Floats, Floats] | None = None) -> Setup:
     probe = make_probe(request, freq_mhz, criterion)
     if criterion.airborne and not scene.propagation.free_space:
         log.warn(
-            f"The receiver of {criterion.id} is airborne. Set MODEL to free-space, and PROBE_HEIGHT to its height."
+            f"The receiver of {criterion.id} is airborne. Set MODEL to free-space, and PROBE_HEIGHT to its "
+            "height."
         )
     how = (
         "Each source is judged alone"

@@ -69,7 +69,7 @@ class MapRun:
     def sweep(
         self, tile: Tile, evaluate: Evaluate, sites: list[tuple[Ends, Any]]
     ) -> Iterator[tuple[int, Ints, Any]]:
-        """For each wedge, site by site: the site's index, its cells in the flattened tile, and their values."""
+        """For each wedge, site by site: the site's index, its cells in the flat tile, and their values."""
         tasks = (
             (number, wedge, self._height_m, evaluate, data)
             for number, (origin, data) in enumerate(sites)

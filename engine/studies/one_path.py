@@ -41,8 +41,8 @@ def loss_table(request: Request, profile: Profiles, path: PathGeometry, propagat
         )
         if not LEAST_PERCENT <= np.max(loss.annual_percent(percent)) <= MEDIAN_PERCENT:
             request.log.warn(
-                "Some percentages of the worst month fall outside P.452's 0.001 to 50 % of the year. Their loss "
-                "is extrapolated, and their mechanisms are those at the end of that range."
+                "Some percentages of the worst month fall outside P.452's 0.001 to 50 % of the year. Their "
+                "loss is extrapolated, and their mechanisms are those at the end of that range."
             )
     if "REPORT" in request.paths:
         report = _report(table, profile, path, loss, freq_mhz)

@@ -25,7 +25,8 @@ def run(request: Request) -> Outcome:
         stations = read_sites(request["STATIONS"], scene.problems, log)
         (stations,) = scene.place(stations, map_round=stations)
         log.assume(
-            f"The far antenna is {request['PROBE_HEIGHT']:g} m above ground. Troposcatter takes 0 dBi at both ends."
+            f"The far antenna is {request['PROBE_HEIGHT']:g} m above ground. Troposcatter takes 0 dBi at "
+            "both ends."
         )
         log.assume(map_results.MAP_ASSUMPTION)
         sites = [
@@ -64,7 +65,8 @@ def _report(scene: Scene, preview: Preview, stations: list[Station], title: str)
     low, middle, high = np.nanpercentile(preview.values, [5, 50, 95])
     report.verdict(
         "neutral",
-        f"Over nine tenths of the map the loss is {low:.0f} to {high:.0f} dB, with a median of {middle:.0f} dB.",
+        f"Over nine tenths of the map the loss is {low:.0f} to {high:.0f} dB, with a median of {middle:.0f} "
+        "dB.",
     )
     report.heading("Map")
     figure = map_figure(

@@ -61,12 +61,13 @@ def make_probe(request: Request, freq_mhz: float, criterion: Criterion | None = 
         aim = f", aimed at azimuth {azimuth_deg:g}° and elevation {elevation_deg:g}°"
     else:
         aim = (
-            f". It may point anywhere at {elevation_deg:g}° of elevation or above: each path takes the greatest "
-            "gain that this allows, which for a sum is an upper bound"
+            f". It may point anywhere at {elevation_deg:g}° of elevation or above: each path takes the "
+            "greatest gain that this allows, which for a sum is an upper bound"
         )
     height_m = request["PROBE_HEIGHT"]
     log.assume(
-        f"{_LABEL} is {height_m:g} m above ground, with {pattern.gain_dbi:.1f} dBi and pattern {pattern.name}{aim}."
+        f"{_LABEL} is {height_m:g} m above ground, with {pattern.gain_dbi:.1f} dBi and pattern "
+        f"{pattern.name}{aim}."
     )
     if criterion:
         aimed = elevation_deg if sat_lon_deg is None and pattern.is_directional else None
@@ -99,8 +100,8 @@ def check_satellite_in_view(probe: Station, scene: Scene) -> None:
     lowest = float(np.min(look_angles(*scene.grid.outline(), 0.0, probe.sat_lon_deg)[1]))
     if lowest < 0:
         raise InputError(
-            f"PROBE_SAT_LON: the satellite at {probe.sat_lon_deg:g}° east is up to {-lowest:.1f}° below the horizon "
-            "on this map. Give its longitude with west negative, or make the extent smaller."
+            f"PROBE_SAT_LON: the satellite at {probe.sat_lon_deg:g}° east is up to {-lowest:.1f}° below the "
+            "horizon on this map. Give its longitude with west negative, or make the extent smaller."
         )
     if probe.criterion:
         check_victim(probe.criterion, f"{_LABEL}, at the map's edge", None, lowest, scene.log)

@@ -16,7 +16,7 @@ from coordzones.engine.itu import p452
 from coordzones.engine.itu.arrays import Floats
 from coordzones.engine.itu.p452.gases import Air
 from coordzones.engine.propagation import Propagation
-from coordzones.engine.runlog import some_of
+from coordzones.engine.runlog import RunLog, some_of
 from coordzones.engine.stations import placing
 from coordzones.engine.stations.model import Station
 from coordzones.engine.stations.problems import Problems
@@ -54,14 +54,17 @@ class Scene(ExitStack):
         )
         self.dem = self._raster("DEM", request.get("DEM_UNIT") or "auto")
         self._clutter = self._raster("CLUTTER", "auto")
+        self._executor: Executor | None = None
 
     def __enter__(self) -> Scene:
         return self
 
     def executor(self) -> Executor:
-        return self.enter_context(
+        """The one that all of the study's tasks share."""
+        self._executor = self._executor or self.enter_context(
             executor_for(self.request.get("SCHEDULER"), self.request.get("THREADS"), self.log)
         )
+        return self._executor
 
     def place(
         self,
@@ -79,28 +82,28 @@ class Scene(ExitStack):
             try:
                 placing.check_on_dem(everyone, self.dem, self.problems)
             except InputError:
-                self._settle()
+                self.settle()
                 raise
         sound = self.problems.sound(everyone)
         centres = self.problems.sound(map_round)
         if not (sound or centres or also):
-            self._settle()
+            self.settle()
             raise InputError("No valid station is left. Mend the rows that the warnings list.")
         places = [placing.lonlat([s.site for s in sound]), *([also] if also else [])]
         far_lon, far_lat = placing.lonlat([s.far_end for s in sound if s.far_end])
         on_dem = self.dem.covers(far_lon, far_lat) if self.dem else np.ones(len(far_lon), bool)
         places.append((far_lon[on_dem], far_lat[on_dem]))
         if map_round:
-            options = (self.request.get(name) for name in ("EXTENT", "RADIUS", "CELL_SIZE", "CRS"))
-            round_these = placing.lonlat([s.site for s in centres or sound])
-            self.grid = choose_grid(*round_these, *options, self.dem, self.log)  # type: ignore[call-arg]
+            extent, radius_km, cell_m, crs = map(self.request.get, ("EXTENT", "RADIUS", "CELL_SIZE", "CRS"))
+            lon, lat = placing.lonlat([s.site for s in centres or sound])
+            self.grid = choose_grid(lon, lat, extent, radius_km, cell_m, crs, self.dem, self.log)
             places.append(self.grid.outline())
         self.cover(*(np.concatenate([np.ravel(part) for part in values]) for values in zip(*places)))
         placed = [
             placing.place(group, self.medium.terrain, self.climate, self.problems, self.log) if group else []
             for group in map(self.problems.sound, groups)
         ]
-        self._settle()
+        self.settle()
         placed = [self.problems.sound(group) for group in placed]
         if everyone and not any(placed):
             raise InputError("No valid station is left. Mend the rows that the warnings list.")
@@ -123,18 +126,15 @@ class Scene(ExitStack):
         high = [name for name, height_m in antennas if height_m > HIGHEST_ANTENNA_M]
         if high and not self.propagation.free_space:
             self.log.warn(
-                f"P.452 is for stations near the ground, but these are over {HIGHEST_ANTENNA_M:g} m above it: "
-                f"{some_of(high)}. For an airborne victim set MODEL to free-space."
+                f"P.452 is for stations near the ground, but these are over {HIGHEST_ANTENNA_M:g} m above "
+                f"it: {some_of(high)}. For an airborne victim set MODEL to free-space."
             )
 
     def warn_of_gaps(self, crossing: int, total: int) -> None:
-        if crossing:
-            self.log.warn(
-                f"{crossing:,} of {total:,} paths cross terrain that the DEM does not have, which is taken at "
-                "0 m. Use a DEM that covers the whole area."
-            )
+        warn_of_gaps(crossing, total, self.log)
 
-    def _settle(self) -> None:
+    def settle(self) -> None:
+        """Stop for the invalid rows found so far, or list them."""
         self.problems.settle(bool(self.request.get("SKIP_INVALID")), self.log)
 
     def _raster(self, name: str, unit: str) -> Any:
@@ -153,11 +153,19 @@ def propagation_of(request: Request) -> Propagation:
     log.cite("ITU-R P.676-11")
     if free_space:
         log.assume(
-            "The loss is that of free space and gases, at all percentages of time, out to the radio horizon of "
-            "a smooth Earth. Terrain does not block it, and no signal goes beyond that horizon."
+            "The loss is that of free space and gases, at all percentages of time, out to the radio horizon "
+            "of a smooth Earth. Terrain does not block it, and no signal goes beyond that horizon."
         )
     else:
         log.cite(p452.CITATION)
         log.assume(f"Percentages of time are of the average {'worst month' if worst_month else 'year'}.")
         log.assume("Propagation is in clear air: scatter from rain is not modelled.")
     return Propagation(air, worst_month, free_space)
+
+
+def warn_of_gaps(crossing: int, total: int, log: RunLog) -> None:
+    if crossing:
+        log.warn(
+            f"{crossing:,} of {total:,} paths cross terrain that the DEM does not have, which is taken at "
+            "0 m. Use a DEM that covers the whole area."
+        )

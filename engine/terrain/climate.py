@@ -60,7 +60,8 @@ def _choose(
         return given
     if not folder:
         log.assume(
-            f"{symbol} is {typical:g}, a mid-latitude value: none was given, and the ITU's maps are not set up."
+            f"{symbol} is {typical:g}, a mid-latitude value: none was given, and the ITU's maps are not set "
+            "up."
         )
         return typical
     cure = f"Put the ITU's {name} there, correct the folder in the settings, or give {symbol} as a parameter."

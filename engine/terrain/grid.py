@@ -77,9 +77,9 @@ def choose_grid(
     width, height = (max(math.ceil(metres / cell_m - 1e-6), 1) for metres in (width_m, height_m))
     if width * height > limits.MAX_CELLS:
         raise InputError(
-            f"The map would have {width:,} × {height:,} cells, and the limit is {limits.MAX_CELLS:,}. Set CELL_SIZE "
-            f"to {math.ceil(math.sqrt(width_m * height_m / limits.MAX_CELLS) * 1.01)} m or more, or make the "
-            "extent smaller."
+            f"The map would have {width:,} × {height:,} cells, and the limit is {limits.MAX_CELLS:,}. Set "
+            f"CELL_SIZE to {math.ceil(math.sqrt(width_m * height_m / limits.MAX_CELLS) * 1.01)} m or more, "
+            "or make the extent smaller."
         )
     transform = float(x.min()), cell_m / across_m, 0.0, float(y.max()), 0.0, -cell_m / down_m
     log.assume(f"The map has {width:,} × {height:,} cells of {cell_m:.4g} m, in {geodesy.crs_name(crs)}.")

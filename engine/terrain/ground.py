@@ -102,7 +102,7 @@ def _within(mask: Bools, km: float, width_km: Floats, height_km: float) -> Bools
 
 
 def _fill_voids(heights: Floats, window: Window, dem: HeightRaster, survey: Survey) -> None:
-    """Weight the nearest height in each of the four directions by its nearness, which keeps a plane a plane."""
+    """Weight the nearest height in each of four directions by its nearness, which keeps a plane a plane."""
     boxes = survey.void_boxes[survey.voids.within(window)]
     if not len(boxes):
         return
@@ -128,7 +128,7 @@ def _fill_voids(heights: Floats, window: Window, dem: HeightRaster, survey: Surv
 
 
 def _skirt(heights: Floats, missing: Bools) -> None:
-    """Put missing terrain at 0 m, but carry heights one pixel into it, so that the DEM's rim keeps its own."""
+    """Put missing terrain at 0 m, but carry heights one pixel into it, so that the rim keeps its own."""
     if not missing.any():
         return
     heights[missing] = 0

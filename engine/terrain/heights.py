@@ -22,7 +22,9 @@ _UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
     **dict.fromkeys(("ft", "foot", "feet", "international foot"), _FOOT_M),
     **dict.fromkeys(("us survey foot", "us survey feet", "us-ft", "ftus", "foot_us"), 1200 / 3937),
-    "cm": 0.01, "dm": 0.1, "mm": 0.001,
+    "cm": 0.01,
+    "dm": 0.1,
+    "mm": 0.001,
 }
 _UNDECLARED_NODATA = (-9999, -32767, -32768, -99999, -999999, 32767, 65535)
 _WEB_DRIVERS = ("WMS", "WMTS", "MBTiles")
@@ -186,7 +188,8 @@ def _metres_per_unit(info: RasterInfo, crs: str, role: str, unit: str, log: RunL
         )
     elif not geodesy.full_turn(crs) and geodesy.metres_per_unit(crs) != 1:
         log.warn(
-            f"The {role}'s map units are not metres, and it gives no unit of height. Metres are assumed.{cure}"
+            f"The {role}'s map units are not metres, and it gives no unit of height. Metres are "
+            f"assumed.{cure}"
         )
     else:
         log.assume(f"The {role} gives no unit of height, and metres are assumed.")

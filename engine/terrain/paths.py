@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coordzones.engine import geodesy
+from coordzones.engine.execution import checkpoint
 from coordzones.engine.itu.arrays import Bools, Floats, Ints
 from coordzones.engine.itu.p452.geometry import PathGeometry
 from coordzones.engine.itu.p452.profile import Profiles, profile_geometry
@@ -61,6 +62,7 @@ def trace_paths(terrain: Terrain, climate: Climate, start: Ends, end: Ends) -> P
     for group in np.split(order, np.flatnonzero(np.diff(steps[order])) + 1):
         count = int(steps[group[0]])
         for i in np.array_split(group, min(len(group), 1 + len(group) * count // _BATCH_SAMPLES)):
+            checkpoint()
             profiles, gaps = _profiles(terrain, lon[i], lat[i], azimuth[i], km[i], count)
             climate_there = climate.at(centre_lon[i], centre_lat[i])
             geometry = profile_geometry(profiles, height_t[i], height_r[i], centre_lat[i], *climate_there)
@@ -76,11 +78,11 @@ def trace_profile(terrain: Terrain, start: Ends, end: Ends) -> Profiles:
 
 
 def _steps(terrain: Terrain, km: Floats) -> Ints:
-    """Rounded up to one of 16 counts in each octave, so that a path's result does not depend on its company."""
+    """Rounded up to one of 8 counts in each octave: paths then batch, yet none depends on its company."""
     needed = np.maximum(np.ceil(km / terrain.step_km), 4)
     if terrain.is_uniform:
         needed = np.minimum(needed, _MOST_SMOOTH_STEPS)
-    unit = 2 ** np.maximum(np.floor(np.log2(needed)) - 4, 0)
+    unit = 2 ** np.maximum(np.floor(np.log2(needed)) - 3, 0)
     return (np.ceil(needed / unit) * unit).astype(np.intp)
 
 

@@ -100,7 +100,7 @@ def _point(where: str, cells: list[str], width: int, mark: str | None) -> list[f
     zones = {_ZONES.get(re.sub(r"[.,]0*$", "", cell.lower())) for cell in cells[3:5] if cell}
     if width > 3 and (len(zones) != 1 or None in zones):
         raise InputError(
-            f"{where}: the zone is {' and '.join(filter(None, cells[3:5]))[:40] or 'empty'}. Give A1 or 1 for "
-            "coastal land, A2 or 2 for inland, B or 3 for sea."
+            f"{where}: the zone is {' and '.join(filter(None, cells[3:5]))[:40] or 'empty'}. Give A1 or 1 "
+            "for coastal land, A2 or 2 for inland, B or 3 for sea."
         )
     return [*point, next(iter(zones), None) or INLAND]

@@ -148,7 +148,7 @@ class Outlook:
         distance bound all of it.
         """
         sight = sights.climb - bend * sights.length
-        low = self._edges.searchsorted(sights.first)
+        low: Ints = self._edges.searchsorted(sights.first)
         high = self._edges.searchsorted(sights.first + sights.last, "right")
         best, least = low.copy(), np.full_like(sight, np.inf)
         who = np.arange(len(low))

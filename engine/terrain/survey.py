@@ -68,8 +68,8 @@ def survey_dem(
     at_sea = sea.find(gaps.row, gaps.start) >= 0
     if land is None and find_sea:
         log.assume(
-            f"Sea is each connected area of {LEAST_SEA_KM2:g} km² or more where the DEM is exactly 0 m or has "
-            f"no data: {area_km2(sea).sum():,.0f} km² round this study."
+            f"Sea is each connected area of {LEAST_SEA_KM2:g} km² or more where the DEM is exactly 0 m or "
+            f"has no data: {area_km2(sea).sum():,.0f} km² round this study."
         )
     _warn_of_doubtful_sea(area_km2(gaps)[at_sea].sum(), below_km2, flattened_km2, log)
     gaps = gaps.only(~at_sea)
@@ -85,7 +85,8 @@ def survey_dem(
 def _void_boxes(gaps: Runs, window: Window) -> tuple[Ints, Bools]:
     region = gaps.regions()
     boxes = np.stack([gaps.row, gaps.start, gaps.row, gaps.stop - 1], axis=1)
-    for side, keep in enumerate((np.minimum, np.minimum, np.maximum, np.maximum)):
+    for side in range(4):
+        keep: np.ufunc = np.minimum if side < 2 else np.maximum
         keep.at(boxes[:, side], region, boxes[:, side].copy())
     boxes = boxes[region]
     rim = window.row, window.column, window.row + window.height - 1, window.column + window.width - 1
@@ -96,9 +97,9 @@ def _require_plausible(heights: Floats) -> None:
     highest, lowest = np.fmax.reduce(heights, axis=None), np.fmin.reduce(heights, axis=None)
     if highest > _HIGHEST_M or lowest < -11_500:
         raise InputError(
-            f"DEM: it holds a height of {highest if highest > _HIGHEST_M else lowest:.0f} m, which is not found "
-            "on the Earth. If its heights are feet, set DEM_UNIT to ft. If that value means no data, declare "
-            "it in the file (Raster > Conversion > Translate)."
+            f"DEM: it holds a height of {highest if highest > _HIGHEST_M else lowest:.0f} m, which is not "
+            "found on the Earth. If its heights are feet, set DEM_UNIT to ft. If that value means no data, "
+            "declare it in the file (Raster > Conversion > Translate)."
         )
 
 
@@ -115,6 +116,6 @@ def _warn_of_doubtful_sea(nodata_km2: float, below_km2: float, flattened_km2: fl
         )
     if flattened_km2 >= 25:
         log.warn(
-            f"{flattened_km2:,.0f} km² that the DEM puts above 100 m lie outside LAND, and are taken as sea at "
-            "0 m. Check that LAND covers the whole area, lakes included."
+            f"{flattened_km2:,.0f} km² that the DEM puts above 100 m lie outside LAND, and are taken as sea "
+            "at 0 m. Check that LAND covers the whole area, lakes included."
         )

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.itu.arrays import Bools, Floats, Ints
 from coordzones.engine.itu.p452 import geometry
 from coordzones.engine.itu.p452.geometry import CLUTTER_FREE_KM, PathGeometry
 from coordzones.engine.itu.p452.radiometeorology import BETA_RADIUS_KM, median_radius_km
@@ -244,7 +244,7 @@ def _cluttered_nu(
     d: Floats,
 ) -> tuple[Floats, Floats]:
     """ν for both radii over terrain and clutter. The samples next to each antenna stay bare."""
-    beyond = np.arange(relative.shape[1]) * rays.step_km >= CLUTTER_FREE_KM
+    beyond: Bools = np.arange(relative.shape[1]) * rays.step_km >= CLUTTER_FREE_KM
     skyline = Skyline(relative + rays.clutter_m * beyond, bends[0])
     last = np.minimum(((d - CLUTTER_FREE_KM) / rays.step_km).astype(np.intp), sights[0].last)
     median, beta = (whole._replace(last=last) for whole in sights)

@@ -201,8 +201,8 @@ def _window_for_paths(
     )
     if max(window.height, window.width) > 2**24:
         raise InputError(
-            f"{raster.role if raster else 'LAND'}: the study reaches too far beyond this layer for its CRS and "
-            "pixel size. Make the extent smaller, or check the stations' coordinates."
+            f"{raster.role if raster else 'LAND'}: the study reaches too far beyond this layer for its CRS "
+            "and pixel size. Make the extent smaller, or check the stations' coordinates."
         )
     return window.grown(math.ceil(bulge_km / height_km) + 2, math.ceil(bulge_km / width_km) + 2), (
         width_km,

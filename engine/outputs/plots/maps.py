@@ -87,8 +87,8 @@ def map_figure(
 def map_caption(grid: Grid) -> str:
     lon, lat = grid.frame.lonlat(-0.5, grid.window.height - 0.5)
     return (
-        f"The south-west corner is at latitude {lat:.4f}°, longitude {lon:.4f}°. Cells are {grid.cell_m:.4g} m, in "
-        f"{geodesy.crs_name(grid.frame.crs)}. A short line shows where an antenna points."
+        f"The south-west corner is at latitude {lat:.4f}°, longitude {lon:.4f}°. Cells are {grid.cell_m:.4g} "
+        f"m, in {geodesy.crs_name(grid.frame.crs)}. A short line shows where an antenna points."
     )
 
 

@@ -1,0 +1,74 @@
+"""Figures of an assessment: who harms whom, and one receiver's interference against its criterion."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from coordzones.engine import geodesy
+from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, literal, new_axes, percent_axis
+from coordzones.engine.stations.model import Station
+
+_MOST_LABELS = 30
+
+
+def interference_figure(
+    percents: Floats, levels_dbw: Floats, limits: tuple[Floats, Floats], bw_mhz: float
+) -> Any:
+    """`limits` is the criterion's percentages and levels."""
+    figure, axes = new_axes(
+        "Time for which the level is exceeded, %", f"Interference, dBW in {bw_mhz:g} MHz", (8, 3.4)
+    )
+    axes.plot(percents, levels_dbw, linewidth=2, label="interference")
+    axes.plot(*limits, "v:", color=LIMIT_COLOUR, markersize=9, label="the criterion's points")
+    percent_axis(axes.xaxis)
+    axes.margins(y=0.15)
+    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+    return figure
+
+
+def network_figure(
+    transmitters: list[Station],
+    passing: list[Station],
+    failing: list[Station],
+    harms: list[tuple[Station, Station]],
+) -> Any:
+    """`harms` pairs each failing receiver with its strongest source."""
+    from matplotlib.patheffects import withStroke
+
+    figure, axes = new_axes("Longitude, °", "Latitude, °", (9.0, 6.0))
+    everyone = [*transmitters, *passing, *failing]
+    centre = geodesy.centre_of(*np.array([(s.site.lon_deg, s.site.lat_deg) for s in everyone]).T)
+
+    def places(stations: Any) -> tuple[Floats, Floats]:
+        lon, lat = np.reshape([(s.site.lon_deg, s.site.lat_deg) for s in stations], (-1, 2)).T
+        return geodesy.nearest_turn(lon, centre[0]), lat
+
+    if harms:
+        x, y = (
+            np.insert(v.reshape(-1, 2), 2, np.nan, axis=1).ravel()
+            for v in places(s for pair in harms for s in pair)
+        )
+        axes.plot(x, y, color=LIMIT_COLOUR, linewidth=0.8, alpha=0.7, label="from the strongest source")
+    few = len(everyone) <= _MOST_LABELS
+    for stations, marker, colour, label in (
+        (transmitters, "^", "#555555", "transmitter in band"),
+        (passing, "o", COLOURS[0], "receiver that passes"),
+        (failing, "D", LIMIT_COLOUR, "receiver that fails"),
+    ):
+        if stations:
+            axes.plot(*places(stations), marker, color=colour, markersize=6 if few else 3, label=label)
+    halo = [withStroke(linewidth=2.5, foreground="white")]
+    named = everyone if few else failing * (len(failing) <= _MOST_LABELS)
+    for (x, y), station in dict(zip(zip(*places(named)), named)).items():
+        rise = -12 if station.criterion else 6  # so that the two ends of a duplex link do not collide
+        style = {"fontsize": 8, "ha": "center", "path_effects": halo}
+        axes.annotate(literal(station.name, 28), (x, y), (0, rise), textcoords="offset points", **style)
+    axes.margins(0.12)
+    axes.ticklabel_format(useOffset=False)
+    axes.set_aspect(1 / max(math.cos(math.radians(centre[1])), 0.05), adjustable="datalim")
+    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+    return figure

@@ -1,0 +1,149 @@
+"""Write the Processing models in models/, whose inputs are copies of the algorithms' own parameters.
+
+Run it with the oldest QGIS that the plugin supports, whenever those parameters change.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core
+from qgis.PyQt.QtCore import QPointF
+
+from coordzones.plugin.provider import MODELS, Provider
+
+Source = core.QgsProcessingModelChildParameterSource
+
+
+class Model:
+    def __init__(self, name: str, question: str, help: str) -> None:
+        self.model = core.QgsProcessingModelAlgorithm(name, "Workflows", "workflows")
+        self.model.setHelpContent({"SHORT_DESCRIPTION": question, "ALG_DESC": f"{question}\n\n{help}"})
+        self.inputs: list[str] = []
+
+    def step(
+        self,
+        algorithm: str,
+        asks: str,
+        gives: dict[str, str],
+        after: str | None = None,
+        mandatory: tuple[str, ...] = (),
+        **sources: Any,
+    ) -> None:
+        """`asks` lists the parameters that become the model's own, and `gives` names its outputs."""
+        child = core.QgsProcessingModelChildAlgorithm(f"coordzones:{algorithm}")
+        x = 420 + 330 * len(self.model.childAlgorithms())
+        y = 60 + 45 * (2 * len(self.inputs) + len(asks.split())) / 2
+        child.setChildId(algorithm)
+        child.setDescription(child.algorithm().displayName())
+        child.setPosition(QPointF(x, y))
+        for name in asks.split():
+            definition = child.algorithm().parameterDefinition(name).clone()
+            if name in mandatory:
+                definition.setFlags(definition.flags() & ~definition.FlagOptional)
+            box = core.QgsProcessingModelParameter(name)
+            box.setPosition(QPointF(120, 60 + 45 * len(self.inputs)))
+            self.model.addModelParameter(definition, box)
+            self.inputs.append(name)
+            sources[name] = Source.fromModelParameter(name)
+        for name, source in sources.items():
+            child.addParameterSources(name, [source])
+        outputs = {}
+        for number, (name, title) in enumerate(gives.items()):
+            outputs[title] = output = core.QgsProcessingModelOutput(title, title)
+            output.setChildId(algorithm)
+            output.setChildOutputName(name)
+            output.setMandatory(name in mandatory)
+            output.setPosition(QPointF(x + 90, y + 90 + 45 * number))
+        child.setModelOutputs(outputs)
+        if after:
+            child.setDependencies([core.QgsProcessingModelChildDependency(after)])
+        self.model.addChildAlgorithm(child)
+
+    def write(self, file: str) -> None:
+        self.model.setParameterOrder(self.inputs)
+        self.model.updateDestinationParameters()
+        self.model.toFile(str(MODELS / file))
+
+
+def siting() -> None:
+    model = Model(
+        "Earth-station siting",
+        "From my list of transmitters, where can an earth station go?",
+        "Imports a CSV, XLSX or FCC list, maps the interference from its links and stations, and outlines "
+        "where the criterion is broken. Look at the rejected rows: they are not on the map.",
+    )
+    model.step(
+        "importstations",
+        "INPUT COLUMNS DEFAULTS",
+        {"OUTPUT": "Stations", "LINKS": "Links", "REJECTED": "Rejected rows"},
+        mandatory=("INPUT", "OUTPUT", "LINKS"),
+    )
+    points, links = "@Import_stations_OUTPUT", "@Import_stations_LINKS"
+    has = "layer_property({}, 'feature_count') > 0".format
+    model.step(
+        "interferencemap",
+        "CRITERION DEM FREQUENCY PROBE_HEIGHT PROBE_GAIN PROBE_SAT_LON PROBE_NOISE_TEMP EXTENT RADIUS "
+        "CELL_SIZE",
+        {"OUTPUT": "Exceedance", "REPORT": "Report"},
+        after="importstations",
+        mandatory=("CRITERION", "OUTPUT"),
+        # A list may hold links, stations or both, and the map refuses an empty layer.
+        TRANSMITTERS=Source.fromExpression(f"if({has(links)}, {links}, {points})"),
+        MORE_TRANSMITTERS=Source.fromExpression(f"if({has(links)} AND {has(points)}, {points}, NULL)"),
+    )
+    model.step(
+        "zonepolygons",
+        "MIN_AREA GROW",
+        {"OUTPUT": "Zones"},
+        INPUT=Source.fromChildOutput("interferencemap", "OUTPUT"),
+    )
+    model.write("earth_station_siting.model3")
+
+
+def cross_border() -> None:
+    model = Model(
+        "Cross-border coordination",
+        "In whose territory must a new transmitter be coordinated with my receivers?",
+        "Maps the zone round the receivers, and shares it out among the territories, with its area in each.",
+    )
+    model.step(
+        "protectionzone",
+        "RECEIVERS CRITERION PROBE_EIRP PROBE_BANDWIDTH PROBE_HEIGHT DEM LAND EXTENT RADIUS CELL_SIZE",
+        {"OUTPUT": "Exceedance", "REPORT": "Report"},
+        mandatory=("OUTPUT",),
+    )
+    model.step(
+        "zonepolygons",
+        "TERRITORIES TERRITORY_FIELD GROW",
+        {"OUTPUT": "Zone", "AFFECTED": "Affected territories"},
+        mandatory=("TERRITORIES", "AFFECTED"),
+        INPUT=Source.fromChildOutput("protectionzone", "OUTPUT"),
+    )
+    model.write("cross_border_coordination.model3")
+
+
+def zone_for_each() -> None:
+    model = Model(
+        "One zone for each station",
+        "What is each of my stations' own zone?",
+        "Gives each receiver of a layer one polygon, with its name, its area and how far it reaches.",
+    )
+    model.step(
+        "protectionzone",
+        "RECEIVERS CRITERION PROBE_EIRP PROBE_BANDWIDTH PROBE_HEIGHT DEM RADIUS CELL_SIZE",
+        {"ZONES": "Zones", "REPORT": "Report"},
+        mandatory=("ZONES",),
+    )
+    model.write("zone_for_each_station.model3")
+
+
+if __name__ == "__main__":
+    application = core.QgsApplication([], False)
+    application.initQgis()
+    provider = Provider()
+    application.processingRegistry().addProvider(provider)
+    MODELS.mkdir(exist_ok=True)
+    for write in (siting, cross_border, zone_for_each):
+        write()
+    application.exitQgis()

@@ -1,0 +1,60 @@
+"""Invented stations, and shorthand for the studies that the map and assessment tests repeat."""
+
+import numpy as np
+from support import Map, features, shared_data, towards, write_raster
+
+HOME = (-3.0, 55.5)
+TX = {"freq_mhz": 1690, "bw_mhz": 1, "height_m": 20, "eirp_dbw": 0}
+RX = {"freq_mhz": 1690, "height_m": 10, "gain_dbi": 0, "pattern": "isotropic"}
+ISOTROPIC = {"PROBE_GAIN": 0, "PROBE_PATTERN": "isotropic"}
+
+
+def near(azimuth, km, of=HOME):
+    return list(towards(*of, azimuth, km))
+
+
+def scottish_dem(folder):
+    """The two SRTM tiles as one VRT."""
+    from osgeo import gdal
+
+    path = str(folder / "scotland.vrt")
+    gdal.BuildVRT(
+        path, [str(shared_data(f"dem/{tile}.hgt.zip")) for tile in ("N55W004", "N55W003")]
+    ).FlushCache()
+    return path
+
+
+def hills(path, centre=HOME, half_deg=0.25, pixels=400):
+    """Smooth invented hills, 100 to 500 m high, in longitude and latitude."""
+    y, x = np.mgrid[1 : -1 : pixels * 1j, -1 : 1 : pixels * 1j]
+    heights = 300 + 120 * np.sin(9 * x + 2 * y) * np.cos(7 * y) + 70 * np.sin(23 * x * y + 14 * y)
+    return write_raster(
+        path, heights.astype("float32"), centre[0] - half_deg, centre[1] + half_deg, 2 * half_deg / pixels
+    )
+
+
+def path_loss(run, start, end, **parameters):
+    """The exact single-path answer for each percentage."""
+    ends = {name: f"{lon},{lat} [EPSG:4326]" for name, (lon, lat) in (("START", start), ("END", end))}
+    return np.array(
+        [
+            row["loss_db"]
+            for row in features(run("pathprofile", **ends, OUTPUT="memory:", **parameters)["OUTPUT"])
+        ]
+    )
+
+
+def interference_map(run, transmitters, output="OUTPUT", **parameters):
+    defaults = {"CRITERION": "sa1160-1670", "RADIUS": 20, "CELL_SIZE": 500, **ISOTROPIC}
+    return Map(
+        run(
+            "interferencemap",
+            TRANSMITTERS=transmitters,
+            **{**defaults, output: "TEMPORARY_OUTPUT", **parameters},
+        )[output]
+    )
+
+
+def assess(run, transmitters, receivers, output="OUTPUT", **parameters):
+    given = {"CRITERION": "sa1160-1670", output: "memory:", **parameters}
+    return features(run("assessstations", TRANSMITTERS=transmitters, RECEIVERS=receivers, **given)[output])

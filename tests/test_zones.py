@@ -1,0 +1,181 @@
+"""`protectionzone` and `zonepolygons`, in QGIS."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scenery import HOME, RX, TX, assess, hills, near, path_loss
+from support import Map, features, write_raster
+
+from coordzones.engine.outputs.zones import ZoneTracer
+from coordzones.engine.terrain.frame import Frame, Window
+
+PROBE = {"CRITERION": "sa1160-1670", "PROBE_EIRP": 0, "RADIUS": 12, "CELL_SIZE": 200}
+
+
+def protect(run, receivers, **parameters):
+    outputs = {"OUTPUT": "TEMPORARY_OUTPUT", "MAX_EIRP": "TEMPORARY_OUTPUT", "ZONES": "memory:"}
+    result = run("protectionzone", RECEIVERS=receivers, **{**PROBE, **outputs, **parameters})
+    return Map(result["OUTPUT"]), Map(result["MAX_EIRP"]), features(result["ZONES"])
+
+
+@pytest.mark.parametrize("home", [HOME, (179.95, -17.0), (25.0, 70.0)])
+def test_a_smooth_earth_zone_is_the_circle_of_the_single_path_answer(run, layer, home):
+    low, high = 5.0, 300.0
+    for _ in range(13):
+        km = (low + high) / 2
+        losses = path_loss(run, near(90, km, home), home, FREQUENCY=1690, TIME_PERCENTS="20;0.025")
+        low, high = (km, high) if (-15 - losses > [-158, -152.8]).any() else (low, km)
+    _, _, (zone,) = protect(run, layer((home, RX)), PROBE_EIRP=-15, RADIUS=1.3 * km, CELL_SIZE=km * 5)
+    assert math.sqrt(zone["area_km2"] / math.pi) == pytest.approx(km, rel=0.01)
+    assert zone["max_dist_km"] == pytest.approx(km, rel=0.01)
+    assert zone["geometry"].is_valid
+    assert len(zone["geometry"].geoms) == 1
+    assert not zone["truncated"]
+
+
+@pytest.mark.parametrize(
+    "emission",
+    [
+        {},
+        {"FREQUENCY": 1691.2, "PROBE_BANDWIDTH": 3},
+        {"FREQUENCY": 1688, "PROBE_BANDWIDTH": 0.2},
+        {"SOURCES": 3},
+    ],
+)
+def test_a_transmitter_at_the_greatest_eirp_just_meets_the_criterion(run, layer, tmp_path, emission):
+    dem, sharing = hills(tmp_path / "dem.tif"), {"SOURCES": emission.get("SOURCES")}
+    receivers = layer((HOME, {**RX, "bw_mhz": 6, "gain_dbi": 25, "pattern": "f699", "azimuth_deg": 40}))
+    alone = max(
+        row["exceed_db"] for row in assess(run, layer((near(200, 6), TX)), receivers, DEM=dem, **sharing)
+    )
+    existing = (near(200, 6), {**TX, "eirp_dbw": -alone - 3})  # it takes half of the allowance
+    exceedance, greatest, _ = protect(run, receivers, DEM=dem, TRANSMITTERS=layer(existing), **emission)
+    errors = []
+    for row, column in np.random.default_rng(3).integers(0, 120, (12, 2)):
+        new = {"height_m": 10, "eirp_dbw": min(float(greatest.bands[0, row, column]), 45)}
+        new.update(freq_mhz=emission.get("FREQUENCY", 1690), bw_mhz=emission.get("PROBE_BANDWIDTH", 1))
+        if new["eirp_dbw"] < 45:
+            rows = assess(
+                run, layer(existing, (greatest.centre(row, column), new)), receivers, DEM=dem, **sharing
+            )
+            errors.append(abs(max(row["exceed_db"] for row in rows)))
+    assert len(errors) > 5
+    assert np.median(errors) <= 0.3
+    assert max(errors) <= 2
+    assert np.array_equal(exceedance.bands[0] > 0, greatest.bands[0] < 0)
+
+
+def test_zones_at_higher_levels_nest_and_each_receiver_has_its_own(run, layer, tmp_path):
+    receivers = layer(
+        (near(270, 4), {**RX, "name": "Dish"}),
+        (near(90, 4), {**RX, "name": "Link", "criterion": "f758-below-3ghz", "noise_figure_db": 4}),
+    )
+    exceedance, _, zones = protect(
+        run, receivers, DEM=hills(tmp_path / "dem.tif"), LEVELS="0; 10; 25", REPORT="TEMPORARY_OUTPUT"
+    )
+    assert exceedance.names == ("Worst exceedance",)
+    for name, criterion in (("Dish", "sa1160-1670"), ("Link", "f758-below-3ghz")):
+        own = [zone for zone in zones if zone["name"] == name]
+        assert [(zone["level_db"], zone["criterion"]) for zone in own] == [
+            (db, criterion) for db in (0, 10, 25)
+        ]
+        for outer, inner in zip(own, own[1:]):
+            assert outer["geometry"].is_valid
+            assert inner["geometry"].difference(outer["geometry"]).area < 1
+            assert inner["area_km2"] < outer["area_km2"]
+    both = zones[0]["geometry"].union(zones[3]["geometry"])
+    assert both.area == pytest.approx((exceedance.bands[0] > 0).sum() * 200**2)
+
+
+def test_a_receiver_with_no_allowance_left_is_reported(run, layer):
+    exceedance, greatest, (zone,) = protect(
+        run, layer((HOME, {**RX, "name": "Swamped"})), TRANSMITTERS=layer((near(0, 3), TX))
+    )
+    assert (greatest.bands == -999).all()
+    assert (exceedance.bands[0] > 0).all()
+    assert zone["left_pct"] == 0
+    assert "(Swamped) has no allowance left" in run.warnings[0]
+
+
+def test_a_new_transmitter_in_another_band_harms_nobody(run, layer):
+    exceedance, greatest, zones = protect(run, layer((HOME, RX)), FREQUENCY=1700, REPORT="TEMPORARY_OUTPUT")
+    assert ((exceedance.bands == -999).all(), (greatest.bands == 999).all(), zones) == (True, True, [])
+    assert "out of the band" in run.warnings[0]
+
+
+def test_a_zone_that_is_cut_off_says_so_and_says_what_to_enlarge(run, layer, tmp_path):
+    assert protect(run, layer((HOME, RX)))[2][0]["truncated"]
+    assert "EXTENT or RADIUS" in run.warnings[0]
+    small = hills(tmp_path / "dem.tif", half_deg=0.05, pixels=100)
+    exceedance, _, (zone,) = protect(run, layer((HOME, RX)), DEM=small, PROBE_EIRP=40)
+    assert zone["truncated"]
+    assert np.isnan(exceedance.at(*near(90, 8)))
+    assert "larger DEM" in run.warnings[-1]
+
+
+@pytest.fixture
+def doughnut(tmp_path):
+    """On the central meridian of a UTM zone: a 4 km square with a 1 km hole, and one stray cell."""
+    values = np.full((100, 100), -999, "float32")
+    values[30:70, 30:70], values[45:55, 45:55], values[32:36, 32:36], values[10, 10] = 5, -1, 15, 5
+    return write_raster(tmp_path / "in.tif", values, 495_000, 6_155_000, 100, "EPSG:32630")
+
+
+def test_polygons_keep_their_holes_and_have_geodesic_areas(run, doughnut):
+    low, high = features(run("zonepolygons", INPUT=doughnut, LEVELS="0;10;20", OUTPUT="memory:")["OUTPUT"])
+    assert sorted(len(patch.interiors) for patch in low["geometry"].geoms) == [0, 1]
+    assert low["area_km2"] == pytest.approx(15.01 / 0.9996**2, rel=1e-6)
+    assert high["area_km2"] == pytest.approx(0.16 / 0.9996**2, rel=1e-6)
+    assert not low["truncated"]
+
+
+def test_small_patches_go_with_a_note_and_growing_only_enlarges(run, doughnut):
+    (plain,) = features(run("zonepolygons", INPUT=doughnut, MIN_AREA=0.05, OUTPUT="memory:")["OUTPUT"])
+    assert plain["geometry"].area == 15e6
+    assert any("1 patches under 0.05 km² are removed" in text for text in run.messages)
+    (grown,) = features(
+        run("zonepolygons", INPUT=doughnut, MIN_AREA=0.05, GROW=600, OUTPUT="memory:")["OUTPUT"]
+    )
+    assert grown["geometry"].contains(plain["geometry"].buffer(600 * 0.9996, 64))
+    assert grown["area_km2"] == pytest.approx(16 + 16 * 0.6 + math.pi * 0.36, rel=0.01)
+
+
+def test_the_zone_is_shared_out_among_territories(run, doughnut, layer):
+    def land(name, west, east):
+        return [[[west, 50], [east, 50], [east, 60], [west, 60], [west, 50]]], {"NAME": name}
+
+    territories = layer(land("West", -10, -3), land("East", -3, 5), land("Far", 100, 120))
+    rows = features(
+        run("zonepolygons", INPUT=doughnut, TERRITORIES=territories, AFFECTED="memory:")["AFFECTED"]
+    )
+    assert {row["name"]: row["area_km2"] * 0.9996**2 for row in rows} == pytest.approx(
+        {"West": 7.51, "East": 7.5}, abs=1e-3
+    )
+
+
+def test_a_geographic_raster_has_the_area_of_its_part_of_the_ellipsoid(run, tmp_path):
+    path = write_raster(tmp_path / "in.tif", np.ones((10, 10), "float32"), 179.5, 1, 0.1)
+    (zone,) = features(run("zonepolygons", INPUT=path, GROW=1, OUTPUT="memory:")["OUTPUT"])
+    assert zone["area_km2"] == pytest.approx(
+        12308.46 + 0.45, abs=0.1
+    )  # one degree square at the equator, and 1 m
+    assert zone["truncated"]
+
+
+@given(seed=st.integers(0, 10**6), fill=st.floats(0.2, 0.8), tile=st.integers(3, 20))
+def test_any_mask_gives_valid_polygons_of_its_exact_area_across_tiles(seed, fill, tile):
+    random, whole = np.random.default_rng(seed), Window(0, 0, 17, 19)
+    values, computed = fill - random.random((17, 19)), random.random((17, 19)) > 0.003
+    tracer = ZoneTracer(Frame("EPSG:32630", (500_000, 10, 0, 100, 0, -10)), whole, 0)
+    for window in whole.split(tile, tile):
+        tracer.add(window, values[window.inside(whole)], computed[window.inside(whole)])
+    from shapely.geometry import MultiPolygon
+
+    zone, inside, blank = MultiPolygon(tracer.patches()), (values > 0) & computed, np.pad(~computed, 1)
+    assert zone.is_valid
+    assert zone.area == 100 * inside.sum()
+    beside = blank[:-2, 1:-1] | blank[2:, 1:-1] | blank[1:-1, :-2] | blank[1:-1, 2:]
+    assert tracer.meets_no_data == (inside & beside).any()
