@@ -123,14 +123,13 @@ def huge_map(folder, scale):
     extent = "450000,550000,6100000,6200000 [EPSG:32630]"
     return "interferencemap", {
         "TRANSMITTERS": links(folder, 1, [1690], 7),
-
-            "DEM": scottish_dem(folder),
-            "CRITERION": "sa1160-1670",
-            "PROBE_SAT_LON": 0,
-            "EXTENT": extent,
-            "CELL_SIZE": 10
-        ,
-        "OUTPUT": str(folder / "huge.tif"), "ZONES": str(folder / "huge.gpkg"),
+        "DEM": scottish_dem(folder),
+        "CRITERION": "sa1160-1670",
+        "PROBE_SAT_LON": 0,
+        "EXTENT": extent,
+        "CELL_SIZE": 10,
+        "OUTPUT": str(folder / "huge.tif"),
+        "ZONES": str(folder / "huge.gpkg"),
     }
 
 
@@ -138,14 +137,15 @@ def twenty_links(folder, scale):
     """The main job: 1000 by 1000 cells, with the coast, zones and report."""
     return "interferencemap", {
         "TRANSMITTERS": links(folder, 20, [1677, 1684, 1691, 1698], 7),
-        "DEM": scottish_dem(folder), "LAND": f"{data('land/scotland_borders.gpkg')}|layername=land_10m",
-        "CRITERION": "sa1160-1670", "PROBE_SAT_LON": 0, "CELL_SIZE": 100,
+        "DEM": scottish_dem(folder),
+        "LAND": f"{data('land/scotland_borders.gpkg')}|layername=land_10m",
+        "CRITERION": "sa1160-1670",
+        "PROBE_SAT_LON": 0,
+        "CELL_SIZE": 100,
         "EXTENT": "462000,562000,6105000,6205000 [EPSG:32630]",
-
-            "OUTPUT": str(folder / "map.tif"),
-            "ZONES": str(folder / "zones.gpkg"),
-            "REPORT": str(folder / "map.html")
-        ,
+        "OUTPUT": str(folder / "map.tif"),
+        "ZONES": str(folder / "zones.gpkg"),
+        "REPORT": str(folder / "map.html"),
     }
 
 
@@ -153,8 +153,12 @@ def aggregate_map(folder, scale):
     """200 links within about 25 km, onto 300 by 300 cells of 100 m."""
     return "interferencemap", {
         "TRANSMITTERS": links(folder, 200 * scale, [1677, 1684, 1691, 1698], 7, half_deg=(0.35, 0.2)),
-        "DEM": scottish_dem(folder), "CRITERION": "sa1160-1670", "PROBE_SAT_LON": 0, "CELL_SIZE": 100,
-        "EXTENT": "485000,515000,6135000,6165000 [EPSG:32630]", "OUTPUT": str(folder / "aggregate.tif"),
+        "DEM": scottish_dem(folder),
+        "CRITERION": "sa1160-1670",
+        "PROBE_SAT_LON": 0,
+        "CELL_SIZE": 100,
+        "EXTENT": "485000,515000,6135000,6165000 [EPSG:32630]",
+        "OUTPUT": str(folder / "aggregate.tif"),
     }
 
 
@@ -164,9 +168,14 @@ def protection_zone(folder, scale):
         folder / "dish.geojson", [(HOME, {"freq_mhz": 1690, "height_m": 10, "sat_lon_deg": 0})]
     )
     return "protectionzone", {
-        "RECEIVERS": station, "DEM": mirrored_dem(folder), "CRITERION": "sa1160-1670", "PROBE_EIRP": 30,
-        "RADIUS": 300, "CELL_SIZE": 600 / math.sqrt(scale),
-        "OUTPUT": str(folder / "zone.tif"), "ZONES": str(folder / "zone.gpkg"),
+        "RECEIVERS": station,
+        "DEM": mirrored_dem(folder),
+        "CRITERION": "sa1160-1670",
+        "PROBE_EIRP": 30,
+        "RADIUS": 300,
+        "CELL_SIZE": 600 / math.sqrt(scale),
+        "OUTPUT": str(folder / "zone.tif"),
+        "ZONES": str(folder / "zone.gpkg"),
     }
 
 
@@ -176,11 +185,9 @@ def assessment(folder, scale):
     return "assessstations", {
         "TRANSMITTERS": links(folder, 10_000 * scale, channels, 28),
         "RECEIVERS": links(folder, 1000, channels, 28, seed=2, noise_figure_db=5),
-
-            "DEM": scottish_dem(folder),
-            "CRITERION": "f758-above-3ghz",
-            "OUTPUT": str(folder / "verdicts.gpkg")
-        ,
+        "DEM": scottish_dem(folder),
+        "CRITERION": "f758-above-3ghz",
+        "OUTPUT": str(folder / "verdicts.gpkg"),
     }
 
 

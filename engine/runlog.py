@@ -65,9 +65,9 @@ class RunLog:
 
     def progress(self, fraction: float) -> None:
         """Report progress from 0 to 1, and stop here if the user has cancelled."""
-        self.check()
         if self._on_progress:
             self._on_progress(min(max(fraction, 0.0), 1.0))
+        self.check()
 
     def check(self) -> None:
         """Raise `Cancelled` if the user has cancelled. Long loops call this at least once a second."""

@@ -91,7 +91,7 @@ def test_sources_add_only_within_one_window(run, layer, other_mhz, more, rise_db
 
 @pytest.mark.parametrize("azimuth", [0, 75, 200])
 def test_turning_a_dish_turns_its_zone(run, layer, azimuth):
-    result = interference_map(run, layer((HOME, {**DISH, "azimuth_deg": azimuth})), RADIUS=60)
+    result = interference_map(run, layer((HOME, {**DISH, "azimuth_deg": azimuth})), RADIUS=150)
     lon, lat = result.centre(*np.nonzero(result.bands[0] > 10))
     bearings, _, metres = Geod(ellps="WGS84").inv(0 * lon + HOME[0], 0 * lat + HOME[1], lon, lat)
     tips = bearings[metres > 0.9 * metres.max()]

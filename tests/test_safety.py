@@ -53,7 +53,8 @@ def test_a_cancelled_run_changes_nothing(study, at_percent):
 
 
 def in_another_process(preamble, parameters):
-    script = f"import os, resource, signal, sys\n{preamble}\nimport coordzones\ncoordzones.run('interferencemap', **{parameters!r})"
+    script = f"import os, resource, signal, sys\n{preamble}\nimport coordzones\n"
+    script += f"coordzones.run('interferencemap', **{parameters!r})"
     return subprocess.run([sys.executable, "-B", "-c", script], capture_output=True, text=True, timeout=120)
 
 
@@ -117,7 +118,10 @@ def test_names_stay_text_in_every_report_which_loads_nothing(run, layer, algorit
         if algorithm == "satelliteinterference"
         else {
             **dict.fromkeys(("TRANSMITTERS", "RECEIVERS", "STATIONS"), stations),
-            "CRITERION": "sa1160-1670", "PROBE_EIRP": 0, "RADIUS": 2, "CELL_SIZE": 500,
+            "CRITERION": "sa1160-1670",
+            "PROBE_EIRP": 0,
+            "RADIUS": 2,
+            "CELL_SIZE": 500,
         }
     )
     page = Page(run(algorithm, REPORT="TEMPORARY_OUTPUT", **given)["REPORT"])

@@ -23,14 +23,19 @@ def protect(run, receivers, **parameters):
 
 @pytest.mark.parametrize("home", [HOME, (179.95, -17.0), (25.0, 70.0)])
 def test_a_smooth_earth_zone_is_the_circle_of_the_single_path_answer(run, layer, home):
-    low, high = 5.0, 300.0
-    for _ in range(13):
-        km = (low + high) / 2
-        losses = path_loss(run, near(90, km, home), home, FREQUENCY=1690, TIME_PERCENTS="20;0.025")
-        low, high = (km, high) if (-15 - losses > [-158, -152.8]).any() else (low, km)
+    def reach_km(azimuth):
+        low, high = 5.0, 300.0
+        for _ in range(13):
+            km = (low + high) / 2
+            losses = path_loss(run, near(azimuth, km, home), home, FREQUENCY=1690, TIME_PERCENTS="20;0.025")
+            low, high = (km, high) if (-15 - losses > [-158, -152.8]).any() else (low, km)
+        return km
+
+    km = reach_km(90)
     _, _, (zone,) = protect(run, layer((home, RX)), PROBE_EIRP=-15, RADIUS=1.3 * km, CELL_SIZE=km * 5)
     assert math.sqrt(zone["area_km2"] / math.pi) == pytest.approx(km, rel=0.01)
-    assert zone["max_dist_km"] == pytest.approx(km, rel=0.01)
+    # Ducts are commoner towards the equator, so P.452's circle leans that way.
+    assert zone["max_dist_km"] == pytest.approx(max(reach_km(0), reach_km(180)), rel=0.01)
     assert zone["geometry"].is_valid
     assert len(zone["geometry"].geoms) == 1
     assert not zone["truncated"]

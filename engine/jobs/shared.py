@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from coordzones.engine.jobs.declaration import Kind, Output, Parameter, Product
-
-PATTERNS = ("f699", "f1245", "f1336", "s465", "s465-5", "s580", "ap7", "ap8", "galileo", "isotropic")
+from coordzones.engine.stations.fields import PATTERNS
 
 
 def number(name: str, label: str, help: str, low: float, high: float, **more: Any) -> Parameter:

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import Callable
 
-from coordzones.engine.jobs.shared import PATTERNS
+PATTERNS = ("f699", "f1245", "f1336", "s465", "s465-5", "s580", "ap7", "ap8", "galileo", "isotropic")
 
 FOOT_M = 0.3048
 

@@ -1,0 +1,280 @@
+"""A user's session in the real QGIS window, run by `qgis --code` for test_window.py.
+
+It works in the current folder, and leaves there what it saw (seen.json) and pictures of the windows.
+"""
+
+import json
+import os
+import sys
+import traceback
+from pathlib import Path
+
+import processing
+import pyplugin_installer
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from processing.tools.dataobjects import createContext
+from qgis import core, gui, utils
+from qgis.PyQt import QtWidgets as widgets
+from qgis.PyQt.QtCore import QEventLoop, QMetaObject, Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.utils import iface
+
+HERE = Path.cwd()
+EXAMPLE = HERE / "coordzones-example"
+project, registry = core.QgsProject.instance(), core.QgsApplication.processingRegistry()
+window, canvas = iface.mainWindow(), iface.mapCanvas()
+seen = {"errors": []}
+
+
+def pause(seconds):
+    loop = QEventLoop()
+    QTimer.singleShot(int(1000 * seconds), loop.quit)
+    loop.exec()
+
+
+def wait_for(condition):
+    while not condition():
+        pause(0.05)
+
+
+def picture(widget, name):
+    pause(0.2)
+    canvas.waitWhileRendering()
+    widget.grab().save(str(HERE / f"{name}.png"))
+
+
+def answer(kind, act):
+    """Do this with the next modal dialog of that kind."""
+    dialog = widgets.QApplication.activeModalWidget()
+    if isinstance(dialog, kind):
+        act(dialog)
+    else:
+        QTimer.singleShot(100, lambda: answer(kind, act))
+
+
+def choose(entry, path=None):
+    def type_path(dialog):
+        dialog.findChild(widgets.QLineEdit, "fileNameEdit").setText(str(path))
+        QMetaObject.invokeMethod(dialog, "accept")
+
+    if path:
+        answer(widgets.QFileDialog, type_path)
+    window.findChild(widgets.QAction, f"coordzones_{entry}").trigger()
+
+
+def layer(name):
+    return project.mapLayersByName(name)[0]
+
+
+def looks(layers):
+    return {one.name(): one.renderer().type() for one in layers}
+
+
+def run_dialog(algorithm, **values):
+    """Fill in the dialog, press Run, and return the layers that arrive."""
+    before = set(project.mapLayers())
+    dialog = processing.createAlgorithmDialog(f"coordzones:{algorithm}")
+    dialog.resize(900, 860)
+    dialog.show()
+    for name, value in values.items():
+        dialog.mainWidget().wrappers[name].setParameterValue(value, createContext())
+    picture(dialog, f"dialog-{algorithm}")
+    given = dialog.createProcessingParameters()
+    seen[f"given to {algorithm}"] = sorted(name for name, value in given.items() if value not in (None, ""))
+    dialog.runButton().click()
+    wait_for(dialog.runButton().isEnabled)
+    picture(dialog, f"log-{algorithm}")
+    seen[f"log of {algorithm}"] = dialog.findChild(widgets.QTextEdit, "txtLog").toPlainText()
+    dialog.close()
+    return [one for key, one in project.mapLayers().items() if key not in before]
+
+
+def explain(lon, lat, name):
+    choose("explain")
+    degrees = core.QgsCoordinateReferenceSystem("EPSG:4326")
+    pause(0.3)
+    place = core.QgsCoordinateTransform(degrees, project.crs(), project).transform(lon, lat)
+    pixel = canvas.getCoordinateTransform().transform(place).toQPointF().toPoint()
+    QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=pixel)
+    page = window.findChild(widgets.QDockWidget, "CoordinationZonesExplain").widget()
+    at_once = page.toPlainText()
+    wait_for(lambda: "Working out" not in page.toPlainText())
+    picture(window, name)
+    seen[name] = [at_once, page.toPlainText()]
+
+
+def install():
+    pyplugin_installer.instance().installFromZipFile(str(next(HERE.glob("*.zip"))))
+    seen["installed at"] = sys.modules["coordzones"].__file__
+    seen["algorithms"] = [one.name() for one in registry.providerById("coordzones").algorithms()]
+    iface.messageBar().clearWidgets()
+
+
+def open_example():
+    project.addMapLayer(core.QgsVectorLayer("Point?crs=EPSG:4326", "unsaved", "memory"))
+    project.setDirty(True)
+    for button in (widgets.QMessageBox.StandardButton.Cancel, widgets.QMessageBox.StandardButton.Discard):
+        asked = []
+
+        def press(box, button=button, asked=asked):
+            asked.append(box.text())
+            box.button(button).click()
+
+        answer(widgets.QMessageBox, press)
+        choose("example", HERE)
+        wait_for(asked.__len__)
+        pause(0.3)
+        seen.setdefault("projects", []).append(looks(project.mapLayers().values()))
+    picture(window, "example")
+    explain(-84.1917, 36.6, "explain-example")
+    window.findChild(widgets.QDockWidget, "CoordinationZonesExplain").close()
+
+
+def main_job():
+    links = layer("Fixed links (invented)")
+    made = run_dialog(
+        "interferencemap",
+        TRANSMITTERS=links.id(),
+        CRITERION="sa1160-25500",
+        DEM=layer("Terrain (DEM)").id(),
+        PROBE_SAT_LON=-75,
+        CELL_SIZE=200,
+    )
+    seen["main job"] = looks(made)
+    iface.setActiveLayer(next(one for one in made if isinstance(one, core.QgsRasterLayer)))
+    explain(-84.1917, 36.6, "explain-fresh")
+    links.startEditing()
+    links.changeAttributeValue(1, links.fields().lookupField("eirp_dbw"), 48.0)
+    explain(-84.1917, 36.6, "explain-edited")
+    links.rollBack()
+    window.findChild(widgets.QDockWidget, "CoordinationZonesExplain").close()
+    project.removeMapLayers([one.id() for one in made])
+
+
+def assessment():
+    made = run_dialog(
+        "assessstations",
+        TRANSMITTERS=layer("Fixed links (invented)").id(),
+        RECEIVERS=layer("Earth stations (invented)").id(),
+        DEM=layer("Terrain (DEM)").id(),
+    )
+    seen["assessment"] = looks(made)
+    picture(window, "assessment")
+    project.removeMapLayers([one.id() for one in made])
+
+
+def model():
+    made = run_dialog(
+        "Cross-border coordination",
+        RECEIVERS=layer("Earth stations (invented)").id(),
+        TERRITORIES=layer("Districts (invented)").id(),
+        DEM=layer("Terrain (DEM)").id(),
+        PROBE_EIRP=0,
+        CELL_SIZE=400,
+    )
+    seen["model"] = looks(made)
+    project.removeMapLayers([one.id() for one in made])
+
+
+def batch():
+    dialog = BatchAlgorithmDialog(registry.createAlgorithmById("coordzones:protectionzone"), parent=window)
+    dialog.show()
+    panel, context = dialog.mainWidget(), createContext()
+    while panel.batchRowCount() < 2:
+        panel.addRow()
+    for row, eirp in enumerate((-10, 0)):
+        values = {"RECEIVERS": str(EXAMPLE / "earth_stations.gpkg"), "PROBE_EIRP": eirp, "CELL_SIZE": 500}
+        for wrapper in filter(None, panel.wrappers[row]):
+            name = wrapper.parameterDefinition().name()
+            if name in values or name == "DEM":
+                wrapper.setParameterValue(values.get(name, str(EXAMPLE / "dem.tif")), context)
+        cell = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
+        cell.setValue(str(HERE / f"batch{row}.tif"))
+    picture(dialog, "batch")
+    dialog.runButton().click()
+    wait_for(dialog.runButton().isEnabled)
+    seen["log of batch"] = dialog.findChild(widgets.QTextEdit, "txtLog").toPlainText()
+    dialog.close()
+
+
+def modeller():
+    """Open each algorithm as a step of a model, and note the fixed values that its dialog proposes."""
+    from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
+
+    seen["modeller"] = {}
+    for algorithm in registry.providerById("coordzones").algorithms():
+        if not isinstance(algorithm, core.QgsProcessingModelAlgorithm):
+            holder = core.QgsProcessingModelAlgorithm()
+            dialog = ModelerParametersDialog(algorithm, holder)
+            values = {name: wrapper.value() for name, wrapper in dialog.widget.widget.wrappers.items()}
+            seen["modeller"][algorithm.name()] = {
+                name: source.staticValue()
+                for name, source in values.items()
+                if isinstance(source, core.QgsProcessingModelChildParameterSource)
+                and isinstance(source.staticValue(), (str, int, float))
+            }
+            dialog.deleteLater()
+
+
+def new_layers():
+    for entry in ("stations", "links"):
+        choose(entry, HERE / f"new {entry}")
+        made = iface.activeLayer()
+        feature = core.QgsFeature(made.fields())
+        form = gui.QgsAttributeDialog(made, feature, False)
+        form.setMode(gui.QgsAttributeEditorContext.Mode.AddFeatureMode)
+        form.show()
+        form.attributeForm().changeAttribute("freq_mhz", 26)
+        form.attributeForm().changeAttribute("height_m", 10)
+        picture(form, f"form-{entry}")
+        ok = form.findChild(widgets.QDialogButtonBox).button(widgets.QDialogButtonBox.StandardButton.Ok)
+        accepted = [ok.isEnabled()]
+        form.attributeForm().changeAttribute("freq_mhz", 26000.125)
+        accepted.append(ok.isEnabled())
+        ok.click()
+        saved = next(made.getFeatures())
+        values = {k: v for k, v in zip(made.fields().names(), saved.attributes()) if v and k != "fid"}
+        seen[f"new {entry}"] = {"accepted": accepted, "values": values}
+        made.rollBack()
+
+
+def reload():
+    def traces():
+        pause(0.2)
+        core.QgsApplication.sendPostedEvents(None, 52)  # DeferredDelete
+        return [
+            registry.providerById("coordzones") is not None,
+            len(window.findChildren(widgets.QAction, "coordzones_explain")),
+            len(window.findChildren(widgets.QDockWidget, "CoordinationZonesExplain")),
+        ]
+
+    choose("explain")
+    seen["unloaded"] = [utils.unloadPlugin("coordzones"), *traces()]
+    seen["reloaded"] = [utils.loadPlugin("coordzones") and utils.startPlugin("coordzones"), *traces()]
+    seen["after reloading"] = processing.run("coordzones:criteria", {"OUTPUT": "memory:"})[
+        "OUTPUT"
+    ].featureCount()
+    explain(-84.1917, 36.6, "explain-reloaded")
+
+
+def finish(error=None):
+    if error:
+        seen["errors"].append(error)
+        window.screen().grabWindow(0).save(str(HERE / "error.png"))
+    (HERE / "seen.json").write_text(json.dumps(seen, indent=1))
+    os._exit(0)
+
+
+def session():
+    sys.excepthook = lambda *error: finish("".join(traceback.format_exception(*error)))
+    watchdog = QTimer()
+    watchdog.timeout.connect(lambda: finish("Stuck at:\n" + "".join(traceback.format_stack())))
+    window.setGeometry(0, 0, 1400, 900)
+    window.findChild(widgets.QDockWidget, "Browser").hide()
+    for step in (install, open_example, main_job, assessment, model, batch, modeller, new_layers, reload):
+        watchdog.start(25_000)
+        step()
+    finish()
+
+
+QTimer.singleShot(0, session)
