@@ -107,6 +107,8 @@ JOB = Job(
             style="links",
         ),
         Output("REJECTED", Product.TABLE, "Rejected rows", "Each row that was left out, with its reason."),
+        Output("STATION_COUNT", Product.NUMBER, "Number of stations", "For a model to branch on."),
+        Output("LINK_COUNT", Product.NUMBER, "Number of links", "For a model to branch on."),
     ),
     tags=("csv", "xlsx", "excel", "spreadsheet", "fcc", "uls", "list"),
 )

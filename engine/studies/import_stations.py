@@ -33,7 +33,10 @@ def run(request: Request) -> Outcome:
     else:
         imported = read_spreadsheet(source, _options(request), request.log)
     _account_for_rows(imported, request)
-    return Outcome({"OUTPUT": imported.points, "LINKS": imported.links, "REJECTED": imported.rejected})
+    return Outcome(
+        {"OUTPUT": imported.points, "LINKS": imported.links, "REJECTED": imported.rejected},
+        values={"STATION_COUNT": len(imported.points.rows), "LINK_COUNT": len(imported.links.rows)},
+    )
 
 
 def _options(request: Request) -> Options:
