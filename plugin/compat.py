@@ -9,6 +9,7 @@ from qgis.core import Qgis, QgsField
 from qgis.PyQt.QtCore import QCoreApplication, QDate, QDateTime, QMetaType, Qt, QTime, QVariant
 
 VERSION = Qgis.QGIS_VERSION_INT
+TRANSLATION_CONTEXT = "CoordinationZones"
 
 
 def enum(*names: str) -> Any:
@@ -36,6 +37,12 @@ SOURCE_TYPES = {
 }
 WKT2 = enum("Qgis.CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED")
 DISCRETE = enum("Qgis.ShaderInterpolationMethod.Discrete", "QgsColorRampShader.Type.Discrete")
+LINE = enum("Qgis.GeometryType.Line", "QgsWkbTypes.GeometryType.LineGeometry")
+TAB_LAYOUT = enum("Qgis.AttributeFormLayout.DragAndDrop", "QgsEditFormConfig.EditorLayout.TabLayout")
+RESAMPLE_FIRST = enum("Qgis.RasterResamplingStage.Provider", "QgsRasterPipe.ResamplingStage.Provider")
+BILINEAR = enum("Qgis.RasterResamplingMethod.Bilinear", "QgsRasterDataProvider.ResamplingMethod.Bilinear")
+ALONG_LINE = enum("Qgis.LabelPlacement.Line", "QgsPalLayerSettings.Placement.Line")
+WARNING = enum("Qgis.MessageLevel.Warning")
 
 _FIELD_TYPES: dict[type, Any]
 if VERSION >= 33800:
@@ -51,6 +58,19 @@ else:
 
 def wkb_type(name: str | None) -> Any:
     return enum(f"Qgis.WkbType.{name or 'NoGeometry'}", f"QgsWkbTypes.Type.{name or 'NoGeometry'}")
+
+
+def form_tab(title: str, form: Any) -> Any:
+    tab = core.QgsAttributeEditorContainer(title, form.invisibleRootContainer())
+    if VERSION >= 33200:
+        tab.setType(Qgis.AttributeEditorContainerType.Tab)
+    else:
+        tab.setIsGroupBox(False)
+    return tab
+
+
+def symbol_property(name: str) -> Any:
+    return enum(f"QgsSymbolLayer.Property.{name}", f"QgsSymbolLayer.Property.Property{name}")
 
 
 def make_field(name: str, kind: type) -> QgsField:
@@ -73,4 +93,4 @@ def plain(value: Any) -> Any:
 
 
 def tr(text: str) -> str:
-    return QCoreApplication.translate("CoordinationZones", text)
+    return QCoreApplication.translate(TRANSLATION_CONTEXT, text)

@@ -8,13 +8,13 @@ from typing import Any
 from qgis import core
 
 from coordzones.engine.errors import InputError
+from coordzones.engine.jobs.examplestudy import PROJECT
 from coordzones.plugin import outputs, styles
 from coordzones.plugin.compat import tr
 
 
 def write_project(folder: Path) -> None:
     from coordzones.engine.outputs.rasters import read_facts
-    from coordzones.engine.studies.example import PROJECT
 
     title = read_facts(folder / "exceedance.tif")["title"]
     criterion = title.partition(", ")[2]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProperty,
     QgsProviderRegistry,
     QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
 )
 
 from coordzones.engine import limits
@@ -29,7 +30,7 @@ from coordzones.plugin import compat
 
 
 def gather_inputs(algorithm: Any, job: Job, parameters: dict[str, Any], context: Any) -> dict[str, Any]:
-    """On the main thread. Layers come as functions of a `RunLog`, which read them and may run on any thread."""
+    """On the main thread. Layers come as functions of a `RunLog`, which read them on any thread."""
     given = {}
     for parameter in job.inputs:
         raw = compat.plain(parameters.get(parameter.name))
@@ -46,13 +47,27 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
     return crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt(compat.WKT2)
 
 
-def read_features(source: Any, table: Table, numbers: dict[int, int] | None, log: RunLog) -> Table:
-    """Fill a table from a feature source. `numbers` gives each feature id its row, if they are not in turn."""
+def layer_reader(layer: Any) -> Callable[[RunLog], Table]:
+    """On the main thread. The reader works on any thread, even if the layer is removed meanwhile."""
+    table = Table(layer.name(), _columns(layer), crs=crs_text(layer.crs()), path=_file_of(layer)[0])
+    return partial(_read, QgsVectorLayerFeatureSource(layer).getFeatures, table, None)
+
+
+def _columns(source: Any) -> dict[str, type]:
+    return {field.name(): compat.field_kind(field) for field in source.fields()}
+
+
+def _file_of(layer: Any) -> tuple[Path | None, str | None]:
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    is_file = parts.get("path") and "://" not in parts["path"]
+    return Path(parts["path"]) if is_file else None, parts.get("layerName") or None
+
+
+def _read(features: Callable[[], Any], table: Table, numbers: dict[int, int] | None, log: RunLog) -> Table:
+    """Fill the table. `numbers` gives each feature id its row, if they are not in turn."""
     from coordzones.engine.vector_io import geometry_from_wkb
 
-    names = source.fields().names()
-    table.columns = {field.name(): compat.field_kind(field) for field in source.fields()}
-    for count, feature in enumerate(source.getFeatures(QgsFeatureRequest(), compat.ANY_GEOMETRY_IS_FINE), 1):
+    for count, feature in enumerate(features(), 1):
         if not count % 256:
             log.check()
         shape = None
@@ -62,7 +77,7 @@ def read_features(source: Any, table: Table, numbers: dict[int, int] | None, log
                 log.assume(f"{table.name}: Z values are not used. Heights come from the fields and the DEM.")
             flat.dropMValue()
             shape = geometry_from_wkb(bytes(flat.asWkb()))
-        values = dict(zip(names, map(compat.plain, feature.attributes())))
+        values = dict(zip(table.columns, map(compat.plain, feature.attributes())))
         table.rows.append(Row(values, shape, numbers.get(feature.id(), count) if numbers else count))
     return table
 
@@ -97,22 +112,24 @@ def _layer(parameter: Parameter, source: Any, raw: Any, context: Any) -> Any:
             f"{source.featureCount():,} features are more than the limit of {limits.MAX_STATIONS:,}. Select "
             "those in the band and the area of the study.",
         )
-    table = Table(parameter.name.replace("_", " ").capitalize(), {}, crs=crs_text(source.sourceCrs()))
+    table = Table(
+        parameter.name.replace("_", " ").capitalize(), _columns(source), crs=crs_text(source.sourceCrs())
+    )
     is_part = isinstance(raw, QgsProcessingFeatureSourceDefinition)
     layer = raw.source.valueAsString(context.expressionContext())[0] if is_part else raw
     if isinstance(layer, str):
         layer = QgsProcessingUtils.mapLayerFromString(layer, context)
     numbers = None
     if isinstance(layer, QgsVectorLayer):
-        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-        table.path = Path(parts["path"]) if parts.get("path") and "://" not in parts["path"] else None
+        table.path, name_in_file = _file_of(layer)
         in_project = context.project() is not None and context.project().mapLayer(layer.id()) is not None
-        table.layer_id = layer.id() if in_project else parts.get("layerName") or None
+        table.layer_id = layer.id() if in_project else name_in_file
         table.is_subset = is_part and source.featureCount() != layer.featureCount()
         if table.is_subset:
             ids = sorted(layer.allFeatureIds(), key=lambda fid: (fid < 0, abs(fid)))  # unsaved ones last
             numbers = {fid: number for number, fid in enumerate(ids, 1)}
-    return partial(read_features, source, table, numbers)
+    features = partial(source.getFeatures, QgsFeatureRequest(), compat.ANY_GEOMETRY_IS_FINE)
+    return partial(_read, features, table, numbers)
 
 
 def _raster(parameter: Parameter, layer: Any) -> RasterSource:

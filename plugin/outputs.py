@@ -119,9 +119,8 @@ def save_style(path: Path, style: str) -> None:
             styles.STYLES[style](layer)
             layer.saveNamedStyle(str(path.with_suffix(".qml")))
         del layer
-        path.with_name(f"{path.name}.aux.xml").unlink(
-            missing_ok=True
-        )  # statistics that QGIS made on opening it
+        statistics = path.with_name(f"{path.name}.aux.xml")  # QGIS makes them on opening a raster
+        statistics.unlink(missing_ok=True)
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):

@@ -84,7 +84,8 @@ def help_panel(job: Job) -> str:
             items = (
                 f"<b>{escape(a)}</b>: {escape(tr(b))}" for a, b in zip(parameter.choices, parameter.captions)
             )
-            parts.append(f"<h3>{escape(tr(parameter.label))}</h3><p>{'<br>'.join(items)}</p>")
+            parts.append(f"<h3>{escape(tr(parameter.label))}</h3><p>{escape(tr(parameter.help))}</p>")
+            parts.append(f"<p>{'<br>'.join(items)}</p>")
     return "".join(parts)
 
 

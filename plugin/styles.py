@@ -12,9 +12,6 @@ from coordzones.engine.outputs import colours
 from coordzones.plugin import compat
 from coordzones.plugin.compat import tr
 
-_ANGLE = compat.enum("QgsSymbolLayer.Property.Angle", "QgsSymbolLayer.Property.PropertyAngle")
-_ENABLED = compat.enum("QgsSymbolLayer.Property.LayerEnabled", "QgsSymbolLayer.Property.PropertyLayerEnabled")
-_ALONG_LINE = compat.enum("Qgis.LabelPlacement.Line", "QgsPalLayerSettings.Placement.Line")
 _INK = "#1d2430"
 
 # The way that a point's antenna faces on the map: its azimuth, or that of its geostationary satellite,
@@ -22,7 +19,8 @@ _INK = "#1d2430"
 _BORESIGHT = """
 with_variable('at', transform(centroid($geometry), layer_property(@layer, 'crs'), 'EPSG:4326'),
 with_variable('east', radians(try(to_real(attribute('sat_lon_deg'))) - x(@at)),
-coalesce(degrees(atan2(sin(@east), -sin(radians(y(@at))) * cos(@east))), try(to_real(attribute('azimuth_deg'))))
+coalesce(degrees(atan2(sin(@east), -sin(radians(y(@at))) * cos(@east))),
+         try(to_real(attribute('azimuth_deg'))))
 + coalesce(try(degrees(azimuth(transform(@at, 'EPSG:4326', @map_crs),
                                transform(translate(@at, 0, 0.001), 'EPSG:4326', @map_crs)))), 0)))
 """
@@ -81,18 +79,24 @@ def _hillshade(layer: Any) -> None:
     renderer.setZFactor(1 / 100_000 if layer.crs().isGeographic() else 1)  # metres in a degree, roughly
     renderer.setOpacity(0.55)
     layer.setRenderer(renderer)
-    layer.resampleFilter().setZoomedInResampler(core.QgsBilinearRasterResampler())
+    layer.setResamplingStage(compat.RESAMPLE_FIRST)  # else each pixel's edges are shaded
+    layer.dataProvider().setZoomedInResamplingMethod(compat.BILINEAR)
+    layer.dataProvider().setZoomedOutResamplingMethod(compat.BILINEAR)
 
 
 def _stations(layer: Any) -> None:
     symbol = core.QgsMarkerSymbol.createSimple(
         {"name": "circle", "color": _INK, "outline_color": "white", "size": "2.8"}
     )
-    beam = core.QgsSimpleMarkerSymbolLayer.create(
-        {"name": "line", "outline_color": _INK, "outline_width": "0.5", "size": "6", "offset": "0,-3"}
-    )
-    beam.setDataDefinedProperty(_ANGLE, core.QgsProperty.fromExpression(_BORESIGHT))
-    beam.setDataDefinedProperty(_ENABLED, core.QgsProperty.fromExpression(f"({_BORESIGHT}) IS NOT NULL"))
+    look = {"name": "line", "outline_color": _INK, "outline_width": "0.5", "size": "1"}
+    beam = core.QgsSimpleMarkerSymbolLayer.create(look)
+    for name, expression in (
+        ("LayerEnabled", f"({_BORESIGHT}) IS NOT NULL"),
+        ("Angle", _BORESIGHT),
+        ("Size", "6"),  # as expressions, these two do not shrink the legend's icon
+        ("Offset", "'0,-3'"),
+    ):
+        beam.setDataDefinedProperty(compat.symbol_property(name), core.QgsProperty.fromExpression(expression))
     symbol.insertSymbolLayer(0, beam)
     layer.setRenderer(core.QgsSingleSymbolRenderer(symbol))
     label(layer)
@@ -111,7 +115,7 @@ def _links(layer: Any) -> None:
         end.setSubSymbol(core.QgsMarkerSymbol.createSimple(look))
         symbol.appendSymbolLayer(end)
     layer.setRenderer(core.QgsSingleSymbolRenderer(symbol))
-    label(layer, _ALONG_LINE)
+    label(layer, compat.ALONG_LINE)
 
 
 def by_rule(layer: Any, rules: list[tuple[str, str, Any]]) -> None:
@@ -119,7 +123,7 @@ def by_rule(layer: Any, rules: list[tuple[str, str, Any]]) -> None:
     root = core.QgsRuleBasedRenderer.Rule(None)
     for order, (text, expression, symbol) in enumerate(rules):
         symbol.symbolLayer(0).setRenderingPass(order)
-        root.appendChild(core.QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, tr(text)))
+        root.appendChild(core.QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, text))
     layer.setRenderer(core.QgsRuleBasedRenderer(root))
 
 
@@ -131,14 +135,13 @@ def _verdicts(layer: Any) -> None:
 
     met, broken = marker("circle", "#2166ac", "3"), marker("diamond", colours.ZONE, "4.6")
     by_rule(
-        layer, [("criterion met", '"exceed_db" <= 0', met), ("criterion broken", '"exceed_db" > 0', broken)]
+        layer,
+        [(tr("criterion met"), '"exceed_db" <= 0', met), (tr("criterion broken"), '"exceed_db" > 0', broken)],
     )
     label(layer)
     settings = layer.labeling().settings()
-    settings.fieldName, settings.isExpression = (
-        'if("worst", "name", NULL)',
-        True,
-    )  # one label for a receiver's rows
+    settings.fieldName = 'if("worst", "name", NULL)'  # one label for a receiver's rows
+    settings.isExpression = True
     layer.setLabeling(core.QgsVectorLayerSimpleLabeling(settings))
 
 
@@ -147,9 +150,9 @@ def _paths(layer: Any) -> None:
         return core.QgsLineSymbol.createSimple({"line_color": ink, "line_width": width})
 
     rules = [
-        ("over 10 dB below the limit", '"exceed_db" <= -10', line("146,197,222,150", "0.15")),
-        ("within 10 dB of the limit", '"exceed_db" > -10 AND "exceed_db" <= 0', line("#e69f00", "0.4")),
-        ("above the limit by itself", '"exceed_db" > 0', line(colours.ZONE, "0.7")),
+        (tr("over 10 dB below the limit"), '"exceed_db" <= -10', line("85,96,110,150", "0.15")),
+        (tr("within 10 dB of the limit"), '"exceed_db" > -10 AND "exceed_db" <= 0', line("#e69f00", "0.55")),
+        (tr("above the limit by itself"), '"exceed_db" > 0', line(colours.ZONE, "0.7")),
     ]
     by_rule(layer, rules)
 
@@ -173,6 +176,12 @@ def label(layer: Any, placement: Any = None) -> None:
     layer.setLabelsEnabled(True)
 
 
+def _mes(name: str, layer: Any) -> None:
+    from coordzones.plugin import mes_styles  # which builds on this module
+
+    getattr(mes_styles, name)(layer)
+
+
 STYLES: dict[str, Callable[[Any], None]] = {
     "exceedance": partial(stepped, colours.EXCEEDANCE),
     "interference": partial(stepped, colours.INTERFERENCE),
@@ -186,4 +195,6 @@ STYLES: dict[str, Callable[[Any], None]] = {
     "links": _links,
     "verdicts": _verdicts,
     "paths": _paths,
+    "mes_share": partial(_mes, "share"),
+    "mes_verdicts": partial(_mes, "verdicts"),
 }

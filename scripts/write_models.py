@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis import core
-from qgis.PyQt.QtCore import QPointF
+from qgis.PyQt.QtCore import QPointF, QSizeF
 
 from coordzones.plugin.provider import MODELS, Provider
 
@@ -32,7 +32,7 @@ class Model:
     ) -> None:
         """`asks` lists the parameters that become the model's own, and `gives` names its outputs."""
         child = core.QgsProcessingModelChildAlgorithm(f"coordzones:{algorithm}")
-        x = 420 + 330 * len(self.model.childAlgorithms())
+        x = 400 + 250 * len(self.model.childAlgorithms())
         y = 60 + 45 * (2 * len(self.inputs) + len(asks.split())) / 2
         child.setChildId(algorithm)
         child.setDescription(child.algorithm().displayName())
@@ -43,9 +43,13 @@ class Model:
                 definition.setFlags(definition.flags() & ~definition.FlagOptional)
             box = core.QgsProcessingModelParameter(name)
             box.setPosition(QPointF(120, 60 + 45 * len(self.inputs)))
+            box.setSize(QSizeF(200, 38))
             self.model.addModelParameter(definition, box)
             self.inputs.append(name)
             sources[name] = Source.fromModelParameter(name)
+        for definition in child.algorithm().parameterDefinitions():
+            if not (definition.flags() & definition.FlagOptional or definition.isDestination()):
+                sources.setdefault(definition.name(), Source.fromStaticValue(definition.defaultValue()))
         for name, source in sources.items():
             child.addParameterSources(name, [source])
         outputs = {}
@@ -80,7 +84,7 @@ def siting() -> None:
         mandatory=("INPUT", "OUTPUT", "LINKS"),
     )
     points, links = "@Import_stations_OUTPUT", "@Import_stations_LINKS"
-    has = "layer_property({}, 'feature_count') > 0".format
+    no_points, no_links = "@Import_stations_STATION_COUNT = 0", "@Import_stations_LINK_COUNT = 0"
     model.step(
         "interferencemap",
         "CRITERION DEM FREQUENCY PROBE_HEIGHT PROBE_GAIN PROBE_SAT_LON PROBE_NOISE_TEMP EXTENT RADIUS "
@@ -89,8 +93,8 @@ def siting() -> None:
         after="importstations",
         mandatory=("CRITERION", "OUTPUT"),
         # A list may hold links, stations or both, and the map refuses an empty layer.
-        TRANSMITTERS=Source.fromExpression(f"if({has(links)}, {links}, {points})"),
-        MORE_TRANSMITTERS=Source.fromExpression(f"if({has(links)} AND {has(points)}, {points}, NULL)"),
+        TRANSMITTERS=Source.fromExpression(f"if({no_links}, {points}, {links})"),
+        MORE_TRANSMITTERS=Source.fromExpression(f"if({no_links} OR {no_points}, NULL, {points})"),
     )
     model.step(
         "zonepolygons",
@@ -142,7 +146,7 @@ if __name__ == "__main__":
     application = core.QgsApplication([], False)
     application.initQgis()
     provider = Provider()
-    application.processingRegistry().addProvider(provider)
+    provider.register()
     MODELS.mkdir(exist_ok=True)
     for write in (siting, cross_border, zone_for_each):
         write()

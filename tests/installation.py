@@ -19,6 +19,8 @@ news-feed\items\httpsfeedqgisorg\disabled=true
 plugin_installer\checkOnStart=false
 [plugins]
 automatically-check-for-updates=false
+[fonts]
+downloadMissingFonts=false
 [qgis]
 checkVersion=false
 """
@@ -42,9 +44,8 @@ def check(command, timeout=300, **options):
 class Profile:
     def __init__(self, root):
         self.root, self.folder = root, root / "profiles" / "default"
-        for name in ("QGIS", "QGIS.ORG"):
-            (self.folder / name).mkdir(parents=True)
-            (self.folder / name / "QGIS3.ini").write_text(SETTINGS)
+        (self.folder / "QGIS").mkdir(parents=True)
+        (self.folder / "QGIS" / "QGIS3.ini").write_text(SETTINGS)
         # qgis_process is reached under that name, although Debian 12's wrapper for it is broken.
         (root / "bin").mkdir()
         program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
@@ -58,7 +59,6 @@ class Profile:
     def install(self, archive):
         with zipfile.ZipFile(archive) as file:
             file.extractall(self.folder / "python" / "plugins")
-        self.process("plugins", "enable", "coordzones")
         return self
 
     def process(self, *arguments):

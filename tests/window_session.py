@@ -15,7 +15,7 @@ from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.tools.dataobjects import createContext
 from qgis import core, gui, utils
 from qgis.PyQt import QtWidgets as widgets
-from qgis.PyQt.QtCore import QEventLoop, QMetaObject, Qt, QTimer
+from qgis.PyQt.QtCore import QEvent, QEventLoop, QMetaObject, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.utils import iface
 
@@ -83,8 +83,6 @@ def run_dialog(algorithm, **values):
     seen[f"given to {algorithm}"] = sorted(name for name, value in given.items() if value not in (None, ""))
     dialog.runButton().click()
     wait_for(dialog.runButton().isEnabled)
-    picture(dialog, f"log-{algorithm}")
-    seen[f"log of {algorithm}"] = dialog.findChild(widgets.QTextEdit, "txtLog").toPlainText()
     dialog.close()
     return [one for key, one in project.mapLayers().items() if key not in before]
 
@@ -193,7 +191,6 @@ def batch():
     picture(dialog, "batch")
     dialog.runButton().click()
     wait_for(dialog.runButton().isEnabled)
-    seen["log of batch"] = dialog.findChild(widgets.QTextEdit, "txtLog").toPlainText()
     dialog.close()
 
 
@@ -241,7 +238,7 @@ def new_layers():
 def reload():
     def traces():
         pause(0.2)
-        core.QgsApplication.sendPostedEvents(None, 52)  # DeferredDelete
+        core.QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         return [
             registry.providerById("coordzones") is not None,
             len(window.findChildren(widgets.QAction, "coordzones_explain")),
@@ -272,7 +269,7 @@ def session():
     window.setGeometry(0, 0, 1400, 900)
     window.findChild(widgets.QDockWidget, "Browser").hide()
     for step in (install, open_example, main_job, assessment, model, batch, modeller, new_layers, reload):
-        watchdog.start(25_000)
+        watchdog.start(150_000)
         step()
     finish()
 

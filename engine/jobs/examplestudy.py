@@ -1,5 +1,8 @@
 from coordzones.engine.jobs.declaration import Group, Job, Output, Product
 
+PROJECT = "example.qgz"
+"""The plugin adds it to the folder."""
+
 JOB = Job(
     id="examplestudy",
     name="Example study",

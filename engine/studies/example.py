@@ -10,14 +10,13 @@ from pathlib import Path
 from coordzones.engine import vector_io
 from coordzones.engine.data import Extent, RasterSource
 from coordzones.engine.jobs.checking import checked_values, described
+from coordzones.engine.jobs.examplestudy import PROJECT
 from coordzones.engine.jobs.interferencemap import JOB
 from coordzones.engine.runlog import RunLog, some_of
 from coordzones.engine.studies import example_inputs, interference_map
 from coordzones.engine.studies.example_picture import write_picture
 from coordzones.engine.studies.request import Outcome, Request
 
-PROJECT = "example.qgz"
-"""The plugin adds it to the folder."""
 _RESULTS = {"OUTPUT": "exceedance.tif", "DOMINANT": "strongest_source.tif", "REPORT": "report.html"}
 _SETTINGS = {
     "CRITERION": example_inputs.CRITERION,
