@@ -12,6 +12,7 @@ JOB_IDS = (
     "protectionzone",
     "zonepolygons",
     "assessstations",
+    "messimulation",
     "pathlossmap",
     "pathprofile",
     "profileloss",

@@ -1,0 +1,173 @@
+"""The study's tables, zones and raster."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from shapely.geometry import Point
+
+from coordzones.engine.data import WGS84, Row, Table
+from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.outputs.rasters import RasterOutput
+from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
+from coordzones.engine.studies.map_results import run_facts
+from coordzones.engine.studies.mes.findings import Finding
+from coordzones.engine.studies.mes.layout import Layout
+from coordzones.engine.studies.mes.verdicts import PASS, tightest, worst
+from coordzones.engine.studies.scene import Scene
+
+CONTRIBUTION_TITLE = "Share of the harm from mobile earth stations"
+_MOST_BANDS = 100
+_TILE_VALUES = 4_000_000
+_VERDICT_COLUMNS = {
+    "name": str,
+    "row": int,
+    "threshold_db": float,
+    "allowed_percent": float,
+    "verdict": str,
+    "percent": float,
+    "low_percent": float,
+    "high_percent": float,
+    "percent_clear": float,
+    "run_min_percent": float,
+    "run_max_percent": float,
+    "steps_needed": int,
+    "link_verdict": str,
+    "tightest": bool,
+    "fdp_percent": float,
+    "outage_rise_percent": float,
+    "zone_km2": float,
+    "zone_percent": float,
+    "zone_verdict": str,
+    "c_n_db": float,
+    "geoclimatic_k": float,
+    "p0_percent": float,
+    "mean_carriers": float,
+}
+_CDF_COLUMNS = {
+    "name": str,
+    "ratio_db": float,
+    "percent": float,
+    "percent_clear": float,
+    "i_n_above_percent": float,
+    "row": int,
+}
+_GREATEST_INTEGER = 2**31 - 1
+
+
+def verdict_table(findings: list[Finding], zones: list[Row | None]) -> Table:
+    table = Table("Verdicts, M.1469", dict(_VERDICT_COLUMNS), [], "Point", WGS84)
+    for finding, zone in zip(findings, zones):
+        hop, site = finding.hop, finding.hop.receiver.site
+        link = {
+            **dict.fromkeys(_VERDICT_COLUMNS),
+            "name": hop.receiver.name,
+            "row": hop.receiver.row,
+            "link_verdict": finding.verdict,
+            "tightest": True,
+            "fdp_percent": 100 * finding.mean_i_n,
+            "zone_km2": zone.values["area_km2"] if zone else None,
+            "c_n_db": float(hop.c_n_db),
+            "geoclimatic_k": hop.geoclimatic_k,
+            "p0_percent": hop.p0,
+            "mean_carriers": finding.mean_carriers,
+        }
+        for values in [_objective_values(finding, n) for n in range(len(finding.judged))] or [{}]:
+            table.rows.append(Row({**link, **values}, Point(site.lon_deg, site.lat_deg)))
+    return table
+
+
+def cdf_table(findings: list[Finding]) -> Table:
+    rows = [
+        Row(
+            dict(
+                zip(_CDF_COLUMNS, (finding.hop.receiver.name, *map(float, values), finding.hop.receiver.row))
+            )
+        )
+        for finding in findings
+        for values in zip(*finding.curves)
+    ]
+    return Table("Distributions, M.1469", dict(_CDF_COLUMNS), rows)
+
+
+def zone_table(
+    scene: Scene, layout: Layout, unknown_cells: Ints, findings: list[Finding]
+) -> tuple[Table, list[Row | None]]:
+    """And each link's row in it."""
+    grid, rows = layout.grid, []
+    zones = ZoneTable("Exclusion zones, M.1469", grid.frame.crs, scene.log)
+    zones.table.columns.update(confirmed=bool, carriers=float)
+
+    def painted(cells: Ints) -> Any:
+        mask = np.zeros((grid.window.height, grid.window.width), bool)
+        mask.flat[cells] = True
+        return mask
+
+    for finding in findings:
+        row, receiver, exclusion = None, finding.hop.receiver, finding.exclusion
+        if exclusion:
+            scene.log.assume(
+                "The carriers in an exclusion zone are lost, and do not move elsewhere. A zone holds only "
+                "for these sub-areas and this traffic, in addition to any EXCLUDE."
+            )
+            tracer = ZoneTracer(grid.frame, grid.window, 0.0)
+            tracer.add(grid.window, painted(exclusion.cells), ~painted(unknown_cells))
+            goals = "; ".join(f"{goal.threshold_db:g}@{goal.percent:.6g}" for goal in finding.hop.objectives)
+            row = zones.add(
+                receiver.name, goals, tracer, np.array([[receiver.site.lon_deg, receiver.site.lat_deg]])
+            )
+            if row:
+                row.values.update(confirmed=worst(exclusion.estimates) == PASS, carriers=exclusion.carriers)
+        rows.append(row)
+    return zones.finish(), rows
+
+
+def overall_share(findings: list[Finding]) -> Floats:
+    """Each grid point's part of the harm to all links, which count by how much each is harmed."""
+    total = np.zeros(len(findings[0].share))
+    for finding in findings:
+        total += finding.harm * finding.share.astype(float)
+    return total / (total.sum() or 1)
+
+
+def write_contribution(scene: Scene, layout: Layout, findings: list[Finding]) -> None:
+    path, grid = scene.request.paths.get("CONTRIBUTION"), layout.grid
+    if not path:
+        return
+    apart = findings if len(findings) <= _MOST_BANDS else []
+    if not apart:
+        scene.log.assume(f"With over {_MOST_BANDS} links, CONTRIBUTION has no band for each.")
+    names = ["Share of the harm to all links", *(f"Share, {each.hop.receiver.name}" for each in apart)]
+    shares = [overall_share(findings), *(each.share for each in apart)]
+    raster, width = RasterOutput(path, grid, names, "%"), grid.window.width
+    for window in grid.window.split(max(_TILE_VALUES // (len(names) * width), 1), width):
+        scene.log.check()
+        place = layout.cell - window.row * width
+        here = (place >= 0) & (place < window.size)
+        bands = np.array([np.bincount(place[here], 100 * share[here], window.size) for share in shares])
+        computed = np.bincount(place[here], minlength=window.size) > 0
+        raster.write(window, bands.reshape(len(names), -1, width), computed.reshape(-1, width))
+    facts = run_facts(scene.request, [finding.hop.receiver for finding in findings])
+    raster.finish(scene.log, title=CONTRIBUTION_TITLE, **facts)
+
+
+def _objective_values(finding: Finding, number: int) -> dict[str, Any]:
+    estimate, run_percents, steps_needed = finding.judged[number]
+    second = finding.exclusion.estimates[number] if finding.exclusion else None
+    return {
+        "threshold_db": estimate.objective.threshold_db,
+        "allowed_percent": estimate.objective.percent,
+        "verdict": estimate.verdict,
+        "tightest": estimate is tightest(each.estimate for each in finding.judged),
+        "percent": estimate.percent,
+        "low_percent": estimate.low,
+        "high_percent": estimate.high,
+        "percent_clear": estimate.clear,
+        "run_min_percent": min(run_percents),
+        "run_max_percent": max(run_percents),
+        "steps_needed": steps_needed and min(steps_needed, _GREATEST_INTEGER),
+        "outage_rise_percent": 100 * (estimate.percent / estimate.clear - 1),
+        "zone_percent": second.percent if second else None,
+        "zone_verdict": second.verdict if second else None,
+    }
