@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from coordzones.engine.jobs.examplestudy import JOB
+from coordzones.engine.jobs.examplestudy import JOB, PROJECT
 from coordzones.engine.runlog import RunLog
 from coordzones.plugin.algorithm import StudyAlgorithm
 from coordzones.plugin.example_project import write_project
@@ -11,3 +11,4 @@ class Algorithm(StudyAlgorithm):
 
     def finish_folder(self, folder: Path, log: RunLog) -> None:
         write_project(folder)
+        log.info(f"To see the study, open the project {folder.parent / PROJECT}.")

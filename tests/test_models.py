@@ -24,9 +24,10 @@ def receivers(tmp_path):
 @pytest.mark.parametrize("name", MODELS)
 def test_a_models_inputs_are_those_of_its_algorithms(qgis_app, name):
     """If not, run scripts/write_models.py."""
-    model = qgis_app.processingRegistry().algorithmById(f"coordzones:{name}")
+    registry = qgis_app.processingRegistry()
+    model = registry.algorithmById(f"coordzones:{name}")
     assert model.validate() == (True, [])
-    steps = [step.algorithm() for step in model.childAlgorithms().values()]
+    steps = [registry.algorithmById(step.algorithmId()) for step in model.childAlgorithms().values()]
     for key in model.parameterComponents():
         ours = model.parameterDefinition(key).toVariantMap()
         theirs = next(filter(None, (step.parameterDefinition(key) for step in steps))).toVariantMap()

@@ -56,7 +56,7 @@ def _storable(value: Any) -> Any:
         is_url = "://" in value.path  # which may hold a password or a token
         facts = {"path": None if is_url else value.path, "crs": value.crs, "nodata": value.nodata_ranges}
         if os.path.exists(value.path):
-            facts.update(path=os.path.abspath(value.path), bytes=os.path.getsize(value.path))
+            return {**facts, "path": os.path.abspath(value.path), "bytes": os.path.getsize(value.path)}
         return facts
     return value if isinstance(value, (str, float, int, list)) else None
 
