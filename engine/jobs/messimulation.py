@@ -94,7 +94,7 @@ JOB = Job(
         _count(
             "RUNS",
             "Runs",
-            "Each deploys the stations afresh on the same grid. The verdict pools them and gives their range.",
+            "Each deploys the stations afresh on the same grid. The verdict pools them, with their range.",
             5,
             1,
             1000,
