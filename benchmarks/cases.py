@@ -188,6 +188,7 @@ def assessment(folder, scale):
         "DEM": scottish_dem(folder),
         "CRITERION": "f758-above-3ghz",
         "OUTPUT": str(folder / "verdicts.gpkg"),
+        "PATHS": str(folder / "paths.gpkg"),
     }
 
 

@@ -7,23 +7,33 @@ import threading
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent import futures
+from contextlib import contextmanager
 from typing import Any, Callable, TypeVar
 
 import numpy as np
 
-from coordzones.engine.errors import Cancelled
 from coordzones.engine.runlog import RunLog
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 POLL_SECONDS = 0.2
-_worker = threading.local()
+_thread = threading.local()
 
 
 def checkpoint() -> None:
-    """Called within a long task, this ends it once its study has stopped."""
-    if hasattr(_worker, "stopped") and _worker.stopped.is_set():
-        raise Cancelled
+    """For long loops that have no log: raise `Cancelled` if the study that this thread serves has stopped."""
+    if log := getattr(_thread, "log", None):
+        log.check()
+
+
+@contextmanager
+def checkpoints_of(log: RunLog) -> Iterator[None]:
+    """Make this thread's checkpoints follow a log."""
+    before, _thread.log = getattr(_thread, "log", None), log
+    try:
+        yield
+    finally:
+        _thread.log = before
 
 
 class Executor:
@@ -83,7 +93,10 @@ class Threads(Executor):
         self._count = count or cores or 1
         self._stopped = threading.Event()
         self._pool = futures.ThreadPoolExecutor(
-            self._count, "coordzones", initializer=setattr, initargs=(_worker, "stopped", self._stopped)
+            self._count,
+            "coordzones",
+            initializer=setattr,
+            initargs=(_thread, "log", RunLog(is_cancelled=self._stopped.is_set)),
         )
         # Once it has freed a block this large, glibc reuses smaller ones and stops returning them to the
         # system, which would cost a page fault for every 4 kB of every temporary array.

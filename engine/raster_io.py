@@ -21,6 +21,7 @@ import numpy as np
 from coordzones.engine.itu.arrays import Bools, Floats
 
 BLOCK = 256
+_MASK_ALL_VALID, _MASK_NODATA = 1, 8  # GDAL's flags
 _OPTIONS = {"TILED": "YES", "INTERLEAVE": "BAND", "COMPRESS": "DEFLATE", "ZLEVEL": "1", "BIGTIFF": "IF_SAFER"}
 
 
@@ -62,6 +63,20 @@ def create_geotiff(path: Path, info: RasterInfo) -> None:
 def trace_mask(mask: Bools, column: int, row: int) -> list[list[Floats]]:
     """The rings of each patch of true pixels, outer ring first, in pixel coordinates from (column, row)."""
     return backend().trace(mask.astype(np.uint8), (column, 1, 0, row, 0, 1)) if mask.any() else []
+
+
+def _blank_by_value(values: Floats, mask_flags: int, nodata: float | None) -> bool:
+    """Set no-data to NaN if that needs no mask, the reading of which decodes the pixels again."""
+    if mask_flags == _MASK_NODATA and nodata is not None and abs(nodata) < 2**24 and nodata == int(nodata):
+        values[values == nodata] = np.nan
+        return True
+    return mask_flags == _MASK_ALL_VALID
+
+
+def _filled(data: bytes | None, dtype: type, gdal: Any) -> Any:
+    if data is None:
+        raise OSError(gdal.GetLastErrorMsg())
+    return np.frombuffer(data, dtype)
 
 
 class _File:
@@ -107,7 +122,9 @@ class _Rasterio(_File):
         window = (row, row + height), (column, column + width)
         with self._errors():
             values = self._file.read(band, window=window, out_dtype="float32")
-            values[self._file.read_masks(band, window=window) == 0] = np.nan
+            flags = sum(flag.value for flag in self._file.mask_flag_enums[band - 1])
+            if not _blank_by_value(values, flags, self._file.nodatavals[band - 1]):
+                values[self._file.read_masks(band, window=window) == 0] = np.nan
         return values
 
     def write(self, values: Any, row: int, column: int) -> None:
@@ -198,11 +215,10 @@ class _Gdal(_File):
         chosen = self._file.GetRasterBand(band)
         with self._errors() as gdal:
             data = chosen.ReadRaster(column, row, width, height, buf_type=gdal.GDT_Float32)
-            valid = chosen.GetMaskBand().ReadRaster(column, row, width, height)
-            if data is None or valid is None:
-                raise OSError(gdal.GetLastErrorMsg())
-        values = np.frombuffer(data, np.float32).copy()
-        values[np.frombuffer(valid, np.uint8) == 0] = np.nan
+            values = _filled(data, np.float32, gdal).copy()
+            if not _blank_by_value(values, chosen.GetMaskFlags(), chosen.GetNoDataValue()):
+                valid = chosen.GetMaskBand().ReadRaster(column, row, width, height)
+                values[_filled(valid, np.uint8, gdal) == 0] = np.nan
         return values.reshape(height, width)
 
     def write(self, values: Any, row: int, column: int) -> None:

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scenery import HOME, RX, TX, assess, hills, near, path_loss
+from shapely.geometry import MultiPolygon
 from support import Map, features, write_raster
 
 from coordzones.engine.outputs.zones import ZoneTracer
@@ -170,15 +171,14 @@ def test_a_geographic_raster_has_the_area_of_its_part_of_the_ellipsoid(run, tmp_
     assert zone["truncated"]
 
 
-@given(seed=st.integers(0, 10**6), fill=st.floats(0.2, 0.8), tile=st.integers(3, 20))
+@settings(max_examples=150)
+@given(seed=st.integers(0, 10**6), fill=st.floats(0.2, 0.9), tile=st.integers(3, 20))
 def test_any_mask_gives_valid_polygons_of_its_exact_area_across_tiles(seed, fill, tile):
     random, whole = np.random.default_rng(seed), Window(0, 0, 17, 19)
     values, computed = fill - random.random((17, 19)), random.random((17, 19)) > 0.003
     tracer = ZoneTracer(Frame("EPSG:32630", (500_000, 10, 0, 100, 0, -10)), whole, 0)
     for window in whole.split(tile, tile):
         tracer.add(window, values[window.inside(whole)], computed[window.inside(whole)])
-    from shapely.geometry import MultiPolygon
-
     zone, inside, blank = MultiPolygon(tracer.patches()), (values > 0) & computed, np.pad(~computed, 1)
     assert zone.is_valid
     assert zone.area == 100 * inside.sum()

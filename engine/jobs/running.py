@@ -9,6 +9,7 @@ from typing import Any
 
 from coordzones.engine.data import RasterSource, Table
 from coordzones.engine.errors import InputError
+from coordzones.engine.execution import checkpoints_of
 from coordzones.engine.jobs.checking import checked_values, described
 from coordzones.engine.jobs.declaration import Job, Kind, Product
 from coordzones.engine.outputs.staging import Staging
@@ -54,7 +55,8 @@ def run_job(
         climate_folder or os.environ.get(CLIMATE_FOLDER_VARIABLE) or None,
     )
     try:
-        outcome = importlib.import_module(f"coordzones.engine.studies.{job.study}").run(request)
+        with checkpoints_of(log):
+            outcome = importlib.import_module(f"coordzones.engine.studies.{job.study}").run(request)
     except OSError as error:
         raise InputError(
             f"A file could not be read or written: {error}. Check the path and the free space on the disk. "

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from coordzones.engine.execution import checkpoint
 from coordzones.engine.itu.arrays import Floats
 from coordzones.engine.outputs.report import product_version
-from coordzones.engine.raster_io import RasterInfo, create_geotiff, open_raster
+from coordzones.engine.raster_io import BLOCK, RasterInfo, create_geotiff, open_raster
 from coordzones.engine.runlog import RunLog
 from coordzones.engine.terrain.frame import Window
 from coordzones.engine.terrain.grid import Grid
@@ -41,9 +42,12 @@ class RasterOutput:
         # Closing after each tile keeps GDAL's cache empty, and reading back finds a full disk, which GDAL
         # does not always report.
         with open_raster(self._path, update=True) as file:
-            file.write(values, window.row, window.column)
+            for top in range(0, window.height, 2 * BLOCK):
+                checkpoint()
+                file.write(values[:, top : top + 2 * BLOCK], window.row + top, window.column)
         with open_raster(self._path) as file:
             for number, band in enumerate(values, 1):
+                checkpoint()
                 if not np.array_equal(np.where(computed, file.read(number, *window), NODATA), band):
                     raise OSError(f"{self._path.name} did not read back as it was written")
 

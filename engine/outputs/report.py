@@ -11,6 +11,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+from coordzones.engine.execution import checkpoint
 from coordzones.engine.runlog import RunLog
 
 _CSS = """
@@ -27,6 +28,7 @@ h2 { font-size: 1.15em; margin: 1.8em 0 .5em; border-bottom: 1px solid #c9d1db; 
 .verdict.undecided { border-color: #b8770a; background: #fdf6e6; }
 table { border-collapse: collapse; margin: .6em 0; font-size: .9em; }
 th, td { padding: .25em .7em; border-bottom: 1px solid #dde3ea; text-align: left; vertical-align: top; }
+td:first-child:not(.number) { min-width: 8.5em; }
 th { background: #f2f5f8; vertical-align: bottom; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
 td.number { white-space: nowrap; }
@@ -72,6 +74,7 @@ class Report:
 
     def figure(self, figure: Any, caption: str) -> None:
         """Embed a Matplotlib figure."""
+        checkpoint()
         data = base64.b64encode(png_bytes(figure)).decode("ascii")
         self._parts.append(
             f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{data}">'

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from shapely.geometry import MultiPolygon, Polygon
 from shapely.ops import unary_union
+from shapely.prepared import prep
 
 from coordzones.engine import geodesy
 from coordzones.engine.data import Row, Table
+from coordzones.engine.execution import checkpoint
 from coordzones.engine.itu.arrays import Bools, Floats
 from coordzones.engine.raster_io import trace_mask
 from coordzones.engine.runlog import RunLog, some_of
@@ -49,7 +51,9 @@ class ZoneTracer:
             (x_min, y_min), (x_max, y_max) = rings[0].min(0), rings[0].max(0)
             at_seam = x_min == left > 0 or y_min == top > 0
             at_seam = at_seam or x_max == right < self._whole.width or y_max == bottom < self._whole.height
-            patch = Polygon(rings[0], rings[1:])
+            checkpoint()
+            shell, *holes = (np.stack(self._frame.coordinates(*(ring.T - 0.5)), axis=1) for ring in rings)
+            patch = Polygon(shell, holes)
             parts = (
                 [patch]
                 if (len(rings[0]) == 5 and len(rings) == 1) or patch.is_valid
@@ -59,12 +63,7 @@ class ZoneTracer:
 
     def patches(self) -> list[Polygon]:
         """In the map's CRS."""
-
-        def mapped(ring: Floats) -> Floats:
-            return np.stack(self._frame.coordinates(ring[:, 0] - 0.5, ring[:, 1] - 0.5), axis=1)
-
-        pixels = self._inner + list(polygons_of(unary_union(self._at_seams)))
-        return [Polygon(rings[0], rings[1:]) for rings in ([mapped(r) for r in rings_of(p)] for p in pixels)]
+        return self._inner + _merged(self._at_seams)
 
     def _note_edges(self, window: Window, inside: Bools, unknown: Bools) -> None:
         sides = (
@@ -107,13 +106,14 @@ class ZoneTable:
         for cause, is_cut in (("map", tracer.meets_map_edge), ("dem", tracer.meets_no_data)):
             if is_cut:
                 self._cut[cause][name] = None
+        self._log.check()
         zone = MultiPolygon(patches)
         values = {
             "name": name,
             "criterion": criterion,
             "level_db": tracer.level_db,
             "area_km2": float(areas_km2(patches, self._crs).sum()),
-            "max_dist_km": _farthest_km(zone, self._crs, stations) if len(stations) else None,
+            "max_dist_km": _farthest_km(zone, patches, self._crs, stations) if len(stations) else None,
             "truncated": tracer.meets_map_edge or tracer.meets_no_data,
         }
         self.table.rows.append(Row(values, zone))
@@ -130,6 +130,19 @@ class ZoneTable:
                     f"the true zone is larger. {cure}"
                 )
         return self.table
+
+
+def _merged(pieces: list[Polygon]) -> list[Polygon]:
+    """Join patches along the seams of tiles. Their holes touch no seam, and would make the union slow."""
+    filled = [Polygon(piece.exterior) for piece in pieces]
+    holed = [(piece, shape.representative_point()) for piece, shape in zip(pieces, filled) if piece.interiors]
+    merged = []
+    for whole in polygons_of(unary_union(filled)):
+        checkpoint()
+        inside = prep(whole)
+        holes = [hole for piece, point in holed if inside.contains(point) for hole in rings_of(piece)[1:]]
+        merged.append(Polygon(whole.exterior, [*rings_of(whole)[1:], *holes]) if holes else whole)
+    return merged
 
 
 def areas_km2(patches: list[Polygon], crs: str) -> Floats:
@@ -149,17 +162,18 @@ def areas_km2(patches: list[Polygon], crs: str) -> Floats:
         lon, lat = geodesy.to_lonlat(crs, *np.concatenate([ring for _, _, ring in rings]).T)
         first = 0
         for number, sign, ring in rings:
+            checkpoint()
             part = slice(first, first := first + len(ring))
             areas[number] += sign * abs(geodesy.GEOD.polygon_area_perimeter(lon[part], lat[part])[0]) / 1e6
     return areas
 
 
-def _farthest_km(zone: Any, crs: str, stations: Floats) -> float:
+def _farthest_km(zone: Any, patches: list[Polygon], crs: str, stations: Floats) -> float:
     """The greatest distance from the zone's outline to the nearest station."""
     stations = np.unique(stations, axis=0)
     points = rings_of(zone.convex_hull)[0]
     if len(stations) > 1:
-        others = np.concatenate([rings_of(patch)[0] for patch in zone.geoms])
+        others = np.concatenate([rings_of(patch)[0] for patch in patches])
         points = np.concatenate([points, others[:: 1 + len(others) * len(stations) // 20_000_000]])
     lon, lat = geodesy.to_lonlat(crs, *points.T)
     ours, theirs = _unit_vectors(lon, lat), _unit_vectors(*stations.T)

@@ -11,6 +11,7 @@ from shapely.geometry import box
 from coordzones.engine import geodesy
 from coordzones.engine.data import Table
 from coordzones.engine.errors import InputError
+from coordzones.engine.execution import checkpoint
 from coordzones.engine.itu.arrays import Bools, Floats
 from coordzones.engine.terrain.frame import Frame, Window
 from coordzones.engine.terrain.regions import expand
@@ -28,6 +29,7 @@ def polygons_of(geometry: Any) -> Iterator[Any]:
 
 def rings_of(polygon: Any) -> list[Floats]:
     """Arrays of [point, x and y], the outer ring first."""
+    checkpoint()
     return [np.asarray(ring.coords)[:, :2] for ring in (polygon.exterior, *polygon.interiors)]
 
 
@@ -47,6 +49,7 @@ def rings_in_frame(geometry: Any, crs: str, boxes: list[Any], frame: Frame) -> I
     from shapely.validation import make_valid
 
     for polygon in polygons_of(geometry):
+        checkpoint()
         for area in boxes:
             if not polygon.envelope.intersects(area):
                 continue

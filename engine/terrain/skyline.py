@@ -110,17 +110,14 @@ class Outlook:
         self, skyline: Skyline, slope: Floats, visible: Bools, rough: Bools | None, levels: list[float]
     ) -> None:
         self._skyline, self._levels = skyline, levels
-        self._visible = np.flatnonzero(visible)
-        self._edges = self._visible if rough is None else np.flatnonzero(visible & rough)
+        self._last_visible = np.maximum.accumulate(np.arange(visible.size, dtype=np.int32) * visible.ravel())
+        self._edges = np.flatnonzero(visible if rough is None else visible & rough)
         self._edge_slope = slope.take(self._edges)
         self._edge_at = (self._edges % visible.shape[1]).astype(slope.dtype)
 
     def horizon(self, sights: Sights) -> Ints:
         """The sample that stands highest as seen from the origin, short of each target."""
-        return (
-            self._visible.take(self._visible.searchsorted(sights.first + sights.last, "right") - 1)
-            - sights.first
-        )
+        return self._last_visible.take(sights.first + sights.last) - sights.first
 
     def worst_edge(self, sights: Sights, bend: float) -> Ints:
         """For targets in line of sight, the sample with the greatest ν. It is always a visible one."""

@@ -20,7 +20,8 @@ def surface_along(
     begins = np.ones(zone.shape, bool)
     np.not_equal(zone[:, 1:], zone[:, :-1], out=begins[:, 1:])
     place = np.flatnonzero(begins)
-    stretches = _Stretches(place, zone.shape[1], ray * zone.shape[1] + last, length.dtype)
+    own = np.cumsum(begins.ravel(), dtype=np.int32).take(ray * zone.shape[1] + last).astype(np.intp) - 1
+    stretches = _Stretches(place, zone.shape[1], own, length.dtype)
     kind = zone.ravel().take(place)
     border = (last.astype(length.dtype) + length) / 2  # where the target's own stretch begins
 
@@ -46,9 +47,9 @@ def surface_along(
 class _Stretches:
     """The runs of one zone in all rays, end to end, and the one that holds each target's last sample."""
 
-    def __init__(self, place: Ints, width: int, targets: Ints, dtype: np.dtype) -> None:
+    def __init__(self, place: Ints, width: int, own: Ints, dtype: np.dtype) -> None:
         self._dtype = dtype
-        self._own = place.searchsorted(targets, "right") - 1
+        self._own = own
         self._first = place % width == 0
         self._origin = (place - place % width).astype(float)  # adding it keeps running maxima within a ray
         self._start = np.maximum(place - 0.5, self._origin)

@@ -8,6 +8,7 @@ from typing import Any, Callable
 
 import numpy as np
 
+from coordzones.engine.execution import checkpoint
 from coordzones.engine.itu.arrays import Floats, Ints
 from coordzones.engine.terrain.frame import Frame, Window
 
@@ -70,6 +71,7 @@ class Surface:
     def _piece(self, window: Window) -> tuple[Floats, Ints]:
         with self._lock:
             if window not in self._pieces:
+                checkpoint()
                 self._pieces[window] = self._prepare(
                     window._replace(height=window.height + 1, width=window.width + 1)
                 )

@@ -118,11 +118,14 @@ def sweep_geometry(rays: Rays, targets: Targets) -> PathGeometry:
 def _least_squares(height: Floats, sights: Sights, ground_r: Floats) -> tuple[Floats, Floats]:
     """h_st and h_sr, from running sums in double precision."""
     place = sights.first + sights.last
-    total = np.cumsum(height, axis=1, dtype=float)
-    twice = np.cumsum(total, axis=1).ravel().take(place)
-    total = total.ravel().take(place)
     k, length = sights.last.astype(float), sights.length.astype(float)
-    moment = (k + 1) * total - twice  # Σ i·h_i
+
+    def up_to_last(values: Floats) -> Floats:
+        running = np.cumsum(values.ravel())  # along one axis of two, NumPy would hold the GIL
+        return running.take(place) - running.take(sights.first)
+
+    total = up_to_last(height.astype(float)) + float(height[0, 0])
+    moment = up_to_last(height * np.arange(height.shape[1], dtype=float))
     h_0, h_k, gap = float(height[0, 0]), height.ravel().take(place), length - k
     v1 = 2 * total - h_0 - h_k + gap * (ground_r + h_k)  # (161)
     v2 = (

@@ -9,10 +9,9 @@ import numpy as np
 
 from coordzones.engine import geodesy
 from coordzones.engine.itu.arrays import Floats
-from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, literal, new_axes, percent_axis
+from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, new_axes, percent_axis
+from coordzones.engine.outputs.plots.labels import MOST_LABELS, name_points
 from coordzones.engine.stations.model import Station
-
-_MOST_LABELS = 30
 
 
 def interference_figure(
@@ -37,8 +36,6 @@ def network_figure(
     harms: list[tuple[Station, Station]],
 ) -> Any:
     """`harms` pairs each failing receiver with its strongest source."""
-    from matplotlib.patheffects import withStroke
-
     figure, axes = new_axes("Longitude, °", "Latitude, °", (9.0, 6.0))
     everyone = [*transmitters, *passing, *failing]
     centre = geodesy.centre_of(*np.array([(s.site.lon_deg, s.site.lat_deg) for s in everyone]).T)
@@ -53,7 +50,7 @@ def network_figure(
             for v in places(s for pair in harms for s in pair)
         )
         axes.plot(x, y, color=LIMIT_COLOUR, linewidth=0.8, alpha=0.7, label="from the strongest source")
-    few = len(everyone) <= _MOST_LABELS
+    few = len(everyone) <= MOST_LABELS
     for stations, marker, colour, label in (
         (transmitters, "^", "#555555", "transmitter in band"),
         (passing, "o", COLOURS[0], "receiver that passes"),
@@ -61,14 +58,10 @@ def network_figure(
     ):
         if stations:
             axes.plot(*places(stations), marker, color=colour, markersize=6 if few else 3, label=label)
-    halo = [withStroke(linewidth=2.5, foreground="white")]
-    named = everyone if few else failing * (len(failing) <= _MOST_LABELS)
-    for (x, y), station in dict(zip(zip(*places(named)), named)).items():
-        rise = -12 if station.criterion else 6  # so that the two ends of a duplex link do not collide
-        style = {"fontsize": 8, "ha": "center", "path_effects": halo}
-        axes.annotate(literal(station.name, 28), (x, y), (0, rise), textcoords="offset points", **style)
     axes.margins(0.12)
     axes.ticklabel_format(useOffset=False)
     axes.set_aspect(1 / max(math.cos(math.radians(centre[1])), 0.05), adjustable="datalim")
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+    named = everyone[::-1] if few else failing[:MOST_LABELS]
+    name_points(axes, list(zip(*places(named), (station.name for station in named))))
     return figure

@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coordzones.engine import geodesy
+from coordzones.engine.execution import checkpoint
 from coordzones.engine.itu.arrays import Bools, Floats
 from coordzones.engine.itu.p452.radiometeorology import SEA
 from coordzones.engine.outputs.colours import Step
-from coordzones.engine.outputs.plots.canvas import literal, new_axes
+from coordzones.engine.outputs.plots.canvas import new_axes
+from coordzones.engine.outputs.plots.labels import MOST_LABELS, name_points
 from coordzones.engine.stations.model import Station
 from coordzones.engine.terrain.frame import Window
 from coordzones.engine.terrain.grid import Grid
@@ -19,7 +21,6 @@ from coordzones.engine.terrain.ground import MISSING
 from coordzones.engine.terrain.terrain import Terrain
 
 _MOST_PIXELS = 1000
-_MOST_LABELS = 30
 _MOST_BEAMS = 500
 
 
@@ -60,6 +61,7 @@ def map_figure(
     pixel_km = preview.every * cell_km
     extent = 0, values.shape[1] * pixel_km, top - values.shape[0] * pixel_km, top
     picture, has_sea = _relief(preview, terrain)
+    checkpoint()
     colours = np.array([to_rgba(step.colour, step.opacity) for step in scale], np.float32)
     layer = colours[np.searchsorted([step.up_to for step in scale], np.nan_to_num(values))]
     opacity = layer[..., 3:] * np.isfinite(values)[..., None]
@@ -76,11 +78,14 @@ def map_figure(
         keys += axes.plot([], [], color="#1f4e79", linewidth=0.7, label="coast")
     if np.isnan(values).any():
         keys.append(Patch(facecolor="0.62", edgecolor="#888888", label="not computed"))
+    names: list[tuple[float, float, str]] = []
     for group in marks:
-        keys += _draw_stations(axes, grid, group, sum(len(m.stations) for m in marks) <= _MOST_LABELS)
+        keys += _draw_stations(axes, grid, group, sum(len(m.stations) for m in marks) <= MOST_LABELS, names)
     axes.legend(
         handles=keys, title=title, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9
     )
+    checkpoint()
+    name_points(axes, names)
     return figure
 
 
@@ -104,7 +109,8 @@ def _relief(preview: Preview, terrain: Terrain) -> tuple[Floats, Bools]:
     return picture, codes == SEA
 
 
-def _draw_stations(axes: Any, grid: Grid, marks: Marks, labelled: bool) -> list[Any]:
+def _draw_stations(axes: Any, grid: Grid, marks: Marks, labelled: bool, names: list) -> list[Any]:
+    """Its key for the legend. The stations to label are added to `names`."""
     from matplotlib.patheffects import withStroke
 
     def on_map(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
@@ -117,18 +123,10 @@ def _draw_stations(axes: Any, grid: Grid, marks: Marks, labelled: bool) -> list[
     x, y = on_map(lon, lat)
     halo = [withStroke(linewidth=2.5, foreground="white")]
     beam_km = 0.035 * max(grid.window.height, grid.window.width) * grid.cell_m / 1000
-    named: set[tuple[float, float]] = set()
     for i, station in enumerate(marks.stations[:_MOST_BEAMS]):
         if station.antenna.is_directional and station.antenna.azimuth_deg is not None:
             tip = on_map(*geodesy.along(lon[i], lat[i], station.antenna.azimuth_deg, beam_km))
             axes.plot([x[i], tip[0]], [y[i], tip[1]], color="black", linewidth=1.1, path_effects=halo)
-        if labelled and (x[i], y[i]) not in named:
-            named.add((x[i], y[i]))
-            side = -1 if x[i] > 0.75 * axes.get_xlim()[1] else 1
-            style = {"fontsize": 8, "ha": "left" if side > 0 else "right", "path_effects": halo, "zorder": 5}
-            label = axes.annotate(
-                literal(station.name, 28), (x[i], y[i]), (6 * side, 5), textcoords="offset points", **style
-            )
-            label.set_in_layout(False)
+    names += [(x[i], y[i], station.name) for i, station in enumerate(marks.stations) if labelled]
     look = {"color": "black", "markeredgecolor": "white", "markersize": 7 if labelled else 4, "zorder": 4}
     return axes.plot(x, y, marks.marker, label=marks.label, **look)

@@ -1,0 +1,153 @@
+"""Write the docs' reference pages from the code. A test checks that they are current."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from coordzones.engine.criteria.catalogue import CATALOGUE
+from coordzones.engine.jobs import shared, shared_criteria
+from coordzones.engine.jobs.declaration import Job, Kind, Parameter
+from coordzones.engine.jobs.registry import JOB_IDS, find_job
+from coordzones.engine.stations.fields import FIELDS, UNITS
+
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+NOTICE = "<!-- Written by `make docs`. Edit the code, not this page. -->"
+GROUPS = {
+    "Terrain": shared.TERRAIN,
+    "Climate": shared.CLIMATE,
+    "Grid": shared.GRID,
+    "Probe antenna": shared.PROBE_ANTENNA,
+    "Criterion": shared_criteria.CRITERIA,
+    "Sharing": shared_criteria.SHARING,
+    "One path": shared.ONE_PATH,
+    "Run": shared.RUN,
+}
+
+
+def table(header: list[str], rows: list[list[str]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines)
+
+
+def number(value: float) -> str:
+    return f"{value:.10g}".replace("-", "−", value < 0)
+
+
+def parameter_table(parameters: tuple[Parameter, ...]) -> str:
+    rows = []
+    for p in parameters:
+        if p.choices:
+            values = (
+                "[an id](catalogue.md), or `custom`"
+                if len(p.choices) > 20
+                else ", ".join(f"`{c}`" for c in p.choices)
+            )
+        elif p.minimum is not None and p.maximum is not None:
+            values = f"{number(p.minimum)} to {number(p.maximum)}"
+        else:
+            values = (
+                " or ".join(f"{name}s" for name in p.geometries) if p.kind is Kind.LAYER else p.kind.value
+            )
+        default = number(p.default) if isinstance(p.default, float) else str(p.default)
+        default = "**required**" if p.required else "" if p.default is None else default
+        rows.append([f"`{p.name}`", f"{p.label}. {p.help}", values, default])
+    return table(["parameter", "meaning", "values", "default"], rows)
+
+
+def job_section(job: Job) -> list[str]:
+    plain = [p.but(advanced=False) for p in job.inputs]
+    groups = {
+        name: group for name, group in GROUPS.items() if all(p.but(advanced=False) in plain for p in group)
+    }
+    own = tuple(
+        p for p in job.inputs if not any(p.name == q.name for group in groups.values() for q in group)
+    )
+    links = ", ".join(f"[{name.lower()}](#{name.lower().replace(' ', '-')})" for name in groups)
+    outputs = [[f"`{o.name}`", o.product.value, f"{o.label}. {o.help}"] for o in job.outputs]
+    return [
+        f"## {job.id}",
+        f"**{job.name}.** {job.question}",
+        job.help,
+        *([parameter_table(own)] if own else []),
+        *([f"It also takes these shared parameters: {links}."] if groups else []),
+        table(["output", "kind", "meaning"], outputs),
+    ]
+
+
+def algorithms() -> list[str]:
+    jobs = [find_job(job_id) for job_id in JOB_IDS]
+    return [
+        "# Algorithms",
+        "In Processing each is `coordzones:<id>`. Lists are separated by `;`. Every output may be left out, "
+        "except the example's folder. [Results](results.md) explains the numbers.",
+        table(["id", "question"], [[f"[`{job.id}`](#{job.id})", job.question] for job in jobs]),
+        *(part for job in jobs for part in job_section(job)),
+        "## Shared parameters",
+        *(part for name, group in GROUPS.items() for part in (f"### {name}", parameter_table(group))),
+    ]
+
+
+def catalogue() -> list[str]:
+    rows = []
+    for c in CATALOGUE.values():
+        unit, victim = "dB I/N" if c.relative_to_noise else "dBW", c.typical
+        typical = [
+            victim.gain_dbi is not None and f"{victim.gain_dbi:g} dBi",
+            victim.pattern and f"`{victim.pattern}`",
+            victim.noise_temp_k and f"{victim.noise_temp_k:g} K",
+            victim.least_elevation_deg and f"{victim.least_elevation_deg:g}° or above",
+        ]
+        points = "; ".join(f"{number(round(p.level_db, 1))} {unit} at {p.percent:g} %" for p in c.points)
+        band = " to ".join(map(number, c.band_mhz or ()))
+        where = "receiver input" if c.at_receiver_input else "antenna output"
+        rows.append(
+            [
+                f"`{c.id}`",
+                c.source,
+                band,
+                number(c.ref_bw_mhz),
+                points,
+                where,
+                ", ".join(filter(None, typical)),
+            ]
+        )
+    header = ["id", "source", "band, MHz", "reference bandwidth, MHz", "levels", "at the", "typical victim"]
+    return [
+        "# Catalogue of criteria",
+        "A level may be exceeded for its percentage of the time. [Protection criteria](criteria.md) gives "
+        "the conditions, the standing of each source, and the misprints.",
+        table(header, rows),
+    ]
+
+
+def stations() -> list[str]:
+    rows = [
+        [
+            f"`{f.name}`",
+            f.meaning,
+            f.absent,
+            ", ".join(f"`_{unit}`" for unit in UNITS.get(f.unit, ()) if unit != f.unit),
+        ]
+        for f in FIELDS
+    ]
+    return [
+        "# Station fields",
+        "One set of fields serves fixed links and earth stations, as transmitters or receivers, in any "
+        "vector format and CRS. A point is one station. A line is a link from its first vertex, the "
+        "transmitter, to its last, the receiver, with each end aimed at the other. `rx_` in front of a field "
+        "gives the receiving end's value where it differs.",
+        "Letter case, spaces and brackets in a name do not matter: `Freq (GHz)` and `EIRP [dBm]` are read. A "
+        "unit is never guessed. The log names every default that was taken. See also [Importing "
+        "stations](importing.md) and [Antennas](antennas.md).",
+        table(["field", "meaning", "when absent", "other units"], rows),
+    ]
+
+
+def pages() -> dict[Path, str]:
+    made = {"algorithms": algorithms(), "catalogue": catalogue(), "stations": stations()}
+    return {DOCS / f"{name}.md": "\n\n".join([NOTICE, *parts]) + "\n" for name, parts in made.items()}
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8")
