@@ -200,6 +200,18 @@ def test_the_zone_mends_the_link_and_a_smaller_one_does_not(simulate, layer, tmp
     assert QgsVectorLayer(paths["OUTPUT"]).renderer().type() == "RuleRenderer"
 
 
+def test_a_verdict_that_hangs_on_the_grid_is_flagged(simulate, run, tmp_path):
+    """One cell, whose centre is 1 km from the receiver and whose shifted point is 3.5 km from it."""
+    areas, harm = [(square(127, 1, 2.5), {"carriers": 1})], str(tmp_path / "harm.tif")
+    given = {"CELL_SIZE": 5000, "MES_EIRP": -45, "OBJECTIVES": "10@0.02", "MODEL": "free-space"}
+    (row,) = features(simulate(areas, **given, CONTRIBUTION=harm)["OUTPUT"])
+    assert np.isfinite(Map(harm).bands[0]).sum() == 1
+    added = [row[name] - row["percent_clear"] for name in ("percent", "shifted_percent")]
+    assert math.sqrt(added[0] / added[1]) == pytest.approx(3.5, rel=0.15)
+    assert row["verdict"] == "fail"
+    assert any("the verdict is the opposite for Hop" in text for text in run.warnings)
+
+
 def test_a_zone_round_given_points_excludes_them(simulate, tmp_path):
     areas = [(towards(*RX, 90, km), {"carriers": 0.5}) for km in (1, 25)]
     given, zones = {"MES_EIRP": -15, "OBJECTIVES": "10@0.02"}, str(tmp_path / "zones.gpkg")

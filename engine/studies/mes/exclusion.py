@@ -11,11 +11,9 @@ import numpy as np
 from coordzones.engine.itu.arrays import Floats, Ints
 from coordzones.engine.studies.mes.harm import harm_by_point
 from coordzones.engine.studies.mes.sampling import Traffic
-from coordzones.engine.studies.mes.trials import Simulator
+from coordzones.engine.studies.mes.trials import Simulator, Stream
 from coordzones.engine.studies.mes.verdicts import PASS, Estimate, worst
 
-_SEARCH_STREAM = 1
-_LEAST_PILOT_STEPS, _PILOT_SHARE = 20_000, 25
 _CONFIRMATIONS = 3
 
 
@@ -34,25 +32,25 @@ def find_exclusion(simulator: Simulator, traffic: Traffic, cell: Ints, first: li
     score = np.bincount(member, _scores(simulator, traffic, first))
     order = np.lexsort((-np.bincount(member, traffic.activity()), -score))
     rank = np.argsort(order)[member]
-    pilot_steps = max(steps * runs // _PILOT_SHARE, _LEAST_PILOT_STEPS)
 
     def without(count: int) -> Traffic:
         return replace(traffic, allowed=traffic.allowed & (rank >= count))
 
     def would_pass(count: int, caution: float) -> bool:
-        noise = caution * math.sqrt(1 / pilot_steps + 1 / (steps * runs))
+        pilot = simulator.pilot(without(count), Stream.SEARCH)
+        noise = caution * math.sqrt(1 / pilot[0].steps + 1 / (steps * runs))
         return all(
             each.unbiased + each.half_width(steps * runs) + noise * each.deviation <= each.objective.percent
-            for each in simulator.trial(without(count), _SEARCH_STREAM, pilot_steps, 1).estimates
+            for each in pilot
         )
 
     count, every = 0, int(rank[traffic.activity() > 0].max()) + 1
-    for attempt in range(1, _CONFIRMATIONS + 1):
+    for attempt in range(_CONFIRMATIONS):
         too_few, count = count, every
         while count - too_few > 1:
             middle = min(max(math.isqrt(max(too_few, 1) * count), too_few + 1), count - 1)
-            too_few, count = (too_few, middle) if would_pass(middle, 2.0**attempt) else (middle, count)
-        estimates = simulator.trial(without(count), _SEARCH_STREAM + attempt, steps, runs).estimates
+            too_few, count = (too_few, middle) if would_pass(middle, 2 * 2.0**attempt) else (middle, count)
+        estimates = simulator.trial(without(count), Stream.CONFIRMATION + attempt, steps, runs).estimates
         if worst(estimates) == PASS:
             break
     return Exclusion(cells[order[:count]], float(traffic.carriers()[rank < count].sum()), estimates)

@@ -19,8 +19,9 @@ from coordzones.engine.studies.mes.hops import Hop
 from coordzones.engine.studies.mes.layout import Layout
 from coordzones.engine.studies.mes.levels import i_n_table_db
 from coordzones.engine.studies.mes.sampling import Traffic
+from coordzones.engine.studies.mes.shifting import Shifted, run_shifted
 from coordzones.engine.studies.mes.tally import Tally
-from coordzones.engine.studies.mes.trials import Simulator, Trial, mean_i_n
+from coordzones.engine.studies.mes.trials import Simulator, Stream, Trial, mean_i_n
 from coordzones.engine.studies.mes.verdicts import Estimate
 from coordzones.engine.studies.scene import Scene
 
@@ -51,6 +52,7 @@ class Finding:
     harm: float
     """The outage added, as a part of the objective nearest to being broken; with none, the mean I/N."""
     exclusion: Exclusion | None
+    shifted: Shifted | None
     gaps: int
 
     @property
@@ -61,15 +63,32 @@ class Finding:
     def fails_alone(self) -> bool:
         return any(each.estimate.fails_alone for each in self.judged)
 
+    @property
+    def verdict_hangs_on_grid(self) -> bool:
+        other = verdicts.worst(self.shifted.estimates) if self.shifted else None
+        return {self.verdict, other} == {verdicts.PASS, verdicts.FAIL}
+
+    @property
+    def zone_hangs_on_grid(self) -> bool:
+        return self.shifted is not None and verdicts.worst(self.shifted.with_zone or []) == verdicts.FAIL
+
 
 def study_link(
-    scene: Scene, hop: Hop, layout: Layout, traffic: Traffic, progress: Callable[[float], None]
+    scene: Scene,
+    hop: Hop,
+    layout: Layout,
+    other: Layout | None,
+    traffic: Traffic,
+    progress: Callable[[float], None],
 ) -> Finding:
+    """`other` is the shifted layout."""
     request, runs = scene.request, scene.request["RUNS"]
     i_n_db, gaps = i_n_table_db(scene, hop, layout.lon_deg, layout.lat_deg)
     simulator = Simulator(scene, hop, i_n_db)
     progress(0.3)
-    trial = simulator.trial(traffic, 0, request["STEPS"], runs, lambda run: progress(0.3 + 0.4 * run / runs))
+    trial = simulator.trial(
+        traffic, Stream.FIRST, request["STEPS"], runs, lambda run: progress(0.3 + 0.4 * run / runs)
+    )
     judged = [_judge(scene, hop, trial, number) for number in range(len(hop.objectives))]
 
     tightest = verdicts.tightest(trial.estimates)
@@ -93,6 +112,9 @@ def study_link(
             scene.log.warn(
                 f"{hop.receiver.label}: a second run did not confirm its exclusion zone. Raise STEPS."
             )
+    shifted = None
+    if other and hop.objectives:
+        shifted = run_shifted(scene, hop, other, traffic, exclusion.cells if exclusion else None)
     plain = int(tally.plain_steps.sum())
     return Finding(
         hop,
@@ -105,6 +127,7 @@ def study_link(
         share,
         harm,
         exclusion,
+        shifted,
         gaps,
     )
 

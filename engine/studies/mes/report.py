@@ -72,8 +72,14 @@ def _verdict(report: Report, ranked: list[Finding]) -> None:
     failing = [finding for finding in ranked if finding.verdict == FAIL]
     groups = {
         "Broken by the mobile earth stations": [each for each in failing if not each.fails_alone],
-        "Mended by an exclusion zone, as a second run confirms": [
+        "Mended by an exclusion zone, as a second run on the same grid confirms": [
             each for each in failing if confirmed(each)
+        ],
+        "But the zone is too small if the grid is shifted, so use a finer one": [
+            each for each in failing if each.zone_hangs_on_grid
+        ],
+        "The verdict turns if the grid is shifted, so use a finer one": [
+            each for each in ranked if each.verdict_hangs_on_grid
         ],
         "Broken by fading alone, which no zone can mend": [each for each in failing if each.fails_alone],
         "Too close to call without more steps": [each for each in ranked if each.verdict == UNDECIDED],
@@ -93,20 +99,22 @@ def _objectives(report: Report, scene: Scene, ranked: list[Finding]) -> None:
             estimate.objective.threshold_db,
             *map(_figures, (estimate.objective.percent, estimate.clear, estimate.percent)),
             *map(_figures, (estimate.low, estimate.high, min(run_percents), max(run_percents))),
+            _figures(finding.shifted.estimates[number].percent) if finding.shifted else None,
             estimate.verdict + (f": needs about {needed:,} STEPS" if needed else ""),
         ]
         for finding in ranked
-        for estimate, run_percents, needed in finding.judged
+        for number, (estimate, run_percents, needed) in enumerate(finding.judged)
     ]
     if rows:
         report.heading("Objectives")
         report.paragraph(
             "The percentage of time for which C/(N+I) is below each threshold, from "
             f"{scene.request['RUNS']} × {scene.request['STEPS']:,} steps. A verdict needs the whole "
-            f"{CONFIDENCE_PERCENT} % confidence interval on one side of the objective."
+            f"{CONFIDENCE_PERCENT} % confidence interval on one side of the objective. “Grid shifted” is a "
+            "short run with the stations at another place in each cell: it shows how much the grid matters."
         )
         header = ["Link", "Below, dB", "Allowed, %", "Fading alone, %", "With stations, %"]
-        report.table([*header, "Interval from", "to", "Runs from", "to", "Verdict"], rows)
+        report.table([*header, "Interval from", "to", "Runs from", "to", "Grid shifted", "Verdict"], rows)
 
 
 def _map(
@@ -143,10 +151,12 @@ def _zones(report: Report, findings: list[Finding], zones: list[Row | None]) -> 
             second.objective.threshold_db,
             *map(_figures, (second.objective.percent, second.percent, second.high)),
             second.verdict,
+            _figures(shifted[number].percent) if shifted else None,
         ]
         for finding, zone in zip(findings, zones)
         if zone and finding.exclusion
-        for second in finding.exclusion.estimates
+        for shifted in [finding.shifted and finding.shifted.with_zone]
+        for number, second in enumerate(finding.exclusion.estimates)
     ]
     if rows:
         report.heading("Exclusion zones")
@@ -155,7 +165,7 @@ def _zones(report: Report, findings: list[Finding], zones: list[Row | None]) -> 
             "run, with the link's own zone excluded and new random numbers."
         )
         header = ["Link", "Area, km²", "Reaches, km", "Mean carriers lost", "Below, dB", "Allowed, %"]
-        report.table([*header, "With the zone, %", "At most, %", "Verdict"], rows)
+        report.table([*header, "With the zone, %", "At most, %", "Verdict", "Grid shifted, %"], rows)
 
 
 def _contributors(report: Report, layout: Layout, traffic: Traffic, ranked: list[Finding]) -> None:

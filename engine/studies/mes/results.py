@@ -32,6 +32,7 @@ _VERDICT_COLUMNS = {
     "percent_clear": float,
     "run_min_percent": float,
     "run_max_percent": float,
+    "shifted_percent": float,
     "steps_needed": int,
     "link_verdict": str,
     "tightest": bool,
@@ -40,6 +41,7 @@ _VERDICT_COLUMNS = {
     "zone_km2": float,
     "zone_percent": float,
     "zone_verdict": str,
+    "zone_shifted_percent": float,
     "c_n_db": float,
     "geoclimatic_k": float,
     "p0_percent": float,
@@ -97,7 +99,7 @@ def zone_table(
     """And each link's row in it."""
     grid, rows = layout.grid, []
     zones = ZoneTable("Exclusion zones, M.1469", grid.frame.crs, scene.log)
-    zones.table.columns.update(confirmed=bool, carriers=float)
+    zones.table.columns.update(confirmed=bool, shifted=str, carriers=float)
 
     def painted(cells: Ints) -> Any:
         mask = np.zeros((grid.window.height, grid.window.width), bool)
@@ -118,7 +120,11 @@ def zone_table(
                 receiver.name, goals, tracer, np.array([[receiver.site.lon_deg, receiver.site.lat_deg]])
             )
             if row:
-                row.values.update(confirmed=worst(exclusion.estimates) == PASS, carriers=exclusion.carriers)
+                row.values.update(
+                    confirmed=worst(exclusion.estimates) == PASS,
+                    shifted=worst(finding.shifted.with_zone or []) if finding.shifted else None,
+                    carriers=exclusion.carriers,
+                )
         rows.append(row)
     return zones.finish(), rows
 
@@ -155,7 +161,10 @@ def write_contribution(scene: Scene, layout: Layout, findings: list[Finding]) ->
 def _objective_values(finding: Finding, number: int) -> dict[str, Any]:
     estimate, run_percents, steps_needed = finding.judged[number]
     second = finding.exclusion.estimates[number] if finding.exclusion else None
+    shifted, shifted_with_zone = finding.shifted or (None, None)
     return {
+        "shifted_percent": shifted[number].percent if shifted else None,
+        "zone_shifted_percent": shifted_with_zone[number].percent if shifted_with_zone else None,
         "threshold_db": estimate.objective.threshold_db,
         "allowed_percent": estimate.objective.percent,
         "verdict": estimate.verdict,

@@ -55,6 +55,20 @@ class Block(NamedTuple):
     steps: int
 
 
+class _Group(NamedTuple):
+    """Points with about the same chance in their busy hours."""
+
+    points: Ints
+    chance: float
+    """The greatest."""
+    is_even: bool
+    """Whether each has that very chance of one carrier, at every hour."""
+
+    @staticmethod
+    def of(points: Ints, least_rate: float, peak_rate: float) -> _Group:
+        return _Group(points, min(float(peak_rate), 1.0), bool(least_rate == peak_rate <= 1))
+
+
 class Sampler:
     """It travels to the workers."""
 
@@ -65,7 +79,8 @@ class Sampler:
         live = np.flatnonzero(activity)
         octave = np.frexp(np.minimum(peak[live], 1))[1]
         groups = (live[octave == value] for value in np.unique(octave))
-        self._groups = [(points, min(float(peak[points].max()), 1.0)) for points in groups]
+        least = traffic.rate.min(1)[traffic.area]
+        self._groups = [_Group.of(points, least[points].min(), peak[points].max()) for points in groups]
         self._hour_sums = np.cumsum(np.minimum(traffic.rate, 1), axis=1)
 
         def classes() -> Iterator[tuple[slice, Ints]]:
@@ -87,7 +102,7 @@ class Sampler:
 
     def blocks(self, seed: tuple[int, ...], steps: int) -> Iterator[Block]:
         """They depend on the inputs alone, and never on who works them."""
-        draws = sum(len(points) * chance for points, chance in self._groups)
+        draws = sum(len(points) * chance for points, chance, _ in self._groups)
         size = max(int(_DRAWS_PER_TASK / (draws + 4)), 1)
         return (Block((*seed, first), min(size, steps - first)) for first in range(0, steps, size))
 
@@ -107,7 +122,7 @@ class Sampler:
         else:
             fraction = random.random(len(step))
         step, point = np.append(step, np.arange(forced)), np.append(point, chosen)
-        count = np.append(count, chosen_count)
+        count = np.append(count, chosen_count.astype(np.float32))
         stretch, along = percentages.locate(np.append(fraction, chosen_fraction))
 
         at = point * (STRETCHES + 1) + stretch
@@ -127,17 +142,19 @@ class Sampler:
     def _active(self, random: Any, hour: Ints, taken: Ints) -> tuple[Ints, Ints, Floats]:
         """The step, the point and the carriers of each active point, other than the one taken in its step.
 
-        Points with about the same busy-hour chance are drawn at the greatest of those, and then thinned.
+        A group's points are drawn at its greatest chance, and then thinned to their own.
         """
         found, traffic = [], self._traffic
-        for points, chance in self._groups:
+        for points, chance, is_even in self._groups:
             trial = _successes(random, len(hour) * len(points), chance)
             step = trial // len(points)
             point = points.take(trial - step * len(points))
-            rate = traffic.rate.take(traffic.area.take(point) * HOURS + hour.take(step))
-            count = np.ceil(rate - chance * random.random(len(step)))
-            active = np.flatnonzero((count > 0) & (point != taken.take(step)))
-            found.append((step.take(active), point.take(active), count.take(active)))
+            count, active = np.ones(len(step), np.float32), point != taken.take(step)
+            if not is_even:
+                rate = traffic.rate.take(traffic.area.take(point) * HOURS + hour.take(step))
+                count = np.ceil(rate - chance * random.random(len(step))).astype(np.float32)
+                active &= count > 0
+            found.append((step[active], point[active], count[active]))
         step, point, count = map(np.concatenate, zip(*found))
         return step, point, count
 

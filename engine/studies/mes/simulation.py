@@ -9,12 +9,14 @@ import numpy as np
 from coordzones.engine import limits
 from coordzones.engine.errors import InputError
 from coordzones.engine.itu import p530
+from coordzones.engine.runlog import RunLog, some_of
 from coordzones.engine.stations.reading import read_links
 from coordzones.engine.studies.mes import report, results
 from coordzones.engine.studies.mes.areas import read_areas
 from coordzones.engine.studies.mes.findings import Finding, study_link
 from coordzones.engine.studies.mes.hops import Hop, make_hops, read_objectives, roughness_corners
 from coordzones.engine.studies.mes.layout import Layout, lay_out, on_terrain, traffic_of
+from coordzones.engine.studies.mes.shifting import shifted_layout
 from coordzones.engine.studies.mes.verdicts import CONFIDENCE_PERCENT
 from coordzones.engine.studies.request import Outcome, Request
 from coordzones.engine.studies.scene import Scene
@@ -30,7 +32,7 @@ def run(request: Request) -> Outcome:
     with Scene(request) as scene:
         hops, layout = _set_up(scene)
         layout, unknown_cells = on_terrain(scene, layout)
-        traffic = traffic_of(scene, layout)
+        traffic, shifted = traffic_of(scene, layout), shifted_layout(scene, layout)
         _state_method(request, hops)
         findings: list[Finding] = []
 
@@ -38,7 +40,8 @@ def run(request: Request) -> Outcome:
             log.progress(0.95 * (len(findings) + part) / len(hops))
 
         for hop in hops:
-            findings.append(study_link(scene, hop, layout, traffic, progress))
+            findings.append(study_link(scene, hop, layout, shifted, traffic, progress))
+        _warn_of_grid(findings, log)
         scene.warn_of_gaps(sum(finding.gaps for finding in findings), len(hops) * len(layout.area))
 
         zones, zone_rows = results.zone_table(scene, layout, unknown_cells, findings)
@@ -71,6 +74,17 @@ def _set_up(scene: Scene) -> tuple[list[Hop], Layout]:
     by_row = {link.receiver.row: link for link in links}
     placed = [replace(by_row[rx.row], transmitter=tx, receiver=rx) for tx, rx in zip(*ends)]
     return make_hops(scene, placed, objectives), layout
+
+
+def _warn_of_grid(findings: list[Finding], log: RunLog) -> None:
+    moved = "With the stations at another place in each cell,"
+    if names := [each.hop.receiver.name for each in findings if each.verdict_hangs_on_grid]:
+        log.warn(f"{moved} the verdict is the opposite for {some_of(names, 10)}. Make CELL_SIZE smaller.")
+    if names := [each.hop.receiver.name for each in findings if each.zone_hangs_on_grid]:
+        log.warn(
+            f"{moved} the exclusion zone is too small for {some_of(names, 10)}. Make CELL_SIZE smaller, or "
+            "widen the zone and test it as EXCLUDE on a finer grid."
+        )
 
 
 def _state_method(request: Request, hops: list[Hop]) -> None:
