@@ -107,20 +107,20 @@ class Sampler:
         return (Block((*seed, first), min(size, steps - first)) for first in range(0, steps, size))
 
     def simulate(self, block: Block) -> Tally:
-        random, steps = np.random.Generator(np.random.PCG64(block.seed)), block.steps
-        hour = random.integers(HOURS, size=steps)
+        rng, steps = np.random.Generator(np.random.PCG64(block.seed)), block.steps
+        hour = rng.integers(HOURS, size=steps)
         if not self._groups:
             return Tally.of(np.zeros(steps), np.ones(steps), hour, np.zeros(steps))
-        forced = int(random.binomial(steps, 1 - PLAIN))  # these steps come first
-        chosen, hour[:forced], chosen_fraction = self._force(random, forced)
+        forced = int(rng.binomial(steps, 1 - PLAIN))  # these steps come first
+        chosen, hour[:forced], chosen_fraction = self._force(rng, forced)
         rate = self._traffic.rate[self._traffic.area[chosen], hour[:forced]]
-        chosen_count = np.maximum(np.ceil(rate - random.random(forced)), 1)
+        chosen_count = np.maximum(np.ceil(rate - rng.random(forced)), 1)
 
-        step, point, count = self._active(random, hour, np.append(chosen, np.full(steps - forced, -1)))
+        step, point, count = self._active(rng, hour, np.append(chosen, np.full(steps - forced, -1)))
         if self._together:
-            fraction = np.append(chosen_fraction, random.random(steps - forced)).take(step)
+            fraction = np.append(chosen_fraction, rng.random(steps - forced)).take(step)
         else:
-            fraction = random.random(len(step))
+            fraction = rng.random(len(step))
         step, point = np.append(step, np.arange(forced)), np.append(point, chosen)
         count = np.append(count, chosen_count.astype(np.float32))
         stretch, along = percentages.locate(np.append(fraction, chosen_fraction))
@@ -132,52 +132,52 @@ class Sampler:
         weight = 1 / (PLAIN + (1 - PLAIN) * np.bincount(step, emphasis, steps))
         return Tally.of(i_n, weight, hour[forced:], np.bincount(step, count, steps)[forced:])
 
-    def _force(self, random: Any, count: int) -> tuple[Ints, Ints, Floats]:
+    def _force(self, rng: Any, count: int) -> tuple[Ints, Ints, Floats]:
         """The point, the hour and the fraction of time of each forced station."""
-        point = self._point_sums.searchsorted((1 - random.random(count)) * self._point_sums[-1])
-        hour = _pick(random, self._hour_sums, self._traffic.area[point])
-        stretch = _pick(random, self._stretch_sums, point)
-        return point, hour, EDGES[stretch] + random.random(count) * DURATIONS[stretch]
+        point = self._point_sums.searchsorted((1 - rng.random(count)) * self._point_sums[-1])
+        hour = _pick(rng, self._hour_sums, self._traffic.area[point])
+        stretch = _pick(rng, self._stretch_sums, point)
+        return point, hour, EDGES[stretch] + rng.random(count) * DURATIONS[stretch]
 
-    def _active(self, random: Any, hour: Ints, taken: Ints) -> tuple[Ints, Ints, Floats]:
+    def _active(self, rng: Any, hour: Ints, taken: Ints) -> tuple[Ints, Ints, Floats]:
         """The step, the point and the carriers of each active point, other than the one taken in its step.
 
         A group's points are drawn at its greatest chance, and then thinned to their own.
         """
         found, traffic = [], self._traffic
         for points, chance, is_even in self._groups:
-            trial = _successes(random, len(hour) * len(points), chance)
+            trial = _successes(rng, len(hour) * len(points), chance)
             step = trial // len(points)
             point = points.take(trial - step * len(points))
             count, active = np.ones(len(step), np.float32), point != taken.take(step)
             if not is_even:
                 rate = traffic.rate.take(traffic.area.take(point) * HOURS + hour.take(step))
-                count = np.ceil(rate - chance * random.random(len(step))).astype(np.float32)
+                count = np.ceil(rate - chance * rng.random(len(step))).astype(np.float32)
                 active &= count > 0
             found.append((step[active], point[active], count[active]))
         step, point, count = map(np.concatenate, zip(*found))
         return step, point, count
 
 
-def _successes(random: Any, trials: int, chance: float) -> Ints:
+def _successes(rng: Any, trials: int, chance: float) -> Ints:
     """Which of many independent trials succeed. Only the gaps between them are drawn."""
     if chance >= 1:
         return np.arange(trials)
     found, last, scale = [], -1, -1 / math.log1p(-max(chance, 1e-300))
     while last < trials:
         expected = (trials - last) * chance
-        gaps = np.minimum(random.standard_exponential(int(expected + 4 * expected**0.5) + 1) * scale, trials)
+        gaps = np.minimum(rng.standard_exponential(int(expected + 4 * expected**0.5) + 1) * scale, trials)
         found.append(last + np.cumsum(gaps.astype(np.int64) + 1))
         last = int(found[-1][-1])
     places = np.concatenate(found)
     return places[: places.searchsorted(trials)]
 
 
-def _pick(random: Any, sums: Floats, row: Ints) -> Ints:
+def _pick(rng: Any, sums: Floats, row: Ints) -> Ints:
     """A column for each row, from running sums of the columns' chances, by bisection."""
     width = sums.shape[1]
     low, high = row * width, row * width + width - 1
-    target = (1 - random.random(len(row))) * sums.take(high)
+    target = (1 - rng.random(len(row))) * sums.take(high)
     for _ in range(width.bit_length()):
         middle = (low + high) >> 1
         beyond = sums.take(middle) < target
