@@ -56,4 +56,4 @@ import coordzones.plugin.main
 print(len([importlib.import_module(f"coordzones.processing_algorithms.{name}") for name in JOB_IDS]))
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
-    assert result.stdout.strip() == "12", result.stderr
+    assert result.stdout.strip() == "13", result.stderr
