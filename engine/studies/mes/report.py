@@ -75,7 +75,7 @@ def _verdict(report: Report, ranked: list[Finding]) -> None:
         "Mended by an exclusion zone, as a second run on the same grid confirms": [
             each for each in failing if confirmed(each)
         ],
-        "But the zone is too small if the grid is shifted, so use a finer one": [
+        "But the zone is too small if the grid is shifted, so widen it and test it again": [
             each for each in failing if each.zone_hangs_on_grid
         ],
         "The verdict turns if the grid is shifted, so use a finer one": [

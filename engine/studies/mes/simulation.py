@@ -82,8 +82,8 @@ def _warn_of_grid(findings: list[Finding], log: RunLog) -> None:
         log.warn(f"{moved} the verdict is the opposite for {some_of(names, 10)}. Make CELL_SIZE smaller.")
     if names := [each.hop.receiver.name for each in findings if each.zone_hangs_on_grid]:
         log.warn(
-            f"{moved} the exclusion zone is too small for {some_of(names, 10)}. Make CELL_SIZE smaller, or "
-            "widen the zone and test it as EXCLUDE on a finer grid."
+            f"{moved} the exclusion zone is too small for {some_of(names, 10)}. Widen it with a buffer, "
+            "and test that as EXCLUDE with a smaller CELL_SIZE."
         )
 
 
