@@ -69,6 +69,12 @@ def form_tab(title: str, form: Any) -> Any:
     return tab
 
 
+def set_load_order(details: Any, height: int) -> None:
+    """Of the layers that one run loads, the higher lies on top. Before 3.32 there is no such choice."""
+    if VERSION >= 33200:
+        details.layerSortKey = height
+
+
 def symbol_property(name: str) -> Any:
     return enum(f"QgsSymbolLayer.Property.{name}", f"QgsSymbolLayer.Property.Property{name}")
 

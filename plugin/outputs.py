@@ -27,6 +27,7 @@ from coordzones.engine.runlog import RunLog
 from coordzones.plugin import compat, styles
 
 _PROVIDER_PREFIX = re.compile(r"[A-Za-z_]\w+:")  # memory:, ogr:, postgres:, but not a drive letter
+_FROM_BELOW = (Product.RASTER, Product.POLYGONS, Product.LINES, Product.POINTS)
 
 
 def gather_destinations(algorithm: Any, job: Job, parameters: dict[str, Any], context: Any) -> dict[str, str]:
@@ -142,6 +143,8 @@ def name_and_style(output: Output, address: str, title: str | None, context: Any
     if not context.willLoadLayerOnCompletion(address):
         return
     details = context.layerToLoadOnCompletionDetails(address)
+    if output.product in _FROM_BELOW:
+        compat.set_load_order(details, _FROM_BELOW.index(output.product))
     if title and details.name in ("", output.name, compat.tr(output.label)):
         details.name, details.forceName = title, True
     if output.style:

@@ -15,9 +15,10 @@ from coordzones.plugin.compat import tr
 _INK = "#1d2430"
 
 # The way that a point's antenna faces on the map: its azimuth, or that of its geostationary satellite,
-# turned by the angle between true north and the map's north.
+# turned by the angle between true north and the map's north. (`layer_property` would wait for the main
+# thread, and hang QGIS 3.40 whenever that waits for the map.)
 _BORESIGHT = """
-with_variable('at', transform(centroid($geometry), layer_property(@layer, 'crs'), 'EPSG:4326'),
+with_variable('at', transform(centroid($geometry), @layer_crs, 'EPSG:4326'),
 with_variable('east', radians(try(to_real(attribute('sat_lon_deg'))) - x(@at)),
 coalesce(degrees(atan2(sin(@east), -sin(radians(y(@at))) * cos(@east))),
          try(to_real(attribute('azimuth_deg'))))
@@ -91,7 +92,7 @@ def _stations(layer: Any) -> None:
     look = {"name": "line", "outline_color": _INK, "outline_width": "0.5", "size": "1"}
     beam = core.QgsSimpleMarkerSymbolLayer.create(look)
     for name, expression in (
-        ("LayerEnabled", f"({_BORESIGHT}) IS NOT NULL"),
+        ("LayerEnabled", f"try(@layer_crs != '' AND ({_BORESIGHT}) IS NOT NULL, false)"),
         ("Angle", _BORESIGHT),
         ("Size", "6"),  # as expressions, these two do not shrink the legend's icon
         ("Offset", "'0,-3'"),
