@@ -40,6 +40,7 @@ class RasterInfo:
     offset: float = 0.0
     tags: dict[str, str] = field(default_factory=dict)
     driver: str = "GTiff"
+    has_palette: bool = False
 
 
 def backend() -> type[_Gdal] | type[_Rasterio]:
@@ -115,6 +116,7 @@ class _Rasterio(_File):
             file.offsets[i],
             file.tags(),
             file.driver,
+            file.colorinterp[i].name == "palette",
         )
 
     def read(self, band: int, row: int, column: int, height: int, width: int) -> Floats:
@@ -209,6 +211,7 @@ class _Gdal(_File):
             chosen.GetOffset() or 0.0,
             file.GetMetadata(),
             file.GetDriver().ShortName,
+            chosen.GetColorTable() is not None,
         )
 
     def read(self, band: int, row: int, column: int, height: int, width: int) -> Floats:

@@ -23,6 +23,7 @@ class RunLog:
         self._is_cancelled = is_cancelled
         self._assumptions: dict[str, None] = {}
         self._warnings: dict[str, None] = {}
+        self.cautions: list[str] = []
         self._recommendations: set[str] = set()
 
     @property
@@ -58,6 +59,11 @@ class RunLog:
             self._warnings[text] = None
             if self._on_warning:
                 self._on_warning(text)
+
+    def caution(self, text: str) -> None:
+        """A warning that the result may miss harm. Reports put it beside the verdict."""
+        self.cautions += [text] * (text not in self.cautions)
+        self.warn(text)
 
     def cite(self, recommendation: str) -> None:
         """A Recommendation that the result uses, with its version: "ITU-R P.452-18"."""

@@ -205,3 +205,32 @@ def test_the_fcc_links_run_on_a_smooth_earth_and_not_on_a_dem_that_misses_them(r
     ):
         with pytest.raises(QgsProcessingException, match=r"^The DEM covers none of the stations"):
             study()
+
+
+def test_another_link_between_the_same_towers_counts(run, layer):
+    towers, link = [list(HOME), near(90, 20)], {**TX, "bw_mhz": 4, "gain_dbi": 30}
+    rows = assess(run, layer((towers, {**link, "freq_mhz": 1692})), layer((towers, link)))
+    assert worst(rows) > 40
+
+
+def test_heights_above_sea_level_are_checked_at_both_ends_and_doubted_without_a_dem(run, layer, tmp_path):
+    link = layer(([list(HOME), near(90, 5)], {**TX, "gain_dbi": 30, "rx_height_amsl_m": 30}))
+    with pytest.raises(
+        QgsProcessingException, match="30 at the link's other end, which is not above the ground"
+    ):
+        assess(run, link, layer((near(0, 5), RX)), DEM=hills(tmp_path / "dem.tif"))
+    assess(run, layer((HOME, {**TX, "height_m": None, "height_amsl_m": 280})), layer((near(0, 5), RX)))
+    assert "whole height_amsl_m above the ground" in run.warnings[0]
+
+
+def test_skipping_invalid_rows_never_gives_a_plain_pass(run, layer, tmp_path):
+    bad, faint = (near(0, 5), {**TX, "freq_mhz": 1.69}), (near(0, 50), {**TX, "eirp_dbw": -60})
+    options = {"SKIP_INVALID": True, "REPORT": str(tmp_path / "report.html")}
+    for transmitters, receivers, side in ((bad, (HOME, RX), "Transmitters"), (faint, bad, "Receivers")):
+        with pytest.raises(QgsProcessingException, match=f"{side}: no valid station is left"):
+            assess(run, layer(transmitters), layer(receivers), **options)
+    assess(run, layer(bad, faint), layer((HOME, RX)), **options)
+    assert (
+        "1 invalid row left out"
+        in (tmp_path / "report.html").read_text().split('"verdict undecided"')[1].split("</div>")[0]
+    )

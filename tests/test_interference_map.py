@@ -28,7 +28,7 @@ def test_map_cells_agree_with_their_own_exact_profiles_on_real_terrain(run, laye
     dem, station = scottish_dem(tmp_path), layer((HOME, {"freq_mhz": 7500, "height_m": 30}))
     parameters = {"DEM": dem, "RADIUS": 50, "CELL_SIZE": 100, "TIME_PERCENTS": "50; 0.01"}
     result = Map(run("pathlossmap", STATIONS=station, OUTPUT="TEMPORARY_OUTPUT", **parameters)["OUTPUT"])
-    assert result.bands.shape == (2, 1000, 1000)
+    assert result.bands.shape == (2, 1001, 1001)
     assert np.isfinite(result.bands).all()
     row, column = result.cell(*HOME)
     assert (

@@ -197,6 +197,9 @@ def test_a_profile_reads_the_same_however_it_was_saved(tmp_path, data):
         ("24,", "high,", "line 3, height"),
         ("A2", "C", "line 6: the zone is C"),
         ("(km)", "(m)", "must be in km"),
+        ("(km)", "(meters)", "must be in km"),
+        ("clutter (m)", "zone", "Put a column of clutter heights"),
+        ("\n0,40", "\nN/A,40", "line 2: the distance"),
         ("4.5,", "end,", "line 6: the distance"),
     ],
 )

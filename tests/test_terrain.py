@@ -309,3 +309,18 @@ def test_a_station_layer_in_another_crs_gives_the_same_map(run, layer, tmp_path)
     assert loss_map(run, moved, **study).bands == pytest.approx(
         loss_map(run, stations, **study).bands, abs=0.01
     )
+
+
+def test_land_cover_classes_are_not_taken_for_clutter_heights(run, tmp_path):
+    classes = write_raster(
+        tmp_path / "cover.tif", np.tile(np.uint8([10, 30, 40, 10]), (20, 5)), -3.1, 55.6, 0.01
+    )
+    profile(run, HOME, near(0, 2), CLUTTER=classes)
+    assert "land-cover classes" in run.warnings[0]
+    file = gdal.Open(classes, gdal.GA_Update)
+    colours = gdal.ColorTable()
+    colours.SetColorEntry(10, (0, 100, 0))
+    file.GetRasterBand(1).SetColorTable(colours)
+    del file
+    with pytest.raises(QgsProcessingException, match="Reclassify by table"):
+        profile(run, HOME, near(0, 2), CLUTTER=classes)

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scenery import HOME, RX, TX, assess, hills, near, path_loss
-from shapely.geometry import MultiPolygon
+from shapely.geometry import MultiPolygon, Point
 from support import Map, features, write_raster
 
+import coordzones
 from coordzones.engine.outputs.zones import ZoneTracer
 from coordzones.engine.terrain.frame import Frame, Window
 
@@ -184,3 +185,42 @@ def test_any_mask_gives_valid_polygons_of_its_exact_area_across_tiles(seed, fill
     assert zone.area == 100 * inside.sum()
     beside = blank[:-2, 1:-1] | blank[2:, 1:-1] | blank[1:-1, :-2] | blank[1:-1, 2:]
     assert tracer.meets_no_data == (inside & beside).any()
+
+
+def test_a_beam_that_slips_between_cells_is_not_reported_as_harmless(run, layer, tmp_path):
+    dish = {
+        "freq_mhz": 26_000,
+        "bw_mhz": 28,
+        "height_m": 60,
+        "gain_dbi": 48,
+        "azimuth_deg": 0,
+        "noise_temp_k": 600,
+    }
+    study = {"CRITERION": "f758-above-3ghz", "PROBE_EIRP": -38, "REPORT": str(tmp_path / "report.html")}
+    between_columns = {"EXTENT": "470000,530000,6140000,6200000 [EPSG:32630]", "CELL_SIZE": 1000}
+    assert protect(run, layer((HOME, dish)), **study, **between_columns)[2] == []
+    assert "narrower than the cells" in run.warnings[0]
+    assert 'class="verdict undecided"' in (tmp_path / "report.html").read_text()
+    (zone,) = protect(run, layer((HOME, dish)), **study, RADIUS=60, CELL_SIZE=1000)[2]
+    assert zone["max_dist_km"] > 30
+    assert not run.warnings
+
+
+def test_a_receiver_off_the_map_is_named(run, layer):
+    protect(
+        run,
+        layer((HOME, {**RX, "name": "Away"})),
+        PROBE_EIRP=-60,
+        EXTENT="-2,-1,55.2,55.8 [EPSG:4326]",
+        CELL_SIZE=5000,
+    )
+    assert "The map does not hold Away" in run.warnings[0]
+
+
+def test_the_python_api_keeps_a_zone_astride_180_in_one_piece(layer):
+    study = {**PROBE, "PROBE_EIRP": -70, "RECEIVERS": layer(((179.99, -17), RX))}
+    (zone,) = coordzones.run("protectionzone", **study)["ZONES"]
+    assert zone["geometry"].contains(Point(179.99, -17))
+    assert 179.8 < zone["geometry"].bounds[0] < 180 < zone["geometry"].bounds[2] < 180.2
+    with pytest.raises(coordzones.InputError, match="cannot show this area"):
+        coordzones.run("protectionzone", CRS="EPSG:3857", **study)

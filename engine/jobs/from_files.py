@@ -149,5 +149,16 @@ def _records(table: Table) -> list[dict[str, Any]]:
     if table.geometry_type:
         shapes = [row.geometry for row in table.rows] if table.crs == WGS84 else layer_geometries_wgs84(table)
         for record, shape in zip(records, shapes):
-            record["geometry"] = shape
+            record["geometry"] = (
+                _unbroken(shape) if table.geometry_type == "MultiPolygon" and shape is not None else shape
+            )
     return records
+
+
+def _unbroken(shape: Any) -> Any:
+    """A zone astride 180° goes on past it, and not the other way round the world."""
+    if shape.is_empty or shape.bounds[2] - shape.bounds[0] <= 180:
+        return shape
+    from shapely.ops import transform
+
+    return transform(lambda x, y: ([lon % 360 for lon in x], y), shape)

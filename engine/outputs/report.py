@@ -50,13 +50,12 @@ class Report:
 
     def __init__(self, title: str) -> None:
         self._title = title
-        self._verdict = ""
+        self._status, self._verdict = "neutral", [title]
         self._parts: list[str] = []
 
     def verdict(self, status: str, headline: str, *details: str) -> None:
         """`status` is "pass", "fail", "undecided" or "neutral"."""
-        lines = "".join(f"<p>{escape(line)}</p>" for line in (headline, *details))
-        self._verdict = f'<div class="verdict {escape(status)}">{lines}</div>'
+        self._status, self._verdict = status, [headline, *details]
 
     def heading(self, text: str) -> None:
         self._parts.append(f"<h2>{escape(text)}</h2>")
@@ -94,6 +93,8 @@ class Report:
         now = datetime.datetime.now(datetime.timezone.utc)
         count = len(log.warnings)
         warned = f" · <strong>{count} warning{'s' * (count > 1)}, listed at the end</strong>" if count else ""
+        status = "undecided" if log.cautions and self._status == "pass" else self._status
+        verdict = "".join(f"<p>{escape(line)}</p>" for line in (*self._verdict, *log.cautions))
         page = [
             '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -103,7 +104,7 @@ class Report:
             f"<h1>{escape(self._title)}</h1>",
             f'<p class="byline">Coordination Zones {product_version()}',
             f"· {now:%Y-%m-%d %H:%M} UTC{warned}</p>",
-            self._verdict,
+            f'<div class="verdict {escape(status)}">{verdict}</div>',
             *self._parts,
             "</body></html>\n",
         ]

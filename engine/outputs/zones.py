@@ -101,7 +101,7 @@ class ZoneTable:
         self._log.check()
         patches = tracer.patches() if patches is None else patches
         if not patches:
-            self._log.info(f"{name}: there is no zone above {tracer.level_db:g} dB.")
+            self._log.info(f"{name}: no cell of this map is above {tracer.level_db:g} dB.")
             return None
         for cause, is_cut in (("map", tracer.meets_map_edge), ("dem", tracer.meets_no_data)):
             if is_cut:

@@ -87,6 +87,13 @@ def place(
                 f"height_amsl_m is {heights[i]:g}, which is not above the ground at {ground[i]:.1f} m. "
                 "If that is its height above ground, name the field height_m.",
             )
+        elif far_end and far_end.height_m is None and not far_unknown[i] and far_heights[i] <= far_ground[i]:
+            problems.against(
+                station,
+                f"height_amsl_m is {far_heights[i]:g} at the link's other end, which is not above the ground "
+                f"there at {far_ground[i]:.1f} m. If that is its height above ground, name the field "
+                "height_m or rx_height_m.",
+            )
         elif far_end:
             far_end = _standing(far_end, far_heights[i], far_ground[i])
             antenna = replace(antenna, azimuth_deg=float(azimuth[i]), elevation_deg=float(elevation[i]))
@@ -111,6 +118,11 @@ def place(
         )
     if terrain.dem:
         _warn_of_sunken([s for s, zone in zip(stations, code) if zone == SEA], terrain.dem, log)
+    elif masts := [s.name for s in stations if s.site.height_m is None]:
+        log.warn(
+            "There is no DEM, so these stand their whole height_amsl_m above the ground, and may see much "
+            f"too far: {some_of(masts)}. Give a DEM, or height_m."
+        )
     return placed
 
 

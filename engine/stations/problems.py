@@ -27,6 +27,9 @@ class Problems:
     def sound(self, stations: Iterable[Station]) -> list[Station]:
         return [station for station in stations if (station.layer, station.row) not in self._rows]
 
+    def bad_rows(self, layer: str) -> int:
+        return sum(name == layer for name, _ in self._rows)
+
     def settle(self, skip_invalid: bool, log: RunLog) -> None:
         """Stop with one error that lists the bad rows; or, with `skip_invalid`, warn of each."""
         messages = list(self._messages)
@@ -34,7 +37,7 @@ class Problems:
             return
         count = f"{len(self._rows)} invalid row{'s' * (len(self._rows) > 1)}"
         if skip_invalid:
-            log.warn(f"{count} left out of the study, as SKIP_INVALID allows.")
+            log.caution(f"{count} left out of the study, as SKIP_INVALID allows.")
             for message in messages:
                 log.warn(f"Left out: {message}")
             return

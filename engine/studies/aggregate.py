@@ -77,6 +77,12 @@ class Aggregator:
         grid = -1, tile.window.height, tile.window.width
         return Sums(level.reshape(grid), None if strongest is None else strongest.reshape(grid))
 
+    def alone_dbw(self, source: int, cells: Cells) -> Floats:
+        """[point, cell] of one source, in the window that is worst for it."""
+        share = max(group[:, self._channel_of[source]].max() for group in self._groups)
+        (powers,) = _powers(cells, self._scene.medium, ([self._sources[source]], self._probe))
+        return budget.decibels(share * powers) - _SCALE_DB
+
     def _members(self, shares: Floats) -> Ints:
         return np.flatnonzero(shares.any(0)[self._channel_of])
 

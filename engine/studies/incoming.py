@@ -84,7 +84,7 @@ def trace_incoming(
     With no `progress` it is a second look at receivers already studied, and the log hears nothing of it.
     `any_time` says that sources do not peak together, so that one may be left out only by its greatest level.
     """
-    pairing, site = Pairing(transmitters), np.zeros(len(transmitters), int)
+    pairing, site = Pairing(transmitters, scene.request), np.zeros(len(transmitters), int)
     for members in by_site(transmitters).values():
         site[members] = members[0]
     shared = _Shared(

@@ -22,6 +22,7 @@ from coordzones.engine.stations.placing import lonlat
 from coordzones.engine.stations.reading import read_transmitters
 from coordzones.engine.studies import map_results
 from coordzones.engine.studies.aggregate import Aggregator
+from coordzones.engine.studies.beams import check_beams
 from coordzones.engine.studies.map_results import ExceedanceSummary
 from coordzones.engine.studies.probe import check_satellite_in_view, make_probe
 from coordzones.engine.studies.request import Outcome, Request
@@ -129,6 +130,8 @@ def _map(scene: Scene, setup: Setup) -> Outcome:
             led += np.bincount(leader[0][tile.computed], minlength=len(led))
             harmed += np.bincount(leader[0][tile.computed & (worst > 0)], minlength=len(led))
 
+    limits = np.array(setup.levels_dbw)[:, None]
+    check_beams(scene, sources, lambda i, cells: (aggregator.alone_dbw(i, cells) - limits).max(0))
     if aggregator.omitted:
         log.assume("Distant sources are left out of parts of the map where together they add under 0.05 dB.")
     zones = ZoneTable(f"Zones, {criterion.title}", grid.frame.crs, log)
@@ -137,7 +140,10 @@ def _map(scene: Scene, setup: Setup) -> Outcome:
     outcome = Outcome({"ZONES": zones.finish()})
     log.info(f"{criterion.title} is broken in {summary.in_words}.")
     facts = {**map_results.run_facts(request, sources), "criterion": criterion.id}
-    labels = {int(classes[i + 1]): source.name for i, source in enumerate(sources) if led[i + 1]}
+    leaders: dict[int, list[str]] = {}  # the points of a multipoint share its row
+    for i in np.flatnonzero(led[1:]):
+        leaders.setdefault(int(classes[i + 1]), []).append(sources[i].name)
+    labels = {number: some_of(names) for number, names in leaders.items()}
     for name, raster, title, more in (
         ("OUTPUT", exceedance, "Exceedance", {}),
         ("INTERFERENCE", interference, "Interference", {}),

@@ -39,7 +39,8 @@ def loss_table(request: Request, profile: Profiles, path: PathGeometry, propagat
         table.rows.append(
             Row(dict(zip(_COLUMNS, [percent, total, float(loss.p452.free_space_db[0]), *parts])))
         )
-        if not LEAST_PERCENT <= np.max(loss.annual_percent(percent)) <= MEDIAN_PERCENT:
+        in_range = LEAST_PERCENT <= np.max(loss.annual_percent(percent)) <= MEDIAN_PERCENT
+        if not (in_range or propagation.free_space):
             request.log.warn(
                 "Some percentages of the worst month fall outside P.452's 0.001 to 50 % of the year. Their "
                 "loss is extrapolated, and their mechanisms are those at the end of that range."

@@ -8,9 +8,11 @@ import numpy as np
 
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.criteria.windows import in_band
+from coordzones.engine.data import Table
 from coordzones.engine.itu.arrays import Ints
 from coordzones.engine.runlog import RunLog, some_of
 from coordzones.engine.stations.model import Site, Station
+from coordzones.engine.studies.request import Request
 from coordzones.engine.studies.scene import Scene
 
 _SAME_PLACE_DEG = 2e-5  # about 2 m
@@ -25,7 +27,8 @@ def criterion_of(receiver: Station) -> Criterion:
 class Pairing:
     """Finds the transmitters in each receiver's band, without looking at those far from it."""
 
-    def __init__(self, transmitters: list[Station]) -> None:
+    def __init__(self, transmitters: list[Station], request: Request) -> None:
+        self._same_rows = _same_rows(request.get("TRANSMITTERS"), request["RECEIVERS"])
         self.channels_mhz = np.reshape([s.channel_mhz for s in transmitters], (-1, 2))
         self._order = np.argsort(self.channels_mhz[:, 0], kind="stable")
         self._lows = self.channels_mhz[self._order, 0]
@@ -47,7 +50,9 @@ class Pairing:
         sources = self._by_channel[key]
         aimed_here = (np.abs(self._far_ends[sources] - _place(receiver.site)) < _SAME_PLACE_DEG).all(1)
         own = [
-            i for i in np.flatnonzero(aimed_here) if _is_own(self._transmitters[sources[i]], receiver, log)
+            i
+            for i in np.flatnonzero(aimed_here)
+            if _is_own(self._transmitters[sources[i]], receiver, self._same_rows, log)
         ]
         return np.delete(sources, own) if own else sources
 
@@ -56,11 +61,18 @@ def _place(site: Site | None) -> tuple[float, float]:
     return (site.lon_deg % 360, site.lat_deg) if site else (np.inf, np.inf)
 
 
-def _is_own(link: Station, receiver: Station, log: RunLog | None) -> bool:
+def _same_rows(first: Table | None, second: Table) -> set[int]:
+    """The numbers of the rows that are alike in both layers, as all are when one layer is given twice."""
+    values = {row.number: row.values for row in first.rows} if first else {}
+    return {row.number for row in second.rows if values.get(row.number) == row.values}
+
+
+def _is_own(link: Station, receiver: Station, same_rows: set[int], log: RunLog | None) -> bool:
     same_ends = np.abs(np.subtract(_place(link.site), _place(receiver.far_end))).max() < _SAME_PLACE_DEG
-    if same_ends and (
-        link.row == receiver.row or (link.name, link.freq_mhz) == (receiver.name, receiver.freq_mhz)
-    ):
+    same_row = link.row == receiver.row and link.row in same_rows
+    if same_ends and (same_row or (link.name, link.freq_mhz) == (receiver.name, receiver.freq_mhz)):
+        if log:
+            log.assume("A link is not counted against its own receiver.")
         return True
     if log and link.freq_mhz == receiver.freq_mhz:
         log.warn(
@@ -77,7 +89,7 @@ def pair_and_place(
 
     Only stations that matter must be on the DEM. Receivers that are `protected` always matter.
     """
-    pairing, heard = Pairing(transmitters), np.zeros(len(transmitters), bool)
+    pairing, heard = Pairing(transmitters, scene.request), np.zeros(len(transmitters), bool)
     busy: list[Station] = []
     idle: list[Station] = []
     for receiver in receivers:

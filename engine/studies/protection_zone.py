@@ -21,9 +21,11 @@ from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
 from coordzones.engine.propagation import NO_SIGNAL_DB
 from coordzones.engine.runlog import some_of
 from coordzones.engine.stations.model import Station
+from coordzones.engine.stations.placing import lonlat
 from coordzones.engine.stations.reading import read_receivers, read_transmitters
 from coordzones.engine.studies import map_results
 from coordzones.engine.studies.allowance import Allowance, allowance_of, probe_channel
+from coordzones.engine.studies.beams import check_beams
 from coordzones.engine.studies.incoming import trace_incoming
 from coordzones.engine.studies.map_results import ExceedanceSummary
 from coordzones.engine.studies.mapping import MapRun, by_site
@@ -150,6 +152,13 @@ def _map(scene: Scene, setup: Setup) -> Outcome:
         greatest.write(tile.window, eirp.reshape(1, *shape), tile.computed)
         summary.add(tile.window, bands[0].reshape(shape), tile.computed)
 
+    check_beams(scene, receivers, lambda i, cells: _judge(cells, scene.medium, [protected[i]])[0][0][0])
+    on_map = grid.holds(*lonlat([receiver.site for receiver in receivers]))
+    if outside := [receiver.name for receiver, is_on in zip(receivers, on_map) if not is_on]:
+        log.caution(
+            f"The map does not hold {some_of(outside)}, and shows only the part of their zones that reaches "
+            "it."
+        )
     zones = ZoneTable(f"Coordination zones, {title}", grid.frame.crs, log)
     zones.table.columns["left_pct"] = float
     for (receiver, allowance, _), own_tracers in zip(protected, tracers):

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from coordzones.engine import geodesy, limits
+from coordzones.engine.data import Table
 from coordzones.engine.errors import InputError
 from coordzones.engine.execution import Executor, executor_for
 from coordzones.engine.itu import p452
@@ -136,6 +137,11 @@ class Scene(ExitStack):
     def settle(self) -> None:
         """Stop for the invalid rows found so far, or list them."""
         self.problems.settle(bool(self.request.get("SKIP_INVALID")), self.log)
+        for table in self.request.values.values():
+            if isinstance(table, Table) and 0 < len(table.rows) <= self.problems.bad_rows(table.name):
+                raise InputError(
+                    f"{table.name}: no valid station is left. Mend the rows that the warnings list."
+                )
 
     def _raster(self, name: str, unit: str) -> Any:
         if self.request.get(name) is None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coordzones.engine import geodesy
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.itu.arrays import Bools, Floats
 
 _FAR = 1e9  # pixels: where places go that the CRS cannot show
 
@@ -23,6 +23,12 @@ class Window(NamedTuple):
     @property
     def size(self) -> int:
         return self.height * self.width
+
+    def holds(self, column: Floats, row: Floats) -> Bools:
+        across, down = column + 0.5 - self.column, row + 0.5 - self.row
+        return (np.minimum(across, self.width - across) > -1e-6) & (
+            np.minimum(down, self.height - down) > -1e-6
+        )
 
     def grown(self, rows: int, columns: int) -> Window:
         return Window(

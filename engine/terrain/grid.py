@@ -10,7 +10,7 @@ import numpy as np
 from coordzones.engine import geodesy, limits
 from coordzones.engine.data import WGS84, Extent
 from coordzones.engine.errors import InputError
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.itu.arrays import Bools, Floats
 from coordzones.engine.runlog import RunLog
 from coordzones.engine.terrain.frame import Frame, Window
 from coordzones.engine.terrain.heights import HeightRaster
@@ -26,6 +26,9 @@ class Grid:
     window: Window
     cell_m: float
     """The shorter side of the central cell, on the ground."""
+
+    def holds(self, lon_deg: Floats, lat_deg: Floats) -> Bools:
+        return self.window.holds(*self.frame.pixel(lon_deg, lat_deg))
 
     def outline(self) -> tuple[Floats, Floats]:
         return self.frame.lonlat(
@@ -64,7 +67,8 @@ def choose_grid(
     crs = crs or _suitable_crs([extent and extent.crs, dem and dem.frame.crs], lon, lat, centre)
     unit = Frame(geodesy.horizontal_crs(crs), (0.5, 1, 0, 0.5, 0, 1)).centred_on(*centre)
     x, y = (values + 1 for values in unit.pixel(lon, lat))
-    if np.abs([x, y]).max() >= 1e9:
+    jumps = np.ptp(x) > 20 * np.ptp(y) and np.ptp(geodesy.nearest_turn(lon, 0)) > 180  # it is cut at 180°
+    if jumps or np.abs([x, y]).max() >= 1e9:
         raise InputError(
             f"CRS: {geodesy.crs_name(crs)} cannot show this area. Choose another, or leave it empty."
         )
@@ -81,7 +85,13 @@ def choose_grid(
             f"CELL_SIZE to {math.ceil(math.sqrt(width_m * height_m / limits.MAX_CELLS) * 1.01)} m or more, "
             "or make the extent smaller."
         )
-    transform = float(x.min()), cell_m / across_m, 0.0, float(y.max()), 0.0, -cell_m / down_m
+    west, north, across, down = float(x.min()), float(y.max()), cell_m / across_m, cell_m / down_m
+    if not extent and not np.ptp(lon_deg) + np.ptp(lat_deg):
+        # A lone station goes on a cell's centre: on a corner, a beam due north would run between two columns.
+        width, height = width | 1, height | 1
+        middle = [float(value) + 1 for value in unit.pixel(lon_deg[0], lat_deg[0])]
+        west, north = middle[0] - across * width / 2, middle[1] + down * height / 2
+    transform = west, across, 0.0, north, 0.0, -down
     log.assume(f"The map has {width:,} × {height:,} cells of {cell_m:.4g} m, in {geodesy.crs_name(crs)}.")
     return Grid(Frame(unit.crs, transform, float(x.min() + x.max()) / 2), Window(0, 0, height, width), cell_m)
 

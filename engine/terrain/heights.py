@@ -77,10 +77,7 @@ class HeightRaster:
             self._close()
 
     def covers(self, lon_deg: Floats, lat_deg: Floats) -> Bools:
-        column, row = self.frame.pixel(lon_deg, lat_deg)
-        return (np.abs(column + 0.5 - self.bounds.width / 2) <= self.bounds.width / 2 + 1e-6) & (
-            np.abs(row + 0.5 - self.bounds.height / 2) <= self.bounds.height / 2 + 1e-6
-        )
+        return self.bounds.holds(*self.frame.pixel(lon_deg, lat_deg))
 
     def outline(self) -> tuple[Floats, Floats]:
         return self.frame.lonlat(
@@ -162,6 +159,11 @@ def _refuse_pictures(info: RasterInfo, role: str) -> None:
     bytes_only = info.dtype == "uint8" and (info.scale, info.offset) == (1, 0)
     if info.driver in _WEB_DRIVERS or (bytes_only and len(info.band_names) >= 3):
         raise InputError(f"{role}: this is a picture or a web tile layer, and holds no heights. {DEM_ADVICE}")
+    if role == "CLUTTER" and info.has_palette:
+        raise InputError(
+            "CLUTTER: this raster has a colour table, like a map of land-cover classes. It must hold heights "
+            "in metres: make them with Reclassify by table."
+        )
     if role == "DEM" and bytes_only and not info.unit:
         raise InputError(
             f"DEM: this raster holds only values from 0 to 255, like a hillshade. {DEM_ADVICE} "

@@ -20,7 +20,7 @@ _LAYOUT = "The columns are: distance in km, height in m, clutter height in m, an
 _ZONES = {"a1": COASTAL, "a2": INLAND, "b": SEA, "1": COASTAL, "2": INLAND, "3": SEA}
 _RANGES = (("distance", 0.0, limits.MAX_PATH_KM), ("height", -500.0, 9000.0), ("clutter height", 0.0, 500.0))
 _STARTS_AS_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?$")
-_UNIT = re.compile(r"[(\[_ ](km|m|ft|feet|mi|miles)\b")
+_UNIT = re.compile(r"[(\[_/ ](km|kilomet(?:re|er)s?|m|met(?:re|er)s?|ft|feet|mi|miles)\b")
 
 
 def read_profile(path: str, log: RunLog) -> Profiles:
@@ -32,9 +32,10 @@ def read_profile(path: str, log: RunLog) -> Profiles:
     first, stop = is_data.index(True), len(is_data) - is_data[::-1].index(True)
     if first:
         _check_header(name, *rows[first - 1])
-    for line, cells in rows[stop:]:
-        if len(cells) > 1 and _STARTS_AS_NUMBER.match(cells[1]):
+    for line, cells in (*rows[max(first - 1, 0) : first], *rows[stop:]):
+        if len(cells) > 1 and all(map(_STARTS_AS_NUMBER.match, cells[1:3])):
             raise InputError(f"{name}, line {line}: the distance is {cells[0][:30]!r}. Give a number of km.")
+    for line, cells in rows[stop:]:
         log.warn(f"{name}, line {line}: this is no point of the profile, and is left out: {cells[0][:60]!r}.")
     rows = rows[first:stop]
     width = min(max(len(cells) for _, cells in rows), 5)
@@ -73,14 +74,21 @@ def _rows(text: str, name: str) -> tuple[list[tuple[int, list[str]]], str | None
     for _, cells in rows:
         while not cells[-1]:
             cells.pop()
-    commas = any("," in cell and _STARTS_AS_NUMBER.match(cell) for _, cells in rows for cell in cells[:1])
+    # A comma is a decimal mark unless commas also part the cells and it could part thousands.
+    pattern = r"[-−]?\d+,\d+" if delimiter != "," else r"0,\d+|[-−]?\d+,(\d\d?|\d{4,})"
+    commas = any(re.fullmatch(pattern, cell) for _, cells in rows for cell in cells[:3])
     return rows, "," if commas else None
 
 
 def _check_header(name: str, line: int, cells: list[str]) -> None:
+    if len(cells) > 2 and "zone" in cells[2].lower():
+        raise InputError(
+            f"{name}, line {line}: the third column is {cells[2]!r}. Put a column of clutter heights before "
+            f"it. {_LAYOUT}"
+        )
     for cell, wanted in zip(cells, ("km", "m", "m")) if len(cells) > 1 else ():
         unit = _UNIT.search(cell.lower())
-        if unit and unit[1] != wanted:
+        if unit and {"kil": "km", "met": "m"}.get(unit[1][:3], unit[1]) != wanted:
             raise InputError(f"{name}, line {line}: the column {cell!r} must be in {wanted}. {_LAYOUT}")
 
 

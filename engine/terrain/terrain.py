@@ -70,6 +70,7 @@ class Terrain:
                     "CLUTTER: the raster covers none of the study. Choose another, or leave it out."
                 )
             self._clutter = Surface(frame, window, _Clutter(clutter))
+            _spot_check(clutter, clutter.covered_part(window), log)
             self.step_km = min(self.step_km, max(min(pixel_km), _LEAST_CLUTTER_STEP_KM))
         self._describe(land is not None, sea_from_dem, log)
 
@@ -169,6 +170,20 @@ class _Clutter:
                 "above the ground in metres: not heights above sea level, nor land-cover classes."
             )
         return np.maximum(heights, 0), np.zeros(heights.shape, np.uint8)
+
+
+def _spot_check(clutter: HeightRaster, window: Window, log: RunLog) -> None:
+    middle = Window(window.row + window.height // 2, window.column + window.width // 2, 0, 0)
+    heights = _Clutter(clutter)(middle.grown(500, 500).overlap(window))[0]
+    log.assume(
+        f"In the middle of the study, clutter is {heights.mean():.1f} m high on average, and up to "
+        f"{heights.max():.0f} m."
+    )
+    if heights.mean() > 25 or (heights.min() >= 10 and not (heights % 10).any() and heights.max() > 20):
+        log.caution(
+            "CLUTTER is unusually high, which would understate interference. Check that it holds heights in "
+            "metres, and not land-cover classes."
+        )
 
 
 def _smooth(shape: tuple[int, ...]) -> tuple[Floats, Ints]:

@@ -125,7 +125,7 @@ def _ray_spacing_km(cell_km: float, step_km: float, far_km: float) -> float:
 
     Large cells get no wider spacing than small ones until that would take over 15 000 rays round a station.
     """
-    return max(min(0.7 * cell_km, max(0.07, step_km, far_km / 2500)), step_km / 2)
+    return max(min(0.7 * cell_km, max(min(0.07, 3 * step_km), far_km / 2500)), min(step_km / 2, 0.07))
 
 
 def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: float) -> Cells | None:
