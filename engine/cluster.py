@@ -34,7 +34,7 @@ class Cluster(Executor):
                 f"SCHEDULER: no Dask scheduler answers at {address} ({error}). Start one, correct the "
                 "address (such as tcp://host:8786), or leave it empty to use this computer."
             ) from None
-        self._shared: dict[int, tuple[Any, Any]] = {}
+        self._shared: tuple[Any, Any] | None = None  # the latest only: Dask frees the rest after their tasks
         self._threads, self._counted_at, self._staffed_at = 0, 0.0, time.monotonic()
         try:
             self._require_same_version()
@@ -52,15 +52,10 @@ class Cluster(Executor):
         return 3 * self._thread_count() + 2
 
     def _submit(self, function: Callable, shared: Any, item: Any) -> Any:
-        if id(shared) not in self._shared:
+        if not self._shared or self._shared[0] is not shared:
             # A task and not scattered data, so that the scheduler can make it again.
-            self._shared[id(shared)] = (
-                shared,
-                self._client.submit(_Parcel.itself, _Parcel(shared), key=_key("shared")),
-            )
-        return self._client.submit(
-            _run, _Parcel((function, item)), self._shared[id(shared)][1], key=_key("task")
-        )
+            self._shared = shared, self._client.submit(_Parcel.itself, _Parcel(shared), key=_key("shared"))
+        return self._client.submit(_run, _Parcel((function, item)), self._shared[1], key=_key("task"))
 
     def _wait(self, future: Any) -> bool:
         import distributed

@@ -94,6 +94,14 @@ def test_a_link_does_not_interfere_with_its_own_receiver(run, layer):
     ]
 
 
+def test_a_station_does_not_interfere_with_itself(run, layer):
+    both = layer((HOME, {**TX, **RX, "name": "A"}), (near(0, 9), {**TX, **RX, "name": "B"}))
+    pairs = [(row["source"], row["receiver"]) for row in assess(run, both, both, "PATHS")]
+    assert pairs == [("B", "A"), ("A", "B")]
+    neighbour = layer((HOME, {**TX, "name": "On the same mast"}))
+    assert len(assess(run, neighbour, both, "PATHS")) == 2
+
+
 def test_independent_sources_agree_with_a_brute_force_simulation(run, layer):
     places = [near(azimuth, km) for azimuth, km in ((0, 55), (100, 60), (220, 70))]
     criterion = {"CRITERION": "custom", "CUSTOM_POINTS": "-160@20; -150@1; -140@0.1"}

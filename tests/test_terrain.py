@@ -52,7 +52,9 @@ def box(west, south, east, north):
 def test_every_reference_dem_gives_a_map_and_its_known_summit(run, layer, name, place, peak_m):
     dem = str(shared_data(f"dem/{name}"))
     result = loss_map(run, layer((place, TX)), DEM=dem, RADIUS=1.5, CELL_SIZE=100)
-    assert 60 < result.bands.min() < result.bands.max() < 220
+    # The station's own cell: free space over the least distance, 10 m, and the antennas' 10 m difference.
+    assert result.bands.min() == pytest.approx(32.4 + 20 * np.log10(1690 * np.hypot(0.01, 0.01)), abs=0.1)
+    assert result.bands.max() < 220
     highest = max(
         profile(run, near(way, 0.6, place), near(way + 180, 0.6, place), DEM=dem)[1].max()
         for way in (0, 45, 90, 135)

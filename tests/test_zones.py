@@ -218,7 +218,7 @@ def test_a_receiver_off_the_map_is_named(run, layer):
 
 
 def test_the_python_api_keeps_a_zone_astride_180_in_one_piece(layer):
-    study = {**PROBE, "PROBE_EIRP": -70, "RECEIVERS": layer(((179.99, -17), RX))}
+    study = {**PROBE, "PROBE_EIRP": -50, "RECEIVERS": layer(((179.99, -17), RX))}
     (zone,) = coordzones.run("protectionzone", **study)["ZONES"]
     assert zone["geometry"].contains(Point(179.99, -17))
     assert 179.8 < zone["geometry"].bounds[0] < 180 < zone["geometry"].bounds[2] < 180.2

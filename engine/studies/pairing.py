@@ -34,11 +34,11 @@ class Pairing:
         self._lows = self.channels_mhz[self._order, 0]
         self._highest = np.maximum.accumulate(self.channels_mhz[self._order, 1])
         self._transmitters = transmitters
-        self._far_ends = np.reshape([_place(s.far_end) for s in transmitters], (-1, 2))
+        self._own_ends = np.reshape([_place(s.far_end or s.site) for s in transmitters], (-1, 2))
         self._by_channel: dict[tuple, Ints] = {}
 
     def sources_for(self, receiver: Station, log: RunLog | None = None) -> Ints:
-        """A link does not interfere with its own receiver."""
+        """A link does not interfere with its own receiver, nor a station with itself."""
         criterion, (low, high) = criterion_of(receiver), receiver.channel_mhz
         key = criterion.id, low, high
         if key not in self._by_channel:
@@ -48,7 +48,7 @@ class Pairing:
             ]
             self._by_channel[key] = np.sort(near[in_band(criterion, (low, high), *self.channels_mhz[near].T)])
         sources = self._by_channel[key]
-        aimed_here = (np.abs(self._far_ends[sources] - _place(receiver.site)) < _SAME_PLACE_DEG).all(1)
+        aimed_here = (np.abs(self._own_ends[sources] - _place(receiver.site)) < _SAME_PLACE_DEG).all(1)
         own = [
             i
             for i in np.flatnonzero(aimed_here)
@@ -68,8 +68,12 @@ def _same_rows(first: Table | None, second: Table) -> set[int]:
 
 
 def _is_own(link: Station, receiver: Station, same_rows: set[int], log: RunLog | None) -> bool:
-    same_ends = np.abs(np.subtract(_place(link.site), _place(receiver.far_end))).max() < _SAME_PLACE_DEG
     same_row = link.row == receiver.row and link.row in same_rows
+    if not link.far_end:
+        if same_row and log:
+            log.assume("A station that is in both layers is not counted against itself.")
+        return same_row
+    same_ends = np.abs(np.subtract(_place(link.site), _place(receiver.far_end))).max() < _SAME_PLACE_DEG
     if same_ends and (same_row or (link.name, link.freq_mhz) == (receiver.name, receiver.freq_mhz)):
         if log:
             log.assume("A link is not counted against its own receiver.")

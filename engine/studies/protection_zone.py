@@ -213,11 +213,12 @@ def _report(request: Request, setup: Setup, summary: ExceedanceSummary, zones: T
     ]
     summary.add_to(report, marks, zones)
     report.heading("Receivers and their strongest existing sources")
+    nobody = "none in band" if request["TRANSMITTERS"] else "none given"
     rows = [
         [
             *(receiver.name, criterion_of(receiver).title, f"{allowance.freq_mhz:.10g}"),
             *(allowance.existing_db if allowance.strongest >= 0 else None, 100 * allowance.left),
-            setup.existing[allowance.strongest].name if allowance.strongest >= 0 else "none in band",
+            setup.existing[allowance.strongest].name if allowance.strongest >= 0 else nobody,
         ]
         for receiver, allowance, _ in sorted(setup.protected, key=lambda one: one.allowance.left)
     ]
