@@ -21,6 +21,12 @@ from coordzones.engine.itu.p452.geometry import reflection_fraction
 _LONG_LEVEL = 24  # samples
 _MOST_LEVELS = 3
 _FAN = 6  # the line-of-sight search splits an interval into this many
+_SIEVE = 8  # one sample in this many is enough to hide most of the others
+
+
+def pick(values: Floats, index: Ints) -> Floats:
+    """`take` for indices that are known to be in range. It saves the check, a third of the time."""
+    return values.take(index, mode="wrap")
 
 
 class Sights(NamedTuple):
@@ -37,11 +43,16 @@ class Sights(NamedTuple):
     """500 step²/a: the Earth's bulge is bend · i · (length − i)."""
 
     def take(self, index: Ints) -> Sights:
-        return Sights(*(part.take(index) for part in self))
+        return Sights(*(pick(part, index) for part in self))
 
     def clearance(self, height: Floats, at: Floats) -> Floats:
         """H_i, of a height relative to the origin's antenna."""
-        return height + at * (self.bend * (self.length - at) - self.climb)
+        result = self.length - at
+        result *= self.bend
+        result -= self.climb
+        result *= at
+        result += height
+        return result
 
 
 class Skyline:
@@ -60,8 +71,8 @@ class Skyline:
         place = np.flatnonzero(concave)
         self._vertex_before = np.cumsum(concave.ravel(), dtype=np.int32)
         roots = self._vertex_before[1 :: height_m.shape[1]] - 1
-        self.vertex_at = np.broadcast_to(self._at, height_m.shape).ravel().take(place)
-        self.vertex_height = self.height.take(place)
+        self.vertex_at = pick(np.broadcast_to(self._at, height_m.shape).ravel(), place)
+        self.vertex_height = pick(self.height, place)
         self._bend = bend
         self._lowered = self.vertex_height - bend * self.vertex_at * self.vertex_at
         self.parent, self._slope = _hull_tree(self.vertex_at, self._lowered, roots)
@@ -73,12 +84,10 @@ class Skyline:
         eye = length * (sights.climb - self._bend * length)
         who, vertex = np.arange(len(found)), found
         while len(who):
-            hidden = eye - self._lowered.take(vertex) > self._slope.take(vertex) * (
-                length - self.vertex_at.take(vertex)
-            )
-            keep = np.flatnonzero(hidden)
-            who, eye, length = who.take(keep), eye.take(keep), length.take(keep)
-            found[who] = vertex = self.parent.take(vertex.take(keep))
+            edge = pick(self._slope, vertex) * (length - pick(self.vertex_at, vertex))
+            keep = (eye - pick(self._lowered, vertex) > edge).nonzero()[0]
+            who, eye, length = pick(who, keep), pick(eye, keep), pick(length, keep)
+            found[who] = vertex = pick(self.parent, pick(vertex, keep))
         return found
 
     def loose_samples(self, sights: Sights) -> Iterator[Ints]:
@@ -92,32 +101,31 @@ class Skyline:
         slope = self._rows * (1 / np.maximum(self._at, 1))
         slope -= bend * self._at
         slope[:, 0] = -np.inf
-        steepest = np.maximum.accumulate(slope, axis=1)
-        visible = np.zeros(slope.shape, bool)
-        np.greater(slope[:, 1:], steepest[:, :-1], out=visible[:, 1:])
-        return Outlook(self, slope.ravel(), visible, self._rough, self._levels)
+        return Outlook(self, slope, self._rough, self._levels)
 
     def clearance(self, sights: Sights, sample: Ints) -> tuple[Floats, Floats]:
         """H_i at a sample of each target's ray, and that sample's distance."""
         at = sample.astype(self.height.dtype)
-        return sights.clearance(self.height.take(sights.first + sample), at), at
+        return sights.clearance(pick(self.height, sights.first + sample), at), at
 
 
 class Outlook:
     """What the origin's antenna sees along each ray, for one radius of the Earth."""
 
-    def __init__(
-        self, skyline: Skyline, slope: Floats, visible: Bools, rough: Bools | None, levels: list[float]
-    ) -> None:
+    def __init__(self, skyline: Skyline, slope: Floats, rough: Bools | None, levels: list[float]) -> None:
         self._skyline, self._levels = skyline, levels
-        self._last_visible = np.maximum.accumulate(np.arange(visible.size, dtype=np.int32) * visible.ravel())
-        self._edges = np.flatnonzero(visible if rough is None else visible & rough)
-        self._edge_slope = slope.take(self._edges)
-        self._edge_at = (self._edges % visible.shape[1]).astype(slope.dtype)
+        self._visible = _records(slope)
+        visible = np.zeros(slope.size, np.int32)
+        visible[self._visible] = 1
+        visible[0] = -1
+        self._visible_before = np.cumsum(visible, out=visible)
+        self._edges = self._visible if rough is None else self._visible[pick(rough, self._visible)]
+        self._edge_slope = pick(slope, self._edges)
+        self._edge_at = (self._edges % slope.shape[1]).astype(slope.dtype)
 
     def horizon(self, sights: Sights) -> Ints:
         """The sample that stands highest as seen from the origin, short of each target."""
-        return self._last_visible.take(sights.first + sights.last) - sights.first
+        return pick(self._visible, pick(self._visible_before, sights.first + sights.last)) - sights.first
 
     def worst_edge(self, sights: Sights, bend: float) -> Ints:
         """For targets in line of sight, the sample with the greatest ν. It is always a visible one."""
@@ -170,6 +178,19 @@ class Outlook:
         return self._edges.take(best) - sights.first
 
 
+def _records(slope: Floats) -> Ints:
+    """Where, in the flattened [ray, sample], a slope exceeds all those before it on its ray.
+
+    A running maximum is slow, and along one axis of two it holds the GIL, so a sieve goes first.
+    """
+    width = slope.shape[1]
+    floor = np.maximum.accumulate(slope[:, 1::_SIEVE], axis=1)
+    place = np.flatnonzero(slope >= floor.take(np.maximum(np.arange(width) - 1, 0) // _SIEVE, 1, mode="wrap"))
+    values = pick(slope, place).astype(float)
+    values += place // width * (np.ptp(values) + 1)  # each ray starts above the one before
+    return place[np.append(True, values[1:] > np.maximum.accumulate(values)[:-1])]
+
+
 def _either_side(at: Floats, last: Ints) -> list[Ints]:
     below = np.minimum(np.maximum(at, 1).astype(np.intp), last)
     return [below, np.minimum(below + 1, last)]
@@ -204,13 +225,15 @@ def _hull_tree(at: Floats, height: Floats, roots: Ints) -> tuple[Ints, Floats]:
     slope = np.diff(height, prepend=height[:1]) / run
     slope[roots] = np.inf
     while True:
-        moving = np.flatnonzero(slope > slope.take(parent))
+        moving = (slope > pick(slope, parent)).nonzero()[0]
         if not len(moving):
             return parent, slope
-        own_at, own_height, above = at.take(moving), height.take(moving), parent.take(moving)
-        while len(moving):
-            parent[moving] = above = parent.take(above)
-            slope[moving] = own = (own_height - height.take(above)) / (own_at - at.take(above))
-            keep = np.flatnonzero(own > slope.take(above))
-            moving, above = moving.take(keep), above.take(keep)
-            own_at, own_height = own_at.take(keep), own_height.take(keep)
+        own_at, own_height, above = pick(at, moving), pick(height, moving), pick(parent, moving)
+        # Stragglers wait for the next round: many steps on small arrays would make threads queue for the GIL.
+        few = len(moving) // 3 if len(moving) > 2000 else 0
+        while len(moving) > few:
+            parent[moving] = above = pick(parent, above)
+            slope[moving] = own = (own_height - pick(height, above)) / (own_at - pick(at, above))
+            keep = (own > pick(slope, above)).nonzero()[0]
+            moving, above = pick(moving, keep), pick(above, keep)
+            own_at, own_height = pick(own_at, keep), pick(own_height, keep)

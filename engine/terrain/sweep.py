@@ -15,8 +15,10 @@ from coordzones.engine.itu.arrays import Bools, Floats, Ints
 from coordzones.engine.itu.p452 import geometry
 from coordzones.engine.itu.p452.geometry import CLUTTER_FREE_KM, PathGeometry
 from coordzones.engine.itu.p452.radiometeorology import BETA_RADIUS_KM, median_radius_km
-from coordzones.engine.terrain.skyline import Sights, Skyline
+from coordzones.engine.terrain.skyline import Sights, Skyline, pick
 from coordzones.engine.terrain.stretches import surface_along
+
+_STRIDE_SIZE = 100_000
 
 
 class Rays(NamedTuple):
@@ -179,7 +181,7 @@ def _taut_string(skyline: Skyline, view: _View, beta: Sights, tilt: Floats) -> _
     """
     length, climb, bend = beta.length, beta.climb, beta.bend
     low, high = np.minimum(view.horizon_t, view.horizon_r), np.maximum(view.horizon_t, view.horizon_r)
-    best = np.full((5, len(length)), -np.inf, length.dtype)
+    best = [np.full_like(length, -np.inf) for _ in _String._fields]
     for at in (low, high):
         _raise_to(
             best, skyline.height.take(beta.first + at.astype(np.intp)), at, length, climb, bend, tilt, None
@@ -189,39 +191,48 @@ def _taut_string(skyline: Skyline, view: _View, beta: Sights, tilt: Floats) -> _
         np.maximum(best[4], clearance / (length - at), out=best[4])
 
     who, vertex = np.arange(len(length)), view.vertex
-    state, running = np.stack([length, climb, bend, tilt, low, high]), best
+    state, running = [length, climb, bend, tilt, low, high], best
     while True:
-        at = skyline.vertex_at.take(vertex)
-        walking = at > state[4]
+        walking = pick(skyline.vertex_at, vertex) > state[4]
         count = np.count_nonzero(walking)
-        if count <= 0.6 * len(
-            who
-        ):  # dropping the finished targets at every step would cost more than it saves
-            if running is not best:
-                best[:, who] = running
+        # Dropping the finished targets at every step would cost more than it saves.
+        if count <= 0.6 * len(who):
+            for whole, part in zip(best, running) if running is not best else ():
+                whole[who] = part
             if not count:
                 return _String(*best)
-            keep = np.flatnonzero(walking)
-            who, vertex, at = who.take(keep), vertex.take(keep), at.take(keep)
-            state, running = state.take(keep, axis=1), running.take(keep, axis=1)
+            keep = walking.nonzero()[0]
+            who, vertex = pick(who, keep), pick(vertex, keep)
+            state, running = ([pick(row, keep) for row in rows] for rows in (state, running))
+        # The last few targets take several steps at once, which keeps the arrays large.
+        chain = [vertex]
+        for _ in range(min(_STRIDE_SIZE // len(who), 16) - 1):
+            chain.append(pick(skyline.parent, chain[-1]))
+        steps = np.stack(chain) if len(chain) > 1 else vertex
+        at = pick(skyline.vertex_at, steps)
         outside = (at < state[4]) | (at > state[5])
-        _raise_to(running, skyline.vertex_height.take(vertex), at, *state[:4], outside)
-        vertex = skyline.parent.take(vertex)
+        _raise_to(running, pick(skyline.vertex_height, steps), at, *state[:4], outside)
+        vertex = pick(skyline.parent, chain[-1])
 
 
 def _raise_to(best: Floats, height: Floats, at: Floats, *line: Floats) -> None:
+    """`height` and `at` are [target], or [step, target]."""
     length, climb, bend, tilt, outside = line
+
+    def keep(which: int, values: Floats) -> None:
+        np.maximum(best[which], values.max(0) if values.ndim > 1 else values, out=best[which])
+
     above = height - tilt * at
     if outside is not None:
         above -= outside.astype(above.dtype) * 1e30
-    np.maximum(best[0], above, out=best[0])
+    keep(0, above)
     above = height - climb * at  # (165d)
-    np.maximum(best[1], above, out=best[1])
-    np.maximum(best[2], above / at, out=best[2])
+    keep(1, above)
+    keep(2, above / at)
     above /= length - at
-    np.maximum(best[3], above, out=best[3])
+    keep(3, above)
     above += bend * at
-    np.maximum(best[4], above, out=best[4])
+    keep(4, above)
 
 
 def _beta_view(
@@ -278,7 +289,7 @@ def _flat_nu(sights: Sights, height_t: Floats, height_r: Floats) -> Floats:
     flat = sights._replace(climb=(height_r - height_t) / length)
 
     def either_side(at: Floats, last: Floats) -> tuple[Floats, Floats]:
-        below = np.minimum(np.maximum(np.floor(at), 1), last)
+        below = np.minimum(np.floor(at).clip(1, np.inf), last)
         return below, np.minimum(below + 1, last)
 
     near, far = (

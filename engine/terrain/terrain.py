@@ -105,28 +105,31 @@ class Terrain:
         )
 
     def fan(self, lon_deg: float, lat_deg: float, azimuth_deg: Floats, steps: int) -> Samples:
-        """[ray, steps + 1], at `step_km`, for a narrow bundle of rays in order of azimuth.
+        """[ray, steps + 1], at `step_km`, for rays in order of azimuth.
 
-        Three rays are traced, and the rest are blended from them in a way that is exact on a plane.
+        Three rays of each narrow bundle are traced, and the rest are blended from them in a way that is
+        exact on a plane. On the Earth it stays within a twentieth of a step.
         """
-        middle = (azimuth_deg[0] + azimuth_deg[-1]) / 2
-        half = max(math.radians(azimuth_deg[-1] - middle), 1e-4)
-        turn = np.radians(azimuth_deg - middle)[:, None]
-        odd = (np.sin(turn) / math.sin(half)).astype(np.float32)
-        even = np.square(np.sin(turn / 2) / math.sin(half / 2)).astype(np.float32)
-        three = np.ones(3)
-        guides = (
-            lon_deg * three,
-            lat_deg * three,
-            middle + np.degrees([-half, 0, half]),
-            steps * self.step_km * three,
-        )
+        km, tightness = steps * self.step_km, max(1.0, math.tan(math.radians(min(abs(lat_deg), 89))))
+        widest_deg = min(math.degrees((self.step_km * EARTH_RADIUS_KM / (km * km * tightness)) ** (1 / 3)), 45)
+        starts = np.flatnonzero(np.diff((azimuth_deg - azimuth_deg[0]) // widest_deg, prepend=-1))
+        stops = np.append(starts[1:], len(azimuth_deg))
+        middle = (azimuth_deg[starts] + azimuth_deg[stops - 1]) / 2
+        half = np.maximum(np.radians(azimuth_deg[stops - 1] - middle), 1e-4)
+        turn, span = np.radians(azimuth_deg - middle.repeat(stops - starts)), half.repeat(stops - starts)
+        odd = (np.sin(turn) / np.sin(span)).astype(np.float32)[:, None]
+        even = np.square(np.sin(turn / 2) / np.sin(span / 2)).astype(np.float32)[:, None]
+        guides = (middle[:, None] + np.degrees(half)[:, None] * [-1, 0, 1]).ravel()
+        ones = np.ones(len(guides))
 
         def pixels(on: Surface) -> Floats:
-            left, centre, right = on.frame.along(*guides, steps, on.window).transpose(1, 0, 2)[:, :, None]
-            result = odd * ((right - left) / 2)
-            result += even * ((right + left) / 2 - centre)
-            result += centre
+            traced = on.frame.along(lon_deg * ones, lat_deg * ones, guides, km * ones, steps, on.window)
+            result = np.empty((2, len(azimuth_deg), steps + 1), np.float32)
+            for i, rays in enumerate(map(slice, starts, stops)):
+                left, centre, right = (traced[:, 3 * i + side, None] for side in range(3))
+                bundle = np.multiply(odd[rays], (right - left) / 2, out=result[:, rays])
+                bundle += even[rays] * ((right + left) / 2 - centre)
+                bundle += centre
             return result
 
         return self._sample((len(azimuth_deg), steps + 1), pixels)

@@ -13,23 +13,26 @@ import numpy as np
 
 from coordzones.engine import geodesy
 from coordzones.engine.itu.arrays import Bools, Floats, Ints
-from coordzones.engine.itu.p452.radiometeorology import EARTH_RADIUS_KM
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.frame import Window
 from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.ground import MISSING, ZONE_BITS
 from coordzones.engine.terrain.paths import Ends, Paths, trace_paths
+from coordzones.engine.terrain.skyline import pick
 from coordzones.engine.terrain.sweep import Rays, Targets, last_sample, least_distance_km, sweep_geometry
 from coordzones.engine.terrain.terrain import Terrain
 
-_MOST_SAMPLES = 400_000
-_MOST_CELLS = 100_000
+# Smaller wedges would suit the cache, but their short array operations make threads queue for the GIL.
+_MOST_SAMPLES = 1_500_000
+_MOST_CELLS = 250_000
+_WEDGE_COST = 300_000  # the samples that take as long as starting a wedge
 _EAST, _NORTH, _TURN, _LON, _LAT, _CENTRE_LON, _CENTRE_LAT = range(7)
 
 
 class Wedge(NamedTuple):
     origin: Ends
-    azimuths_rad: tuple[float, float]
+    azimuths_rad: tuple[float, float] | None
+    """None for the few cells all round the station that are too close to be swept."""
     ray_spacing_km: float
     tile: Window
     block: int
@@ -48,6 +51,17 @@ class Cells(NamedTuple):
     paths: Paths
     lon_deg: Floats
     lat_deg: Floats
+
+
+class _Sector(NamedTuple):
+    start: float
+    stop: float
+    blocks: Ints
+    far_km: float
+    spacing_km: float
+    samples: float
+    load: float
+    """1 is a full wedge."""
 
 
 class Tile:
@@ -89,35 +103,56 @@ class Tile:
         ]
         corners = np.stack([_corners(values)[:, self._rows, self._columns] for values in nodes])
         reach_km = _corners(km).max(0)[self._rows, self._columns]
-        tightness = max(1.0, math.tan(math.radians(min(abs(origin.lat_deg), 89))))
 
-        def divide(start: float, stop: float, blocks: Ints) -> Iterator[Wedge]:
+        def sector(start: float, stop: float, blocks: Ints) -> _Sector:
             east, north = corners[_EAST][:, blocks], corners[_NORTH][:, blocks]
             blocks = blocks[
                 (_side(east, north, start).max(0) > -1e-3) & (_side(east, north, stop).min(0) < 1e-3)
             ]
-            if not len(blocks):
-                return
-            far_km, width = float(reach_km[blocks].max()), stop - start
-            spacing_km = _ray_spacing_km(self._cell_km, self._step_km, far_km)
-            cells = len(blocks) * self._block**2
-            rays = 1 if self._uniform else min(width * far_km / spacing_km, cells)
-            load = max(rays * far_km / self._step_km / _MOST_SAMPLES, cells / _MOST_CELLS)
-            # `Terrain.fan` blends its rays; keep that within a twentieth of a step.
-            blend_km = 0 if self._uniform else 0.05 * width**3 * far_km**2 * tightness / EARTH_RADIUS_KM
-            load = max(load, (blend_km / (self._step_km / 20)) ** (1 / 3))
-            if load > 1 and width * far_km > 2 * spacing_km:
-                edges = np.linspace(start, stop, min(math.ceil(load), 6) + 1)
+            return self._sector(start, stop, blocks, float(reach_km[blocks].max(initial=0)))
+
+        def wedge(azimuths: tuple[float, float] | None, spacing_km: float, blocks: Ints) -> Wedge:
+            place = self.window, self._block, self._rows[blocks], self._columns[blocks]
+            return Wedge(origin, azimuths, spacing_km, *place, corners[:, :, blocks])
+
+        def divide(whole: _Sector) -> Iterator[Wedge]:
+            start, stop, blocks, far_km, spacing_km, *_ = whole
+            if whole.load > 1 and (stop - start) * far_km > 2 * spacing_km:
+                edges = np.linspace(start, stop, min(math.ceil(whole.load), 6) + 1)
                 for first, second in zip(edges, edges[1:]):
-                    yield from divide(float(first), float(second), blocks)
-            else:
-                place = self.window, self._block, self._rows[blocks], self._columns[blocks]
-                yield Wedge(origin, (start, stop), spacing_km, *place, corners[:, :, blocks])
+                    yield from divide(sector(float(first), float(second), blocks))
+            elif len(blocks):
+                yield wedge((start, stop), spacing_km, blocks)
 
         everything = np.arange(len(self._rows))
-        return [
-            wedge for i in range(8) for wedge in divide(i * math.pi / 4, (i + 1) * math.pi / 4, everything)
-        ]
+        octants = [sector(i * math.pi / 4, (i + 1) * math.pi / 4, everything) for i in range(8)]
+        wedges = [part for whole in self._merged(octants) for part in divide(whole)]
+        gaps_km = np.maximum(np.maximum(corners[:_TURN].min(1), -corners[:_TURN].max(1)), 0)
+        close = np.flatnonzero(np.hypot(*gaps_km) < 1.01 * least_distance_km(self._step_km))
+        return [*wedges, wedge(None, 0, close)] if len(close) else wedges
+
+    def _sector(self, start: float, stop: float, blocks: Ints, far_km: float) -> _Sector:
+        spacing_km = _ray_spacing_km(self._cell_km, self._step_km, far_km)
+        cells = len(blocks) * self._block**2
+        rays = 1 if self._uniform else min((stop - start) * far_km / spacing_km, cells)
+        samples = rays * far_km / self._step_km
+        load = max(samples / _MOST_SAMPLES, cells / _MOST_CELLS)
+        return _Sector(start, stop, blocks, far_km, spacing_km, samples, load)
+
+    def _merged(self, sectors: list[_Sector]) -> Iterator[_Sector]:
+        """Neighbours that are small and reach about as far are swept together, up to less than half a turn."""
+        held = sectors[0]
+        for new in sectors[1:]:
+            both = self._sector(
+                held.start, new.stop, np.union1d(held.blocks, new.blocks), max(held.far_km, new.far_km)
+            )
+            wasted = both.samples - held.samples - new.samples
+            if len(held.blocks) and both.load <= 1 and wasted < _WEDGE_COST and new.stop - held.start < 3:
+                held = both
+            else:
+                yield held
+                held = new
+        yield held
 
 
 def _ray_spacing_km(cell_km: float, step_km: float, far_km: float) -> float:
@@ -130,49 +165,42 @@ def _ray_spacing_km(cell_km: float, step_km: float, far_km: float) -> float:
 
 def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: float) -> Cells | None:
     """The paths to antennas `height_m` above each of the wedge's cells, if it has any."""
-    block, (start, stop) = wedge.block, wedge.azimuths_rad
+    block = wedge.block
     east, north = _spread(wedge.corners[_EAST], block), _spread(wedge.corners[_NORTH], block)
-    north[(east == 0) & (north == 0)] = 1e-9
     within = np.arange(block, dtype=np.int32)
     row = wedge.block_rows.astype(np.int32) * block + within[:, None, None]
     column = wedge.block_columns.astype(np.int32) * block + within[:, None]
     # Plain products, and not angles, decide this: neighbouring wedges must agree to the last bit.
-    inside = (_side(east, north, start) >= 0) & (_side(east, north, stop) < 0)
+    square_km = east * east + north * north
+    inside = square_km < least_distance_km(terrain.step_km) ** 2
+    start, stop = wedge.azimuths_rad or (0.0, 0.0)
+    if wedge.azimuths_rad:
+        inside = ~inside & (_side(east, north, start) >= 0) & (_side(east, north, stop) < 0)
     chosen = np.flatnonzero(inside & ((row < wedge.tile.height) & (column < wedge.tile.width)))
     if not len(chosen):
         return None
-    east, north = east.take(chosen), north.take(chosen)
-    km = np.sqrt(east * east + north * north)
-    near = km < least_distance_km(terrain.step_km)
-    count = len(km) - np.count_nonzero(near)
-    if count < len(km):
-        order = np.argsort(near, kind="stable")
-        chosen, east, north, km = (values.take(order) for values in (chosen, east, north, km))
+    east, north, km = pick(east, chosen), pick(north, chosen), np.sqrt(pick(square_km, chosen))
     turn = np.arctan2(_side(east, north, start), east * math.sin(start) + north * math.cos(start))
     azimuth = (turn + start) * (180 / math.pi)
 
     def at_cells(quantity: int) -> Floats:
-        return _spread(wedge.corners[quantity], block).take(chosen)
+        return pick(_spread(wedge.corners[quantity], block), chosen)
 
-    parts = []
-    if count:
-        centre_lat = at_cells(_CENTRE_LAT)[:count]
-        weather = climate.at(at_cells(_CENTRE_LON)[:count] if climate.varies else 0, centre_lat)
-        geometry, gaps = _sweep(
-            wedge, terrain, climate, turn[:count], km[:count], (height_m, centre_lat, *weather)
-        )
-        parts.append(Paths(geometry, azimuth[:count], (azimuth + at_cells(_TURN) + 180)[:count], gaps))
-    if count < len(km):
-        ends = geodesy.along(*wedge.origin[:2], azimuth[count:], km[count:])
-        parts.append(trace_paths(terrain, climate, wedge.origin, Ends(*ends, height_m)))
-    index = (row * wedge.tile.width + column).take(chosen)
-    return Cells(index, Paths.joined(parts), at_cells(_LON), at_cells(_LAT))
+    if wedge.azimuths_rad:
+        centre_lat = at_cells(_CENTRE_LAT)
+        weather = climate.at(at_cells(_CENTRE_LON) if climate.varies else 0, centre_lat)
+        geometry, gaps = _sweep(wedge, terrain, climate, turn, km, (height_m, centre_lat, *weather))
+        paths = Paths(geometry, azimuth, azimuth + at_cells(_TURN) + 180, gaps)
+    else:
+        ends = geodesy.along(*wedge.origin[:2], azimuth, np.maximum(km, 1e-9))
+        paths = trace_paths(terrain, climate, wedge.origin, Ends(*ends, height_m))
+    return Cells(pick(row * wedge.tile.width + column, chosen), paths, at_cells(_LON), at_cells(_LAT))
 
 
 def _sweep(wedge: Wedge, terrain: Terrain, climate: Climate, turn: Floats, km: Floats, rest: tuple) -> tuple:
     """Each cell takes the nearest ray, and its ground from that ray, so that its profile is a real one."""
     lon, lat, antenna_m = wedge.origin
-    (start, stop), far_km = wedge.azimuths_rad, float(km.max())
+    (start, stop), far_km = wedge.azimuths_rad or (0.0, 0.0), float(km.max())
     count = 1 if terrain.is_uniform else math.ceil((stop - start) * far_km / wedge.ray_spacing_km)
     ray = np.minimum((turn * (count / (stop - start))).astype(np.intp), count - 1)
     used = np.zeros(count, bool)
