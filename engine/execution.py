@@ -116,6 +116,29 @@ class Threads(Executor):
         return bool(futures.wait([future], POLL_SECONDS).done)
 
 
+class Aside:
+    """A context manager: one more thread, for the reading and writing that would leave the workers idle."""
+
+    def __init__(self, threads: int | None, log: RunLog) -> None:
+        self._pool = None
+        if threads != 1:
+            self._pool = futures.ThreadPoolExecutor(1, "coordzones-aside", setattr, (_thread, "log", log))
+
+    def __enter__(self) -> Aside:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+
+    def start(self, function: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:
+        """Calls run in order. What this returns waits for the result."""
+        if self._pool:
+            return self._pool.submit(function, *arguments).result
+        result = function(*arguments)
+        return lambda: result
+
+
 def executor_for(scheduler: str | None, threads: int | None, log: RunLog) -> Executor:
     if not scheduler:
         return Threads(threads, log)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import importlib.util
 import sys
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,6 +24,7 @@ from coordzones.engine.itu.arrays import Bools, Floats
 BLOCK = 256
 _MASK_ALL_VALID, _MASK_NODATA = 1, 8  # GDAL's flags
 _OPTIONS = {"TILED": "YES", "INTERLEAVE": "BAND", "COMPRESS": "DEFLATE", "ZLEVEL": "1", "BIGTIFF": "IF_SAFER"}
+_WARNING_FILTERS = threading.Lock()  # all threads share them, and rasterio changes them too
 
 
 @dataclass
@@ -95,7 +97,7 @@ class _Rasterio(_File):
     def __init__(self, path: str, update: bool) -> None:
         import rasterio
 
-        with self._errors(), warnings.catch_warnings():
+        with self._errors(), _WARNING_FILTERS, warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)  # callers refuse these
             self._file = rasterio.open(path, "r+", num_threads="all_cpus") if update else rasterio.open(path)
 
@@ -167,7 +169,8 @@ class _Rasterio(_File):
         # Any transform but the identity, which rasterio warns of.
         shapes = rasterio.features.shapes(mask, mask > 0, transform=rasterio.Affine(2, 0, 0, 0, 2, 0))
         origin = transform[0], transform[3]
-        return [[np.array(ring) / 2 + origin for ring in shape["coordinates"]] for shape, _ in shapes]
+        with _WARNING_FILTERS:
+            return [[np.array(ring) / 2 + origin for ring in shape["coordinates"]] for shape, _ in shapes]
 
     @staticmethod
     @contextmanager

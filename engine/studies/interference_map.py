@@ -119,14 +119,14 @@ def _map(scene: Scene, setup: Setup) -> Outcome:
         sums = aggregator.sums(tile)
         points = budget.over(sums.level_dbw, np.array(setup.levels_dbw, np.float32)[:, None, None])
         worst = points.max(0)
-        exceedance.write(tile.window, np.concatenate([worst[None], points]), tile.computed)
-        interference.write(tile.window, sums.level_dbw, tile.computed)
+        aggregator.run.write(exceedance, tile, np.concatenate([worst[None], points]))
+        aggregator.run.write(interference, tile, sums.level_dbw)
         summary.add(tile.window, worst, tile.computed)
         for tracer in tracers:
             tracer.add(tile.window, worst, tile.computed)
         if sums.strongest is not None:
             leader = np.take_along_axis(sums.strongest, points.argmax(0)[None], 0) + 1
-            dominant.write(tile.window, classes[leader], tile.computed)
+            aggregator.run.write(dominant, tile, classes[leader])
             led += np.bincount(leader[0][tile.computed], minlength=len(led))
             harmed += np.bincount(leader[0][tile.computed & (worst > 0)], minlength=len(led))
 

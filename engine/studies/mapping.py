@@ -9,7 +9,9 @@ from typing import Any, Callable
 import numpy as np
 
 from coordzones.engine.errors import InputError
-from coordzones.engine.itu.arrays import Ints
+from coordzones.engine.execution import Aside
+from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.outputs.rasters import RasterOutput
 from coordzones.engine.raster_io import BLOCK
 from coordzones.engine.stations.fleet import end_of
 from coordzones.engine.stations.model import Station
@@ -38,6 +40,8 @@ class MapRun:
         """A study holds `cell_bytes` for each cell of a tile, and sweeps each tile about `sweeps` times."""
         self._scene, self._height_m = scene, scene.request["PROBE_HEIGHT"]
         self._executor = scene.executor()
+        self._aside = scene.enter_context(Aside(scene.request.get("THREADS"), scene.log))
+        self._writes: list[Callable[[], None]] = []
         whole = scene.grid.window
         most = min(max(int(math.sqrt(TILE_BYTES / cell_bytes)) // BLOCK, 1) * BLOCK, _LONGEST_SIDE)
         rows, columns = (
@@ -49,13 +53,19 @@ class MapRun:
         scene.check_heights([("PROBE_HEIGHT", self._height_m)])
 
     def tiles(self) -> Iterator[Tile]:
+        """While one is swept, the next is prepared and the last is written."""
         scene, computed, finished = self._scene, 0, 0
-        for window in self._windows:
+        starts = (self._aside.start(Tile, scene.grid, w, scene.medium.terrain) for w in self._windows)
+        coming = next(starts, None)
+        while coming:
             scene.log.check()
-            tile = Tile(scene.grid, window, scene.medium.terrain)
+            tile, coming = coming(), next(starts, None)
             computed += int(tile.computed.sum())
+            earlier, self._writes = self._writes, []
             yield tile
-            finished += window.size
+            for wait in earlier if coming else (*earlier, *self._writes):
+                wait()
+            finished += tile.window.size
             self._done = self._work * finished // scene.grid.window.size
             scene.log.progress(0.95 * self._done / self._work)
         if not computed:
@@ -65,6 +75,10 @@ class MapRun:
         if computed < finished:
             scene.log.assume(f"{finished - computed:,} cells, where the DEM has no data, are not computed.")
         scene.warn_of_gaps(self._gaps, self._paths)
+
+    def write(self, raster: RasterOutput, tile: Tile, bands: Floats) -> None:
+        """It is in the file by the time that `tiles` ends. Do not change `bands` afterwards."""
+        self._writes.append(self._aside.start(raster.write, tile.window, bands, tile.computed))
 
     def sweep(
         self, tile: Tile, evaluate: Evaluate, sites: list[tuple[Ends, Any]]

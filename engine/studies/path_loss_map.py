@@ -45,7 +45,7 @@ def run(request: Request) -> Outcome:
                 for band, loss in zip(least, losses):
                     band[cells] = np.minimum(band.take(cells), loss)
             least = least.reshape(-1, *tile.computed.shape)
-            raster.write(tile.window, least, tile.computed)
+            mapping.write(raster, tile, least)
             preview.add(tile.window, least[0], tile.computed)
         title = f"Path loss, {percents[0]:g} % of time"
         raster.finish(log, title=title, **map_results.run_facts(request, stations))

@@ -148,8 +148,8 @@ def _map(scene: Scene, setup: Setup) -> Outcome:
                 for tracer in tracers[i]:
                     log.check()
                     tracer.add(tile.window, alone.reshape(shape), tile.computed)
-        exceedance.write(tile.window, bands.reshape(-1, *shape), tile.computed)
-        greatest.write(tile.window, eirp.reshape(1, *shape), tile.computed)
+        mapping.write(exceedance, tile, bands.reshape(-1, *shape))
+        mapping.write(greatest, tile, eirp.reshape(1, *shape))
         summary.add(tile.window, bands[0].reshape(shape), tile.computed)
 
     check_beams(scene, receivers, lambda i, cells: _judge(cells, scene.medium, [protected[i]])[0][0][0])

@@ -111,7 +111,9 @@ class Terrain:
         exact on a plane. On the Earth it stays within a twentieth of a step.
         """
         km, tightness = steps * self.step_km, max(1.0, math.tan(math.radians(min(abs(lat_deg), 89))))
-        widest_deg = min(math.degrees((self.step_km * EARTH_RADIUS_KM / (km * km * tightness)) ** (1 / 3)), 45)
+        widest_deg = min(
+            math.degrees((self.step_km * EARTH_RADIUS_KM / (km * km * tightness)) ** (1 / 3)), 45
+        )
         starts = np.flatnonzero(np.diff((azimuth_deg - azimuth_deg[0]) // widest_deg, prepend=-1))
         stops = np.append(starts[1:], len(azimuth_deg))
         middle = (azimuth_deg[starts] + azimuth_deg[stops - 1]) / 2

@@ -23,8 +23,8 @@ from coordzones.engine.terrain.sweep import Rays, Targets, last_sample, least_di
 from coordzones.engine.terrain.terrain import Terrain
 
 # Smaller wedges would suit the cache, but their short array operations make threads queue for the GIL.
-_MOST_SAMPLES = 1_500_000
-_MOST_CELLS = 250_000
+_MOST_SAMPLES = 1_000_000
+_MOST_CELLS = 200_000
 _WEDGE_COST = 300_000  # the samples that take as long as starting a wedge
 _EAST, _NORTH, _TURN, _LON, _LAT, _CENTRE_LON, _CENTRE_LAT = range(7)
 
@@ -140,7 +140,7 @@ class Tile:
         return _Sector(start, stop, blocks, far_km, spacing_km, samples, load)
 
     def _merged(self, sectors: list[_Sector]) -> Iterator[_Sector]:
-        """Neighbours that are small and reach about as far are swept together, up to less than half a turn."""
+        """Small neighbours that reach about as far are swept together, up to less than half a turn."""
         held = sectors[0]
         for new in sectors[1:]:
             both = self._sector(
