@@ -4,7 +4,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from osgeo import gdal
 from qgis.core import QgsProcessingException, QgsRasterLayer
@@ -15,10 +15,14 @@ from coordzones.engine import geodesy, raster_io
 from coordzones.engine.data import RasterSource
 from coordzones.engine.runlog import RunLog
 from coordzones.engine.terrain import surface
+from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.frame import Window
+from coordzones.engine.terrain.grid import choose_grid
 from coordzones.engine.terrain.heights import HeightRaster
+from coordzones.engine.terrain.paths import Ends
 from coordzones.engine.terrain.regions import Runs
 from coordzones.engine.terrain.terrain import Terrain
+from coordzones.engine.terrain.wedges import Tile, sweep_wedge
 
 
 def profile(run, start, end, **parameters):
@@ -284,6 +288,36 @@ def test_paths_and_fans_follow_true_geodesics(tmp_path, lat, km):
     assert terrain.fan(0.0, lat, azimuths, steps).height_m == pytest.approx(
         (85 - true_lat) * 10 + 0.5, abs=5e-4
     )
+
+
+@pytest.mark.parametrize(("lat", "km"), [(0, 8), (55, 150), (72, 400)])
+def test_a_wide_fan_stays_within_a_twentieth_of_a_step(tmp_path, lat, km):
+    rows = np.tile(np.arange(1000, dtype="float32")[:, None], (1, 3000)) + 1
+    dem = HeightRaster(
+        RasterSource(write_raster(tmp_path / "dem.tif", rows, -15, lat + 5, 0.01)), "DEM", "m", RunLog()
+    )
+    azimuths = np.linspace(20, 155, 200)
+    terrain = Terrain(*geodesy.along(0.0, lat, azimuths[:, None], [0, km]), dem, None, False, None, RunLog())
+    steps = int(km / terrain.step_km)
+    true_lat = geodesy.along(0.0, lat, azimuths[:, None], np.arange(steps + 1) * terrain.step_km)[1]
+    error_rows = terrain.fan(0.0, lat, azimuths, steps).height_m - ((lat + 5 - true_lat) * 100 + 0.5)
+    assert np.abs(error_rows).max() * 1.11 < terrain.step_km / 20
+
+
+@settings(max_examples=40, deadline=None)
+@given(
+    azimuth=st.sampled_from([0, 45, 90, 200]) | st.floats(0, 360),
+    km=st.sampled_from([0, 0.1]) | st.floats(0, 30),
+    cell_m=st.sampled_from([60, 100, 700, 5000]),
+)
+def test_wedges_hold_every_cell_once(azimuth, km, cell_m):
+    lon, lat = np.array([-3.0]), np.array([55.5])
+    grid = choose_grid(lon, lat, None, 10, cell_m, None, None, RunLog())
+    terrain = Terrain(*grid.outline(), None, None, False, None, RunLog())
+    tile, climate = Tile(grid, grid.window, terrain), Climate.chosen(45, 325, None, RunLog())
+    wedges = tile.wedges(Ends(*near(azimuth, km), 20.0))
+    found = [cells.index for wedge in wedges if (cells := sweep_wedge(wedge, terrain, climate, 10))]
+    assert sorted(np.concatenate(found)) == list(range(grid.window.size))
 
 
 @given(seed=st.integers(0, 10**6), fill=st.floats(0, 1))
