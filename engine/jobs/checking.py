@@ -81,7 +81,8 @@ def _number(parameter: Parameter, value: Any) -> float:
 
 def _in_words(value: Any) -> str:
     if isinstance(value, Table):
-        return f"{value.path.name if value.path else 'a layer in memory'}, {len(value.rows)} rows"
+        rows = "1 row" if len(value.rows) == 1 else f"{len(value.rows)} rows"
+        return f"{value.path.name if value.path else 'a layer in memory'}, {rows}"
     if isinstance(value, RasterSource):
         return value.path.split("?")[0].replace("\\", "/").rsplit("/", 1)[-1]  # no folders, no URL tokens
     if isinstance(value, Extent):

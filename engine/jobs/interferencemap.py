@@ -1,6 +1,6 @@
 from coordzones.engine.jobs import shared
 from coordzones.engine.jobs.declaration import Group, Job, Output, Product
-from coordzones.engine.jobs.shared_criteria import CRITERIA, CRITERION, SHARING
+from coordzones.engine.jobs.shared_criteria import CRITERIA, CRITERION, SHARING, WHICH_CRITERION
 
 JOB = Job(
     id="interferencemap",
@@ -17,7 +17,7 @@ JOB = Job(
         shared.stations(
             "MORE_TRANSMITTERS", "More transmitters", "A second layer, such as earth stations.", advanced=True
         ),
-        CRITERION,
+        CRITERION.but(help=f"Needed unless you give custom levels. {WHICH_CRITERION}"),
         *shared.TERRAIN,
         shared.FREQUENCY.but(
             label="Receiver's frequency (MHz)",

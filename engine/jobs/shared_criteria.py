@@ -6,14 +6,16 @@ from coordzones.engine.criteria.catalogue import CATALOGUE, CUSTOM
 from coordzones.engine.jobs.declaration import Kind, Parameter
 from coordzones.engine.jobs.shared import number
 
+WHICH_CRITERION = (
+    "For earth stations, take sa1160 (geostationary satellites), or sa1026 or sa1027 (low orbits); for fixed "
+    "links, f758; for radionavigation, m2031; for radiosondes, rs1884; for radio astronomy, ra769. The "
+    "algorithm criteria lists their levels. With custom, give your own levels under the advanced parameters."
+)
 CRITERION = Parameter(
     "CRITERION",
     Kind.CHOICE,
     "Protection criterion",
-    "Needed unless every receiver names its own. For earth stations, take sa1160 (geostationary satellites), "
-    "or sa1026 or sa1027 (low orbits); for fixed links, f758; for radionavigation, m2031; for radiosondes, "
-    "rs1884; for radio astronomy, ra769. The algorithm criteria lists their levels. With custom, give your "
-    "own levels under the advanced parameters.",
+    f"Needed unless every receiver names its own. {WHICH_CRITERION}",
     choices=(*CATALOGUE, CUSTOM),
     captions=(*(criterion.title for criterion in CATALOGUE.values()), "Custom levels"),
 )
