@@ -64,16 +64,17 @@ def mirrored_dem(folder):
     return str(path)
 
 
-def write_layer(path, features):
+def write_layer(path, features, epsg=4326):
     items = [
         {
             "type": "Feature",
             "properties": fields,
-            "geometry": {"type": "LineString" if np.ndim(at) == 2 else "Point", "coordinates": at},
+            "geometry": {"type": ("Point", "LineString", "Polygon")[np.ndim(at) - 1], "coordinates": at},
         }
         for at, fields in features
     ]
-    path.write_text(json.dumps({"type": "FeatureCollection", "features": items}))
+    crs = {"type": "name", "properties": {"name": f"EPSG:{epsg}"}}
+    path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": items}))
     return str(path)
 
 

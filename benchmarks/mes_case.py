@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import json
 from pathlib import Path
 from typing import Any
+
+from cases import write_layer
 
 # Transmitter and receiver, as longitude and latitude: on hills of the Scottish Borders.
 _HOPS = (
@@ -27,16 +28,16 @@ def prepare(folder: Path, dem: str, scale: int) -> dict[str, Any]:
     """Write the layers, and return the parameters. `dem` covers N55W003 and N55W004."""
     radio = {"freq_mhz": 2010, "bw_mhz": 7, "height_m": 40, "eirp_dbw": 33, "gain_dbi": 33}
     radio.update(feeder_loss_db=2, noise_figure_db=4)
-    links = [("LineString", ends, {"name": f"Hop {n}", **radio}) for n, ends in enumerate(_HOPS, 1)]
+    links = [(ends, {"name": f"Hop {n}", **radio}) for n, ends in enumerate(_HOPS, 1)]
     areas = []
     for number, name in enumerate(("West", "East")):
         west, east = (_WEST_M + (number + side) * _SIDE_M // 2 for side in (0, 1))
         south, north = _SOUTH_M, _SOUTH_M + _SIDE_M
         ring = [(west, south), (east, south), (east, north), (west, north), (west, south)]
-        areas.append(("Polygon", [ring], {"name": name, "carriers": 10}))
+        areas.append(([ring], {"name": name, "carriers": 10}))
     return {
-        "LINKS": _write(folder / "mes_links.geojson", 4326, links),
-        "AREAS": _write(folder / "mes_areas.geojson", 32630, areas),
+        "LINKS": write_layer(folder / "mes_links.geojson", links),
+        "AREAS": write_layer(folder / "mes_areas.geojson", areas, 32630),
         "DEM": dem,
         "CELL_SIZE": _CELL_M,
         "MES_EIRP": 0,
@@ -50,13 +51,3 @@ def prepare(folder: Path, dem: str, scale: int) -> dict[str, Any]:
         "ZONES": str(folder / "mes_zones.gpkg"),
         "REPORT": str(folder / "mes_report.html"),
     }
-
-
-def _write(path: Path, epsg: int, features: list[Any]) -> str:
-    items = [
-        {"type": "Feature", "geometry": {"type": kind, "coordinates": at}, "properties": fields}
-        for kind, at, fields in features
-    ]
-    crs = {"type": "name", "properties": {"name": f"EPSG:{epsg}"}}
-    path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": items}))
-    return str(path)

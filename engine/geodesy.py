@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 from typing import Any
 
@@ -79,6 +80,11 @@ def centre_of(lon_deg: Floats, lat_deg: Floats) -> tuple[float, float]:
     turn = np.radians(lon_deg)
     lon = nearest_turn(lon_deg, np.degrees(np.arctan2(np.sin(turn).sum(), np.cos(turn).sum())))
     return float(nearest_turn((lon.min() + lon.max()) / 2, 0)), float((np.min(lat_deg) + np.max(lat_deg)) / 2)
+
+
+def tightness(lat_deg: Floats) -> float:
+    """How much more sharply geodesics bend in longitude and latitude there than at 45°; at least 1."""
+    return max(1.0, math.tan(math.radians(min(float(np.abs(lat_deg).max()), 89.0))))
 
 
 def nearest_turn(angle: Floats, near: Floats, turn: float = 360.0) -> Floats:

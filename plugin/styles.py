@@ -13,6 +13,7 @@ from coordzones.plugin import compat
 from coordzones.plugin.compat import tr
 
 _INK = "#1d2430"
+_PASS, _FAIL = ("circle", "#2166ac", "3"), ("diamond", colours.ZONE, "4.6")
 
 # The way that a point's antenna faces on the map: its azimuth, or that of its geostationary satellite,
 # turned by the angle between true north and the map's north. (`layer_property` would wait for the main
@@ -33,7 +34,7 @@ def colour(name: str, opacity: float = 1.0) -> QColor:
     return result
 
 
-def stepped(scale: tuple[colours.Step, ...], layer: Any) -> None:
+def _stepped(scale: tuple[colours.Step, ...], layer: Any) -> None:
     """A raster's first band on a fixed scale."""
     low, high = scale[0].up_to, scale[-2].up_to
     ramp = core.QgsColorRampShader(low, high, None, compat.DISCRETE)
@@ -71,7 +72,7 @@ def _zones(layer: Any) -> None:
 def _territories(layer: Any) -> None:
     look = {"style": "no", "outline_color": _INK, "outline_style": "dash", "outline_width": "0.4"}
     layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsFillSymbol.createSimple(look)))
-    label(layer)
+    _label(layer)
 
 
 def _hillshade(layer: Any) -> None:
@@ -86,9 +87,7 @@ def _hillshade(layer: Any) -> None:
 
 
 def _stations(layer: Any) -> None:
-    symbol = core.QgsMarkerSymbol.createSimple(
-        {"name": "circle", "color": _INK, "outline_color": "white", "size": "2.8"}
-    )
+    symbol = _marker("circle", _INK, "2.8")
     look = {"name": "line", "outline_color": _INK, "outline_width": "0.5", "size": "1"}
     beam = core.QgsSimpleMarkerSymbolLayer.create(look)
     for name, expression in (
@@ -100,7 +99,7 @@ def _stations(layer: Any) -> None:
         beam.setDataDefinedProperty(compat.symbol_property(name), core.QgsProperty.fromExpression(expression))
     symbol.insertSymbolLayer(0, beam)
     layer.setRenderer(core.QgsSingleSymbolRenderer(symbol))
-    label(layer)
+    _label(layer)
 
 
 def _links(layer: Any) -> None:
@@ -116,10 +115,10 @@ def _links(layer: Any) -> None:
         end.setSubSymbol(core.QgsMarkerSymbol.createSimple(look))
         symbol.appendSymbolLayer(end)
     layer.setRenderer(core.QgsSingleSymbolRenderer(symbol))
-    label(layer, compat.ALONG_LINE)
+    _label(layer, compat.ALONG_LINE)
 
 
-def by_rule(layer: Any, rules: list[tuple[str, str, Any]]) -> None:
+def _by_rule(layer: Any, rules: list[tuple[str, str, Any]]) -> None:
     """Each rule is a legend label, an expression and a symbol. Later rules are drawn on top."""
     root = core.QgsRuleBasedRenderer.Rule(None)
     for order, (text, expression, symbol) in enumerate(rules):
@@ -128,22 +127,33 @@ def by_rule(layer: Any, rules: list[tuple[str, str, Any]]) -> None:
     layer.setRenderer(core.QgsRuleBasedRenderer(root))
 
 
-def _verdicts(layer: Any) -> None:
-    def marker(name: str, fill: str, size: str) -> Any:
-        return core.QgsMarkerSymbol.createSimple(
-            {"name": name, "color": fill, "outline_color": "white", "size": size}
-        )
-
-    met, broken = marker("circle", "#2166ac", "3"), marker("diamond", colours.ZONE, "4.6")
-    by_rule(
-        layer,
-        [(tr("criterion met"), '"exceed_db" <= 0', met), (tr("criterion broken"), '"exceed_db" > 0', broken)],
+def _marker(shape: str, fill: str, size: str) -> Any:
+    return core.QgsMarkerSymbol.createSimple(
+        {"name": shape, "color": fill, "outline_color": "white", "size": size}
     )
-    label(layer)
-    settings = layer.labeling().settings()
-    settings.fieldName = 'if("worst", "name", NULL)'  # one label for a receiver's rows
-    settings.isExpression = True
-    layer.setLabeling(core.QgsVectorLayerSimpleLabeling(settings))
+
+
+def _verdicts(layer: Any) -> None:
+    rules = [
+        (tr("criterion met"), '"exceed_db" <= 0', _marker(*_PASS)),
+        (tr("criterion broken"), '"exceed_db" > 0', _marker(*_FAIL)),
+    ]
+    _by_rule(layer, rules)
+    _label(layer, only_if="worst")
+
+
+def _mes_verdicts(layer: Any) -> None:
+    """A receiver has a row for each objective, and all of them show its worst verdict."""
+    names = layer.fields().names()
+    field = next(name for name in names if name.startswith("link_verdi"))  # shapefiles cut it
+    rules = [
+        (tr("no objective"), f'"{field}" IS NULL', _marker("circle", "#888888", "3")),
+        (tr("pass"), f"\"{field}\" = 'pass'", _marker(*_PASS)),
+        (tr("undecided"), f"\"{field}\" = 'undecided'", _marker("triangle", "#e69f00", "4.2")),
+        (tr("fail"), f"\"{field}\" = 'fail'", _marker(*_FAIL)),
+    ]
+    _by_rule(layer, rules)
+    _label(layer, only_if="tightest")
 
 
 def _paths(layer: Any) -> None:
@@ -155,11 +165,11 @@ def _paths(layer: Any) -> None:
         (tr("within 10 dB of the limit"), '"exceed_db" > -10 AND "exceed_db" <= 0', line("#e69f00", "0.55")),
         (tr("above the limit by itself"), '"exceed_db" > 0', line(colours.ZONE, "0.7")),
     ]
-    by_rule(layer, rules)
+    _by_rule(layer, rules)
 
 
-def label(layer: Any, placement: Any = None) -> None:
-    """By the field `name`, as a field and never as an expression."""
+def _label(layer: Any, placement: Any = None, only_if: str | None = None) -> None:
+    """By the field `name`, whose text is never evaluated. `only_if` names a field that picks the rows."""
     if layer.fields().lookupField("name") < 0:
         return
     text, halo = core.QgsTextFormat(), core.QgsTextBufferSettings()
@@ -170,6 +180,8 @@ def label(layer: Any, placement: Any = None) -> None:
     text.setColor(QColor(_INK))
     settings = core.QgsPalLayerSettings()
     settings.fieldName, settings.dist = "name", 1.5
+    if only_if:
+        settings.fieldName, settings.isExpression = f'if("{only_if}", "name", NULL)', True
     if placement is not None:
         settings.placement = placement
     settings.setFormat(text)
@@ -177,17 +189,11 @@ def label(layer: Any, placement: Any = None) -> None:
     layer.setLabelsEnabled(True)
 
 
-def _mes(name: str, layer: Any) -> None:
-    from coordzones.plugin import mes_styles  # which builds on this module
-
-    getattr(mes_styles, name)(layer)
-
-
 STYLES: dict[str, Callable[[Any], None]] = {
-    "exceedance": partial(stepped, colours.EXCEEDANCE),
-    "interference": partial(stepped, colours.INTERFERENCE),
-    "loss": partial(stepped, colours.PATH_LOSS),
-    "max_eirp": partial(stepped, colours.MAX_EIRP),
+    "exceedance": partial(_stepped, colours.EXCEEDANCE),
+    "interference": partial(_stepped, colours.INTERFERENCE),
+    "loss": partial(_stepped, colours.PATH_LOSS),
+    "max_eirp": partial(_stepped, colours.MAX_EIRP),
     "dominant": _dominant,
     "zones": _zones,
     "territories": _territories,
@@ -196,6 +202,6 @@ STYLES: dict[str, Callable[[Any], None]] = {
     "links": _links,
     "verdicts": _verdicts,
     "paths": _paths,
-    "mes_share": partial(_mes, "share"),
-    "mes_verdicts": partial(_mes, "verdicts"),
+    "mes_share": partial(_stepped, colours.SHARE),
+    "mes_verdicts": _mes_verdicts,
 }

@@ -39,6 +39,17 @@ PATH_LOSS = _steps(range(110, 231, 20), _VIRIDIS[::-1], "dB")
 INTERFERENCE = (Step(-998, "#ffffff", 0.0, "none in band"), *_steps(range(-210, -89, 20), _VIRIDIS, "dBW"))
 MAX_EIRP = (Step(-998, "#7f0000", 0.85, "no allowance left"), *_steps(range(-40, 81, 20), _VIRIDIS, "dBW"))
 
+SHARE = (
+    Step(0.0001, "#ffffff", 0.0, "below 0.0001 %"),
+    Step(0.001, "#fde725", 0.45, "0.0001 to 0.001 %"),
+    Step(0.01, "#a0da39", 0.7, "0.001 to 0.01 %"),
+    Step(0.1, "#35b779", 0.8, "0.01 to 0.1 %"),
+    Step(1, "#26828e", 0.85, "0.1 to 1 %"),
+    Step(10, "#3e4989", 0.9, "1 to 10 %"),
+    Step(INFINITY, "#440154", 0.95, "above 10 %"),
+)
+"""A cell's share of the harm."""
+
 SOURCES = (
     "#4477aa",
     "#ee6677",

@@ -29,6 +29,10 @@ class Antenna:
         """Whether an azimuth, given or not, has any effect on the gain."""
         return self.pattern.is_directional
 
+    @property
+    def has_boresight(self) -> bool:
+        return self.is_directional and self.azimuth_deg is not None
+
     def gain_towards(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
         """The gain in dBi along a path; with no azimuth of its own, the greatest that it may be."""
         dtype = _precision(azimuth_deg, elevation_deg)

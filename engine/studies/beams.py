@@ -23,9 +23,7 @@ _MISSED_DB = 6.0
 
 def check_beams(scene: Scene, stations: list[Station], exceedance_db: Callable[[int, Cells], Floats]) -> None:
     """`exceedance_db` gives one station's own worst exceedance for some paths from it."""
-    aimed = [
-        i for i, s in enumerate(stations) if s.antenna.is_directional and s.antenna.azimuth_deg is not None
-    ]
+    aimed = [i for i, s in enumerate(stations) if s.antenna.has_boresight]
     missed = []
     for i in sorted(aimed, key=lambda i: -stations[i].antenna.gain_dbi)[:_MOST_STATIONS]:
         scene.log.check()

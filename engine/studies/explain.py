@@ -11,6 +11,7 @@ import numpy as np
 
 from coordzones.engine.data import Table
 from coordzones.engine.errors import InputError
+from coordzones.engine.execution import checkpoints_of
 from coordzones.engine.outputs.plots.paths import profile_figure
 from coordzones.engine.outputs.rasters import read_facts
 from coordzones.engine.outputs.report import product_version
@@ -68,7 +69,7 @@ def explain_cell(
                 f"Changed since the map was made, it seems: {', '.join(changed)}. The exact values are for "
                 "the inputs as they are now. Run the study again."
             )
-        with Scene(Request(values, log, climate_folder=climate_folder)) as scene:
+        with checkpoints_of(log), Scene(Request(values, log, climate_folder=climate_folder)) as scene:
             cell = Ends(explanation.lon_deg, explanation.lat_deg, values["PROBE_HEIGHT"])
             explanation.causes = EXPLAINERS[facts["algorithm"]](scene, cell)
             explanation.figure = _profile(scene, explanation.causes, cell)

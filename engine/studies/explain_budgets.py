@@ -15,14 +15,13 @@ from coordzones.engine.propagation import NO_SIGNAL_DB, Loss
 from coordzones.engine.stations.fleet import Fleet, end_of
 from coordzones.engine.stations.model import Station
 from coordzones.engine.stations.reading import read_sites
-from coordzones.engine.studies import interference_map, protection_zone
+from coordzones.engine.studies import interference_map, path_loss_map, protection_zone
 from coordzones.engine.studies.map_results import point_names
 from coordzones.engine.studies.pairing import criterion_of
 from coordzones.engine.studies.probe import probe_at
 from coordzones.engine.studies.scene import Scene
 from coordzones.engine.terrain.paths import Ends, Paths, trace_paths
 
-_BATCH = 200
 _TERMS = [
     "Distance, km",
     "E.i.r.p. along the path, dBW",
@@ -137,10 +136,7 @@ def of_loss(scene: Scene, cell: Ends) -> Causes:
     order = np.argsort(losses[0], kind="stable")
     terms = np.column_stack([paths.geometry.distance_km, loss.p452.free_space_db, *losses]).tolist()
     return Causes(
-        {
-            f"Basic transmission loss at {percent:g} % of time": float(least)
-            for percent, least in zip(percents, losses.min(1))
-        },
+        dict(zip(path_loss_map.band_names(percents), losses.min(1).tolist())),
         "The least loss to any station counts.",
         ["Station", "Distance, km", "Free space and gases, dB", *(f"Loss at {p:g} %, dB" for p in percents)],
         [[stations[i].name, *terms[i]] for i in order],
@@ -154,12 +150,8 @@ def _place(cell: Ends) -> tuple[Floats, Floats]:
 
 
 def _trace(scene: Scene, stations: list[Station], cell: Ends) -> Paths:
-    parts = []
-    for first in range(0, len(stations), _BATCH):
-        scene.log.check()
-        starts = Ends(*np.array([end_of(station) for station in stations[first : first + _BATCH]]).T)
-        parts.append(trace_paths(scene.medium.terrain, scene.climate, starts, cell))
-    paths = Paths.joined(parts)
+    starts = Ends(*np.array([end_of(station) for station in stations]).T)
+    paths = trace_paths(scene.medium.terrain, scene.climate, starts, cell)
     scene.warn_of_gaps(int(paths.crosses_gap.sum()), len(stations))
     return paths
 

@@ -33,11 +33,8 @@ def run(request: Request) -> Outcome:
             (at, (sorted({(stations[i].freq_mhz, stations[i].vertical) for i in which}), percents))
             for at, which in by_site(stations).items()
         ]
-        names = [f"Basic transmission loss at {percent:g} % of time" for percent in percents]
-        raster, preview = (
-            RasterOutput(request.paths.get("OUTPUT"), scene.grid, names, "dB"),
-            Preview(scene.grid),
-        )
+        raster = RasterOutput(request.paths.get("OUTPUT"), scene.grid, band_names(percents), "dB")
+        preview = Preview(scene.grid)
         mapping = MapRun(scene, 16 * len(percents), len(sites))
         for tile in mapping.tiles():
             least = np.full((len(percents), tile.window.size), NO_SIGNAL_DB, np.float32)
@@ -52,6 +49,10 @@ def run(request: Request) -> Outcome:
         if "REPORT" in request.paths:
             _report(scene, preview, stations, title).write(request.paths["REPORT"], request.inputs, log)
     return Outcome(titles={"OUTPUT": title})
+
+
+def band_names(percents: list[float]) -> list[str]:
+    return [f"Basic transmission loss at {percent:g} % of time" for percent in percents]
 
 
 def _losses(cells: Cells, medium: Medium, data: tuple[list[tuple[float, bool]], list[float]]) -> Floats:

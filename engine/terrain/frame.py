@@ -102,8 +102,7 @@ class Frame:
 
         A polynomial through a few exact points is good to well under a metre, and far cheaper.
         """
-        tightness = max(1.0, math.tan(math.radians(min(float(np.abs(lat).max()), 89.0))))
-        count = int(np.searchsorted([10, 200, 600, 1500, 3000], float(km.max()) * tightness))
+        count = int(np.searchsorted([10, 200, 600, 1500, 3000], float(km.max()) * geodesy.tightness(lat)))
         knots = (1 - np.cos(np.linspace(0, np.pi, (3, 4, 5, 7, 10, 18)[count]))) / 2
         column, row = self.pixel(
             *geodesy.along(lon[:, None], lat[:, None], azimuth_deg[:, None], km[:, None] * knots)

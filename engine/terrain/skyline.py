@@ -15,18 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Bools, Floats, Ints
+from coordzones.engine.itu.arrays import Bools, Floats, Ints, pick
 from coordzones.engine.itu.p452.geometry import reflection_fraction
 
 _LONG_LEVEL = 24  # samples
 _MOST_LEVELS = 3
 _FAN = 6  # the line-of-sight search splits an interval into this many
 _SIEVE = 8  # one sample in this many is enough to hide most of the others
-
-
-def pick(values: Floats, index: Ints) -> Floats:
-    """`take` for indices that are known to be in range. It saves the check, a third of the time."""
-    return values.take(index, mode="wrap")
 
 
 class Sights(NamedTuple):

@@ -9,7 +9,7 @@ from typing import Any, Callable
 import numpy as np
 
 from coordzones.engine.execution import checkpoint
-from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.itu.arrays import Floats, Ints, pick
 from coordzones.engine.terrain.frame import Frame, Window
 
 _ONE_PIECE_PIXELS = 12_000_000
@@ -90,9 +90,9 @@ def _interpolate(heights: Floats, codes: Ints, column: Floats, row: Floats) -> t
     top *= width  # exact in float32, since no piece has 2²⁴ pixels
     top += left
     corner = top.astype(np.intp)
-    upper, lower = flat.take(corner, mode="wrap"), flat[width:].take(corner, mode="wrap")
+    upper, lower = pick(flat, corner), pick(flat[width:], corner)
     for values, right in ((upper, flat[1:]), (lower, flat[width + 1 :])):
-        change = right.take(corner, mode="wrap")
+        change = pick(right, corner)
         change -= values
         change *= column
         values += change
@@ -101,4 +101,4 @@ def _interpolate(heights: Floats, codes: Ints, column: Floats, row: Floats) -> t
     upper += lower
     top += np.rint(column, out=column)
     top += np.rint(row, out=row) * width
-    return upper, codes.ravel().take(top.astype(np.intp), mode="wrap")
+    return upper, pick(codes, top.astype(np.intp))

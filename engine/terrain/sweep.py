@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Bools, Floats, Ints
+from coordzones.engine.itu.arrays import Bools, Floats, Ints, pick
 from coordzones.engine.itu.p452 import geometry
 from coordzones.engine.itu.p452.geometry import CLUTTER_FREE_KM, PathGeometry
 from coordzones.engine.itu.p452.radiometeorology import BETA_RADIUS_KM, median_radius_km
-from coordzones.engine.terrain.skyline import Sights, Skyline, pick
+from coordzones.engine.terrain.skyline import Sights, Skyline
 from coordzones.engine.terrain.stretches import surface_along
 
 _STRIDE_SIZE = 100_000

@@ -110,7 +110,7 @@ class Terrain:
         Three rays of each narrow bundle are traced, and the rest are blended from them in a way that is
         exact on a plane. On the Earth it stays within a twentieth of a step.
         """
-        km, tightness = steps * self.step_km, max(1.0, math.tan(math.radians(min(abs(lat_deg), 89))))
+        km, tightness = steps * self.step_km, geodesy.tightness(lat_deg)
         widest_deg = min(
             math.degrees((self.step_km * EARTH_RADIUS_KM / (km * km * tightness)) ** (1 / 3)), 45
         )

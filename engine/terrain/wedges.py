@@ -12,13 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from coordzones.engine import geodesy
-from coordzones.engine.itu.arrays import Bools, Floats, Ints
+from coordzones.engine.itu.arrays import Bools, Floats, Ints, pick
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.frame import Window
 from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.ground import MISSING, ZONE_BITS
 from coordzones.engine.terrain.paths import Ends, Paths, trace_paths
-from coordzones.engine.terrain.skyline import pick
 from coordzones.engine.terrain.sweep import Rays, Targets, last_sample, least_distance_km, sweep_geometry
 from coordzones.engine.terrain.terrain import Terrain
 
@@ -189,7 +188,9 @@ def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: floa
     if wedge.azimuths_rad:
         centre_lat = at_cells(_CENTRE_LAT)
         weather = climate.at(at_cells(_CENTRE_LON) if climate.varies else 0, centre_lat)
-        geometry, gaps = _sweep(wedge, terrain, climate, turn, km, (height_m, centre_lat, *weather))
+        geometry, gaps = _sweep(
+            wedge, (start, stop), terrain, climate, turn, km, (height_m, centre_lat, *weather)
+        )
         paths = Paths(geometry, azimuth, azimuth + at_cells(_TURN) + 180, gaps)
     else:
         ends = geodesy.along(*wedge.origin[:2], azimuth, np.maximum(km, 1e-9))
@@ -197,10 +198,18 @@ def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: floa
     return Cells(pick(row * wedge.tile.width + column, chosen), paths, at_cells(_LON), at_cells(_LAT))
 
 
-def _sweep(wedge: Wedge, terrain: Terrain, climate: Climate, turn: Floats, km: Floats, rest: tuple) -> tuple:
+def _sweep(
+    wedge: Wedge,
+    span_rad: tuple[float, float],
+    terrain: Terrain,
+    climate: Climate,
+    turn: Floats,
+    km: Floats,
+    rest: tuple,
+) -> tuple:
     """Each cell takes the nearest ray, and its ground from that ray, so that its profile is a real one."""
     lon, lat, antenna_m = wedge.origin
-    (start, stop), far_km = wedge.azimuths_rad or (0.0, 0.0), float(km.max())
+    (start, stop), far_km = span_rad, float(km.max())
     count = 1 if terrain.is_uniform else math.ceil((stop - start) * far_km / wedge.ray_spacing_km)
     ray = np.minimum((turn * (count / (stop - start))).astype(np.intp), count - 1)
     used = np.zeros(count, bool)

@@ -8,21 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coordzones.engine.itu.arrays import Floats
-from coordzones.engine.outputs.colours import INFINITY, ZONE, Step
+from coordzones.engine.outputs.colours import ZONE
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, literal, new_axes, percent_axis
 from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.polygons import polygons_of, rings_of
-
-SHARE = (
-    Step(0.0001, "#ffffff", 0.0, "below 0.0001 %"),
-    Step(0.001, "#fde725", 0.45, "0.0001 to 0.001 %"),
-    Step(0.01, "#a0da39", 0.7, "0.001 to 0.01 %"),
-    Step(0.1, "#35b779", 0.8, "0.01 to 0.1 %"),
-    Step(1, "#26828e", 0.85, "0.1 to 1 %"),
-    Step(10, "#3e4989", 0.9, "1 to 10 %"),
-    Step(INFINITY, "#440154", 0.95, "above 10 %"),
-)
-"""A cell's share of the harm."""
 
 
 class Curves(NamedTuple):

@@ -124,7 +124,7 @@ def _draw_stations(axes: Any, grid: Grid, marks: Marks, labelled: bool, names: l
     halo = [withStroke(linewidth=2.5, foreground="white")]
     beam_km = 0.035 * max(grid.window.height, grid.window.width) * grid.cell_m / 1000
     for i, station in enumerate(marks.stations[:_MOST_BEAMS]):
-        if station.antenna.is_directional and station.antenna.azimuth_deg is not None:
+        if station.antenna.has_boresight:
             tip = on_map(*geodesy.along(lon[i], lat[i], station.antenna.azimuth_deg, beam_km))
             axes.plot([x[i], tip[0]], [y[i], tip[1]], color="black", linewidth=1.1, path_effects=halo)
     names += [(x[i], y[i], station.name) for i, station in enumerate(marks.stations) if labelled]

@@ -8,6 +8,7 @@ import numpy as np
 
 from coordzones.engine import geodesy
 from coordzones.engine.data import Row
+from coordzones.engine.outputs import colours
 from coordzones.engine.outputs.plots import distributions
 from coordzones.engine.outputs.plots.maps import Marks, Preview, map_caption, map_figure
 from coordzones.engine.outputs.report import Report
@@ -133,7 +134,7 @@ def _map(
     place = (row - window.row) // preview.every, (column - window.column) // preview.every
     np.maximum.at(preview.values, place, 100 * np.bincount(member, overall_share(findings)))
     marks = [Marks("link's receiver", "o", receivers)]
-    figure = map_figure(preview, scene.medium.terrain, distributions.SHARE, "Cell's share of the harm", marks)
+    figure = map_figure(preview, scene.medium.terrain, colours.SHARE, "Cell's share of the harm", marks)
     distributions.outline_zones(figure, preview.grid, [zone.geometry for zone in zones if zone])
     report.heading("Where the harm comes from")
     report.figure(
