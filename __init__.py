@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from coordzones.engine.errors import Cancelled, InputError
+from coordzones.engine.core.errors import Cancelled, InputError
 
 __all__ = ["Cancelled", "InputError", "run"]
 

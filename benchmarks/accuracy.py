@@ -8,11 +8,11 @@ import numpy as np
 import rasterio
 
 import coordzones
-from coordzones.engine import geodesy
-from coordzones.engine.data import RasterSource
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.data import RasterSource
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.interference.models import Loss, Propagation
 from coordzones.engine.itu.p452.gases import Air
-from coordzones.engine.propagation import Loss, Propagation
-from coordzones.engine.runlog import RunLog
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.heights import HeightRaster
 from coordzones.engine.terrain.paths import Ends, trace_paths

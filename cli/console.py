@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from coordzones.engine.runlog import RunLog
+from coordzones.engine.core.log import RunLog
 
 
 @contextmanager

@@ -11,9 +11,9 @@ from typing import Any
 
 from coordzones.cli.console import console_log
 from coordzones.cli.options import parse
-from coordzones.engine.errors import Cancelled, InputError
+from coordzones.engine.core.errors import Cancelled, InputError
+from coordzones.engine.io.text import guard_formula
 from coordzones.engine.jobs.declaration import TABLES, Job
-from coordzones.engine.stations.text import guard_formula
 
 DONE, BAD_INPUT, CANCELLED = 0, 1, 130
 

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import argparse
-import configparser
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
+from coordzones.engine.core.version import product_version
 from coordzones.engine.jobs.declaration import TABLES, VALUES, Job, Kind, Output, Parameter, Product
 from coordzones.engine.jobs.registry import JOB_IDS, find_job
 
@@ -55,7 +54,7 @@ def parse(arguments: Sequence[str]) -> tuple[Job, dict[str, Any], bool]:
         epilog="Exit codes: 0 done, 1 bad input, 2 bad usage, 130 cancelled.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"coordzones {_version()}")
+    parser.add_argument("--version", action="version", version=f"coordzones {product_version()}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for job in map(find_job, JOB_IDS):
         _add_command(commands, job)
@@ -148,9 +147,3 @@ def _option(name: str) -> str:
 
 def _literal(text: str) -> str:
     return text.replace("%", "%%")
-
-
-def _version() -> str:
-    metadata = configparser.ConfigParser(interpolation=None)
-    metadata.read(Path(__file__).parents[1] / "metadata.txt", encoding="utf-8")
-    return metadata["general"]["version"]

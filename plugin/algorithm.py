@@ -9,11 +9,11 @@ from typing import Any, Callable, ClassVar, TypeVar
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 from qgis.PyQt.QtGui import QIcon
 
-from coordzones.engine.errors import Cancelled, InputError
+from coordzones.engine.core.errors import Cancelled, InputError
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.io.staging import Staging
 from coordzones.engine.jobs.declaration import TABLES, VALUES, Job, Kind, Product
 from coordzones.engine.jobs.running import run_job
-from coordzones.engine.outputs.staging import Staging
-from coordzones.engine.runlog import RunLog
 from coordzones.plugin import inputs, outputs, parameters, settings
 from coordzones.plugin.compat import tr
 

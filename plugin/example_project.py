@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis import core
 
-from coordzones.engine.errors import InputError
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.jobs.examplestudy import PROJECT
 from coordzones.plugin import outputs, styles
 from coordzones.plugin.compat import tr

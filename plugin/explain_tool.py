@@ -11,8 +11,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QTextBrowser
 
-from coordzones.engine.data import WGS84
-from coordzones.engine.runlog import RunLog
+from coordzones.engine.core.data import WGS84
+from coordzones.engine.core.log import RunLog
 from coordzones.plugin import compat, inputs, settings
 from coordzones.plugin.compat import tr
 from coordzones.plugin.tasks import EngineTask

@@ -20,12 +20,12 @@ from qgis.core import (
     QgsVectorLayerFeatureSource,
 )
 
-from coordzones.engine import limits
-from coordzones.engine.data import WGS84, Extent, Place, RasterSource, Row, Table
-from coordzones.engine.errors import InputError
+from coordzones.engine.core import limits
+from coordzones.engine.core.data import WGS84, Extent, Place, RasterSource, Row, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.jobs.checking import refuse
 from coordzones.engine.jobs.declaration import Job, Kind, Parameter
-from coordzones.engine.runlog import RunLog
 from coordzones.plugin import compat
 
 
@@ -65,7 +65,7 @@ def _file_of(layer: Any) -> tuple[Path | None, str | None]:
 
 def _read(features: Callable[[], Any], table: Table, numbers: dict[int, int] | None, log: RunLog) -> Table:
     """Fill the table. `numbers` gives each feature id its row, if they are not in turn."""
-    from coordzones.engine.vector_io import geometry_from_wkb
+    from coordzones.engine.io.vectors import geometry_from_wkb
 
     for count, feature in enumerate(features(), 1):
         if not count % 256:

@@ -10,7 +10,7 @@ from qgis import core
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction, QFileDialog
 
-from coordzones.engine.errors import InputError
+from coordzones.engine.core.errors import InputError
 from coordzones.plugin import compat
 from coordzones.plugin.algorithm import icon_path
 from coordzones.plugin.compat import tr

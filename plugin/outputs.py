@@ -19,11 +19,11 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from coordzones.engine.data import Table
-from coordzones.engine.errors import InputError
+from coordzones.engine.core.data import Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.io.staging import Staging
 from coordzones.engine.jobs.declaration import TABLES, VALUES, Job, Output, Product
-from coordzones.engine.outputs.staging import Staging
-from coordzones.engine.runlog import RunLog
 from coordzones.plugin import compat, styles
 
 _PROVIDER_PREFIX = re.compile(r"[A-Za-z_]\w+:")  # memory:, ogr:, postgres:, but not a drive letter
@@ -62,12 +62,12 @@ def is_file(destination: str) -> bool:
 def stage_table(
     algorithm: Any, output: Output, table: Table, target: str, staging: Staging, context: Any, log: RunLog
 ) -> Path:
-    from coordzones.engine import vector_io
+    from coordzones.engine.io import vectors
 
     path = staging.file(target)
     try:
-        if path.suffix.lower() in vector_io.DRIVERS:
-            vector_io.write_table(table, path, log=log)
+        if path.suffix.lower() in vectors.DRIVERS:
+            vectors.write_table(table, path, log=log)
         else:
             fill_sink(algorithm, {output.name: str(path)}, output, table, context, log)
     except OSError as error:

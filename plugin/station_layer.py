@@ -8,9 +8,9 @@ from typing import Any
 
 from qgis import core
 
+from coordzones.engine.core.data import WGS84, Table
 from coordzones.engine.criteria.catalogue import CATALOGUE
-from coordzones.engine.data import WGS84, Table
-from coordzones.engine.outputs.staging import Staging
+from coordzones.engine.io.staging import Staging
 from coordzones.engine.stations.fields import BY_NAME, FIELDS, Field
 from coordzones.plugin import compat, outputs, styles
 from coordzones.plugin.algorithm import on_python_thread
@@ -24,7 +24,7 @@ _NEEDED = {"freq_mhz": '"freq_mhz"', "height_m": 'coalesce("height_m", "height_a
 
 def make_station_layer(path: Path, of_links: bool) -> Any:
     """A new GeoPackage, with its form and style saved beside it."""
-    from coordzones.engine.vector_io import write_table
+    from coordzones.engine.io.vectors import write_table
 
     tabs = _tabs(of_links)
     columns = {field.name: field.type for fields in tabs.values() for field in fields}

@@ -6,8 +6,8 @@ from typing import Any, Callable
 
 from qgis.core import QgsApplication, QgsTask
 
-from coordzones.engine.errors import Cancelled, InputError
-from coordzones.engine.runlog import RunLog
+from coordzones.engine.core.errors import Cancelled, InputError
+from coordzones.engine.core.log import RunLog
 from coordzones.plugin.algorithm import on_python_thread
 
 _running: set[EngineTask] = set()  # QGIS owns them, but their Python halves must outlive the run

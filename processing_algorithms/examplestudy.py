@@ -1,7 +1,7 @@
 from pathlib import Path
 
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.jobs.examplestudy import JOB, PROJECT
-from coordzones.engine.runlog import RunLog
 from coordzones.plugin.algorithm import StudyAlgorithm
 from coordzones.plugin.example_project import write_project
 

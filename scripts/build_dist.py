@@ -7,7 +7,7 @@ import sys
 import zipfile
 from pathlib import Path
 
-from coordzones.engine.outputs.report import product_version
+from coordzones.engine.core.version import product_version
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 SHIPPED = (

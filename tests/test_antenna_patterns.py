@@ -5,10 +5,10 @@ import pickle
 import numpy as np
 import pytest
 
-from coordzones.engine.errors import InputError
+from coordzones.engine.antennas.antenna import Antenna
+from coordzones.engine.antennas.patterns import make_pattern
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.itu import dish
-from coordzones.engine.stations.antenna import Antenna
-from coordzones.engine.stations.patterns import make_pattern
 
 # pattern, peak dBi, MHz, D/λ (None: from the gain), and "angle:gain" pairs
 WORKED = """

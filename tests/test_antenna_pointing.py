@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from pyproj import Transformer
 
-from coordzones.engine.stations.antenna import Antenna
-from coordzones.engine.stations.geostationary import look_angles
-from coordzones.engine.stations.measured import Cut, OneCut, TwoCuts
-from coordzones.engine.stations.patterns import make_pattern
+from coordzones.engine.antennas.antenna import Antenna
+from coordzones.engine.antennas.geostationary import look_angles
+from coordzones.engine.antennas.measured import Cut, OneCut, TwoCuts
+from coordzones.engine.antennas.patterns import make_pattern
 
 LOBED = Cut((-180, -150, -40, -20, -10, 0, 10, 30, 60, 150, 180), (12, 40, 35, 8, 25, 0, 25, 30, 15, 40, 12))
 SECTOR = Cut((-180, -60, 0, 30, 90, 180), (30, 25, 7, 0, 20, 30))

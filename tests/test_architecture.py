@@ -42,7 +42,7 @@ def test_the_recommendations_need_only_numpy():
     outside = {
         name.split(".")[0]
         for _, name in imports_under("engine/itu")
-        if not name.startswith("coordzones.engine.itu.")
+        if not name.startswith("coordzones.engine.")
     }
     assert outside - sys.stdlib_module_names == {"numpy"}
 

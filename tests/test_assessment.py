@@ -11,9 +11,9 @@ from qgis.core import QgsProcessingException
 from scenery import HOME, RX, TX, assess, hills, interference_map, near, path_loss
 from support import shared_data
 
+from coordzones.engine.interference.models import Loss, Propagation
 from coordzones.engine.itu.p452.gases import Air
 from coordzones.engine.itu.p452.profile import Profiles, profile_geometry
-from coordzones.engine.propagation import Loss, Propagation
 from coordzones.engine.studies import incoming
 
 

@@ -8,8 +8,8 @@ import pytest
 from installation import check
 from support import CHECKOUT, Map
 
+from coordzones.engine.io.vectors import write_table
 from coordzones.engine.studies import example_inputs
-from coordzones.engine.vector_io import write_table
 
 
 @pytest.mark.parametrize("hidden", [[], ["rasterio"]], ids=["as installed", "without rasterio"])

@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from coordzones.engine.antennas.patterns import make_pattern
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.catalogue import CATALOGUE
 from coordzones.engine.criteria.choosing import CriterionChooser, check_victim
 from coordzones.engine.criteria.sharing import Sharing
-from coordzones.engine.errors import InputError
 from coordzones.engine.itu import m2031
-from coordzones.engine.runlog import RunLog
-from coordzones.engine.stations.patterns import make_pattern
 
 
 def choose(name=None, log=None, **values):

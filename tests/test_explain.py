@@ -5,7 +5,7 @@ import pytest
 from support import Map, towards, write_layer, write_raster
 
 import coordzones
-from coordzones.engine.runlog import RunLog
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.studies.explain import explain_cell
 from coordzones.engine.studies.explain_page import explanation_html
 

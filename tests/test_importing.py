@@ -10,8 +10,8 @@ from support import features, shared_data
 
 import coordzones
 from coordzones import InputError
-from coordzones.engine import vector_io
-from coordzones.engine.data import Row, Table
+from coordzones.engine.core.data import Row, Table
+from coordzones.engine.io import vectors
 
 HEADINGS = ["name", "lat", "lon", "freq_mhz", "bw_mhz", "height_m", "eirp_dbw"]
 ROWS = [
@@ -126,7 +126,7 @@ def test_our_own_output_imports_again(imported, tmp_path, suffix):
 
 def test_a_workbook_with_a_title(tmp_path):
     rows = [Row(dict(zip("abcdefg", row))) for row in [[], *DMS]]
-    vector_io.write_table(Table("T", dict.fromkeys("abcdefg", str), rows), tmp_path / "a.xlsx", "Sites")
+    vectors.write_table(Table("T", dict.fromkeys("abcdefg", str), rows), tmp_path / "a.xlsx", "Sites")
     assert_is_the_list(coordzones.run("importstations", INPUT=tmp_path / "a.xlsx")["OUTPUT"])
     with pytest.raises(InputError, match="It has Sites"):
         coordzones.run("importstations", INPUT=tmp_path / "a.xlsx", SHEET="Links")

@@ -16,10 +16,10 @@ DISH = {**TX, "gain_dbi": 33, "pattern": "f699", "eirp_dbw": 5}
 
 
 def test_map_cells_agree_with_their_own_exact_profiles_on_real_terrain(run, layer, tmp_path):
-    from coordzones.engine.data import RasterSource
+    from coordzones.engine.core.data import RasterSource
+    from coordzones.engine.core.log import RunLog
+    from coordzones.engine.interference.models import Loss, Propagation
     from coordzones.engine.itu.p452.gases import Air
-    from coordzones.engine.propagation import Loss, Propagation
-    from coordzones.engine.runlog import RunLog
     from coordzones.engine.terrain.climate import Climate
     from coordzones.engine.terrain.heights import HeightRaster
     from coordzones.engine.terrain.paths import Ends, trace_paths

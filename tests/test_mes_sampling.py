@@ -5,8 +5,8 @@ from functools import reduce
 import numpy as np
 import pytest
 
-from coordzones.engine.criteria.time_statistics import PERCENT_GRID
-from coordzones.engine.runlog import RunLog
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.interference.time_statistics import PERCENT_GRID
 from coordzones.engine.studies.mes.hops import Hop
 from coordzones.engine.studies.mes.hours import hourly_weights
 from coordzones.engine.studies.mes.objectives import Objective
@@ -27,7 +27,7 @@ def sampler_of(levels_db, rate, area):
 
 
 def tally_of(sampler, seed, steps):
-    return reduce(Tally.plus, map(sampler.simulate, sampler.blocks((seed,), steps)))
+    return reduce(Tally.plus, map(sampler.simulate, sampler.batches((seed,), steps)))
 
 
 def test_the_number_active_follows_the_traffic_by_hour():

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import shared_data
 
-from coordzones.engine import limits
-from coordzones.engine.errors import InputError
-from coordzones.engine.stations.antenna import Antenna
-from coordzones.engine.stations.pattern_files import parse_pattern
-from coordzones.engine.stations.patterns import make_pattern
+from coordzones.engine.antennas.antenna import Antenna
+from coordzones.engine.antennas.pattern_files import parse_pattern
+from coordzones.engine.antennas.patterns import make_pattern
+from coordzones.engine.core import limits
+from coordzones.engine.core.errors import InputError
 
 
 def nsma(*cuts, units="DBI/DBR", gain=38.0):

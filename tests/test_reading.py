@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from shapely.geometry import LineString, MultiLineString, MultiPoint, Point, box
 
 from coordzones import Cancelled, InputError
+from coordzones.engine.core.data import Row, Table
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.choosing import CriterionChooser
-from coordzones.engine.data import Row, Table
-from coordzones.engine.runlog import RunLog
 from coordzones.engine.stations import reading
 from coordzones.engine.stations.fields import FIELDS
 from coordzones.engine.stations.problems import Problems

@@ -17,9 +17,9 @@ import coordzones
 from coordzones import Cancelled, InputError
 from coordzones.cli.main import main
 from coordzones.cli.options import COMMANDS
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.jobs.from_files import run_from_files
 from coordzones.engine.jobs.registry import JOB_IDS
-from coordzones.engine.runlog import RunLog
 
 COMMAND = [sys.executable, "-m", "coordzones.cli.main"]
 STATION = {"name": "Hill", "freq_mhz": 1690, "bw_mhz": 1, "height_m": 30, "eirp_dbw": 0}

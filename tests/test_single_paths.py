@@ -11,7 +11,7 @@ from qgis.core import QgsProcessingException
 from support import features, shared_data, towards
 
 from coordzones import InputError
-from coordzones.engine.runlog import RunLog
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.terrain.profile_file import read_profile
 
 PROFILE = "d (km),h(m),clutter (m),zone\n0,40,0,A1\n1.125,24,10,A1\n2.25,0,0,B\n3.375,0,0,B\n4.5,183,0,A2\n"

@@ -11,12 +11,13 @@ from qgis.core import QgsProcessingException, QgsRasterLayer
 from scenery import HOME, RX, TX, hills, near, path_loss
 from support import Map, features, shared_data, write_raster
 
-from coordzones.engine import geodesy, raster_io
-from coordzones.engine.data import RasterSource
-from coordzones.engine.runlog import RunLog
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.data import RasterSource
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.io import rasters
 from coordzones.engine.terrain import surface
 from coordzones.engine.terrain.climate import Climate
-from coordzones.engine.terrain.frame import Window
+from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.grid import choose_grid
 from coordzones.engine.terrain.heights import HeightRaster
 from coordzones.engine.terrain.paths import Ends
@@ -268,7 +269,7 @@ def test_a_dem_read_in_pieces_and_by_either_library_gives_the_same_map(
     monkeypatch.setattr(surface, "_ONE_PIECE_PIXELS", 0)
     monkeypatch.setattr(surface, "_PIECE", 64)
     monkeypatch.setattr(surface, "_MOST_PIECES", 3)
-    monkeypatch.setattr(raster_io, "backend", lambda: raster_io._Rasterio)
+    monkeypatch.setattr(rasters, "backend", lambda: rasters._Rasterio)
     np.testing.assert_array_equal(loss_map(run, **study).bands, whole.bands)
 
 
@@ -314,15 +315,15 @@ def test_wedges_hold_every_cell_once(azimuth, km, cell_m):
     lon, lat = np.array([-3.0]), np.array([55.5])
     grid = choose_grid(lon, lat, None, 10, cell_m, None, None, RunLog())
     terrain = Terrain(*grid.outline(), None, None, False, None, RunLog())
-    tile, climate = Tile(grid, grid.window, terrain), Climate.chosen(45, 325, None, RunLog())
+    tile, climate = Tile(grid, grid.block, terrain), Climate.chosen(45, 325, None, RunLog())
     wedges = tile.wedges(Ends(*near(azimuth, km), 20.0))
     found = [cells.index for wedge in wedges if (cells := sweep_wedge(wedge, terrain, climate, 10))]
-    assert sorted(np.concatenate(found)) == list(range(grid.window.size))
+    assert sorted(np.concatenate(found)) == list(range(grid.block.size))
 
 
 @given(seed=st.integers(0, 10**6), fill=st.floats(0, 1))
 def test_regions_are_those_of_a_flood_fill(seed, fill):
-    mask, window = np.random.default_rng(seed).random((12, 15)) < fill, Window(-3, -5, 12, 15)
+    mask, block = np.random.default_rng(seed).random((12, 15)) < fill, Block(-3, -5, 12, 15)
     label = np.where(mask, np.arange(mask.size).reshape(mask.shape), mask.size)
     for _ in range(mask.size):
         round_it = np.pad(label, 1, constant_values=mask.size)
@@ -330,9 +331,9 @@ def test_regions_are_those_of_a_flood_fill(seed, fill):
             [label, round_it[:-2, 1:-1], round_it[2:, 1:-1], round_it[1:-1, :-2], round_it[1:-1, 2:]], axis=0
         )
         label = np.where(mask, lowest, label)
-    runs = Runs.of(mask, window)
+    runs = Runs.of(mask, block)
     first = runs.only(runs.regions())
-    assert np.array_equal(runs.painted(window), mask)
+    assert np.array_equal(runs.painted(block), mask)
     assert np.array_equal((first.row + 3) * 15 + first.start + 5, label[runs.row + 3, runs.start + 5])
 
 

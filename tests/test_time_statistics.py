@@ -5,7 +5,7 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from coordzones.engine.criteria.time_statistics import PERCENT_GRID, independent_level_db
+from coordzones.engine.interference.time_statistics import PERCENT_GRID, independent_level_db
 
 Z = np.array([-NormalDist().inv_cdf(p / 100) for p in PERCENT_GRID])
 AT = np.array([50, 20, 1, 0.025, 0.001])

@@ -7,9 +7,9 @@ import pytest
 from shapely.geometry import LineString, MultiPolygon, Point, box
 
 from coordzones import InputError
-from coordzones.engine import vector_io
-from coordzones.engine.data import Row, Table
-from coordzones.engine.runlog import RunLog
+from coordzones.engine.core.data import Row, Table
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.io import vectors
 
 COLUMNS = {"name": str, "count": int, "level": float, "flag": bool}
 VALUES = [
@@ -21,8 +21,8 @@ LIBRARIES = {"ogr": "osgeo", "pyogrio": "pyogrio"}
 
 @pytest.fixture(autouse=True, params=[k for k, v in LIBRARIES.items() if importlib.util.find_spec(v)])
 def backend(request, monkeypatch):
-    module = importlib.import_module(f"coordzones.engine.vector_{request.param}")
-    monkeypatch.setattr(vector_io, "_backend", lambda: module)
+    module = importlib.import_module(f"coordzones.engine.io.vectors_{request.param}")
+    monkeypatch.setattr(vectors, "_backend", lambda: module)
 
 
 def table_of(geometry, kind):
@@ -34,32 +34,32 @@ def table_of(geometry, kind):
     "geometry", [Point(-3.25, 55.5), LineString([(0, 1), (2, 3)]), MultiPolygon([box(0, 0, 1, 1)])], ids=str
 )
 def test_a_table_comes_back(tmp_path, suffix, geometry):
-    vector_io.write_table(table_of(geometry, geometry.geom_type), tmp_path / f"a{suffix}")
-    table = vector_io.read_table(tmp_path / f"a{suffix}", "Layer")
+    vectors.write_table(table_of(geometry, geometry.geom_type), tmp_path / f"a{suffix}")
+    table = vectors.read_table(tmp_path / f"a{suffix}", "Layer")
     assert [row.values for row in table.rows] == VALUES
     assert [row.number for row in table.rows] == [1, 2]
     assert all(row.geometry.equals(geometry) for row in table.rows)
     assert "4326" in table.crs
 
 
-@pytest.mark.parametrize("suffix", sorted(vector_io.DRIVERS))
+@pytest.mark.parametrize("suffix", sorted(vectors.DRIVERS))
 @pytest.mark.parametrize("kind", [None, "Point"])
 def test_an_empty_table_can_be_written(tmp_path, suffix, kind):
     if suffix == ".shp" and kind is None:
         with pytest.raises(InputError, match="no geometry"):
-            vector_io.write_table(Table("None", COLUMNS), tmp_path / "a.shp")
+            vectors.write_table(Table("None", COLUMNS), tmp_path / "a.shp")
     else:
-        vector_io.write_table(Table("None", COLUMNS, [], kind, "EPSG:4326"), tmp_path / f"a{suffix}")
+        vectors.write_table(Table("None", COLUMNS, [], kind, "EPSG:4326"), tmp_path / f"a{suffix}")
         assert (tmp_path / f"a{suffix}").exists()
 
 
 def test_spreadsheets_get_coordinates_and_no_formulas(tmp_path):
     table = table_of(Point(-3.25, 55.5), "Point")
-    vector_io.write_table(table, tmp_path / "a.csv")
+    vectors.write_table(table, tmp_path / "a.csv")
     lines = (tmp_path / "a.csv").read_text("utf-8-sig").splitlines()
     assert lines[:2] == ["name,count,level,flag,lon_deg,lat_deg", "'=1+1,3,-1.5,True,-3.25,55.5"]
-    vector_io.write_table(table, tmp_path / "a.xlsx")
-    (rows,) = vector_io.read_sheets(tmp_path / "a.xlsx", RunLog()).values()
+    vectors.write_table(table, tmp_path / "a.xlsx")
+    (rows,) = vectors.read_sheets(tmp_path / "a.xlsx", RunLog()).values()
     assert [row[0] for row in rows] == ["name", *(values["name"] for values in VALUES)]
     assert rows[1][-2:] == ["-3.25", "55.5"]
 
@@ -67,8 +67,8 @@ def test_spreadsheets_get_coordinates_and_no_formulas(tmp_path):
 def test_columns_called_fid_and_geom_are_kept(tmp_path):
     values = {"fid": "x", "geom": "y"}
     table = Table("T", dict.fromkeys(values, str), [Row(values, Point(0, 0))] * 2, "Point", "EPSG:4326")
-    vector_io.write_table(table, tmp_path / "a.gpkg", "links")
-    assert vector_io.read_table(f"{tmp_path}/a.gpkg|layername=links", "T").rows[1].values == values
+    vectors.write_table(table, tmp_path / "a.gpkg", "links")
+    assert vectors.read_table(f"{tmp_path}/a.gpkg|layername=links", "T").rows[1].values == values
 
 
 def test_names_that_a_shapefile_cuts_are_warned_of(tmp_path):
@@ -76,24 +76,24 @@ def test_names_that_a_shapefile_cuts_are_warned_of(tmp_path):
         Table("T", {"azimuth_deg": float}, [Row({"azimuth_deg": 1.0}, Point(0, 0))], "Point"),
         RunLog(),
     )
-    vector_io.write_table(table, tmp_path / "a.shp", log=log)
+    vectors.write_table(table, tmp_path / "a.shp", log=log)
     assert "azimuth_deg" in log.warnings[0]
 
 
 def test_a_missing_crs_stays_missing(tmp_path):
     for name in ("a.gpkg", "a.shp"):
-        vector_io.write_table(Table("T", COLUMNS, [Row(VALUES[0], Point(1, 2))], "Point"), tmp_path / name)
-        assert vector_io.read_table(tmp_path / name, "T").crs is None
+        vectors.write_table(Table("T", COLUMNS, [Row(VALUES[0], Point(1, 2))], "Point"), tmp_path / name)
+        assert vectors.read_table(tmp_path / name, "T").crs is None
 
 
 def test_one_of_several_layers_must_be_named(tmp_path):
     for name in ("north", "south"):
-        vector_io.write_table(table_of(Point(0, 0), "Point"), tmp_path / f"{name}.shp")
+        vectors.write_table(table_of(Point(0, 0), "Point"), tmp_path / f"{name}.shp")
     with pytest.raises(InputError, match=r"2 layers.*(north, south|south, north)"):
-        vector_io.read_table(tmp_path, "Layer")
-    assert len(vector_io.read_table(f"{tmp_path}|layername=south", "Layer").rows) == 2
+        vectors.read_table(tmp_path, "Layer")
+    assert len(vectors.read_table(f"{tmp_path}|layername=south", "Layer").rows) == 2
     with pytest.raises(InputError, match="only in QGIS"):
-        vector_io.read_table(f"{tmp_path}|layername=south|subset=count>1", "Layer")
+        vectors.read_table(f"{tmp_path}|layername=south|subset=count>1", "Layer")
 
 
 def test_odd_geojson(tmp_path):
@@ -107,7 +107,7 @@ def test_odd_geojson(tmp_path):
         for geometry, height in zip(geometries, (1.5, "2,5", None))
     ]
     (tmp_path / "a.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
-    rows = vector_io.read_table(tmp_path / "a.geojson", "Layer").rows
+    rows = vectors.read_table(tmp_path / "a.geojson", "Layer").rows
     assert [row.geometry and row.geometry.coords[0] for row in rows] == [None, None, (1, 2, 3)]
     assert [row.values["height_m"] for row in rows] == ["1.5", "2,5", None]
 
@@ -116,9 +116,9 @@ def test_failures_are_raised(tmp_path):
     (tmp_path / "a.gpkg").write_text("not a GeoPackage")
     for name, message in (("a.gpkg", "cannot be read"), ("b.gpkg", "missing")):
         with pytest.raises(InputError, match=message):
-            vector_io.read_table(tmp_path / name, "Layer")
+            vectors.read_table(tmp_path / name, "Layer")
     with pytest.raises(InputError, match="End it in"):
-        vector_io.write_table(table_of(Point(0, 0), "Point"), tmp_path / "a.doc")
-    for suffix in vector_io.DRIVERS:
+        vectors.write_table(table_of(Point(0, 0), "Point"), tmp_path / "a.doc")
+    for suffix in vectors.DRIVERS:
         with pytest.raises(OSError):
-            vector_io.write_table(table_of(Point(0, 0), "Point"), tmp_path / "nowhere" / f"a{suffix}")
+            vectors.write_table(table_of(Point(0, 0), "Point"), tmp_path / "nowhere" / f"a{suffix}")

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from coordzones.engine.criteria.catalogue import CATALOGUE
-from coordzones.engine.criteria.windows import best_share, in_band, window_shares
+from coordzones.engine.interference.spectrum import best_share, in_band, window_shares
 
 ONE_MHZ, GPS = CATALOGUE["sa1160-1670"], CATALOGUE["m2031-gps-tracking"]
 

@@ -12,7 +12,7 @@ from support import Map, features, write_raster
 
 import coordzones
 from coordzones.engine.outputs.zones import ZoneTracer
-from coordzones.engine.terrain.frame import Frame, Window
+from coordzones.engine.terrain.frame import Block, Frame
 
 PROBE = {"CRITERION": "sa1160-1670", "PROBE_EIRP": 0, "RADIUS": 12, "CELL_SIZE": 200}
 
@@ -175,7 +175,7 @@ def test_a_geographic_raster_has_the_area_of_its_part_of_the_ellipsoid(run, tmp_
 @settings(max_examples=150)
 @given(seed=st.integers(0, 10**6), fill=st.floats(0.2, 0.9), tile=st.integers(3, 20))
 def test_any_mask_gives_valid_polygons_of_its_exact_area_across_tiles(seed, fill, tile):
-    random, whole = np.random.default_rng(seed), Window(0, 0, 17, 19)
+    random, whole = np.random.default_rng(seed), Block(0, 0, 17, 19)
     values, computed = fill - random.random((17, 19)), random.random((17, 19)) > 0.003
     tracer = ZoneTracer(Frame("EPSG:32630", (500_000, 10, 0, 100, 0, -10)), whole, 0)
     for window in whole.split(tile, tile):

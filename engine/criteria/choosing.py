@@ -7,14 +7,14 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria import sharing
 from coordzones.engine.criteria.catalogue import CATALOGUE, CUSTOM
 from coordzones.engine.criteria.criterion import Criterion, Point
 from coordzones.engine.criteria.custom import custom_criterion
 from coordzones.engine.criteria.sharing import Sharing
-from coordzones.engine.errors import InputError
 from coordzones.engine.itu import sa1160
-from coordzones.engine.runlog import RunLog
 
 _LEAST_MODELLED_PERCENT = 0.001
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from coordzones.engine.errors import InputError
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.itu.noise import noise_dbw
 
 

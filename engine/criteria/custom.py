@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from coordzones.engine import limits
+from coordzones.engine.core import limits
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.numbers import parse_number
 from coordzones.engine.criteria.catalogue import CUSTOM
 from coordzones.engine.criteria.criterion import Criterion, Point
-from coordzones.engine.errors import InputError
-from coordzones.engine.runlog import RunLog
-from coordzones.engine.stations.numbers import parse_number
 
 _FORM = "Give level@percentage, with semicolons between points, such as -158@20; -152.8@0.025."
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core.arrays import Floats
 
 LIGHT_M_MHZ = 299.792458
 """A wavelength in metres times its frequency in MHz."""

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core.arrays import Floats
 
 
 def side_lobe_factor(freq_mhz: float) -> float:

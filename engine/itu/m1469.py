@@ -10,7 +10,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core.arrays import Floats
 
 LEAST_PERCENT, MEDIAN_PERCENT = 0.001, 50.0
 _quantile = np.vectorize(NormalDist().inv_cdf, otypes=[float])

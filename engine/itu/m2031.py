@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core.arrays import Floats
 from coordzones.engine.itu.noise import noise_dbw
 
 GALILEO_PEAK_DBI = 4.0

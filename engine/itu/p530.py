@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core.arrays import Floats
 
 CITATION = "ITU-R P.530-17"
 GREATEST_P0 = 2000.0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core.arrays import Floats
 from coordzones.engine.itu.p676_lines import OXYGEN, WATER_VAPOUR
 
 _OXYGEN = np.array(OXYGEN).T

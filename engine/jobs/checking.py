@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from coordzones.engine import limits
-from coordzones.engine.data import Extent, Place, RasterSource, Table
-from coordzones.engine.errors import InputError
+from coordzones.engine.core import limits
+from coordzones.engine.core.data import Extent, Place, RasterSource, Table
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.jobs.declaration import Job, Kind, Parameter
 
 _BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -65,7 +65,7 @@ def _numbers(parameter: Parameter, value: Any) -> list[float]:
 
 
 def _number(parameter: Parameter, value: Any) -> float:
-    from coordzones.engine.stations.numbers import parse_number
+    from coordzones.engine.core.numbers import parse_number
 
     try:
         number = parse_number(value)

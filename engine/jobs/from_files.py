@@ -9,19 +9,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from coordzones.engine import vector_io
-from coordzones.engine.data import WGS84, RasterSource, Table
-from coordzones.engine.errors import InputError
+from coordzones.engine.core.data import WGS84, RasterSource, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.io import vectors
+from coordzones.engine.io.staging import Staging
 from coordzones.engine.jobs import text_forms
 from coordzones.engine.jobs.checking import checked_values, refuse
 from coordzones.engine.jobs.declaration import TABLES, VALUES, Job, Kind, Output, Parameter, Product
 from coordzones.engine.jobs.registry import find_job
 from coordzones.engine.jobs.running import run_job
-from coordzones.engine.outputs.staging import Staging
-from coordzones.engine.runlog import RunLog
-from coordzones.engine.stations.lists.options import Options
-from coordzones.engine.stations.lists.sheets import WORKBOOKS
-from coordzones.engine.stations.lists.spreadsheet import read_spreadsheet
+from coordzones.engine.stations.importers.options import Options
+from coordzones.engine.stations.importers.sheets import WORKBOOKS
+from coordzones.engine.stations.importers.spreadsheet import read_spreadsheet
 from coordzones.engine.stations.positions import layer_geometries_wgs84
 from coordzones.engine.stations.problems import Problems
 
@@ -64,8 +64,8 @@ def run_from_files(algorithm: str, parameters: dict[str, Any], log: RunLog | Non
                 if name not in staged:
                     results[name] = _records(table) if table else []
                 elif table:
-                    layer = vector_io.split_source(os.fspath(parameters[name]), name)[1]
-                    vector_io.write_table(table, staged[name], layer, log)
+                    layer = vectors.split_source(os.fspath(parameters[name]), name)[1]
+                    vectors.write_table(table, staged[name], layer, log)
                 else:
                     del results[name]
                     log.warn(f"{name} was not written: these inputs give nothing for it.")
@@ -102,9 +102,9 @@ def _destination(output: Output, parameters: dict[str, Any]) -> str | None:
             return TEMPORARY
         name = output.name.lower() + _TEMPORARY_SUFFIXES[output.product]
         return str(Path(tempfile.mkdtemp(prefix="coordzones-")) / name)
-    path = vector_io.split_source(target, output.name)[0]
+    path = vectors.split_source(target, output.name)[0]
     if is_table:
-        vector_io.driver_for(path)
+        vectors.driver_for(path)
     return os.path.abspath(path)
 
 
@@ -125,9 +125,9 @@ def _loaded(parameter: Parameter, value: Any, problems: Problems, log: RunLog) -
 
 def load_layer(parameter: Parameter, source: str, problems: Problems, log: RunLog) -> Table:
     title = parameter.name.replace("_", " ").capitalize()
-    file, part = vector_io.split_source(source, title)
+    file, part = vectors.split_source(source, title)
     if file.suffix.lower() not in _LISTS:
-        return replace(vector_io.read_table(source, title, log=log), layer_id=part)
+        return replace(vectors.read_table(source, title, log=log), layer_id=part)
     if parameter.geometries == ("polygon",):
         raise refuse(parameter, f"{file.name} cannot hold polygons. Give a GeoPackage or GeoJSON layer.")
     try:

@@ -1,4 +1,4 @@
-from coordzones.engine import limits
+from coordzones.engine.core import limits
 from coordzones.engine.jobs import shared
 from coordzones.engine.jobs.declaration import Group, Job, Kind, Output, Parameter, Product
 

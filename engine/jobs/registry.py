@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 
-from coordzones.engine.errors import InputError
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.jobs.declaration import Job
 
 JOB_IDS = (

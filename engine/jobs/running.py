@@ -7,13 +7,13 @@ import os
 from pathlib import Path
 from typing import Any
 
-from coordzones.engine.data import RasterSource, Table
-from coordzones.engine.errors import InputError
-from coordzones.engine.execution import checkpoints_of
+from coordzones.engine.core.data import RasterSource, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.execution import checkpoints_of
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.io.staging import Staging
 from coordzones.engine.jobs.checking import checked_values, described
 from coordzones.engine.jobs.declaration import Job, Kind, Product
-from coordzones.engine.outputs.staging import Staging
-from coordzones.engine.runlog import RunLog
 from coordzones.engine.studies.request import Outcome, Request
 
 CLIMATE_FOLDER_VARIABLE = "COORDZONES_ITU_MAPS"

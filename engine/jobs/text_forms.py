@@ -8,10 +8,10 @@ from typing import Any
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from coordzones.engine.data import WGS84, Extent, Place
+from coordzones.engine.core.data import WGS84, Extent, Place
+from coordzones.engine.core.numbers import parse_number, quoted
 from coordzones.engine.jobs.checking import refuse
 from coordzones.engine.jobs.declaration import Parameter
-from coordzones.engine.stations.numbers import parse_number, quoted
 from coordzones.engine.stations.positions import ToWgs84
 
 _WITH_CRS = re.compile(r"([^\[]*)\[(.*)\]\s*", re.DOTALL)

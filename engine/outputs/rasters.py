@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from coordzones.engine.execution import checkpoint
-from coordzones.engine.itu.arrays import Floats
-from coordzones.engine.outputs.report import product_version
-from coordzones.engine.raster_io import BLOCK, RasterInfo, create_geotiff, open_raster
-from coordzones.engine.runlog import RunLog
-from coordzones.engine.terrain.frame import Window
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.execution import checkpoint
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.version import product_version
+from coordzones.engine.io.rasters import BLOCK, RasterInfo, create_geotiff, open_raster
+from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.grid import Grid
 
 NODATA = -9999.0
@@ -28,13 +28,13 @@ class RasterOutput:
         self, path: Path | None, grid: Grid, band_names: list[str], unit: str, dtype: str = "float32"
     ) -> None:
         self._path, self._dtype = path, dtype
-        size = grid.window.width, grid.window.height
+        size = grid.block.width, grid.block.height
         if path:
             create_geotiff(
                 path, RasterInfo(*size, grid.frame.transform, grid.frame.crs, dtype, band_names, NODATA, unit)
             )
 
-    def write(self, window: Window, bands: Floats, computed: Any) -> None:
+    def write(self, block: Block, bands: Floats, computed: Any) -> None:
         """`bands` is [band, row, column]."""
         if not self._path:
             return
@@ -42,13 +42,13 @@ class RasterOutput:
         # Closing after each tile keeps GDAL's cache empty, and reading back finds a full disk, which GDAL
         # does not always report.
         with open_raster(self._path, update=True) as file:
-            for top in range(0, window.height, 2 * BLOCK):
+            for top in range(0, block.height, 2 * BLOCK):
                 checkpoint()
-                file.write(values[:, top : top + 2 * BLOCK], window.row + top, window.column)
+                file.write(values[:, top : top + 2 * BLOCK], block.row + top, block.column)
         with open_raster(self._path) as file:
             for number, band in enumerate(values, 1):
                 checkpoint()
-                if not np.array_equal(np.where(computed, file.read(number, *window), NODATA), band):
+                if not np.array_equal(np.where(computed, file.read(number, *block), NODATA), band):
                     raise OSError(f"{self._path.name} did not read back as it was written")
 
     def finish(self, log: RunLog, **facts: Any) -> None:

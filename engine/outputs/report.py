@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import configparser
 import datetime
 import io
 from collections.abc import Iterable, Sequence
@@ -11,8 +10,9 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from coordzones.engine.execution import checkpoint
-from coordzones.engine.runlog import RunLog
+from coordzones.engine.core.execution import checkpoint
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.version import product_version
 
 _CSS = """
 body { font: 15px/1.45 system-ui, "Segoe UI", "DejaVu Sans", sans-serif; color: #1d2430; background: #fff;
@@ -37,12 +37,6 @@ figure, tr, li { break-inside: avoid; }
 img { max-width: 100%; }
 @media print { body { margin: 0; max-width: none; font-size: 10pt; } }
 """
-
-
-def product_version() -> str:
-    metadata = configparser.ConfigParser(interpolation=None)
-    metadata.read(Path(__file__).parents[2] / "metadata.txt", encoding="utf-8")
-    return metadata["general"]["version"]
 
 
 class Report:

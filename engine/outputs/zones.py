@@ -9,13 +9,13 @@ from shapely.geometry import MultiPolygon, Polygon
 from shapely.ops import unary_union
 from shapely.prepared import prep
 
-from coordzones.engine import geodesy
-from coordzones.engine.data import Row, Table
-from coordzones.engine.execution import checkpoint
-from coordzones.engine.itu.arrays import Bools, Floats
-from coordzones.engine.raster_io import trace_mask
-from coordzones.engine.runlog import RunLog, some_of
-from coordzones.engine.terrain.frame import Frame, Window
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Bools, Floats
+from coordzones.engine.core.data import Row, Table
+from coordzones.engine.core.execution import checkpoint
+from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.io.rasters import trace_mask
+from coordzones.engine.terrain.frame import Block, Frame
 from coordzones.engine.terrain.polygons import densified, polygons_of, rings_of
 
 ZONE_COLUMNS = {
@@ -31,21 +31,21 @@ ZONE_COLUMNS = {
 class ZoneTracer:
     """The zone of one receiver or map at one level."""
 
-    def __init__(self, frame: Frame, whole: Window, level_db: float) -> None:
+    def __init__(self, frame: Frame, whole: Block, level_db: float) -> None:
         self._frame, self._whole, self.level_db = frame, whole, level_db
         self._inner: list[Polygon] = []
         self._at_seams: list[Polygon] = []
         self._seams: dict[tuple[str, int, int], tuple[Bools, Bools]] = {}
         self.meets_map_edge = self.meets_no_data = False
 
-    def add(self, window: Window, exceedance_db: Floats, computed: Bools) -> None:
+    def add(self, block: Block, exceedance_db: Floats, computed: Bools) -> None:
         inside = (exceedance_db > self.level_db) & computed
-        self._note_edges(window, inside, ~computed)
+        self._note_edges(block, inside, ~computed)
         top, left, bottom, right = (
-            window.row,
-            window.column,
-            window.row + window.height,
-            window.column + window.width,
+            block.row,
+            block.column,
+            block.row + block.height,
+            block.column + block.width,
         )
         for rings in trace_mask(inside, left, top):
             (x_min, y_min), (x_max, y_max) = rings[0].min(0), rings[0].max(0)
@@ -65,10 +65,10 @@ class ZoneTracer:
         """In the map's CRS."""
         return self._inner + _merged(self._at_seams)
 
-    def _note_edges(self, window: Window, inside: Bools, unknown: Bools) -> None:
+    def _note_edges(self, block: Block, inside: Bools, unknown: Bools) -> None:
         sides = (
-            ("across", inside, unknown, window.row, window.column, self._whole.height),
-            ("down", inside.T, unknown.T, window.column, window.row, self._whole.width),
+            ("across", inside, unknown, block.row, block.column, self._whole.height),
+            ("down", inside.T, unknown.T, block.column, block.row, self._whole.width),
         )
         for way, zone, blank, first, along, size in sides:
             self.meets_no_data |= bool((zone[1:] & blank[:-1]).any() or (zone[:-1] & blank[1:]).any())

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from coordzones.engine.data import Row, Table
-from coordzones.engine.errors import InputError
-from coordzones.engine.runlog import RunLog, some_of
-from coordzones.engine.stations.columns import STATION_NAMES, Meaning, squashed
+from coordzones.engine.core.data import Row, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.core.numbers import decimal_marks, has_thousands_mark, quoted
+from coordzones.engine.io.text import squashed
+from coordzones.engine.stations.columns import STATION_NAMES, Meaning
 from coordzones.engine.stations.fields import BY_NAME
-from coordzones.engine.stations.numbers import decimal_marks, has_thousands_mark, quoted
 from coordzones.engine.stations.values import decimal_mark, field_value, is_empty
 
 Source = tuple[str, Meaning, Any]  # a column, its meaning and its decimal mark

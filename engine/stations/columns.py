@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from coordzones.engine.core.limits import SHAPEFILE_NAME_LENGTH
+from coordzones.engine.io.text import squashed
 from coordzones.engine.stations.fields import FIELDS, UNITS, Field
 
-SHAPEFILE_NAME_LENGTH = 10
 END_WORDS: dict[str, tuple[str, ...]] = {
     "tx": ("tx", "transmit", "transmitter"),
     "rx": ("rx", "receive", "receiver"),
@@ -48,12 +48,6 @@ class Meaning:
     @property
     def unit_advice(self) -> str:
         return " or ".join(self.with_unit(unit) for unit in list(UNITS[self.field.unit])[:3])
-
-
-def squashed(name: str) -> str:
-    """A name without its case, spaces and punctuation."""
-    text = unicodedata.normalize("NFKC", name.replace("º", "°")).casefold().replace("°", "deg")
-    return re.sub(r"[\W_]+", "", text)
 
 
 class Vocabulary:

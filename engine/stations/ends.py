@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from coordzones.engine.data import Row
-from coordzones.engine.errors import InputError
+from coordzones.engine.core.data import Row
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.stations.attributes import Attributes, Source
 from coordzones.engine.stations.model import Site
 from coordzones.engine.stations.positions import LonLat

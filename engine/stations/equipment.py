@@ -5,15 +5,15 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from coordzones.engine.errors import InputError
-from coordzones.engine.runlog import RunLog
+from coordzones.engine.antennas.patterns import make_pattern
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.stations.ends import End
-from coordzones.engine.stations.patterns import make_pattern
 from coordzones.engine.stations.values import emission_bandwidth_mhz, is_vertical
 
 if TYPE_CHECKING:
+    from coordzones.engine.antennas.patterns import Pattern
     from coordzones.engine.criteria.criterion import Criterion
-    from coordzones.engine.stations.patterns import Pattern
 
 REFERENCE_TEMP_K = 290.0
 _TERRESTRIAL_EIRP_DBW = 55.0  # Radio Regulations No. 21.3

@@ -6,10 +6,10 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Bools, Floats, Ints
-from coordzones.engine.stations.antenna import Antenna
+from coordzones.engine.antennas.antenna import Antenna
+from coordzones.engine.antennas.shapes import Pattern
+from coordzones.engine.core.arrays import Bools, Floats, Ints
 from coordzones.engine.stations.model import Station
-from coordzones.engine.stations.shapes import Pattern
 from coordzones.engine.terrain.paths import Ends
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from coordzones.engine.antennas.antenna import Antenna
     from coordzones.engine.criteria.criterion import Criterion
-    from coordzones.engine.stations.antenna import Antenna
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from coordzones.engine import geodesy
+from coordzones.engine.antennas.geostationary import look_angles
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.criteria.choosing import check_victim
-from coordzones.engine.errors import InputError
-from coordzones.engine.itu.arrays import Floats
 from coordzones.engine.itu.p452.radiometeorology import SEA, median_radius_km
-from coordzones.engine.runlog import RunLog, some_of
-from coordzones.engine.stations.geostationary import look_angles
 from coordzones.engine.stations.model import Site, Station
 from coordzones.engine.stations.problems import Problems
 from coordzones.engine.terrain.climate import Climate
-from coordzones.engine.terrain.frame import Window
+from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.ground import MISSING
 from coordzones.engine.terrain.heights import HeightRaster
 from coordzones.engine.terrain.terrain import Terrain
@@ -143,7 +143,7 @@ def _warn_of_sunken(at_sea: list[Station], dem: HeightRaster, log: RunLog) -> No
     names = []
     for station in at_sea:
         column, row = dem.frame.pixel(station.site.lon_deg, station.site.lat_deg)
-        if dem.read(Window(round(float(row)), round(float(column)), 1, 1))[0][0, 0] > _CLIFF_M:
+        if dem.read(Block(round(float(row)), round(float(column)), 1, 1))[0][0, 0] > _CLIFF_M:
             names.append(station.name)
     if names:
         log.warn(

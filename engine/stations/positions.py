@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 import shapely.ops
 
-from coordzones.engine.data import WGS84, Table
-from coordzones.engine.errors import InputError
-from coordzones.engine.runlog import RunLog
+from coordzones.engine.core.data import WGS84, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
 
 LonLat = tuple[float, float]
 _ANTARCTIC_DEG = -60.0

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from coordzones.engine.errors import InputError
-from coordzones.engine.runlog import RunLog
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.stations.model import Station
 
 _MOST_LISTED = 200

@@ -8,24 +8,24 @@ from typing import TYPE_CHECKING, Any
 
 from pyproj import Geod
 
-from coordzones.engine import limits
+from coordzones.engine.antennas.antenna import Antenna
+from coordzones.engine.antennas.patterns import make_pattern
+from coordzones.engine.core import limits
+from coordzones.engine.core.data import Row, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.choosing import CriterionChooser, check_victim
-from coordzones.engine.data import Row, Table
-from coordzones.engine.errors import InputError
-from coordzones.engine.runlog import RunLog
 from coordzones.engine.stations import equipment
-from coordzones.engine.stations.antenna import Antenna
 from coordzones.engine.stations.attributes import Attributes
 from coordzones.engine.stations.ends import End
 from coordzones.engine.stations.model import Site, Station
-from coordzones.engine.stations.patterns import make_pattern
 from coordzones.engine.stations.positions import LonLat, doubt_about, layer_geometries_wgs84, row_places
 from coordzones.engine.stations.problems import Problems
 from coordzones.engine.stations.remarks import Remarks
 
 if TYPE_CHECKING:
+    from coordzones.engine.antennas.patterns import Pattern
     from coordzones.engine.criteria.criterion import Criterion
-    from coordzones.engine.stations.patterns import Pattern
 
 __all__ = [
     "Link",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from coordzones.engine.runlog import RunLog, some_of
+from coordzones.engine.core.log import RunLog, some_of
 
 _MOST_LINES = 60
 

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from coordzones.engine.stations.columns import Meaning, squashed
+from coordzones.engine.core.numbers import decimal_marks, parse_number, plain_characters, quoted
+from coordzones.engine.io.text import squashed, unguard_formula
+from coordzones.engine.stations.columns import Meaning
 from coordzones.engine.stations.fields import UNITS
-from coordzones.engine.stations.numbers import decimal_marks, parse_number, plain_characters, quoted
-from coordzones.engine.stations.text import unguard_formula
 
 _PLACEHOLDERS = frozenset(("", "-", "--", "null", "none", "nan", "na", "n/a", "n.a."))
 _EMISSION = re.compile(r"(\d{0,3})([HKMG])(\d{0,3})(?:[A-Z][\dX][A-Z][A-Z-]{0,2})?")

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.criteria import budget
-from coordzones.engine.criteria.budget import Budget
+from coordzones.engine.core.arrays import Floats, Ints
 from coordzones.engine.criteria.criterion import Criterion
-from coordzones.engine.criteria.windows import Channel, best_share, window_shares
-from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.interference import budget
+from coordzones.engine.interference.budget import Budget
+from coordzones.engine.interference.spectrum import Channel, best_share, window_shares
 from coordzones.engine.stations.fleet import Fleet
 from coordzones.engine.stations.model import Station
 from coordzones.engine.studies.mapping import TILE_BYTES, MapRun, by_site
@@ -55,7 +55,7 @@ class Aggregator:
             shares = window_shares(criterion, channel, *edges.T).share
         # Windows are held a group at a time, so that memory does not grow with their number.
         window_bytes = len(criterion.points) * (12 if track else 4)
-        most = max(TILE_BYTES // (window_bytes * min(_LEAST_TILE_CELLS, scene.grid.window.size)), 1)
+        most = max(TILE_BYTES // (window_bytes * min(_LEAST_TILE_CELLS, scene.grid.block.size)), 1)
         self._groups = [
             shares[first : first + most].astype(np.float32) for first in range(0, len(shares), most)
         ]
@@ -64,7 +64,7 @@ class Aggregator:
         self.omitted = 0
 
     def sums(self, tile: Tile) -> Sums:
-        shape = len(self._criterion.points), tile.window.size
+        shape = len(self._criterion.points), tile.block.size
         worst, strongest = np.zeros(shape, np.float32), np.full(shape, -1, np.int32) if self._track else None
         for shares in self._groups if tile.computed.any() else ():
             windows = _Windows(len(shares), shape, self._criterion.single_entry, self._track)
@@ -74,7 +74,7 @@ class Aggregator:
                     np.copyto(strongest, windows.who[w], where=total > worst)
                 np.maximum(worst, total, out=worst)
         level = np.where(worst > 0, budget.decibels(worst) - _SCALE_DB, budget.NOTHING_DB)
-        grid = -1, tile.window.height, tile.window.width
+        grid = -1, tile.block.height, tile.block.width
         return Sums(level.reshape(grid), None if strongest is None else strongest.reshape(grid))
 
     def alone_dbw(self, source: int, cells: Cells) -> Floats:

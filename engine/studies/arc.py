@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from coordzones.engine import geodesy
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.criterion import Criterion
-from coordzones.engine.criteria.uplink import Uplink
-from coordzones.engine.criteria.windows import Channel, best_share, window_shares
-from coordzones.engine.itu.arrays import Floats
-from coordzones.engine.runlog import RunLog
+from coordzones.engine.interference.spectrum import Channel, best_share, window_shares
+from coordzones.engine.interference.uplink import Uplink
 from coordzones.engine.stations.model import Station
 from coordzones.engine.terrain.terrain import Terrain
 

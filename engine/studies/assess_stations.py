@@ -7,12 +7,12 @@ from typing import Any
 
 from shapely.geometry import LineString, Point
 
-from coordzones.engine import geodesy
-from coordzones.engine.criteria import budget
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.data import WGS84, Row, Table
+from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.criteria.choosing import CriterionChooser
-from coordzones.engine.data import WGS84, Row, Table
+from coordzones.engine.interference import budget
 from coordzones.engine.itu.noise import noise_dbw
-from coordzones.engine.runlog import RunLog, some_of
 from coordzones.engine.stations.model import Station
 from coordzones.engine.stations.reading import read_receivers, read_transmitters
 from coordzones.engine.studies.assessment import PATH_TERMS, Assessment, Options, assess, unreached

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coordzones.engine.criteria import budget
-from coordzones.engine.criteria.time_statistics import PERCENT_GRID, independent_level_db
-from coordzones.engine.criteria.windows import best_share
-from coordzones.engine.execution import checkpoint
-from coordzones.engine.itu.arrays import Floats, Ints
-from coordzones.engine.propagation import NO_SIGNAL_DB
+from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.core.execution import checkpoint
+from coordzones.engine.interference import budget
+from coordzones.engine.interference.models import NO_SIGNAL_DB
+from coordzones.engine.interference.spectrum import best_share
+from coordzones.engine.interference.time_statistics import PERCENT_GRID, independent_level_db
 from coordzones.engine.stations.model import Station
 from coordzones.engine.studies.incoming import Incoming, shares_of, window_sums
 from coordzones.engine.studies.pairing import criterion_of

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from coordzones.engine.criteria.budget import NOTHING_DB
+from coordzones.engine.core.log import some_of
+from coordzones.engine.interference.budget import NOTHING_DB
 from coordzones.engine.outputs.plots.interference import interference_figure, network_figure
 from coordzones.engine.outputs.plots.paths import PROFILE_CAPTION, profile_figure
 from coordzones.engine.outputs.report import Report
-from coordzones.engine.runlog import some_of
 from coordzones.engine.stations.fleet import end_of
 from coordzones.engine.stations.model import Station
 from coordzones.engine.studies.assessment import Assessment, Options, assess

@@ -7,9 +7,9 @@ from typing import Callable
 
 import numpy as np
 
-from coordzones.engine import geodesy
-from coordzones.engine.itu.arrays import Floats
-from coordzones.engine.runlog import some_of
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.log import some_of
 from coordzones.engine.stations.fleet import end_of
 from coordzones.engine.stations.model import Station
 from coordzones.engine.studies.scene import Scene

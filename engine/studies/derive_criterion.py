@@ -6,10 +6,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from coordzones.engine.core.data import Row, Table
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.criteria.criterion import Point
 from coordzones.engine.criteria.custom import points_text
-from coordzones.engine.data import Row, Table
-from coordzones.engine.errors import InputError
 from coordzones.engine.itu import sa1160
 from coordzones.engine.itu.noise import BOLTZMANN_DBW_HZ_K
 from coordzones.engine.studies.request import Outcome, Request

@@ -7,12 +7,12 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-from coordzones.engine import vector_io
-from coordzones.engine.data import Extent, RasterSource
+from coordzones.engine.core.data import Extent, RasterSource
+from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.io import vectors
 from coordzones.engine.jobs.checking import checked_values, described
 from coordzones.engine.jobs.examplestudy import PROJECT
 from coordzones.engine.jobs.interferencemap import JOB
-from coordzones.engine.runlog import RunLog, some_of
 from coordzones.engine.studies import example_inputs, interference_map
 from coordzones.engine.studies.example_picture import write_picture
 from coordzones.engine.studies.request import Outcome, Request
@@ -33,9 +33,9 @@ def run(request: Request) -> Outcome:
     log.assume("This is an example. The terrain is real, and the stations are invented.")
     example_inputs.write_dem(staged / "dem.tif")
     links, earth_stations = example_inputs.links(), example_inputs.earth_stations()
-    vector_io.write_table(links, staged / "links.gpkg")
-    vector_io.write_table(earth_stations, staged / "earth_stations.gpkg")
-    vector_io.write_table(example_inputs.districts(), staged / "districts.gpkg")
+    vectors.write_table(links, staged / "links.gpkg")
+    vectors.write_table(earth_stations, staged / "earth_stations.gpkg")
+    vectors.write_table(example_inputs.districts(), staged / "districts.gpkg")
 
     layers = {
         "TRANSMITTERS": replace(links, name="Transmitters", path=Path("links.gpkg")),
@@ -44,7 +44,7 @@ def run(request: Request) -> Outcome:
     values = checked_values(JOB, {**layers, **_SETTINGS})
     paths = {output: staged / name for output, name in _RESULTS.items()}
     study = Request(values, log, frozenset({*paths, "ZONES"}), paths, JOB.id, described(JOB, values))
-    vector_io.write_table(interference_map.run(study).tables["ZONES"], staged / "zones.gpkg")
+    vectors.write_table(interference_map.run(study).tables["ZONES"], staged / "zones.gpkg")
     write_picture(staged / "map.png", study, earth_stations)
     log.check()
     _keep_earlier_files(staged, log)

@@ -9,9 +9,9 @@ import numpy as np
 from pyproj import CRS
 from shapely.geometry import LineString, MultiPolygon, Point, Polygon
 
-from coordzones.engine.data import WGS84, Row, Table
-from coordzones.engine.errors import InputError
-from coordzones.engine.raster_io import RasterInfo, create_geotiff, open_raster
+from coordzones.engine.core.data import WGS84, Row, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.io.rasters import RasterInfo, create_geotiff, open_raster
 
 CRITERION = "sa1160-25500"
 SAT_LON_DEG = -75.0

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from coordzones.engine.data import Table
+from coordzones.engine.core.data import Table
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.io.rasters import open_raster
 from coordzones.engine.outputs import colours
 from coordzones.engine.outputs.plots.maps import Preview, map_figure
 from coordzones.engine.outputs.report import png_bytes
-from coordzones.engine.raster_io import open_raster
-from coordzones.engine.runlog import RunLog
 from coordzones.engine.studies import interference_map
 from coordzones.engine.studies.request import Request
 from coordzones.engine.studies.scene import Scene
@@ -26,8 +26,8 @@ def write_picture(path: Path, study: Request, earth_stations: Table) -> None:
 
     with Scene(replace(study, log=RunLog())) as scene, open_raster(study.paths["OUTPUT"]) as file:
         criterion, grid = interference_map.set_up(scene).criterion, scene.grid
-        preview, values = Preview(grid), file.read(1, *grid.window)
-        preview.add(grid.window, values, np.isfinite(values))
+        preview, values = Preview(grid), file.read(1, *grid.block)
+        preview.add(grid.block, values, np.isfinite(values))
         figure = map_figure(preview, scene.medium.terrain, colours.EXCEEDANCE, "Exceedance", [])
     axes, halo = figure.axes[0], [withStroke(linewidth=2.5, foreground="white")]
     keys = axes.get_legend().get_patches()
@@ -60,4 +60,4 @@ def write_picture(path: Path, study: Request, earth_stations: Table) -> None:
 
 def _on_map(grid: Grid, geometry: Any) -> tuple[Any, Any]:
     column, row = grid.frame.pixel(*np.array(geometry.coords).T)
-    return (column + 0.5) * grid.cell_m / 1000, (grid.window.height - 0.5 - row) * grid.cell_m / 1000
+    return (column + 0.5) * grid.cell_m / 1000, (grid.block.height - 0.5 - row) * grid.cell_m / 1000

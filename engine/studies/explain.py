@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from coordzones.engine.data import Table
-from coordzones.engine.errors import InputError
-from coordzones.engine.execution import checkpoints_of
+from coordzones.engine.core.data import Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.execution import checkpoints_of
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.version import product_version
+from coordzones.engine.io.rasters import open_raster
 from coordzones.engine.outputs.plots.paths import profile_figure
 from coordzones.engine.outputs.rasters import read_facts
-from coordzones.engine.outputs.report import product_version
-from coordzones.engine.raster_io import open_raster
-from coordzones.engine.runlog import RunLog
 from coordzones.engine.stations.fleet import end_of
 from coordzones.engine.studies import explain_budgets
 from coordzones.engine.studies.explain_budgets import Causes

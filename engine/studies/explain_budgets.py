@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coordzones.engine.criteria import budget
-from coordzones.engine.criteria.budget import Budget
-from coordzones.engine.criteria.windows import best_share, window_shares
-from coordzones.engine.errors import InputError
-from coordzones.engine.itu.arrays import Floats
-from coordzones.engine.propagation import NO_SIGNAL_DB, Loss
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.interference import budget
+from coordzones.engine.interference.budget import Budget
+from coordzones.engine.interference.models import NO_SIGNAL_DB, Loss
+from coordzones.engine.interference.spectrum import best_share, window_shares
 from coordzones.engine.stations.fleet import Fleet, end_of
 from coordzones.engine.stations.model import Station
 from coordzones.engine.stations.reading import read_sites

@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from coordzones.engine.data import RasterSource, Table
-from coordzones.engine.errors import InputError
+from coordzones.engine.core.data import RasterSource, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.jobs.checking import checked_values
 from coordzones.engine.jobs.declaration import Kind, Parameter
 from coordzones.engine.jobs.from_files import load_layer
 from coordzones.engine.jobs.registry import find_job
-from coordzones.engine.runlog import RunLog
 from coordzones.engine.stations.problems import Problems
 from coordzones.engine.studies.map_results import table_digest
 

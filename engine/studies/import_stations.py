@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from coordzones.engine.data import WGS84, Extent
-from coordzones.engine.errors import InputError
-from coordzones.engine.stations.lists.imported import Imported
-from coordzones.engine.stations.lists.options import Options, parse_defaults, parse_pairs
-from coordzones.engine.stations.lists.spreadsheet import read_spreadsheet
-from coordzones.engine.stations.lists.uls import read_uls
+from coordzones.engine.core.data import WGS84, Extent
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.stations.importers.imported import Imported
+from coordzones.engine.stations.importers.options import Options, parse_defaults, parse_pairs
+from coordzones.engine.stations.importers.spreadsheet import read_spreadsheet
+from coordzones.engine.stations.importers.uls import read_uls
 from coordzones.engine.stations.positions import ToWgs84
 from coordzones.engine.studies.request import Outcome, Request
 

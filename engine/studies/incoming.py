@@ -7,13 +7,13 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from coordzones.engine import geodesy
-from coordzones.engine.criteria import budget
-from coordzones.engine.criteria.budget import Budget
-from coordzones.engine.criteria.windows import best_share, window_shares
-from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.core.log import some_of
+from coordzones.engine.interference import budget
+from coordzones.engine.interference.budget import Budget
+from coordzones.engine.interference.spectrum import best_share, window_shares
 from coordzones.engine.itu.m1469 import LEAST_PERCENT
-from coordzones.engine.runlog import some_of
 from coordzones.engine.stations.fleet import Fleet, end_of
 from coordzones.engine.stations.model import Station
 from coordzones.engine.studies.mapping import by_site

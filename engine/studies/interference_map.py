@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.criteria import budget
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.data import Table
+from coordzones.engine.core.log import some_of
 from coordzones.engine.criteria.choosing import CriterionChooser
 from coordzones.engine.criteria.criterion import Criterion
-from coordzones.engine.criteria.windows import Channel, in_band
-from coordzones.engine.data import Table
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.interference import budget
+from coordzones.engine.interference.spectrum import Channel, in_band
 from coordzones.engine.outputs.plots.maps import Marks
 from coordzones.engine.outputs.rasters import RasterOutput
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
-from coordzones.engine.runlog import some_of
 from coordzones.engine.stations.model import Station
 from coordzones.engine.stations.placing import lonlat
 from coordzones.engine.stations.reading import read_transmitters
@@ -107,7 +107,7 @@ def _map(scene: Scene, setup: Setup) -> Outcome:
     dominant = RasterOutput(paths.get("DOMINANT"), grid, ["Strongest source"], "", "int32")
     summary, tracers = (
         ExceedanceSummary(scene),
-        [ZoneTracer(grid.frame, grid.window, db) for db in request["LEVELS"]],
+        [ZoneTracer(grid.frame, grid.block, db) for db in request["LEVELS"]],
     )
     tracers = tracers if request.wanted & {"ZONES", "REPORT"} else []
     track = bool(request.wanted & {"DOMINANT", "REPORT"})
@@ -121,9 +121,9 @@ def _map(scene: Scene, setup: Setup) -> Outcome:
         worst = points.max(0)
         aggregator.run.write(exceedance, tile, np.concatenate([worst[None], points]))
         aggregator.run.write(interference, tile, sums.level_dbw)
-        summary.add(tile.window, worst, tile.computed)
+        summary.add(tile.block, worst, tile.computed)
         for tracer in tracers:
-            tracer.add(tile.window, worst, tile.computed)
+            tracer.add(tile.block, worst, tile.computed)
         if sums.strongest is not None:
             leader = np.take_along_axis(sums.strongest, points.argmax(0)[None], 0) + 1
             aggregator.run.write(dominant, tile, classes[leader])

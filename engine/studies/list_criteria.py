@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from coordzones.engine.core.data import Row, Table
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria import choosing
 from coordzones.engine.criteria.catalogue import CATALOGUE
 from coordzones.engine.criteria.criterion import Criterion, Point
 from coordzones.engine.criteria.sharing import Sharing
-from coordzones.engine.data import Row, Table
 from coordzones.engine.itu import m2031, sa1160
-from coordzones.engine.runlog import RunLog
 from coordzones.engine.studies.request import Outcome, Request
 
 COLUMNS: dict[str, type] = {

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from coordzones.engine.core.arrays import Bools, Floats
+from coordzones.engine.core.data import RasterSource, Table
 from coordzones.engine.criteria.criterion import Criterion
-from coordzones.engine.data import RasterSource, Table
-from coordzones.engine.itu.arrays import Bools, Floats
 from coordzones.engine.outputs import colours
 from coordzones.engine.outputs.plots.maps import Marks, Preview, map_caption, map_figure
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.stations.model import Station
 from coordzones.engine.studies.request import Request
 from coordzones.engine.studies.scene import Scene
-from coordzones.engine.terrain.frame import Window
+from coordzones.engine.terrain.frame import Block
 
 MAP_ASSUMPTION = (
     "Each cell's value is that of a point at or very near its centre, not the worst within the cell. Check "
@@ -80,8 +80,8 @@ class ExceedanceSummary:
         self._scene, self.preview = scene, Preview(scene.grid)
         self.computed = self.broken = 0
 
-    def add(self, window: Window, exceedance_db: Floats, computed: Bools) -> None:
-        self.preview.add(window, exceedance_db, computed)
+    def add(self, block: Block, exceedance_db: Floats, computed: Bools) -> None:
+        self.preview.add(block, exceedance_db, computed)
         self.computed += np.count_nonzero(computed)
         self.broken += np.count_nonzero(computed & (exceedance_db > 0))
 

@@ -8,11 +8,11 @@ from typing import Any, Callable
 
 import numpy as np
 
-from coordzones.engine.errors import InputError
-from coordzones.engine.execution import Aside
-from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.execution import BackgroundThread
+from coordzones.engine.io.rasters import BLOCK
 from coordzones.engine.outputs.rasters import RasterOutput
-from coordzones.engine.raster_io import BLOCK
 from coordzones.engine.stations.fleet import end_of
 from coordzones.engine.stations.model import Station
 from coordzones.engine.studies.scene import Medium, Scene
@@ -40,14 +40,14 @@ class MapRun:
         """A study holds `cell_bytes` for each cell of a tile, and sweeps each tile about `sweeps` times."""
         self._scene, self._height_m = scene, scene.request["PROBE_HEIGHT"]
         self._executor = scene.executor()
-        self._aside = scene.enter_context(Aside(scene.request.get("THREADS"), scene.log))
+        self._aside = scene.enter_context(BackgroundThread(scene.request.get("THREADS"), scene.log))
         self._writes: list[Callable[[], None]] = []
-        whole = scene.grid.window
+        whole = scene.grid.block
         most = min(max(int(math.sqrt(TILE_BYTES / cell_bytes)) // BLOCK, 1) * BLOCK, _LONGEST_SIDE)
         rows, columns = (
             math.ceil(n / math.ceil(n / most) / BLOCK) * BLOCK for n in (whole.height, whole.width)
         )
-        self._windows = whole.split(rows, columns)
+        self._blocks = whole.split(rows, columns)
         self._work, self._done = max(sweeps, 1) * whole.size, 0
         self._paths = self._gaps = 0
         scene.check_heights([("PROBE_HEIGHT", self._height_m)])
@@ -55,7 +55,7 @@ class MapRun:
     def tiles(self) -> Iterator[Tile]:
         """While one is swept, the next is prepared and the last is written."""
         scene, computed, finished = self._scene, 0, 0
-        starts = (self._aside.start(Tile, scene.grid, w, scene.medium.terrain) for w in self._windows)
+        starts = (self._aside.start(Tile, scene.grid, w, scene.medium.terrain) for w in self._blocks)
         coming = next(starts, None)
         while coming:
             scene.log.check()
@@ -65,8 +65,8 @@ class MapRun:
             yield tile
             for wait in earlier if coming else (*earlier, *self._writes):
                 wait()
-            finished += tile.window.size
-            self._done = self._work * finished // scene.grid.window.size
+            finished += tile.block.size
+            self._done = self._work * finished // scene.grid.block.size
             scene.log.progress(0.95 * self._done / self._work)
         if not computed:
             raise InputError(
@@ -78,7 +78,7 @@ class MapRun:
 
     def write(self, raster: RasterOutput, tile: Tile, bands: Floats) -> None:
         """It is in the file by the time that `tiles` ends. Do not change `bands` afterwards."""
-        self._writes.append(self._aside.start(raster.write, tile.window, bands, tile.computed))
+        self._writes.append(self._aside.start(raster.write, tile.block, bands, tile.computed))
 
     def sweep(
         self, tile: Tile, evaluate: Evaluate, sites: list[tuple[Ends, Any]]

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from coordzones.engine.data import Row, Table
+from coordzones.engine.core.data import Row, Table
+from coordzones.engine.interference.models import NO_SIGNAL_DB, Loss, Propagation
 from coordzones.engine.itu.m1469 import LEAST_PERCENT, MEDIAN_PERCENT
 from coordzones.engine.itu.p452.geometry import PathGeometry
 from coordzones.engine.itu.p452.profile import Profiles
 from coordzones.engine.outputs.plots.paths import PROFILE_CAPTION, mechanisms_figure, profile_figure
 from coordzones.engine.outputs.report import Report
-from coordzones.engine.propagation import NO_SIGNAL_DB, Loss, Propagation
 from coordzones.engine.studies.request import Request
 
 _COLUMNS = {

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from coordzones.engine.core.arrays import Ints
+from coordzones.engine.core.data import Table
+from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.criteria.criterion import Criterion
-from coordzones.engine.criteria.windows import in_band
-from coordzones.engine.data import Table
-from coordzones.engine.itu.arrays import Ints
-from coordzones.engine.runlog import RunLog, some_of
+from coordzones.engine.interference.spectrum import in_band
 from coordzones.engine.stations.model import Site, Station
 from coordzones.engine.studies.request import Request
 from coordzones.engine.studies.scene import Scene

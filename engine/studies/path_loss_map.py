@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.interference.models import NO_SIGNAL_DB, Loss
 from coordzones.engine.outputs import colours
 from coordzones.engine.outputs.plots.maps import Marks, Preview, map_caption, map_figure
 from coordzones.engine.outputs.rasters import RasterOutput
 from coordzones.engine.outputs.report import Report
-from coordzones.engine.propagation import NO_SIGNAL_DB, Loss
 from coordzones.engine.stations.model import Station
 from coordzones.engine.stations.reading import read_sites
 from coordzones.engine.studies import map_results
@@ -37,13 +37,13 @@ def run(request: Request) -> Outcome:
         preview = Preview(scene.grid)
         mapping = MapRun(scene, 16 * len(percents), len(sites))
         for tile in mapping.tiles():
-            least = np.full((len(percents), tile.window.size), NO_SIGNAL_DB, np.float32)
+            least = np.full((len(percents), tile.block.size), NO_SIGNAL_DB, np.float32)
             for _, cells, losses in mapping.sweep(tile, _losses, sites):
                 for band, loss in zip(least, losses):
                     band[cells] = np.minimum(band.take(cells), loss)
             least = least.reshape(-1, *tile.computed.shape)
             mapping.write(raster, tile, least)
-            preview.add(tile.window, least[0], tile.computed)
+            preview.add(tile.block, least[0], tile.computed)
         title = f"Path loss, {percents[0]:g} % of time"
         raster.finish(log, title=title, **map_results.run_facts(request, stations))
         if "REPORT" in request.paths:

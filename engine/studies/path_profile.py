@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from shapely.geometry import Point
 
-from coordzones.engine import geodesy
-from coordzones.engine.data import WGS84, Row, Table
-from coordzones.engine.errors import InputError
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.data import WGS84, Row, Table
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.itu.p452.profile import Profiles
 from coordzones.engine.itu.p452.radiometeorology import COASTAL, INLAND, SEA
 from coordzones.engine.studies.one_path import loss_table

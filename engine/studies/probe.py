@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from coordzones.engine.antennas.antenna import Antenna
+from coordzones.engine.antennas.geostationary import look_angles
+from coordzones.engine.antennas.patterns import make_pattern
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.criteria.choosing import check_victim
 from coordzones.engine.criteria.criterion import Criterion, Victim
-from coordzones.engine.errors import InputError
-from coordzones.engine.itu.arrays import Floats
-from coordzones.engine.stations.antenna import Antenna
-from coordzones.engine.stations.geostationary import look_angles
 from coordzones.engine.stations.model import Site, Station
-from coordzones.engine.stations.patterns import make_pattern
 from coordzones.engine.studies.request import Request
 from coordzones.engine.studies.scene import Scene
 

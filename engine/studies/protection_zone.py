@@ -8,18 +8,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coordzones.engine.criteria import budget
-from coordzones.engine.criteria.budget import Budget
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.data import Table
+from coordzones.engine.core.log import some_of
 from coordzones.engine.criteria.choosing import CriterionChooser
-from coordzones.engine.criteria.windows import in_band
-from coordzones.engine.data import Table
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.interference import budget
+from coordzones.engine.interference.budget import Budget
+from coordzones.engine.interference.models import NO_SIGNAL_DB
+from coordzones.engine.interference.spectrum import in_band
 from coordzones.engine.outputs.plots.maps import Marks
 from coordzones.engine.outputs.rasters import RasterOutput
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
-from coordzones.engine.propagation import NO_SIGNAL_DB
-from coordzones.engine.runlog import some_of
 from coordzones.engine.stations.model import Station
 from coordzones.engine.stations.placing import lonlat
 from coordzones.engine.stations.reading import read_receivers, read_transmitters
@@ -122,7 +122,7 @@ def _map(scene: Scene, setup: Setup) -> Outcome:
     exceedance = RasterOutput(request.paths.get("OUTPUT"), grid, ["Worst exceedance", *points], "dB")
     greatest = RasterOutput(request.paths.get("MAX_EIRP"), grid, ["Greatest allowed e.i.r.p."], "dBW")
     levels = request["LEVELS"] if request.wanted & {"ZONES", "REPORT"} else []
-    tracers = [[ZoneTracer(grid.frame, grid.window, db) for db in levels] for _ in protected]
+    tracers = [[ZoneTracer(grid.frame, grid.block, db) for db in levels] for _ in protected]
     summary, sites = ExceedanceSummary(scene), list(by_site(receivers).items())
     work = [(at, [protected[i] for i in members]) for at, members in sites]
     mapping = MapRun(
@@ -130,7 +130,7 @@ def _map(scene: Scene, setup: Setup) -> Outcome:
     )
 
     for tile in mapping.tiles():
-        shape, size = tile.computed.shape, tile.window.size
+        shape, size = tile.computed.shape, tile.block.size
         bands = np.full((1 + len(points), size), budget.NOTHING_DB, np.float32)
         eirp = np.full(size, NO_SIGNAL_DB, np.float32)
         for site, wedges in itertools.groupby(
@@ -147,10 +147,10 @@ def _map(scene: Scene, setup: Setup) -> Outcome:
             for i, alone in zip(members, own):
                 for tracer in tracers[i]:
                     log.check()
-                    tracer.add(tile.window, alone.reshape(shape), tile.computed)
+                    tracer.add(tile.block, alone.reshape(shape), tile.computed)
         mapping.write(exceedance, tile, bands.reshape(-1, *shape))
         mapping.write(greatest, tile, eirp.reshape(1, *shape))
-        summary.add(tile.window, bands[0].reshape(shape), tile.computed)
+        summary.add(tile.block, bands[0].reshape(shape), tile.computed)
 
     check_beams(scene, receivers, lambda i, cells: _judge(cells, scene.medium, [protected[i]])[0][0][0])
     on_map = grid.holds(*lonlat([receiver.site for receiver in receivers]))

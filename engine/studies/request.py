@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from coordzones.engine.data import Table
-from coordzones.engine.runlog import RunLog
+from coordzones.engine.core.data import Table
+from coordzones.engine.core.log import RunLog
 
 
 @dataclass

@@ -8,14 +8,14 @@ from contextlib import ExitStack
 import numpy as np
 from shapely.geometry import LineString
 
-from coordzones.engine import geodesy
-from coordzones.engine.criteria import budget
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.data import WGS84, Row, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.criteria.choosing import CriterionChooser, check_victim
 from coordzones.engine.criteria.criterion import Criterion
-from coordzones.engine.criteria.windows import Channel, in_band
-from coordzones.engine.data import WGS84, Row, Table
-from coordzones.engine.errors import InputError
-from coordzones.engine.runlog import RunLog, some_of
+from coordzones.engine.interference import budget
+from coordzones.engine.interference.spectrum import Channel, in_band
 from coordzones.engine.stations import placing
 from coordzones.engine.stations.model import Station
 from coordzones.engine.stations.problems import Problems

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from coordzones.engine.criteria.budget import NOTHING_DB
 from coordzones.engine.criteria.criterion import Criterion
+from coordzones.engine.interference.budget import NOTHING_DB
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, literal, new_axes
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.studies.request import Request

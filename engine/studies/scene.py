@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from coordzones.engine import geodesy, limits
-from coordzones.engine.data import Table
-from coordzones.engine.errors import InputError
-from coordzones.engine.execution import Executor, executor_for
+from coordzones.engine.core import geodesy, limits
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.data import Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.execution import Executor, executor_for
+from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.interference.models import Propagation
 from coordzones.engine.itu import p452
-from coordzones.engine.itu.arrays import Floats
 from coordzones.engine.itu.p452.gases import Air
-from coordzones.engine.propagation import Propagation
-from coordzones.engine.runlog import RunLog, some_of
 from coordzones.engine.stations import placing
 from coordzones.engine.stations.model import Station
 from coordzones.engine.stations.problems import Problems

@@ -11,17 +11,17 @@ from shapely.geometry import MultiPolygon, Polygon
 from shapely.ops import unary_union
 from shapely.prepared import prep
 
-from coordzones.engine import geodesy, limits
-from coordzones.engine.data import RasterSource, Row, Table
-from coordzones.engine.errors import InputError
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core import geodesy, limits
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.data import RasterSource, Row, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.io.rasters import RasterInfo, open_raster
 from coordzones.engine.outputs.rasters import read_facts
 from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer, areas_km2
-from coordzones.engine.raster_io import RasterInfo, open_raster
-from coordzones.engine.runlog import RunLog, some_of
 from coordzones.engine.studies.request import Outcome, Request
 from coordzones.engine.terrain import polygons
-from coordzones.engine.terrain.frame import Frame, Window
+from coordzones.engine.terrain.frame import Block, Frame
 
 _TILE = 1024
 _ARC_SEGMENTS = 6  # in a quarter circle
@@ -40,19 +40,19 @@ _AFFECTED_COLUMNS = {
 def run(request: Request) -> Outcome:
     log, source = request.log, request["INPUT"]
     info, facts = _describe(source, request["BAND"], log)
-    whole = Window(0, 0, info.height, info.width)
+    whole = Block(0, 0, info.height, info.width)
     frame = Frame(geodesy.horizontal_crs(str(source.crs or info.crs)), info.transform)
     frame = Frame(frame.crs, frame.transform, frame.coordinates(info.width / 2, info.height / 2)[0])
     tracers = [ZoneTracer(frame, whole, level) for level in request["LEVELS"]]
-    windows = whole.split(_TILE, _TILE)
-    for done, window in enumerate(windows):
-        log.progress(0.6 * done / len(windows))
+    blocks = whole.split(_TILE, _TILE)
+    for done, block in enumerate(blocks):
+        log.progress(0.6 * done / len(blocks))
         with open_raster(source.path) as file:
-            values = file.read(request["BAND"], *window) * info.scale + info.offset
+            values = file.read(request["BAND"], *block) * info.scale + info.offset
         for low, high in source.nodata_ranges:
             values[(values >= low) & (values <= high)] = np.nan
         for tracer in tracers:
-            tracer.add(window, values, ~np.isnan(values))
+            tracer.add(block, values, ~np.isnan(values))
 
     name, criterion = str(facts.get("title") or Path(source.path).stem), str(facts.get("criterion") or "")
     zones = ZoneTable(f"Zones, {name.removeprefix('Exceedance, ')}", frame.crs, log)
@@ -110,7 +110,7 @@ def _without_small(
     return [patch for patch, is_small in zip(patches, small) if not is_small]
 
 
-def _grown(patches: list[Polygon], frame: Frame, whole: Window, metres: float, log: RunLog) -> list[Polygon]:
+def _grown(patches: list[Polygon], frame: Frame, whole: Block, metres: float, log: RunLog) -> list[Polygon]:
     """On an equidistant map of the area. The corners' chords stay outside the true arcs."""
     lon, lat = frame.lonlat(whole.width / 2, whole.height / 2)
     plane = Frame(f"+proj=aeqd +datum=WGS84 +lon_0={lon:.6f} +lat_0={lat:.6f}", (-0.5, 1, 0, -0.5, 0, 1))
@@ -142,9 +142,9 @@ def _moved(patches: list[Polygon], move: Callable[[Floats, Floats], tuple], long
 
 
 def _territories(
-    table: Table, field: str | None, frame: Frame, window: Window, log: RunLog
+    table: Table, field: str | None, frame: Frame, block: Block, log: RunLog
 ) -> list[tuple[str, int, Any]]:
-    """The name, row and shape, in the raster's CRS, of those that reach into the window."""
+    """The name, row and shape, in the raster's CRS, of those that reach into the block."""
     crs, columns = polygons.require_polygons(table), {name.lower(): name for name in table.columns}
     if field and field.lower() not in columns:
         raise InputError(
@@ -160,7 +160,7 @@ def _territories(
             "changes that."
         )
     boxes, own = (
-        polygons.boxes_round(window, frame, crs),
+        polygons.boxes_round(block, frame, crs),
         Frame(frame.crs, (-0.5, 1, 0, -0.5, 0, 1), frame.near_x),
     )
     found = []

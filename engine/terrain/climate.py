@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from coordzones.engine.errors import InputError
-from coordzones.engine.itu.arrays import Floats
-from coordzones.engine.runlog import RunLog
-from coordzones.engine.stations.text import read_text
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.io.text import read_text
 
 _SHAPE, _SPACING_DEG = (121, 241), 1.5
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine import geodesy
-from coordzones.engine.itu.arrays import Bools, Floats
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Bools, Floats
 
 _FAR = 1e9  # pixels: where places go that the CRS cannot show
 
 
-class Window(NamedTuple):
+class Block(NamedTuple):
     row: int
     column: int
     height: int
@@ -30,25 +30,23 @@ class Window(NamedTuple):
             np.minimum(down, self.height - down) > -1e-6
         )
 
-    def grown(self, rows: int, columns: int) -> Window:
-        return Window(
-            self.row - rows, self.column - columns, self.height + 2 * rows, self.width + 2 * columns
-        )
+    def grown(self, rows: int, columns: int) -> Block:
+        return Block(self.row - rows, self.column - columns, self.height + 2 * rows, self.width + 2 * columns)
 
-    def overlap(self, other: Window) -> Window:
+    def overlap(self, other: Block) -> Block:
         row, column = max(self.row, other.row), max(self.column, other.column)
         bottom = min(self.row + self.height, other.row + other.height)
         right = min(self.column + self.width, other.column + other.width)
-        return Window(row, column, max(bottom - row, 0), max(right - column, 0))
+        return Block(row, column, max(bottom - row, 0), max(right - column, 0))
 
-    def inside(self, outer: Window) -> tuple[slice, slice]:
-        """This window's place in an array that holds `outer`."""
+    def inside(self, outer: Block) -> tuple[slice, slice]:
+        """This block's place in an array that holds `outer`."""
         row, column = self.row - outer.row, self.column - outer.column
         return slice(row, row + self.height), slice(column, column + self.width)
 
-    def split(self, rows: int, columns: int) -> list[Window]:
+    def split(self, rows: int, columns: int) -> list[Block]:
         return [
-            Window(row, column, rows, columns).overlap(self)
+            Block(row, column, rows, columns).overlap(self)
             for row in range(self.row, self.row + self.height, rows)
             for column in range(self.column, self.column + self.width, columns)
         ]
@@ -90,13 +88,13 @@ class Frame:
         down = geodesy.between(*self.lonlat(column, row - 0.5), *self.lonlat(column, row + 0.5))[2]
         return across, down
 
-    def window_round(self, lon_deg: Floats, lat_deg: Floats) -> Window:
+    def block_round(self, lon_deg: Floats, lat_deg: Floats) -> Block:
         column, row = self.pixel(lon_deg, lat_deg)
         top, left = math.floor(row.min()), math.floor(column.min())
-        return Window(top, left, math.ceil(row.max()) - top + 1, math.ceil(column.max()) - left + 1)
+        return Block(top, left, math.ceil(row.max()) - top + 1, math.ceil(column.max()) - left + 1)
 
     def along(
-        self, lon: Floats, lat: Floats, azimuth_deg: Floats, km: Floats, steps: int, origin: Window
+        self, lon: Floats, lat: Floats, azimuth_deg: Floats, km: Floats, steps: int, origin: Block
     ) -> Floats:
         """Columns and rows from `origin`, [2, geodesic, steps + 1], of evenly spaced points on geodesics.
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from coordzones.engine import geodesy, limits
-from coordzones.engine.data import WGS84, Extent
-from coordzones.engine.errors import InputError
-from coordzones.engine.itu.arrays import Bools, Floats
-from coordzones.engine.runlog import RunLog
-from coordzones.engine.terrain.frame import Frame, Window
+from coordzones.engine.core import geodesy, limits
+from coordzones.engine.core.arrays import Bools, Floats
+from coordzones.engine.core.data import WGS84, Extent
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.terrain.frame import Block, Frame
 from coordzones.engine.terrain.heights import HeightRaster
 
 DEFAULT_RADIUS_KM = 100.0
@@ -23,16 +23,16 @@ _SCALE_TOLERANCE = 0.005
 @dataclass(frozen=True)
 class Grid:
     frame: Frame
-    window: Window
+    block: Block
     cell_m: float
     """The shorter side of the central cell, on the ground."""
 
     def holds(self, lon_deg: Floats, lat_deg: Floats) -> Bools:
-        return self.window.holds(*self.frame.pixel(lon_deg, lat_deg))
+        return self.block.holds(*self.frame.pixel(lon_deg, lat_deg))
 
     def outline(self) -> tuple[Floats, Floats]:
         return self.frame.lonlat(
-            *geodesy.outline(-0.5, -0.5, self.window.width - 0.5, self.window.height - 0.5)
+            *geodesy.outline(-0.5, -0.5, self.block.width - 0.5, self.block.height - 0.5)
         )
 
 
@@ -93,7 +93,7 @@ def choose_grid(
         west, north = middle[0] - across * width / 2, middle[1] + down * height / 2
     transform = west, across, 0.0, north, 0.0, -down
     log.assume(f"The map has {width:,} × {height:,} cells of {cell_m:.4g} m, in {geodesy.crs_name(crs)}.")
-    return Grid(Frame(unit.crs, transform, float(x.min() + x.max()) / 2), Window(0, 0, height, width), cell_m)
+    return Grid(Frame(unit.crs, transform, float(x.min() + x.max()) / 2), Block(0, 0, height, width), cell_m)
 
 
 def _extent_outline(extent: Extent) -> tuple[Floats, Floats]:

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Bools, Floats, Ints
+from coordzones.engine.core.arrays import Bools, Floats, Ints
 from coordzones.engine.itu.p452.radiometeorology import INLAND, SEA
-from coordzones.engine.terrain.frame import Frame, Window
+from coordzones.engine.terrain.frame import Block, Frame
 from coordzones.engine.terrain.heights import HeightRaster
 from coordzones.engine.terrain.polygons import PolygonMask
 from coordzones.engine.terrain.survey import Survey
@@ -27,9 +27,9 @@ class Ground:
         land: PolygonMask | None,
         survey: Survey | None,
         frame: Frame,
-        reach: Window,
+        reach: Block,
     ) -> None:
-        """`reach` is the study's window with the coastal distance added all round."""
+        """`reach` is the study's block with the coastal distance added all round."""
         self._dem, self._land, self._survey, self._reach = dem, land, survey, reach
         middle = reach.column + reach.width / 2
         finest_km = min(frame.pixel_size_km(middle, reach.row + reach.height / 2))
@@ -51,9 +51,9 @@ class Ground:
             sea, COASTAL_KM, width_km * self._every, float(height_km.mean()) * self._every
         )
 
-    def __call__(self, window: Window) -> tuple[Floats, Ints]:
+    def __call__(self, block: Block) -> tuple[Floats, Ints]:
         """Heights and codes."""
-        wider = window.grown(1, 1)
+        wider = block.grown(1, 1)
         if self._land:
             sea = ~self._land.painted(wider)
         elif self._survey:
@@ -68,7 +68,7 @@ class Ground:
         _skirt(heights, missing)
         heights, sea, missing = heights[1:-1, 1:-1].copy(), sea[1:-1, 1:-1], missing[1:-1, 1:-1]
 
-        coastal = self._near_sea_in(window) & (heights <= COASTAL_HEIGHT_M)
+        coastal = self._near_sea_in(block) & (heights <= COASTAL_HEIGHT_M)
         if not self._land:
             coastal &= ~missing
         codes = np.uint8(INLAND) - coastal.view(np.uint8)
@@ -76,9 +76,9 @@ class Ground:
         codes += missing.view(np.uint8) * np.uint8(MISSING)
         return heights, codes
 
-    def _near_sea_in(self, window: Window) -> Bools:
-        rows = np.arange(window.height) + window.row - self._reach.row + self._every // 2
-        columns = np.arange(window.width) + window.column - self._reach.column + self._every // 2
+    def _near_sea_in(self, block: Block) -> Bools:
+        rows = np.arange(block.height) + block.row - self._reach.row + self._every // 2
+        columns = np.arange(block.width) + block.column - self._reach.column + self._every // 2
         return self._near_sea.take(columns // self._every, 1, mode="clip").take(
             rows // self._every, 0, mode="clip"
         )
@@ -101,17 +101,17 @@ def _within(mask: Bools, km: float, width_km: Floats, height_km: float) -> Bools
     return from_left | (np.minimum.accumulate((column - half)[:, ::-1], axis=1)[:, ::-1] <= column)
 
 
-def _fill_voids(heights: Floats, window: Window, dem: HeightRaster, survey: Survey) -> None:
+def _fill_voids(heights: Floats, block: Block, dem: HeightRaster, survey: Survey) -> None:
     """Weight the nearest height in each of four directions by its nearness, which keeps a plane a plane."""
-    boxes = survey.void_boxes[survey.voids.within(window)]
+    boxes = survey.void_boxes[survey.voids.within(block)]
     if not len(boxes):
         return
     (top, left), (bottom, right) = boxes[:, :2].min(0) - 1, boxes[:, 2:].max(0) + 1
-    whole = Window(top, left, bottom - top + 1, right - left + 1).overlap(
-        window.grown(_VOID_REACH, _VOID_REACH)
+    whole = Block(top, left, bottom - top + 1, right - left + 1).overlap(
+        block.grown(_VOID_REACH, _VOID_REACH)
     )
     values = dem.read(whole)[0]
-    part = whole.overlap(window)
+    part = whole.overlap(block)
     row, column = np.nonzero(survey.voids.painted(part))
     row, column = row + part.row - whole.row, column + part.column - whole.column
     total, weight = np.zeros(len(row)), np.zeros(len(row))
@@ -124,7 +124,7 @@ def _fill_voids(heights: Floats, window: Window, dem: HeightRaster, survey: Surv
             nearness = (rim // width == line) / np.abs(rim - place)
             total, weight = total + nearness * flat[rim], weight + nearness
     filled = np.where(weight > 0, total / np.maximum(weight, 1e-12), np.nan)
-    heights[row + whole.row - window.row, column + whole.column - window.column] = filled
+    heights[row + whole.row - block.row, column + whole.column - block.column] = filled
 
 
 def _skirt(heights: Floats, missing: Bools) -> None:

@@ -1,4 +1,4 @@
-"""A raster of heights, a DEM or clutter: checked, and read by window in metres."""
+"""A raster of heights, a DEM or clutter: checked, and read by block in metres."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from pyproj import CRS
 
-from coordzones.engine import geodesy
-from coordzones.engine.data import RasterSource
-from coordzones.engine.errors import InputError
-from coordzones.engine.itu.arrays import Bools, Floats
-from coordzones.engine.raster_io import RasterInfo, open_raster
-from coordzones.engine.runlog import RunLog
-from coordzones.engine.terrain.frame import Frame, Window
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Bools, Floats
+from coordzones.engine.core.data import RasterSource
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.io.rasters import RasterInfo, open_raster
+from coordzones.engine.terrain.frame import Block, Frame
 
 _FOOT_M = 0.3048
 _UNITS = {
@@ -52,7 +52,7 @@ class HeightRaster:
                 f"{role}: the raster has no CRS or no georeferencing, so its place is unknown. "
                 "Set the layer's CRS, or use Raster > Projections > Assign projection."
             )
-        self.bounds = Window(0, 0, info.height, info.width)
+        self.bounds = Block(0, 0, info.height, info.width)
         middle = Frame(crs, info.transform).coordinates(info.width / 2, info.height / 2)[0]
         self.frame = Frame(geodesy.horizontal_crs(crs), info.transform, middle)
         self._metres = _metres_per_unit(info, crs, role, unit, log)
@@ -84,37 +84,37 @@ class HeightRaster:
             *geodesy.outline(-0.5, -0.5, self.bounds.width - 0.5, self.bounds.height - 0.5)
         )
 
-    def covered_part(self, window: Window) -> Window:
-        """The least window that holds all that the raster has of `window`."""
-        parts = [window.overlap(self.bounds._replace(column=shift)) for shift in self._shifts]
+    def covered_part(self, block: Block) -> Block:
+        """The least block that holds all that the raster has of `block`."""
+        parts = [block.overlap(self.bounds._replace(column=shift)) for shift in self._shifts]
         parts = [part for part in parts if part.size]
         if not parts:
-            return Window(window.row, window.column, 0, 0)
+            return Block(block.row, block.column, 0, 0)
         left = min(part.column for part in parts)
         return parts[0]._replace(column=left, width=max(part.column + part.width for part in parts) - left)
 
-    def read(self, window: Window) -> tuple[Floats, Bools]:
+    def read(self, block: Block) -> tuple[Floats, Bools]:
         """Heights, NaN where there are none; and which pixels are on the raster. Longitudes wrap."""
-        heights = np.full((window.height, window.width), np.nan, np.float32)
+        heights = np.full((block.height, block.width), np.nan, np.float32)
         on_raster = np.zeros(heights.shape, bool)
         for shift in self._shifts:
-            part = window.overlap(self.bounds._replace(column=shift))
+            part = block.overlap(self.bounds._replace(column=shift))
             if part.size:
-                heights[part.inside(window)] = self._read(part._replace(column=part.column - shift))
-                on_raster[part.inside(window)] = True
+                heights[part.inside(block)] = self._read(part._replace(column=part.column - shift))
+                on_raster[part.inside(block)] = True
         return heights, on_raster
 
-    def _read(self, window: Window) -> Floats:
+    def _read(self, block: Block) -> Floats:
         with self._lock:
             try:
                 self._file = self._file or open_raster(self.path)
-                values = self._file.read(1, *map(int, window))
+                values = self._file.read(1, *map(int, block))
             except OSError as error:
                 raise InputError(
                     f"{self.role}: {self.path} cannot be read ({error}). If the file is damaged, fetch it "
                     "again. On a cluster, every worker must reach it by this path."
                 ) from None
-            self._pixels_read += window.size
+            self._pixels_read += block.size
             if self._pixels_read > _REOPEN_AFTER_PIXELS:
                 self._close()
         odd = np.flatnonzero(np.abs(values) >= 9999)

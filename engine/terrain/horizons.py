@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core.arrays import Floats
 from coordzones.engine.terrain.terrain import Terrain
 
 REACH_KM = 200.0

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine import geodesy
-from coordzones.engine.execution import checkpoint
-from coordzones.engine.itu.arrays import Bools, Floats, Ints
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Bools, Floats, Ints
+from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.itu.p452.geometry import PathGeometry
 from coordzones.engine.itu.p452.profile import Profiles, profile_geometry
 from coordzones.engine.terrain.climate import Climate

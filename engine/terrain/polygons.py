@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from shapely.geometry import box
 
-from coordzones.engine import geodesy
-from coordzones.engine.data import Table
-from coordzones.engine.errors import InputError
-from coordzones.engine.execution import checkpoint
-from coordzones.engine.itu.arrays import Bools, Floats
-from coordzones.engine.terrain.frame import Frame, Window
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Bools, Floats
+from coordzones.engine.core.data import Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.execution import checkpoint
+from coordzones.engine.terrain.frame import Block, Frame
 from coordzones.engine.terrain.regions import expand
 
 
@@ -61,10 +61,10 @@ def rings_in_frame(geometry: Any, crs: str, boxes: list[Any], frame: Frame) -> I
                 yield [np.stack(frame.pixel(*geodesy.to_lonlat(crs, *ring.T)), axis=1) for ring in dense]
 
 
-def boxes_round(window: Window, frame: Frame, crs: str) -> list[Any]:
-    """Rectangles in `crs` that hold a window. Only these parts of a world map are safe to project."""
+def boxes_round(block: Block, frame: Frame, crs: str) -> list[Any]:
+    """Rectangles in `crs` that hold a block. Only these parts of a world map are safe to project."""
     edge = geodesy.outline(
-        window.column - 1, window.row - 1, window.column + window.width, window.row + window.height
+        block.column - 1, block.row - 1, block.column + block.width, block.row + block.height
     )
     x, y = geodesy.from_lonlat(crs, *frame.lonlat(*edge))
     x, y = x[np.isfinite(x + y)], y[np.isfinite(x + y)]
@@ -81,9 +81,9 @@ def boxes_round(window: Window, frame: Frame, crs: str) -> list[Any]:
 class PolygonMask:
     """A pixel is inside if its centre is. Polygons may overlap."""
 
-    def __init__(self, table: Table, frame: Frame, window: Window) -> None:
+    def __init__(self, table: Table, frame: Frame, block: Block) -> None:
         crs = require_polygons(table)
-        boxes = boxes_round(window, frame, crs)
+        boxes = boxes_round(block, frame, crs)
         edges = [np.zeros((0, 4))]
         for row in table.rows:
             for rings in rings_in_frame(row.geometry, crs, boxes, frame):
@@ -97,10 +97,10 @@ class PolygonMask:
     def is_empty(self) -> bool:
         return not len(self._edges)
 
-    def painted(self, window: Window, every: int = 1) -> Bools:
-        """The mask at each `every`th pixel of a window, by the winding number along each row."""
-        height, width = -(-window.height // every), -(-window.width // every)
-        x0, y0, x1, y1 = ((self._edges - (window.column, window.row) * 2) / every).T
+    def painted(self, block: Block, every: int = 1) -> Bools:
+        """The mask at each `every`th pixel of a block, by the winding number along each row."""
+        height, width = -(-block.height // every), -(-block.width // every)
+        x0, y0, x1, y1 = ((self._edges - (block.column, block.row) * 2) / every).T
         first, stop = (np.clip(np.ceil(y), 0, height).astype(np.intp) for y in np.sort([y0, y1], axis=0))
         edge, row = expand(first, stop - first)
         x = x0[edge] + (row - y0[edge]) * (x1 - x0)[edge] / (y1 - y0)[edge]

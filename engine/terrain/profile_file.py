@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from coordzones.engine import limits
-from coordzones.engine.errors import InputError
+from coordzones.engine.core import limits
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.numbers import parse_number
+from coordzones.engine.io.text import read_text
 from coordzones.engine.itu.p452.profile import Profiles
 from coordzones.engine.itu.p452.radiometeorology import COASTAL, INLAND, SEA
-from coordzones.engine.runlog import RunLog
-from coordzones.engine.stations.numbers import parse_number
-from coordzones.engine.stations.text import read_text
 
 _LAYOUT = "The columns are: distance in km, height in m, clutter height in m, and zone (A1, A2 or B)."
 _ZONES = {"a1": COASTAL, "a2": INLAND, "b": SEA, "1": COASTAL, "2": INLAND, "3": SEA}

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Bools, Ints
-from coordzones.engine.terrain.frame import Window
+from coordzones.engine.core.arrays import Bools, Ints
+from coordzones.engine.terrain.frame import Block
 
 
 @dataclass(frozen=True)
@@ -19,11 +19,11 @@ class Runs:
     stop: Ints
 
     @staticmethod
-    def of(mask: Bools, window: Window) -> Runs:
-        padded = np.zeros((window.height, window.width + 2), bool)
+    def of(mask: Bools, block: Block) -> Runs:
+        padded = np.zeros((block.height, block.width + 2), bool)
         padded[:, 1:-1] = mask
-        row, column = np.divmod(np.flatnonzero(padded[:, 1:] != padded[:, :-1]), window.width + 1)
-        return Runs(row[::2] + window.row, column[::2] + window.column, column[1::2] + window.column)
+        row, column = np.divmod(np.flatnonzero(padded[:, 1:] != padded[:, :-1]), block.width + 1)
+        return Runs(row[::2] + block.row, column[::2] + block.column, column[1::2] + block.column)
 
     @staticmethod
     def joined(parts: list[Runs]) -> Runs:
@@ -41,18 +41,18 @@ class Runs:
     def only(self, chosen: Bools | Ints) -> Runs:
         return Runs(self.row[chosen], self.start[chosen], self.stop[chosen])
 
-    def within(self, window: Window) -> Ints:
-        """The indices of the runs that reach into a window."""
-        low, high = self.row.searchsorted([window.row, window.row + window.height])
-        reach = (self.stop[low:high] > window.column) & (self.start[low:high] < window.column + window.width)
+    def within(self, block: Block) -> Ints:
+        """The indices of the runs that reach into a block."""
+        low, high = self.row.searchsorted([block.row, block.row + block.height])
+        reach = (self.stop[low:high] > block.column) & (self.start[low:high] < block.column + block.width)
         return low + np.flatnonzero(reach)
 
-    def painted(self, window: Window) -> Bools:
-        runs = self.only(self.within(window))
-        edges = np.zeros((window.height, window.width + 1), np.int8)
+    def painted(self, block: Block) -> Bools:
+        runs = self.only(self.within(block))
+        edges = np.zeros((block.height, block.width + 1), np.int8)
         if len(runs):
-            edges[runs.row - window.row, np.maximum(runs.start - window.column, 0)] = 1
-            edges[runs.row - window.row, np.minimum(runs.stop - window.column, window.width)] = -1
+            edges[runs.row - block.row, np.maximum(runs.start - block.column, 0)] = 1
+            edges[runs.row - block.row, np.minimum(runs.stop - block.column, block.width)] = -1
             np.cumsum(edges, axis=1, out=edges)
         return edges[:, :-1].view(bool)
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Bools, Floats, Ints, pick
+from coordzones.engine.core.arrays import Bools, Floats, Ints, pick
 from coordzones.engine.itu.p452.geometry import reflection_fraction
 
 _LONG_LEVEL = 24  # samples

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Bools, Floats, Ints
+from coordzones.engine.core.arrays import Bools, Floats, Ints
 from coordzones.engine.itu.p452.geometry import NO_COAST_KM, Surface
 from coordzones.engine.itu.p452.radiometeorology import INLAND, SEA
 

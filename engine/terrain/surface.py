@@ -8,9 +8,9 @@ from typing import Any, Callable
 
 import numpy as np
 
-from coordzones.engine.execution import checkpoint
-from coordzones.engine.itu.arrays import Floats, Ints, pick
-from coordzones.engine.terrain.frame import Frame, Window
+from coordzones.engine.core.arrays import Floats, Ints, pick
+from coordzones.engine.core.execution import checkpoint
+from coordzones.engine.terrain.frame import Block, Frame
 
 _ONE_PIECE_PIXELS = 12_000_000
 _PIECE = 1024
@@ -18,67 +18,65 @@ _MOST_PIECES = 64  # 5 MB each
 
 
 class Surface:
-    """It can be pickled, and shared between threads. Places beyond its window take the rim's values."""
+    """It can be pickled, and shared between threads. Places beyond its block take the rim's values."""
 
-    def __init__(
-        self, frame: Frame, window: Window, prepare: Callable[[Window], tuple[Floats, Ints]]
-    ) -> None:
-        self.frame, self.window, self._prepare = frame, window, prepare
+    def __init__(self, frame: Frame, block: Block, prepare: Callable[[Block], tuple[Floats, Ints]]) -> None:
+        self.frame, self.block, self._prepare = frame, block, prepare
         self.__setstate__({})
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"frame": self.frame, "window": self.window, "_prepare": self._prepare}
+        return {"frame": self.frame, "block": self.block, "_prepare": self._prepare}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._lock = threading.Lock()
-        self._pieces: OrderedDict[Window, tuple[Floats, Ints]] = OrderedDict()
+        self._pieces: OrderedDict[Block, tuple[Floats, Ints]] = OrderedDict()
 
     def at(self, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Ints]:
         column, row = self.frame.pixel(lon_deg, lat_deg)
-        return self.sample(np.array([column - self.window.column, row - self.window.row], np.float32))
+        return self.sample(np.array([column - self.block.column, row - self.block.row], np.float32))
 
     def sample(self, pixels: Floats) -> tuple[Floats, Ints]:
-        """Bilinear heights and the nearest codes at [column and row, …] from the window's corner.
+        """Bilinear heights and the nearest codes at [column and row, …] from the block's corner.
 
         `pixels` is overwritten.
         """
         shape = pixels.shape[1:]
         column, row = pixels.reshape(2, -1)
-        for values, size in ((column, self.window.width), (row, self.window.height)):
+        for values, size in ((column, self.block.width), (row, self.block.height)):
             if values.size and not 0 <= values.min() <= values.max() <= size - 1:
                 np.minimum(np.maximum(values, 0, out=values), size - 1, out=values)
-        if self.window.size <= _ONE_PIECE_PIXELS:
-            heights, codes = _interpolate(*self._piece(self.window), column, row)
+        if self.block.size <= _ONE_PIECE_PIXELS:
+            heights, codes = _interpolate(*self._piece(self.block), column, row)
         else:
             heights, codes = self._sample_pieces(column, row)
         return heights.reshape(shape), codes.reshape(shape)
 
     def _sample_pieces(self, column: Floats, row: Floats) -> tuple[Floats, Ints]:
-        across = self.window.width // _PIECE + 1
+        across = self.block.width // _PIECE + 1
         key = row.astype(np.int32) // _PIECE * across + column.astype(np.int32) // _PIECE
         heights, codes = np.empty(len(key), np.float32), np.empty(len(key), np.uint8)
         # Neighbouring samples mostly share a piece, so few keys need sorting.
         for piece in np.unique(key[np.flatnonzero(np.diff(key, prepend=-1))]):
             top, left = (int(number) * _PIECE for number in divmod(piece, across))
             index = np.flatnonzero(key == piece)
-            data = self._piece(Window(self.window.row + top, self.window.column + left, _PIECE, _PIECE))
+            data = self._piece(Block(self.block.row + top, self.block.column + left, _PIECE, _PIECE))
             heights[index], codes[index] = _interpolate(
                 *data, column.take(index) - left, row.take(index) - top
             )
         return heights, codes
 
-    def _piece(self, window: Window) -> tuple[Floats, Ints]:
+    def _piece(self, block: Block) -> tuple[Floats, Ints]:
         with self._lock:
-            if window not in self._pieces:
+            if block not in self._pieces:
                 checkpoint()
-                self._pieces[window] = self._prepare(
-                    window._replace(height=window.height + 1, width=window.width + 1)
+                self._pieces[block] = self._prepare(
+                    block._replace(height=block.height + 1, width=block.width + 1)
                 )
                 if len(self._pieces) > _MOST_PIECES:
                     self._pieces.popitem(last=False)
-            self._pieces.move_to_end(window)
-            return self._pieces[window]
+            self._pieces.move_to_end(block)
+            return self._pieces[block]
 
 
 def _interpolate(heights: Floats, codes: Ints, column: Floats, row: Floats) -> tuple[Floats, Ints]:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coordzones.engine import limits
-from coordzones.engine.errors import InputError
-from coordzones.engine.itu.arrays import Bools, Floats, Ints
-from coordzones.engine.runlog import RunLog
-from coordzones.engine.terrain.frame import Frame, Window
+from coordzones.engine.core import limits
+from coordzones.engine.core.arrays import Bools, Floats, Ints
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.terrain.frame import Block, Frame
 from coordzones.engine.terrain.heights import HeightRaster
 from coordzones.engine.terrain.polygons import PolygonMask
 from coordzones.engine.terrain.regions import Runs
@@ -31,27 +31,27 @@ class Survey:
 
 
 def survey_dem(
-    dem: HeightRaster, frame: Frame, window: Window, land: PolygonMask | None, find_sea: bool, log: RunLog
+    dem: HeightRaster, frame: Frame, block: Block, land: PolygonMask | None, find_sea: bool, log: RunLog
 ) -> Survey:
-    window = dem.covered_part(window)
-    if window.size > limits.MAX_DEM_PIXELS:
+    block = dem.covered_part(block)
+    if block.size > limits.MAX_DEM_PIXELS:
         raise InputError(
-            f"DEM: the study reaches {window.size:,} pixels, and the limit is {limits.MAX_DEM_PIXELS:,}. "
+            f"DEM: the study reaches {block.size:,} pixels, and the limit is {limits.MAX_DEM_PIXELS:,}. "
             "Resample the DEM to larger pixels, or make the extent smaller."
         )
-    rows = np.arange(window.row, window.row + window.height)
-    width_km, height_km = frame.pixel_size_km(window.column + window.width / 2, rows[::64])
-    pixel_km2 = np.repeat(width_km * height_km, 64)[: window.height]
+    rows = np.arange(block.row, block.row + block.height)
+    width_km, height_km = frame.pixel_size_km(block.column + block.width / 2, rows[::64])
+    pixel_km2 = np.repeat(width_km * height_km, 64)[: block.height]
     level, blank = [], []
     below_km2 = flattened_km2 = 0.0
-    for strip in window.split(max(_STRIP_PIXELS // max(window.width, 1), 1), window.width or 1):
+    for strip in block.split(max(_STRIP_PIXELS // max(block.width, 1), 1), block.width or 1):
         log.check()
         heights, on_dem = dem.read(strip)
         _require_plausible(heights)
         nothing = np.isnan(heights)
         blank.append(Runs.of(nothing, strip))
         spots = heights[::_SPOT_CHECK, ::_SPOT_CHECK]
-        spot_km2 = pixel_km2[strip.row - window.row] * _SPOT_CHECK**2
+        spot_km2 = pixel_km2[strip.row - block.row] * _SPOT_CHECK**2
         if land:
             flattened_km2 += spot_km2 * np.count_nonzero((spots > 100) & ~land.painted(strip, _SPOT_CHECK))
         else:
@@ -60,7 +60,7 @@ def survey_dem(
                 level.append(Runs.of((heights == 0) | (nothing & on_dem), strip))
 
     def area_km2(runs: Runs) -> Floats:
-        return (runs.stop - runs.start) * pixel_km2[runs.row - window.row]
+        return (runs.stop - runs.start) * pixel_km2[runs.row - block.row]
 
     sea, gaps = Runs.joined(level), Runs.joined(blank)
     region = sea.regions()
@@ -73,7 +73,7 @@ def survey_dem(
         )
     _warn_of_doubtful_sea(area_km2(gaps)[at_sea].sum(), below_km2, flattened_km2, log)
     gaps = gaps.only(~at_sea)
-    boxes, surrounded = _void_boxes(gaps, window)
+    boxes, surrounded = _void_boxes(gaps, block)
     if surrounded.any():
         log.assume(
             f"{(gaps.stop - gaps.start)[surrounded].sum():,} void pixels of the DEM, which data surround, "
@@ -82,14 +82,14 @@ def survey_dem(
     return Survey(sea, gaps.only(surrounded), boxes[surrounded])
 
 
-def _void_boxes(gaps: Runs, window: Window) -> tuple[Ints, Bools]:
+def _void_boxes(gaps: Runs, block: Block) -> tuple[Ints, Bools]:
     region = gaps.regions()
     boxes = np.stack([gaps.row, gaps.start, gaps.row, gaps.stop - 1], axis=1)
     for side in range(4):
         keep: np.ufunc = np.minimum if side < 2 else np.maximum
         keep.at(boxes[:, side], region, boxes[:, side].copy())
     boxes = boxes[region]
-    rim = window.row, window.column, window.row + window.height - 1, window.column + window.width - 1
+    rim = block.row, block.column, block.row + block.height - 1, block.column + block.width - 1
     return boxes, (boxes != rim).all(axis=1)
 
 

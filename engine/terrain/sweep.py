@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Bools, Floats, Ints, pick
+from coordzones.engine.core.arrays import Bools, Floats, Ints, pick
 from coordzones.engine.itu.p452 import geometry
 from coordzones.engine.itu.p452.geometry import CLUTTER_FREE_KM, PathGeometry
 from coordzones.engine.itu.p452.radiometeorology import BETA_RADIUS_KM, median_radius_km

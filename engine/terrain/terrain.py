@@ -7,13 +7,13 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from coordzones.engine import geodesy
-from coordzones.engine.data import WGS84, Table
-from coordzones.engine.errors import InputError
-from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.core.data import WGS84, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.itu.p452.radiometeorology import EARTH_RADIUS_KM, INLAND, SEA
-from coordzones.engine.runlog import RunLog
-from coordzones.engine.terrain.frame import Frame, Window
+from coordzones.engine.terrain.frame import Block, Frame
 from coordzones.engine.terrain.ground import COASTAL_HEIGHT_M, COASTAL_KM, Ground
 from coordzones.engine.terrain.heights import HeightRaster
 from coordzones.engine.terrain.polygons import PolygonMask
@@ -52,11 +52,11 @@ class Terrain:
         centre = geodesy.centre_of(lon_deg, lat_deg)
         if dem or land:
             frame = dem.frame.centred_on(*centre) if dem else _smooth_frame(*centre)
-            window, pixel_km = _window_for_paths(frame, lon_deg, lat_deg, dem)
-            reach = window.grown(*(math.ceil((COASTAL_KM + 5) / km) for km in pixel_km[::-1]))
+            block, pixel_km = _block_for_paths(frame, lon_deg, lat_deg, dem)
+            reach = block.grown(*(math.ceil((COASTAL_KM + 5) / km) for km in pixel_km[::-1]))
             mask = PolygonMask(land, frame, reach) if land else None
             survey = survey_dem(dem, frame, reach, mask, sea_from_dem, log) if dem else None
-            self._ground = Surface(frame, window, Ground(dem, mask, survey, frame, reach))
+            self._ground = Surface(frame, block, Ground(dem, mask, survey, frame, reach))
             self.step_km = min(pixel_km) if dem else SMOOTH_STEP_KM
             if mask and mask.is_empty:
                 log.warn(
@@ -64,13 +64,13 @@ class Terrain:
                 )
         if clutter:
             frame = clutter.frame.centred_on(*centre)
-            window, pixel_km = _window_for_paths(frame, lon_deg, lat_deg, clutter)
-            if not clutter.covered_part(window).size:
+            block, pixel_km = _block_for_paths(frame, lon_deg, lat_deg, clutter)
+            if not clutter.covered_part(block).size:
                 raise InputError(
                     "CLUTTER: the raster covers none of the study. Choose another, or leave it out."
                 )
-            self._clutter = Surface(frame, window, _Clutter(clutter))
-            _spot_check(clutter, clutter.covered_part(window), log)
+            self._clutter = Surface(frame, block, _Clutter(clutter))
+            _spot_check(clutter, clutter.covered_part(block), log)
             self.step_km = min(self.step_km, max(min(pixel_km), _LEAST_CLUTTER_STEP_KM))
         self._describe(land is not None, sea_from_dem, log)
 
@@ -93,15 +93,15 @@ class Terrain:
         """Heights and codes at many places, which `spread` interpolates from a few."""
         if not self._ground:
             return _smooth(spread(lon_deg).shape)
-        window = self._ground.window
+        block = self._ground.block
         column, row = self._ground.frame.pixel(lon_deg, lat_deg)
-        return self._ground.sample(np.stack([spread(column - window.column), spread(row - window.row)]))
+        return self._ground.sample(np.stack([spread(column - block.column), spread(row - block.row)]))
 
     def along(self, lon_deg: Floats, lat_deg: Floats, azimuth_deg: Floats, km: Floats, steps: int) -> Samples:
         """[path, steps + 1], evenly spaced along geodesics."""
         return self._sample(
             (len(km), steps + 1),
-            lambda on: on.frame.along(lon_deg, lat_deg, azimuth_deg, km, steps, on.window),
+            lambda on: on.frame.along(lon_deg, lat_deg, azimuth_deg, km, steps, on.block),
         )
 
     def fan(self, lon_deg: float, lat_deg: float, azimuth_deg: Floats, steps: int) -> Samples:
@@ -125,7 +125,7 @@ class Terrain:
         ones = np.ones(len(guides))
 
         def pixels(on: Surface) -> Floats:
-            traced = on.frame.along(lon_deg * ones, lat_deg * ones, guides, km * ones, steps, on.window)
+            traced = on.frame.along(lon_deg * ones, lat_deg * ones, guides, km * ones, steps, on.block)
             result = np.empty((2, len(azimuth_deg), steps + 1), np.float32)
             for i, rays in enumerate(map(slice, starts, stops)):
                 left, centre, right = (traced[:, 3 * i + side, None] for side in range(3))
@@ -167,8 +167,8 @@ class _Clutter:
     def __init__(self, raster: HeightRaster) -> None:
         self._raster = raster
 
-    def __call__(self, window: Window) -> tuple[Floats, Ints]:
-        heights = np.nan_to_num(self._raster.read(window)[0])
+    def __call__(self, block: Block) -> tuple[Floats, Ints]:
+        heights = np.nan_to_num(self._raster.read(block)[0])
         if heights.max() > _TALLEST_CLUTTER_M or heights.min() < -10:
             raise InputError(
                 f"CLUTTER: it holds values from {heights.min():g} to {heights.max():g}. It must hold heights "
@@ -177,9 +177,9 @@ class _Clutter:
         return np.maximum(heights, 0), np.zeros(heights.shape, np.uint8)
 
 
-def _spot_check(clutter: HeightRaster, window: Window, log: RunLog) -> None:
-    middle = Window(window.row + window.height // 2, window.column + window.width // 2, 0, 0)
-    heights = _Clutter(clutter)(middle.grown(500, 500).overlap(window))[0]
+def _spot_check(clutter: HeightRaster, block: Block, log: RunLog) -> None:
+    middle = Block(block.row + block.height // 2, block.column + block.width // 2, 0, 0)
+    heights = _Clutter(clutter)(middle.grown(500, 500).overlap(block))[0]
     log.assume(
         f"In the middle of the study, clutter is {heights.mean():.1f} m high on average, and up to "
         f"{heights.max():.0f} m."
@@ -203,15 +203,15 @@ def _smooth_frame(lon_deg: float, lat_deg: float) -> Frame:
     )
 
 
-def _window_for_paths(
+def _block_for_paths(
     frame: Frame, lon_deg: Floats, lat_deg: Floats, raster: HeightRaster | None
-) -> tuple[Window, tuple[float, float]]:
-    """The window that holds every geodesic between the places, and its least pixel width and height in km."""
-    window = frame.window_round(lon_deg, lat_deg)
+) -> tuple[Block, tuple[float, float]]:
+    """The block that holds every geodesic between the places, and its least pixel width and height in km."""
+    block = frame.block_round(lon_deg, lat_deg)
     span_km = 2 * float(geodesy.between(*geodesy.centre_of(lon_deg, lat_deg), lon_deg, lat_deg)[2].max())
     poleward = min(float(np.abs(lat_deg).max()), 85.0)
     bulge_km = 1 + span_km**2 / (6 * EARTH_RADIUS_KM) * max(1.0, math.tan(math.radians(poleward)))
-    part = raster.covered_part(window) if raster else window
+    part = raster.covered_part(block) if raster else block
     part = part if part.size or not raster else raster.bounds
     edge = geodesy.outline(part.column, part.row, part.column + part.width - 1, part.row + part.height - 1, 3)
     # Rounded down to a sixteenth of an octave, so that studies of about the same area share a step.
@@ -219,12 +219,12 @@ def _window_for_paths(
         2 ** (math.floor(16 * math.log2(max(float(np.nanmin(size)), 1e-5))) / 16)
         for size in frame.pixel_size_km(*edge)
     )
-    if max(window.height, window.width) > 2**24:
+    if max(block.height, block.width) > 2**24:
         raise InputError(
             f"{raster.role if raster else 'LAND'}: the study reaches too far beyond this layer for its CRS "
             "and pixel size. Make the extent smaller, or check the stations' coordinates."
         )
-    return window.grown(math.ceil(bulge_km / height_km) + 2, math.ceil(bulge_km / width_km) + 2), (
+    return block.grown(math.ceil(bulge_km / height_km) + 2, math.ceil(bulge_km / width_km) + 2), (
         width_km,
         height_km,
     )

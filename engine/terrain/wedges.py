@@ -1,6 +1,6 @@
 """Cut a tile of a map into wedges seen from one station, each small enough to sweep in one piece.
 
-Geodesics are solved only at the corners of small blocks of cells, and interpolated within them.
+Geodesics are solved only at the corners of small squares of cells, and interpolated within them.
 """
 
 from __future__ import annotations
@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine import geodesy
-from coordzones.engine.itu.arrays import Bools, Floats, Ints, pick
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Bools, Floats, Ints, pick
 from coordzones.engine.terrain.climate import Climate
-from coordzones.engine.terrain.frame import Window
+from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.ground import MISSING, ZONE_BITS
 from coordzones.engine.terrain.paths import Ends, Paths, trace_paths
@@ -33,13 +33,13 @@ class Wedge(NamedTuple):
     azimuths_rad: tuple[float, float] | None
     """None for the few cells all round the station that are too close to be swept."""
     ray_spacing_km: float
-    tile: Window
-    block: int
-    """The side of a block, in cells."""
-    block_rows: Ints
-    block_columns: Ints
+    tile: Block
+    square: int
+    """The side of a square, in cells."""
+    square_rows: Ints
+    square_columns: Ints
     corners: Floats
-    """[quantity, corner, block]."""
+    """[quantity, corner, square]."""
 
 
 class Cells(NamedTuple):
@@ -55,7 +55,7 @@ class Cells(NamedTuple):
 class _Sector(NamedTuple):
     start: float
     stop: float
-    blocks: Ints
+    squares: Ints
     far_km: float
     spacing_km: float
     samples: float
@@ -64,20 +64,20 @@ class _Sector(NamedTuple):
 
 
 class Tile:
-    def __init__(self, grid: Grid, window: Window, terrain: Terrain) -> None:
-        self.window = window
-        self._block = block = int(np.clip(2 ** math.floor(math.log2(4000 / grid.cell_m)), 1, 16))
-        rows, columns = (np.arange(0, size + block, block) for size in (window.height, window.width))
-        self._lon, self._lat = grid.frame.lonlat(columns + window.column, rows[:, None] + window.row)
+    def __init__(self, grid: Grid, block: Block, terrain: Terrain) -> None:
+        self.block = block
+        self._square = square = int(np.clip(2 ** math.floor(math.log2(4000 / grid.cell_m)), 1, 16))
+        rows, columns = (np.arange(0, size + square, square) for size in (block.height, block.width))
+        self._lon, self._lat = grid.frame.lonlat(columns + block.column, rows[:, None] + block.row)
         shape = len(rows) - 1, len(columns) - 1
 
         def to_cells(nodes: Floats) -> Floats:
-            return _spread(_corners(nodes).reshape(4, -1), block)
+            return _spread(_corners(nodes).reshape(4, -1), square)
 
         codes = terrain.on_lattice(self._lon, self._lat, to_cells)[1]
-        known = (codes < MISSING).reshape(block, block, *shape)
-        self.computed: Bools = known.transpose(2, 0, 3, 1).reshape(shape[0] * block, -1)[
-            : window.height, : window.width
+        known = (codes < MISSING).reshape(square, square, *shape)
+        self.computed: Bools = known.transpose(2, 0, 3, 1).reshape(shape[0] * square, -1)[
+            : block.height, : block.width
         ]
         self._rows, self._columns = np.nonzero(known.any(axis=(0, 1)))
         self._step_km, self._uniform = terrain.step_km, terrain.is_uniform
@@ -103,25 +103,25 @@ class Tile:
         corners = np.stack([_corners(values)[:, self._rows, self._columns] for values in nodes])
         reach_km = _corners(km).max(0)[self._rows, self._columns]
 
-        def sector(start: float, stop: float, blocks: Ints) -> _Sector:
-            east, north = corners[_EAST][:, blocks], corners[_NORTH][:, blocks]
-            blocks = blocks[
+        def sector(start: float, stop: float, squares: Ints) -> _Sector:
+            east, north = corners[_EAST][:, squares], corners[_NORTH][:, squares]
+            squares = squares[
                 (_side(east, north, start).max(0) > -1e-3) & (_side(east, north, stop).min(0) < 1e-3)
             ]
-            return self._sector(start, stop, blocks, float(reach_km[blocks].max(initial=0)))
+            return self._sector(start, stop, squares, float(reach_km[squares].max(initial=0)))
 
-        def wedge(azimuths: tuple[float, float] | None, spacing_km: float, blocks: Ints) -> Wedge:
-            place = self.window, self._block, self._rows[blocks], self._columns[blocks]
-            return Wedge(origin, azimuths, spacing_km, *place, corners[:, :, blocks])
+        def wedge(azimuths: tuple[float, float] | None, spacing_km: float, squares: Ints) -> Wedge:
+            place = self.block, self._square, self._rows[squares], self._columns[squares]
+            return Wedge(origin, azimuths, spacing_km, *place, corners[:, :, squares])
 
         def divide(whole: _Sector) -> Iterator[Wedge]:
-            start, stop, blocks, far_km, spacing_km, *_ = whole
+            start, stop, squares, far_km, spacing_km, *_ = whole
             if whole.load > 1 and (stop - start) * far_km > 2 * spacing_km:
                 edges = np.linspace(start, stop, min(math.ceil(whole.load), 6) + 1)
                 for first, second in zip(edges, edges[1:]):
-                    yield from divide(sector(float(first), float(second), blocks))
-            elif len(blocks):
-                yield wedge((start, stop), spacing_km, blocks)
+                    yield from divide(sector(float(first), float(second), squares))
+            elif len(squares):
+                yield wedge((start, stop), spacing_km, squares)
 
         everything = np.arange(len(self._rows))
         octants = [sector(i * math.pi / 4, (i + 1) * math.pi / 4, everything) for i in range(8)]
@@ -130,23 +130,23 @@ class Tile:
         close = np.flatnonzero(np.hypot(*gaps_km) < 1.01 * least_distance_km(self._step_km))
         return [*wedges, wedge(None, 0, close)] if len(close) else wedges
 
-    def _sector(self, start: float, stop: float, blocks: Ints, far_km: float) -> _Sector:
+    def _sector(self, start: float, stop: float, squares: Ints, far_km: float) -> _Sector:
         spacing_km = _ray_spacing_km(self._cell_km, self._step_km, far_km)
-        cells = len(blocks) * self._block**2
+        cells = len(squares) * self._square**2
         rays = 1 if self._uniform else min((stop - start) * far_km / spacing_km, cells)
         samples = rays * far_km / self._step_km
         load = max(samples / _MOST_SAMPLES, cells / _MOST_CELLS)
-        return _Sector(start, stop, blocks, far_km, spacing_km, samples, load)
+        return _Sector(start, stop, squares, far_km, spacing_km, samples, load)
 
     def _merged(self, sectors: list[_Sector]) -> Iterator[_Sector]:
         """Small neighbours that reach about as far are swept together, up to less than half a turn."""
         held = sectors[0]
         for new in sectors[1:]:
             both = self._sector(
-                held.start, new.stop, np.union1d(held.blocks, new.blocks), max(held.far_km, new.far_km)
+                held.start, new.stop, np.union1d(held.squares, new.squares), max(held.far_km, new.far_km)
             )
             wasted = both.samples - held.samples - new.samples
-            if len(held.blocks) and both.load <= 1 and wasted < _WEDGE_COST and new.stop - held.start < 3:
+            if len(held.squares) and both.load <= 1 and wasted < _WEDGE_COST and new.stop - held.start < 3:
                 held = both
             else:
                 yield held
@@ -164,11 +164,11 @@ def _ray_spacing_km(cell_km: float, step_km: float, far_km: float) -> float:
 
 def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: float) -> Cells | None:
     """The paths to antennas `height_m` above each of the wedge's cells, if it has any."""
-    block = wedge.block
-    east, north = _spread(wedge.corners[_EAST], block), _spread(wedge.corners[_NORTH], block)
-    within = np.arange(block, dtype=np.int32)
-    row = wedge.block_rows.astype(np.int32) * block + within[:, None, None]
-    column = wedge.block_columns.astype(np.int32) * block + within[:, None]
+    square = wedge.square
+    east, north = _spread(wedge.corners[_EAST], square), _spread(wedge.corners[_NORTH], square)
+    within = np.arange(square, dtype=np.int32)
+    row = wedge.square_rows.astype(np.int32) * square + within[:, None, None]
+    column = wedge.square_columns.astype(np.int32) * square + within[:, None]
     # Plain products, and not angles, decide this: neighbouring wedges must agree to the last bit.
     square_km = east * east + north * north
     inside = square_km < least_distance_km(terrain.step_km) ** 2
@@ -183,7 +183,7 @@ def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: floa
     azimuth = (turn + start) * (180 / math.pi)
 
     def at_cells(quantity: int) -> Floats:
-        return pick(_spread(wedge.corners[quantity], block), chosen)
+        return pick(_spread(wedge.corners[quantity], square), chosen)
 
     if wedge.azimuths_rad:
         centre_lat = at_cells(_CENTRE_LAT)
@@ -240,10 +240,10 @@ def _corners(nodes: Floats) -> Floats:
     return np.stack([nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, :-1], nodes[1:, 1:]])
 
 
-def _spread(corners: Floats, block: int) -> Floats:
-    """From [corner, block] to [row in block, column in block, block]."""
+def _spread(corners: Floats, square: int) -> Floats:
+    """From [corner, square] to [row in square, column in square, square]."""
     first, right, below, opposite = corners
-    part = (np.arange(block, dtype=np.float32) / block)[:, None]
+    part = (np.arange(square, dtype=np.float32) / square)[:, None]
     top = first.astype(np.float32) + part * (right - first).astype(np.float32)
     drop = (below - first).astype(np.float32) + part * (opposite - right - below + first).astype(np.float32)
     result = part[:, None] * drop

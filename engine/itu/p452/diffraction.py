@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Bools, Floats
+from coordzones.engine.core.arrays import Bools, Floats
 from coordzones.engine.itu.p452.geometry import PathGeometry, reflection_fraction
 
 _LAND = (22.0, 0.003)  # relative permittivity, and conductivity in S/m

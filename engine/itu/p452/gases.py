@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core.arrays import Floats
 from coordzones.engine.itu.p676 import specific_attenuation_db_km
 
 _SEA_FRACTIONS = (1 - np.cos(np.linspace(0, np.pi, 4))) / 2

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Bools, Floats, Ints
+from coordzones.engine.core.arrays import Bools, Floats, Ints
 
 CLUTTER_FREE_KM = 0.05
 """Clutter closer than this to either antenna is ignored."""

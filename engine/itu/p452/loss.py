@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Bools, Floats
+from coordzones.engine.core.arrays import Bools, Floats
 from coordzones.engine.itu.p452 import diffraction, ducting
 from coordzones.engine.itu.p452.gases import Air, gas_rates_db_km
 from coordzones.engine.itu.p452.geometry import PathGeometry

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Bools, Floats, Ints
+from coordzones.engine.core.arrays import Bools, Floats, Ints
 from coordzones.engine.itu.p452 import geometry
 from coordzones.engine.itu.p452.geometry import CLUTTER_FREE_KM, NO_COAST_KM, PathGeometry, Surface
 from coordzones.engine.itu.p452.radiometeorology import BETA_RADIUS_KM, INLAND, SEA, median_radius_km

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0
 BETA_RADIUS_KM = 3 * EARTH_RADIUS_KM  # (6b)

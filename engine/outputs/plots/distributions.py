@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core.arrays import Floats
 from coordzones.engine.outputs.colours import ZONE
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, literal, new_axes, percent_axis
 from coordzones.engine.terrain.grid import Grid
@@ -76,7 +76,7 @@ def outline_zones(figure: Any, grid: Grid, zones: list[Any]) -> None:
     if not zones:
         return
     x, width, _, y, _, height = grid.frame.transform
-    corner = x, y + height * grid.window.height
+    corner = x, y + height * grid.block.height
     km_per_unit = grid.cell_m / 1000 / np.abs([width, height])
     rings = [(ring - corner) * km_per_unit for z in zones for p in polygons_of(z) for ring in rings_of(p)]
     lines = LineCollection(rings, colors=ZONE, linewidths=1.0, label="exclusion zone")

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from coordzones.engine import geodesy
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Floats
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, new_axes, percent_axis
 from coordzones.engine.outputs.plots.labels import MOST_LABELS, name_points
 from coordzones.engine.stations.model import Station

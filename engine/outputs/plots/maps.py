@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coordzones.engine import geodesy
-from coordzones.engine.execution import checkpoint
-from coordzones.engine.itu.arrays import Bools, Floats
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Bools, Floats
+from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.itu.p452.radiometeorology import SEA
 from coordzones.engine.outputs.colours import Step
 from coordzones.engine.outputs.plots.canvas import new_axes
 from coordzones.engine.outputs.plots.labels import MOST_LABELS, name_points
 from coordzones.engine.stations.model import Station
-from coordzones.engine.terrain.frame import Window
+from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.ground import MISSING
 from coordzones.engine.terrain.terrain import Terrain
@@ -34,13 +34,13 @@ class Preview:
     """Every nth cell of a map, gathered from its tiles."""
 
     def __init__(self, grid: Grid) -> None:
-        self.grid, self.every = grid, math.ceil(max(grid.window.height, grid.window.width) / _MOST_PIXELS)
+        self.grid, self.every = grid, math.ceil(max(grid.block.height, grid.block.width) / _MOST_PIXELS)
         self.values = np.full(
-            [-(-n // self.every) for n in (grid.window.height, grid.window.width)], np.nan, "f4"
+            [-(-n // self.every) for n in (grid.block.height, grid.block.width)], np.nan, "f4"
         )
 
-    def add(self, window: Window, values: Floats, computed: Bools) -> None:
-        (row, top), (column, left) = (divmod(-first, self.every) for first in (window.row, window.column))
+    def add(self, block: Block, values: Floats, computed: Bools) -> None:
+        (row, top), (column, left) = (divmod(-first, self.every) for first in (block.row, block.column))
         part = np.where(computed, values, np.nan)[top :: self.every, left :: self.every]
         self.values[-row : part.shape[0] - row, -column : part.shape[1] - column] = part
 
@@ -53,11 +53,11 @@ def map_figure(
     from matplotlib.patches import Patch
 
     grid, values = preview.grid, preview.values
-    cell_km, shape = grid.cell_m / 1000, grid.window.height / grid.window.width
+    cell_km, shape = grid.cell_m / 1000, grid.block.height / grid.block.width
     size = 9.0, float(np.clip(6.3 * shape + 0.7, 3.6, 8.5))
     figure, axes = new_axes("km from the map's west edge", "km from the map's south edge", size)
     axes.grid(False)
-    top = grid.window.height * cell_km
+    top = grid.block.height * cell_km
     pixel_km = preview.every * cell_km
     extent = 0, values.shape[1] * pixel_km, top - values.shape[0] * pixel_km, top
     picture, has_sea = _relief(preview, terrain)
@@ -68,7 +68,7 @@ def map_figure(
     picture = picture * (1 - opacity) + layer[..., :3] * opacity
     picture[np.isnan(values)] = 0.62
     axes.imshow(picture, extent=extent)
-    axes.set(xlim=(0, grid.window.width * cell_km), ylim=(0, top))
+    axes.set(xlim=(0, grid.block.width * cell_km), ylim=(0, top))
 
     keys = [
         Patch(facecolor=to_rgba(s.colour, s.opacity), edgecolor="#888888", label=s.label) for s in scale[::-1]
@@ -90,7 +90,7 @@ def map_figure(
 
 
 def map_caption(grid: Grid) -> str:
-    lon, lat = grid.frame.lonlat(-0.5, grid.window.height - 0.5)
+    lon, lat = grid.frame.lonlat(-0.5, grid.block.height - 0.5)
     return (
         f"The south-west corner is at latitude {lat:.4f}°, longitude {lon:.4f}°. Cells are {grid.cell_m:.4g} "
         f"m, in {geodesy.crs_name(grid.frame.crs)}. A short line shows where an antenna points."
@@ -115,14 +115,14 @@ def _draw_stations(axes: Any, grid: Grid, marks: Marks, labelled: bool, names: l
 
     def on_map(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         column, row = grid.frame.pixel(lon, lat)
-        return (column + 0.5) * grid.cell_m / 1000, (grid.window.height - 0.5 - row) * grid.cell_m / 1000
+        return (column + 0.5) * grid.cell_m / 1000, (grid.block.height - 0.5 - row) * grid.cell_m / 1000
 
     if not marks.stations:
         return []
     lon, lat = np.array([(s.site.lon_deg, s.site.lat_deg) for s in marks.stations]).T
     x, y = on_map(lon, lat)
     halo = [withStroke(linewidth=2.5, foreground="white")]
-    beam_km = 0.035 * max(grid.window.height, grid.window.width) * grid.cell_m / 1000
+    beam_km = 0.035 * max(grid.block.height, grid.block.width) * grid.cell_m / 1000
     for i, station in enumerate(marks.stations[:_MOST_BEAMS]):
         if station.antenna.has_boresight:
             tip = on_map(*geodesy.along(lon[i], lat[i], station.antenna.azimuth_deg, beam_km))

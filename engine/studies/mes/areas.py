@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from coordzones.engine import limits
-from coordzones.engine.data import Row, Table
-from coordzones.engine.errors import InputError
-from coordzones.engine.itu.arrays import Floats
-from coordzones.engine.runlog import RunLog, some_of
-from coordzones.engine.stations.columns import squashed
-from coordzones.engine.stations.numbers import parse_number, quoted
+from coordzones.engine.core import limits
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.data import Row, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.core.numbers import parse_number, quoted
+from coordzones.engine.io.text import squashed
 from coordzones.engine.stations.positions import layer_geometries_wgs84
 from coordzones.engine.stations.problems import Problems
 from coordzones.engine.stations.remarks import Remarks

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from coordzones.engine.criteria.budget import power
-from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.interference.budget import power
 from coordzones.engine.studies.mes.hops import Hop
 from coordzones.engine.studies.mes.levels import GREATEST_DB, LEAST_DB
 from coordzones.engine.studies.mes.tally import BIN_DB, BIN_I_N

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.core.arrays import Floats, Ints
 from coordzones.engine.studies.mes.harm import harm_by_point
 from coordzones.engine.studies.mes.sampling import Traffic
 from coordzones.engine.studies.mes.trials import Simulator, Stream

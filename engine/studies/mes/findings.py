@@ -8,9 +8,9 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from coordzones.engine import limits
-from coordzones.engine.criteria.budget import decibels, power
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core import limits
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.interference.budget import decibels, power
 from coordzones.engine.outputs.plots.distributions import Curves
 from coordzones.engine.studies.mes import verdicts
 from coordzones.engine.studies.mes.exclusion import Exclusion, find_exclusion

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from coordzones.engine.criteria.budget import power
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.interference.budget import power
 from coordzones.engine.studies.mes.levels import GREATEST_DB, LEAST_DB, pieces
 from coordzones.engine.studies.mes.percentages import DURATIONS
 from coordzones.engine.studies.mes.sampling import Traffic

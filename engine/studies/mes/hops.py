@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coordzones.engine import geodesy
-from coordzones.engine.errors import InputError
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.itu import p530
-from coordzones.engine.itu.arrays import Floats
 from coordzones.engine.itu.noise import noise_dbw
 from coordzones.engine.itu.p452.loss import slant_distance_km
 from coordzones.engine.stations.fleet import end_of

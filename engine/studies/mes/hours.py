@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from coordzones.engine.itu.arrays import Floats
-from coordzones.engine.stations.numbers import parse_number, plain_characters, quoted
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.numbers import parse_number, plain_characters, quoted
 
 HOURS = 24
 _SPAN = re.compile(r"(\d\d?)(?::00)?\s*-\s*(\d\d?)(?::00)?")

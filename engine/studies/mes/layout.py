@@ -10,16 +10,16 @@ from shapely.geometry import Point, Polygon
 from shapely.ops import unary_union
 from shapely.prepared import prep
 
-from coordzones.engine import geodesy, limits
-from coordzones.engine.data import Extent, Table
-from coordzones.engine.errors import InputError
-from coordzones.engine.itu.arrays import Bools, Floats, Ints
+from coordzones.engine.core import geodesy, limits
+from coordzones.engine.core.arrays import Bools, Floats, Ints
+from coordzones.engine.core.data import Extent, Table
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.outputs.zones import areas_km2
 from coordzones.engine.studies.mes.areas import SubArea
 from coordzones.engine.studies.mes.sampling import Traffic
 from coordzones.engine.studies.scene import Scene
 from coordzones.engine.terrain import polygons
-from coordzones.engine.terrain.frame import Window
+from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.grid import Grid, choose_grid
 from coordzones.engine.terrain.ground import MISSING
 
@@ -75,7 +75,7 @@ def lay_out(scene: Scene, areas: list[SubArea]) -> Layout:
             )
         total += len(row)
         _require_few(table, total, grid.cell_m)
-        parts.append((np.full(len(row), number), lon, lat, row * grid.window.width + column))
+        parts.append((np.full(len(row), number), lon, lat, row * grid.block.width + column))
     _require_some(scene, total)
     return Layout(grid, areas, *map(np.concatenate, zip(*parts)))
 
@@ -121,11 +121,11 @@ def traffic_of(scene: Scene, layout: Layout) -> Traffic:
     return traffic
 
 
-def grown(grid: Grid, window: Window) -> Grid:
-    """The same cells, over a window that may reach beyond the grid."""
+def grown(grid: Grid, block: Block) -> Grid:
+    """The same cells, over a block that may reach beyond the grid."""
     x, width, _, y, _, height = grid.frame.transform
-    transform = x + width * window.column, width, 0.0, y + height * window.row, 0.0, height
-    return Grid(replace(grid.frame, transform=transform), window._replace(row=0, column=0), grid.cell_m)
+    transform = x + width * block.column, width, 0.0, y + height * block.row, 0.0, height
+    return Grid(replace(grid.frame, transform=transform), block._replace(row=0, column=0), grid.cell_m)
 
 
 def _grid(scene: Scene, table: Table, areas: list[SubArea]) -> Grid:
@@ -152,23 +152,23 @@ def _grid(scene: Scene, table: Table, areas: list[SubArea]) -> Grid:
         low, high = low - spare, high + spare
     extent = Extent(low[0], low[1], high[0], high[1], crs)
     grid = choose_grid(lon, lat, extent, None, cell_m, None, None, scene.log.muted())
-    return grown(grid, grid.window.grown(2, 2))
+    return grown(grid, grid.block.grown(2, 2))
 
 
 def _cells_inside(one_row: Table, grid: Grid) -> tuple[Ints, Ints]:
     outline = geodesy.to_lonlat(str(one_row.crs), *geodesy.outline(*one_row.rows[0].geometry.bounds))
-    window = grid.frame.window_round(*outline).grown(1, 1).overlap(grid.window)
-    row, column = np.nonzero(polygons.PolygonMask(one_row, grid.frame, window).painted(window))
-    return row + window.row, column + window.column
+    block = grid.frame.block_round(*outline).grown(1, 1).overlap(grid.block)
+    row, column = np.nonzero(polygons.PolygonMask(one_row, grid.frame, block).painted(block))
+    return row + block.row, column + block.column
 
 
 def _inside(table: Table, layout: Layout) -> Bools:
     """A place that the user gave is tested itself, and not its cell's centre."""
-    frame, window, crs = layout.grid.frame, layout.grid.window, polygons.require_polygons(table)
-    inside = polygons.PolygonMask(table, frame, window).painted(window).ravel()[layout.cell]
+    frame, block, crs = layout.grid.frame, layout.grid.block, polygons.require_polygons(table)
+    inside = polygons.PolygonMask(table, frame, block).painted(block).ravel()[layout.cell]
     given = np.flatnonzero(~layout.is_gridded())
     if len(given):
-        boxes = polygons.boxes_round(window, frame, crs)
+        boxes = polygons.boxes_round(block, frame, crs)
         shapes = [
             Polygon(rings[0], rings[1:]).buffer(_ON_EDGE_CELLS)
             for row in table.rows

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coordzones.engine.criteria.budget import Budget
-from coordzones.engine.criteria.time_statistics import PERCENT_GRID
-from coordzones.engine.execution import checkpoint
-from coordzones.engine.itu.arrays import Floats
-from coordzones.engine.stations.antenna import Antenna
+from coordzones.engine.antennas.antenna import Antenna
+from coordzones.engine.antennas.patterns import make_pattern
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.execution import checkpoint
+from coordzones.engine.interference.budget import Budget
+from coordzones.engine.interference.time_statistics import PERCENT_GRID
 from coordzones.engine.stations.fleet import end_of
 from coordzones.engine.stations.model import Site, Station
-from coordzones.engine.stations.patterns import make_pattern
 from coordzones.engine.studies.mes.hops import REFERENCE_MHZ, Hop
 from coordzones.engine.studies.scene import Medium, Scene
 from coordzones.engine.terrain.paths import Ends, trace_paths

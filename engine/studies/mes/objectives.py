@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from coordzones.engine.errors import InputError
-from coordzones.engine.stations.numbers import parse_number, quoted
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.numbers import parse_number, quoted
 from coordzones.engine.studies.request import Request
 
 _EVENTS = ("ses", "dm", "es")

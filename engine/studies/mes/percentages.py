@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from coordzones.engine.criteria.time_statistics import PERCENT_GRID
-from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.interference.time_statistics import PERCENT_GRID
 
 _SLOTS_PER_UNIT = 512
 _LEAST, _GREATEST = 1e-10, 1 - 1e-5

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from coordzones.engine import geodesy
-from coordzones.engine.data import Row
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.data import Row
+from coordzones.engine.core.log import some_of
 from coordzones.engine.outputs import colours
 from coordzones.engine.outputs.plots import distributions
 from coordzones.engine.outputs.plots.maps import Marks, Preview, map_caption, map_figure
 from coordzones.engine.outputs.report import Report
-from coordzones.engine.runlog import some_of
 from coordzones.engine.stations.placing import lonlat
 from coordzones.engine.studies.mes.findings import Finding
 from coordzones.engine.studies.mes.layout import Layout, grown
@@ -20,7 +20,7 @@ from coordzones.engine.studies.mes.results import overall_share
 from coordzones.engine.studies.mes.sampling import Traffic
 from coordzones.engine.studies.mes.verdicts import CONFIDENCE_PERCENT, FAIL, PASS, UNDECIDED
 from coordzones.engine.studies.scene import Scene
-from coordzones.engine.terrain.frame import Window
+from coordzones.engine.terrain.frame import Block
 
 _MOST_FIGURES = 12
 _STRONGEST = 3
@@ -121,17 +121,17 @@ def _objectives(report: Report, scene: Scene, ranked: list[Finding]) -> None:
 def _map(
     report: Report, scene: Scene, layout: Layout, findings: list[Finding], zones: list[Row | None]
 ) -> None:
-    receivers, inner = [finding.hop.receiver for finding in findings], layout.grid.window
-    seen = layout.grid.frame.window_round(*lonlat([receiver.site for receiver in receivers]))
+    receivers, inner = [finding.hop.receiver for finding in findings], layout.grid.block
+    seen = layout.grid.frame.block_round(*lonlat([receiver.site for receiver in receivers]))
     top, left = min(seen.row, 0), min(seen.column, 0)
     bottom, right = max(seen.row + seen.height, inner.height), max(seen.column + seen.width, inner.width)
     spare = 1 + max(bottom - top, right - left) // 40
-    window = Window(top, left, bottom - top, right - left).grown(spare, spare)
-    preview = Preview(grown(layout.grid, window))
+    block = Block(top, left, bottom - top, right - left).grown(spare, spare)
+    preview = Preview(grown(layout.grid, block))
     cells, member = np.unique(layout.cell, return_inverse=True)
     row, column = np.divmod(cells, inner.width)
     preview.values[:] = 0
-    place = (row - window.row) // preview.every, (column - window.column) // preview.every
+    place = (row - block.row) // preview.every, (column - block.column) // preview.every
     np.maximum.at(preview.values, place, 100 * np.bincount(member, overall_share(findings)))
     marks = [Marks("link's receiver", "o", receivers)]
     figure = map_figure(preview, scene.medium.terrain, colours.SHARE, "Cell's share of the harm", marks)

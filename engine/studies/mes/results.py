@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from shapely.geometry import Point
 
-from coordzones.engine.data import WGS84, Row, Table
-from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.core.data import WGS84, Row, Table
 from coordzones.engine.outputs.rasters import RasterOutput
 from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
 from coordzones.engine.studies.map_results import run_facts
@@ -102,7 +102,7 @@ def zone_table(
     zones.table.columns.update(confirmed=bool, shifted=str, carriers=float)
 
     def painted(cells: Ints) -> Any:
-        mask = np.zeros((grid.window.height, grid.window.width), bool)
+        mask = np.zeros((grid.block.height, grid.block.width), bool)
         mask.flat[cells] = True
         return mask
 
@@ -113,8 +113,8 @@ def zone_table(
                 "The carriers in an exclusion zone are lost, and do not move elsewhere. A zone holds only "
                 "for these sub-areas and this traffic, in addition to any EXCLUDE."
             )
-            tracer = ZoneTracer(grid.frame, grid.window, 0.0)
-            tracer.add(grid.window, painted(exclusion.cells), ~painted(unknown_cells))
+            tracer = ZoneTracer(grid.frame, grid.block, 0.0)
+            tracer.add(grid.block, painted(exclusion.cells), ~painted(unknown_cells))
             goals = "; ".join(f"{goal.threshold_db:g}@{goal.percent:.6g}" for goal in finding.hop.objectives)
             row = zones.add(
                 receiver.name, goals, tracer, np.array([[receiver.site.lon_deg, receiver.site.lat_deg]])
@@ -146,14 +146,14 @@ def write_contribution(scene: Scene, layout: Layout, findings: list[Finding]) ->
         scene.log.assume(f"With over {_MOST_BANDS} links, CONTRIBUTION has no band for each.")
     names = ["Share of the harm to all links", *(f"Share, {each.hop.receiver.name}" for each in apart)]
     shares = [overall_share(findings), *(each.share for each in apart)]
-    raster, width = RasterOutput(path, grid, names, "%"), grid.window.width
-    for window in grid.window.split(max(_TILE_VALUES // (len(names) * width), 1), width):
+    raster, width = RasterOutput(path, grid, names, "%"), grid.block.width
+    for block in grid.block.split(max(_TILE_VALUES // (len(names) * width), 1), width):
         scene.log.check()
-        place = layout.cell - window.row * width
-        here = (place >= 0) & (place < window.size)
-        bands = np.array([np.bincount(place[here], 100 * share[here], window.size) for share in shares])
-        computed = np.bincount(place[here], minlength=window.size) > 0
-        raster.write(window, bands.reshape(len(names), -1, width), computed.reshape(-1, width))
+        place = layout.cell - block.row * width
+        here = (place >= 0) & (place < block.size)
+        bands = np.array([np.bincount(place[here], 100 * share[here], block.size) for share in shares])
+        computed = np.bincount(place[here], minlength=block.size) > 0
+        raster.write(block, bands.reshape(len(names), -1, width), computed.reshape(-1, width))
     facts = run_facts(scene.request, [finding.hop.receiver for finding in findings])
     raster.finish(scene.log, title=CONTRIBUTION_TITLE, **facts)
 

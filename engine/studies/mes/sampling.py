@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coordzones.engine.criteria.budget import power
-from coordzones.engine.itu.arrays import Bools, Floats, Ints
-from coordzones.engine.runlog import RunLog
+from coordzones.engine.core.arrays import Bools, Floats, Ints
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.interference.budget import power
 from coordzones.engine.studies.mes import percentages
 from coordzones.engine.studies.mes.emphasis import CLASSES, PLAIN, Emphasis, class_of
 from coordzones.engine.studies.mes.hops import Hop
@@ -50,7 +50,7 @@ class Traffic:
         return (np.bincount(self.area, self.allowed, len(self.rate))[:, None] * self.rate).sum(0)
 
 
-class Block(NamedTuple):
+class Batch(NamedTuple):
     seed: tuple[int, ...]
     steps: int
 
@@ -100,14 +100,14 @@ class Sampler:
             self._stretch_sums[part] = sums / np.maximum(sums[:, -1:], 1e-300)
         self._point_sums = np.cumsum(activity * totals)
 
-    def blocks(self, seed: tuple[int, ...], steps: int) -> Iterator[Block]:
+    def batches(self, seed: tuple[int, ...], steps: int) -> Iterator[Batch]:
         """They depend on the inputs alone, and never on who works them."""
         draws = sum(len(points) * chance for points, chance, _ in self._groups)
         size = max(int(_DRAWS_PER_TASK / (draws + 4)), 1)
-        return (Block((*seed, first), min(size, steps - first)) for first in range(0, steps, size))
+        return (Batch((*seed, first), min(size, steps - first)) for first in range(0, steps, size))
 
-    def simulate(self, block: Block) -> Tally:
-        rng, steps = np.random.Generator(np.random.PCG64(block.seed)), block.steps
+    def simulate(self, batch: Batch) -> Tally:
+        rng, steps = np.random.Generator(np.random.PCG64(batch.seed)), batch.steps
         hour = rng.integers(HOURS, size=steps)
         if not self._groups:
             return Tally.of(np.zeros(steps), np.ones(steps), hour, np.zeros(steps))

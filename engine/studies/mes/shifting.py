@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.data import Table
-from coordzones.engine.itu.arrays import Bools, Ints
+from coordzones.engine.core.arrays import Bools, Ints
+from coordzones.engine.core.data import Table
 from coordzones.engine.studies.mes.hops import Hop
 from coordzones.engine.studies.mes.layout import Layout
 from coordzones.engine.studies.mes.levels import i_n_table_db
@@ -39,9 +39,9 @@ def shifted_layout(scene: Scene, layout: Layout) -> Layout | None:
     frame = replace(grid.frame, transform=(x + east * width, width, 0.0, y + south * height, 0.0, height))
 
     def inside(table: Table) -> Bools:
-        return PolygonMask(table, frame, grid.window).painted(grid.window).ravel()[layout.cell]
+        return PolygonMask(table, frame, grid.block).painted(grid.block).ravel()[layout.cell]
 
-    lon, lat = frame.lonlat(*np.divmod(layout.cell, grid.window.width)[::-1])
+    lon, lat = frame.lonlat(*np.divmod(layout.cell, grid.block.width)[::-1])
     moves &= inside(replace(scene.request["AREAS"], rows=[area.row for area in layout.areas]))
     moves &= scene.medium.terrain.at(lon, lat)[1] < MISSING
     if scene.request["EXCLUDE"]:

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from coordzones.engine import limits
-from coordzones.engine.errors import InputError
+from coordzones.engine.core import limits
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.itu import p530
-from coordzones.engine.runlog import RunLog, some_of
 from coordzones.engine.stations.reading import read_links
 from coordzones.engine.studies.mes import report, results
 from coordzones.engine.studies.mes.areas import read_areas

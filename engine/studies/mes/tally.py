@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.criteria.budget import decibels, power
-from coordzones.engine.itu.arrays import Floats, Ints
+from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.interference.budget import decibels, power
 from coordzones.engine.studies.mes.hours import HOURS
 
 BIN_DB = 0.01

@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import reduce
 from typing import Callable, NamedTuple
 
-from coordzones.engine.itu.arrays import Floats
+from coordzones.engine.core.arrays import Floats
 from coordzones.engine.studies.mes.hops import Hop
 from coordzones.engine.studies.mes.sampling import Sampler, Traffic
 from coordzones.engine.studies.mes.tally import NO_STEPS, Tally
@@ -53,8 +53,10 @@ class Simulator:
         sampler = Sampler(hop, self.i_n_db, traffic, request["AGGREGATION"] == "correlated", request.log)
         total, percents, means = NO_STEPS, [], []
         for run in range(runs):
-            blocks = sampler.blocks((request["SEED"], int(stream), run), steps)
-            tally = reduce(Tally.plus, self.scene.executor().map(Sampler.simulate, sampler, blocks), NO_STEPS)
+            batches = sampler.batches((request["SEED"], int(stream), run), steps)
+            tally = reduce(
+                Tally.plus, self.scene.executor().map(Sampler.simulate, sampler, batches), NO_STEPS
+            )
             total = total.plus(tally)
             percents.append([outage_percent(hop, goal.threshold_db, tally) for goal in hop.objectives])
             means.append(mean_i_n(tally))

@@ -1,0 +1,27 @@
+"""Where a geostationary satellite stands in a station's sky."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from coordzones.engine.core.arrays import Floats
+
+ORBIT_RADIUS_KM = 42_164.17
+_EQUATOR_KM = 6378.137
+_ECCENTRICITY_SQUARED = 6.69437999014e-3
+
+
+def look_angles(
+    lon_deg: Floats, lat_deg: Floats, height_amsl_m: Floats, sat_lon_deg: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Azimuth from true north and elevation in degrees, and range in km, on WGS 84 and without refraction."""
+    lat, apart = np.radians(lat_deg), np.radians(np.subtract(sat_lon_deg, lon_deg))
+    sin_lat, cos_lat = np.sin(lat), np.cos(lat)
+    w = np.sqrt(1 - _ECCENTRICITY_SQUARED * sin_lat**2)
+    in_meridian_km = ORBIT_RADIUS_KM * np.cos(apart)
+    east = ORBIT_RADIUS_KM * np.sin(apart)
+    north = sin_lat * (_EQUATOR_KM / w * _ECCENTRICITY_SQUARED * cos_lat - in_meridian_km)
+    up = in_meridian_km * cos_lat - _EQUATOR_KM * w - height_amsl_m / 1000
+    level = np.hypot(east, north)
+    azimuth = np.degrees(np.arctan2(east, north)) % 360 + np.zeros_like(up)
+    return azimuth, np.degrees(np.arctan2(up, level)), np.hypot(level, up)

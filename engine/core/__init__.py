@@ -1,0 +1,1 @@
+"""The basics: errors, limits, the log, plain data, geodesy, units and running tasks."""

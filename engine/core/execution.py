@@ -1,0 +1,147 @@
+"""Run a study's tasks on threads or on a Dask cluster. Results come back in order, whoever ran them."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent import futures
+from contextlib import contextmanager
+from typing import Any, Callable, TypeVar
+
+import numpy as np
+
+from coordzones.engine.core.log import RunLog
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+POLL_SECONDS = 0.2
+_thread = threading.local()
+
+
+def checkpoint() -> None:
+    """For long loops that have no log: raise `Cancelled` if the study that this thread serves has stopped."""
+    if log := getattr(_thread, "log", None):
+        log.check()
+
+
+@contextmanager
+def checkpoints_of(log: RunLog) -> Iterator[None]:
+    """Make this thread's checkpoints follow a log."""
+    before, _thread.log = getattr(_thread, "log", None), log
+    try:
+        yield
+    finally:
+        _thread.log = before
+
+
+class Executor:
+    """A context manager. It keeps only a few tasks ahead of the caller, so memory stays bounded."""
+
+    def __init__(self, log: RunLog) -> None:
+        self._log = log
+
+    def __enter__(self) -> Executor:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        raise NotImplementedError
+
+    def map(
+        self, function: Callable[[Any, Item], Result], shared: Any, items: Iterable[Item]
+    ) -> Iterator[Result]:
+        """`function(shared, item)` for each item. All three must pickle; `shared` travels only once."""
+        pending: deque[Any] = deque()
+        try:
+            for item in items:
+                pending.append(self._submit(function, shared, item))
+                if len(pending) >= self._ahead():
+                    yield self._result(pending)
+            while pending:
+                yield self._result(pending)
+        finally:
+            for future in pending:
+                future.cancel()
+
+    def _result(self, pending: deque[Any]) -> Any:
+        self._log.check()
+        while not self._wait(pending[0]):
+            self._log.check()
+        return self._value(pending.popleft())
+
+    def _value(self, future: Any) -> Any:
+        return future.result()
+
+    def _ahead(self) -> int:
+        raise NotImplementedError
+
+    def _submit(self, function: Callable, shared: Any, item: Any) -> Any:
+        raise NotImplementedError
+
+    def _wait(self, future: Any) -> bool:
+        """Wait a moment, and say whether the task has ended."""
+        raise NotImplementedError
+
+
+class Threads(Executor):
+    """Threads, never processes: inside QGIS `sys.executable` may be QGIS itself."""
+
+    def __init__(self, count: int | None, log: RunLog) -> None:
+        super().__init__(log)
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        self._count = count or cores or 1
+        self._stopped = threading.Event()
+        self._pool = futures.ThreadPoolExecutor(
+            self._count,
+            "coordzones",
+            initializer=setattr,
+            initargs=(_thread, "log", RunLog(is_cancelled=self._stopped.is_set)),
+        )
+        # Once it has freed a block this large, glibc reuses smaller ones and stops returning them to the
+        # system, which would cost a page fault for every 4 kB of every temporary array.
+        np.empty(31 * 2**20, np.uint8)
+
+    def __exit__(self, *_: object) -> None:
+        self._stopped.set()
+        self._pool.shutdown(cancel_futures=True)
+
+    def _ahead(self) -> int:
+        return 3 * self._count + 2
+
+    def _submit(self, function: Callable, shared: Any, item: Any) -> Any:
+        return self._pool.submit(function, shared, item)
+
+    def _wait(self, future: Any) -> bool:
+        return bool(futures.wait([future], POLL_SECONDS).done)
+
+
+class BackgroundThread:
+    """A context manager: one more thread, for the reading and writing that would leave the workers idle."""
+
+    def __init__(self, threads: int | None, log: RunLog) -> None:
+        self._pool = None
+        if threads != 1:
+            self._pool = futures.ThreadPoolExecutor(1, "coordzones-aside", setattr, (_thread, "log", log))
+
+    def __enter__(self) -> BackgroundThread:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+
+    def start(self, function: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:
+        """Calls run in order. What this returns waits for the result."""
+        if self._pool:
+            return self._pool.submit(function, *arguments).result
+        result = function(*arguments)
+        return lambda: result
+
+
+def executor_for(scheduler: str | None, threads: int | None, log: RunLog) -> Executor:
+    if not scheduler:
+        return Threads(threads, log)
+    from coordzones.engine.core.cluster import Cluster
+
+    return Cluster(scheduler, log)

@@ -1,0 +1,87 @@
+"""What a run tells its user: assumptions, warnings and progress. It also carries the wish to cancel."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+from coordzones.engine.core.errors import Cancelled
+
+
+class RunLog:
+    """Keeps every assumption and warning once, for the report, and passes each on as it comes."""
+
+    def __init__(
+        self,
+        on_info: Callable[[str], object] | None = None,
+        on_warning: Callable[[str], object] | None = None,
+        on_progress: Callable[[float], object] | None = None,
+        is_cancelled: Callable[[], bool] | None = None,
+    ) -> None:
+        self._on_info = on_info
+        self._on_warning = on_warning
+        self._on_progress = on_progress
+        self._is_cancelled = is_cancelled
+        self._assumptions: dict[str, None] = {}
+        self._warnings: dict[str, None] = {}
+        self.cautions: list[str] = []
+        self._recommendations: set[str] = set()
+
+    @property
+    def assumptions(self) -> list[str]:
+        return list(self._assumptions)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._warnings)
+
+    @property
+    def recommendations(self) -> list[str]:
+        return sorted(self._recommendations)
+
+    def muted(self) -> RunLog:
+        """A log that tells nobody, but can still be cancelled."""
+        return RunLog(is_cancelled=self._is_cancelled)
+
+    def info(self, text: str) -> None:
+        """A passing message, which the report does not keep."""
+        if self._on_info:
+            self._on_info(text)
+
+    def assume(self, text: str) -> None:
+        """A default that was taken, or a condition on which the result rests."""
+        if text not in self._assumptions:
+            self._assumptions[text] = None
+            self.info(text)
+
+    def warn(self, text: str) -> None:
+        """A reason to doubt the result."""
+        if text not in self._warnings:
+            self._warnings[text] = None
+            if self._on_warning:
+                self._on_warning(text)
+
+    def caution(self, text: str) -> None:
+        """A warning that the result may miss harm. Reports put it beside the verdict."""
+        self.cautions += [text] * (text not in self.cautions)
+        self.warn(text)
+
+    def cite(self, recommendation: str) -> None:
+        """A Recommendation that the result uses, with its version: "ITU-R P.452-18"."""
+        self._recommendations.add(recommendation)
+
+    def progress(self, fraction: float) -> None:
+        """Report progress from 0 to 1, and stop here if the user has cancelled."""
+        if self._on_progress:
+            self._on_progress(min(max(fraction, 0.0), 1.0))
+        self.check()
+
+    def check(self) -> None:
+        """Raise `Cancelled` if the user has cancelled. Long loops call this at least once a second."""
+        if self._is_cancelled and self._is_cancelled():
+            raise Cancelled("Cancelled. No output was written.")
+
+
+def some_of(names: list[str], most: int = 5) -> str:
+    """Name the first few of a list, and count the rest."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

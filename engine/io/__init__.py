@@ -1,0 +1,1 @@
+"""Raster, vector and text files, and putting outputs in place."""

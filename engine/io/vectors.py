@@ -1,0 +1,218 @@
+"""Read and write vector files: through `osgeo.ogr` where it is installed, as in QGIS, and else pyogrio."""
+
+from __future__ import annotations
+
+import csv
+import importlib.util
+import math
+from dataclasses import replace
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import shapely.wkb
+from shapely.errors import ShapelyError
+
+from coordzones.engine.core import limits
+from coordzones.engine.core.data import WGS84, Row, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.io.text import guard_formula
+
+DRIVERS = {
+    ".gpkg": "GPKG",
+    ".geojson": "GeoJSON",
+    ".json": "GeoJSON",
+    ".shp": "ESRI Shapefile",
+    ".csv": "CSV",
+    ".tsv": "CSV",
+    ".xlsx": "XLSX",
+    ".ods": "ODS",
+}
+_STYLE_TABLES = ("layer_styles", "qgis_projects")
+_SHAPEFILE_TEXT_BYTES = 254
+
+
+def read_table(path: str | Path, name: str, layer: str | None = None, log: RunLog | None = None) -> Table:
+    """One layer of a file. `path` may end in `|layername=x`, as in QGIS."""
+    file, named = split_source(str(path), name)
+    layer = layer or named
+    backend = _backend()
+    try:
+        if not file.exists():
+            raise InputError(f"{name}: {file} is missing. Check the path.")
+        names = [found for found in backend.layer_names(file) if found not in _STYLE_TABLES]
+        if layer not in names and (layer is not None or len(names) != 1):
+            what = f"{len(names)} layers" if layer is None else f'no layer "{layer}"'
+            raise InputError(
+                f"{name}: {file.name} has {what}. Name one of {some_of(names, 20) or 'none'}, "
+                f"as in {file.name}|layername={names[0] if names else 'stations'}."
+            )
+        table = backend.read(file, layer or names[0], name, log or RunLog())
+    except OSError as error:
+        raise InputError(
+            f"{name}: {file.name} cannot be read as a layer ({error}). Save it as a GeoPackage or GeoJSON."
+        ) from None
+    table.path = file.absolute()
+    return table
+
+
+def read_sheets(path: Path, log: RunLog) -> dict[str, list[list[Any]]]:
+    """The cells of each sheet of an XLSX or ODS workbook, with no row taken as a header."""
+    backend = _backend()
+    driver = DRIVERS[".ods" if path.suffix.lower() == ".ods" else ".xlsx"]
+    try:
+        with backend.configured({f"OGR_{driver}_HEADERS": "DISABLE", f"OGR_{driver}_FIELD_TYPES": "STRING"}):
+            tables = [backend.read(path, sheet, sheet, log) for sheet in backend.layer_names(path)]
+    except OSError as error:
+        raise InputError(
+            f"{path.name} cannot be read as a workbook ({error}). Save it again, or as CSV."
+        ) from None
+    return {table.name: [list(row.values.values()) for row in table.rows] for table in tables}
+
+
+def write_table(table: Table, path: str | Path, layer: str | None = None, log: RunLog | None = None) -> None:
+    """Write a new file in the format of its extension. A failure raises `OSError`."""
+    file, log = Path(path), log or RunLog()
+    driver = driver_for(file)
+    if driver in ("CSV", "XLSX", "ODS"):
+        table = _with_geometry_as_columns(table)
+    if driver == "CSV":
+        _write_csv(spreadsheet_safe(table), file)
+        return
+    if driver == "ESRI Shapefile":
+        _require_fit_for_shapefile(table, file, log)
+    options = {"ENCODING": "UTF-8"} if driver == "ESRI Shapefile" else {}
+    if driver == "GPKG":  # keep clear of users' own columns
+        taken = {column.lower() for column in table.columns}
+        options = {"FID": _unused("fid", taken), "GEOMETRY_NAME": _unused("geom", taken)}
+    file.unlink(missing_ok=True)
+    _backend().write(table, file, layer or file.stem, driver, options, log)
+    if driver != "GPKG":
+        _require_whole(table, file, log)
+
+
+def driver_for(path: Path) -> str:
+    if path.suffix.lower() not in DRIVERS:
+        raise InputError(f"{path.name} is not a format that can be written. End it in {', '.join(DRIVERS)}.")
+    return DRIVERS[path.suffix.lower()]
+
+
+def spreadsheet_safe(table: Table) -> Table:
+    """The table with an apostrophe before any text that a spreadsheet would run as a formula."""
+    names = {column: guard_formula(column) for column in table.columns}
+    rows = [
+        replace(
+            row,
+            values={
+                names.get(k, k): guard_formula(v) if isinstance(v, str) else v for k, v in row.values.items()
+            },
+        )
+        for row in table.rows
+    ]
+    return replace(table, columns={names[column]: kind for column, kind in table.columns.items()}, rows=rows)
+
+
+def split_source(source: str, name: str) -> tuple[Path, str | None]:
+    """The file and the layer of a source such as `stations.gpkg|layername=links`."""
+    file, *options = source.split("|")
+    layer = None
+    for option in options:
+        key, _, layer = option.partition("=")
+        if key != "layername":
+            raise InputError(
+                f'{name}: "{option}" works only in QGIS. Save those features as a layer of their own.'
+            )
+    return Path(file).expanduser(), layer
+
+
+def require_row_limit(count: int, name: str) -> None:
+    if count > limits.MAX_STATIONS:
+        raise InputError(
+            f"{name} has more rows than the limit of {limits.MAX_STATIONS}. "
+            "Keep those in the band and the area of the study."
+        )
+
+
+def geometry_from_wkb(wkb: bytes) -> Any:
+    """A Shapely geometry; None for one that cannot be built, such as a line of one vertex."""
+    try:
+        return shapely.wkb.loads(wkb)
+    except ShapelyError:
+        return None
+
+
+def _backend() -> ModuleType:
+    has_ogr = importlib.util.find_spec("osgeo") is not None
+    return importlib.import_module(f"coordzones.engine.io.vectors_{'ogr' if has_ogr else 'pyogrio'}")
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    return _unused(f"{name}_", taken) if name in taken else name
+
+
+def _require_whole(table: Table, file: Path, log: RunLog) -> None:
+    """Read the file back, because drivers without transactions may say nothing of a full disk."""
+
+    def filled(rows: list[Row]) -> int:
+        return sum(
+            any(value not in (None, "") and value == value for value in row.values.values()) for row in rows
+        )
+
+    if expected := filled(table.rows):
+        backend = _backend()
+        names = backend.layer_names(file)
+        if not names or filled(backend.read(file, names[0], table.name, log).rows) < expected:
+            raise OSError(f"{file.name} was not written whole")
+
+
+def _require_fit_for_shapefile(table: Table, file: Path, log: RunLog) -> None:
+    if not table.geometry_type:
+        raise InputError(f"{table.name} has no geometry, which a shapefile needs. End {file.name} in .csv.")
+    if long_names := [
+        column for column in table.columns if len(column.encode()) > limits.SHAPEFILE_NAME_LENGTH
+    ]:
+        log.warn(
+            f"{file.name}: a shapefile cuts short the names {some_of(long_names)}. A GeoPackage keeps them."
+        )
+    for row in table.rows:
+        for column, value in row.values.items():
+            if isinstance(value, str) and len(value.encode()) > _SHAPEFILE_TEXT_BYTES:
+                raise InputError(
+                    f"A shapefile would cut the text in {column} short. End {file.name} in .gpkg."
+                )
+
+
+def _with_geometry_as_columns(table: Table) -> Table:
+    """For formats without geometry: coordinates that the importer reads back, or else WKT."""
+    if not table.geometry_type:
+        return table
+    shapes = [row.geometry for row in table.rows if row.geometry is not None]
+    names: tuple[str, ...] = ("wkt",)
+    if table.crs == WGS84 and table.geometry_type == "Point":
+        names = ("lon_deg", "lat_deg")
+    elif (
+        table.crs == WGS84 and table.geometry_type == "LineString" and all(len(s.coords) == 2 for s in shapes)
+    ):
+        names = ("tx_lon_deg", "tx_lat_deg", "rx_lon_deg", "rx_lat_deg")
+    is_wkt = len(names) == 1
+    names = tuple(_unused(name, {column.lower() for column in table.columns}) for name in names)
+
+    def cells(geometry: Any) -> list[Any]:
+        if geometry is None:
+            return [None] * len(names)
+        return [geometry.wkt] if is_wkt else [value for vertex in geometry.coords for value in vertex[:2]]
+
+    rows = [
+        Row({**row.values, **dict(zip(names, cells(row.geometry)))}, None, row.number) for row in table.rows
+    ]
+    return Table(table.name, {**table.columns, **dict.fromkeys(names, str if is_wkt else float)}, rows)
+
+
+def _write_csv(table: Table, file: Path) -> None:
+    with file.open("w", encoding="utf-8-sig", newline="") as handle:  # Excel needs the byte-order mark
+        writer = csv.writer(handle, delimiter="\t" if file.suffix.lower() == ".tsv" else ",")
+        writer.writerow(table.columns)
+        for row in table.rows:
+            values = (row.values.get(column) for column in table.columns)
+            writer.writerow(None if isinstance(v, float) and math.isnan(v) else v for v in values)

@@ -1,0 +1,292 @@
+"""Join the tables of the FCC's ULS microwave download into links, one for each path and frequency."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.numbers import parse_number
+from coordzones.engine.stations.columns import STATION_NAMES
+from coordzones.engine.stations.importers.angles import angle_from_parts
+from coordzones.engine.stations.importers.imported import Imported
+from coordzones.engine.stations.importers.options import Options
+from coordzones.engine.stations.importers.uls_files import UlsFiles
+from coordzones.engine.stations.positions import LonLat
+from coordzones.engine.stations.values import emission_bandwidth_mhz, field_value
+
+_COLUMNS: dict[str, type] = {
+    "name": str,
+    **dict.fromkeys(("freq_mhz", "bw_mhz", "eirp_dbw", "height_m", "rx_height_m"), float),
+    **dict.fromkeys(("gain_dbi", "rx_gain_dbi", "rx_feeder_loss_db", "azimuth_deg"), float),
+    **dict.fromkeys(("pol", "call_sign", "path", "designators", "tx_site", "rx_site"), str),
+    **dict.fromkeys(("ground_m", "rx_ground_m"), float),
+    "filings": int,
+}
+_REJECTED_COLUMNS: dict[str, type] = dict.fromkeys(("file", "call_sign", "path", "freq_mhz"), str)
+_POLARISATIONS = {"H": "H", "V": "V", "L": "LHCP", "R": "RHCP"}
+_ONE_DB = 10**0.1
+_STATUSES = {"C": "cancelled", "E": "expired", "T": "terminated"}
+_MEANINGS = {
+    name: STATION_NAMES.meanings(name)[0]
+    for name in (
+        "freq_mhz",
+        "eirp_dbm",
+        "height_m",
+        "rx_height_m",
+        "gain_dbi",
+        "rx_gain_dbi",
+        "rx_feeder_loss_db",
+    )
+}
+
+_Key = tuple[str, str, str]
+"""A licence, a location and an antenna."""
+
+
+class _Frequency(NamedTuple):
+    line: int
+    call_sign: str
+    mhz: str
+    upper_mhz: str
+    eirp_dbm: str
+
+
+class _Path(NamedTuple):
+    line: int
+    call_sign: str
+    number: str
+    receiver: _Key
+    kind: str
+    is_passive: bool
+
+
+class _Location(NamedTuple):
+    place: LonLat | None
+    ground_m: float | None
+    name: str
+    is_passive: bool
+
+
+class _Antenna(NamedTuple):
+    height_m: str = ""
+    pol: str = ""
+    gain_dbi: str = ""
+    azimuth_deg: str = ""
+    line_loss_db: str = ""
+
+
+def read_uls(source: Path, options: Options, log: RunLog) -> Imported:
+    return _Download(source, options, log).join()
+
+
+class _Download:
+    """Holds only the fields that are used, and beyond the frequencies only active licences."""
+
+    def __init__(self, source: Path, options: Options, log: RunLog) -> None:
+        self._options, self._log = options, log
+        self._imported = Imported(source, _COLUMNS, _REJECTED_COLUMNS, options)
+        files = UlsFiles(source, log)
+        self._statuses = {licence: status for _, (licence, status) in files.records("HD", 2, 6)}
+        active = {licence for licence, status in self._statuses.items() if status == "A"}
+
+        self._frequencies: dict[_Key, list[_Frequency]] = defaultdict(list)
+        for line, (licence, location, antenna, *rest) in files.records("FR", 2, 7, 8, 5, 11, 12, 21):
+            self._frequencies[licence, location, antenna].append(_Frequency(line, *rest))
+        self._designators: dict[tuple[_Key, float | None], list[str]] = defaultdict(list)
+        for _, (licence, location, antenna, mhz, designator) in files.records("EM", 2, 6, 7, 8, 10):
+            if licence in active:
+                self._designators[(licence, location, antenna), _number(mhz)].append(designator)
+        relayed = {(r[0], r[1]) for _, r in files.records("SG", 2, 7, 12) if (_number(r[2]) or 1) > 1}
+        self._paths: dict[_Key, list[_Path]] = defaultdict(list)
+        for line, r in files.records("PA", 2, 5, 7, 8, 9, 10, 11, 13, 14):
+            is_passive = r[8] == "Y" or (r[0], r[2]) in relayed
+            self._paths[r[0], r[3], r[4]].append(
+                _Path(line, r[1], r[2], (r[0], r[5], r[6]), r[7], is_passive)
+            )
+        self._locations = {
+            (r[0], r[1]): _Location(_place(r[5:]), _number(r[2]), r[3], r[4] == "P")
+            for _, r in files.records("LO", 2, 9, 19, 43, 8, *range(20, 28))
+            if r[0] in active
+        }
+        self._antennas: dict[_Key, dict[str, _Antenna]] = defaultdict(dict)
+        for _, r in files.records("AN", 2, 8, 7, 33, 12, 16, 18, 19, 34):
+            if r[0] in active:
+                self._antennas[r[0], r[1], r[2]][r[3]] = _Antenna(*r[4:])
+
+    def join(self) -> Imported:
+        for key, frequencies in self._frequencies.items():
+            self._log.check()
+            filings: dict[float | None, list[_Frequency]] = defaultdict(list)
+            for frequency in frequencies:
+                filings[_number(frequency.mhz)].append(frequency)
+            for same_frequency in filings.values():
+                for path in self._paths.get(key) or (None,):
+                    self._add(key, same_frequency, path)
+        for key, paths in self._paths.items():
+            for path in paths if key not in self._frequencies else ():
+                where = {"file": "PA.dat", "call_sign": path.call_sign, "path": path.number}
+                self._imported.reject(path.line, ["The path has no frequency in FR.dat."], where)
+        self._log.assume(
+            f"{self._imported.source.name}: NAD83 is taken as WGS 84, from which it is 2 m at most. "
+            "E.i.r.p. is the licensed maximum, converted from dBm."
+        )
+        return self._imported.finish(self._log)
+
+    def _add(self, key: _Key, filings: list[_Frequency], path: _Path | None) -> None:
+        """`filings` are the rows of one frequency: one for each modulation, as a rule."""
+        frequency = min(filings, key=_strongest_first)
+        designators = list(dict.fromkeys(self._designators.get((key, _number(frequency.mhz)), ())))
+        widths = [width for designator in designators if (width := _bandwidth_mhz(designator))]
+        ends = [self._locations.get(end[:2]) for end in ((key, path.receiver) if path else (key,))]
+        places = [end.place for end in ends if end and end.place]
+        bw_mhz = max(widths, default=None)
+        if self._options.is_out_of_band(_number(frequency.mhz), bw_mhz) or self._options.is_out_of_area(
+            places
+        ):
+            self._imported.unselected += len(filings)
+            return
+        reason = self._why_not(key, frequency, path, ends)
+        faults = [reason] if reason else []
+        if path and ends[0] and ends[1] and not faults:
+            values = self._radio(key, frequency, path, faults)
+            values.update(bw_mhz=bw_mhz, designators=" ".join(designators) or None, filings=len(filings))
+            values.update(tx_site=ends[0].name or None, ground_m=ends[0].ground_m)
+            values.update(rx_site=ends[1].name or None, rx_ground_m=ends[1].ground_m)
+            assumptions = self._fill_defaults(values) + _merges(filings, widths, self._paths[key])
+            faults = faults or _gaps(values)
+            if not faults:
+                self._imported.accept(frequency.line, values, places, assumptions, _doubts(values, widths))
+                return
+        for filing in filings:
+            where = {"file": "FR.dat", "call_sign": filing.call_sign, "freq_mhz": filing.mhz}
+            self._imported.reject(filing.line, faults, {**where, "path": path.number if path else None})
+
+    def _fill_defaults(self, values: dict[str, Any]) -> list[str]:
+        filled = self._imported.fill_defaults(values)
+        if values.get("rx_height_m") is None:  # the transmitter's filed height says nothing of the receiver's
+            height_m = next((v for meaning, v in self._options.defaults if meaning.name == "height_m"), None)
+            values["rx_height_m"] = height_m
+            filled.append(f"rx_height_m is the default, {height_m}.")
+        return filled
+
+    def _why_not(
+        self, key: _Key, frequency: _Frequency, path: _Path | None, ends: list[_Location | None]
+    ) -> str | None:
+        status = self._statuses.get(key[0])
+        if status is None:
+            return "The licence is not in HD.dat."
+        if status != "A":
+            return f"The licence is not active: its status is {_STATUSES.get(status, status or 'blank')}."
+        if path is None:
+            return "No path in PA.dat starts at this frequency's antenna."
+        if path.kind.lower() == "area":
+            return "The path serves an area, and has no fixed receiver."
+        for role, end in zip(("transmitter", "receiver"), ends):
+            if end is None or end.place is None:
+                return f"The {role} has no usable coordinates, as at a mobile or area location."
+        if path.is_passive or any(end and end.is_passive for end in ends):
+            return "The path goes through a passive repeater, so its antennas are not aimed at each other."
+        if ends[0] and ends[1] and ends[0].place == ends[1].place:
+            return "Both ends of the path are at one place."
+        if _number(frequency.upper_mhz) not in (None, 0, _number(frequency.mhz)):
+            return f"The licence gives a band up to {frequency.upper_mhz} MHz, and not the channel in use."
+        return None
+
+    def _radio(self, key: _Key, frequency: _Frequency, path: _Path, faults: list[str]) -> dict[str, Any]:
+        tx, rx = self._antenna(key, path.number), self._antenna(path.receiver, path.number)
+        azimuth_deg = _number(tx.azimuth_deg)
+        values: dict[str, Any] = {
+            "name": f"{frequency.call_sign}/{path.number} {_number(frequency.mhz) or 0:.10g} MHz",
+            "call_sign": frequency.call_sign,
+            "path": path.number,
+            "pol": _POLARISATIONS.get(tx.pol.upper()),
+            "azimuth_deg": azimuth_deg if azimuth_deg is not None and 0 <= azimuth_deg <= 360 else None,
+        }
+        texts = (
+            frequency.mhz,
+            frequency.eirp_dbm,
+            tx.height_m,
+            rx.height_m,
+            tx.gain_dbi,
+            rx.gain_dbi,
+            rx.line_loss_db,
+        )
+        for (column, meaning), text in zip(_MEANINGS.items(), texts):
+            try:
+                values[meaning.name] = field_value(meaning, column, text, ".")
+            except ValueError as error:
+                faults.append(str(error))
+        return values
+
+    def _antenna(self, key: _Key, path: str) -> _Antenna:
+        """The antenna as filed for this path; else as filed for others, if they all agree."""
+        by_path = self._antennas.get(key, {})
+        others = {antenna._replace(azimuth_deg="") for antenna in by_path.values()}
+        return by_path.get(path) or (others.pop() if len(others) == 1 else _Antenna())
+
+
+def _gaps(values: dict[str, Any]) -> list[str]:
+    needed = {
+        "frequency": ("freq_mhz",),
+        "e.i.r.p.": ("eirp_dbw", "power_dbw"),
+        "usable emission designator": ("bw_mhz", "emission"),
+        "height of the transmitting antenna": ("height_m",),
+        "height of the receiving antenna": ("rx_height_m",),
+    }
+    return [
+        f"No {what} is filed. To keep such links, give {fields[0]} in DEFAULTS."
+        for what, fields in needed.items()
+        if all(values.get(field) is None for field in fields)
+    ]
+
+
+def _merges(filings: list[_Frequency], widths: list[float], paths: list[_Path]) -> list[str]:
+    said = {
+        "the frequency is filed several times. They are one link, with the greatest e.i.r.p.": len(filings),
+        "the frequency has designators of several widths. The widest is taken.": len(set(widths)),
+        "its antenna serves several paths, and counts as a transmitter on each.": len(paths),
+    }
+    return [text for text, count in said.items() if count > 1]
+
+
+def _doubts(values: dict[str, Any], widths: list[float]) -> list[str]:
+    doubts = {
+        "gain_dbi": "no transmitting gain is filed, so a study takes the full e.i.r.p. in every direction.",
+        "rx_gain_dbi": "no receiving gain is filed, so a study takes that of the transmitting antenna.",
+    }
+    found = [text for field, text in doubts.items() if values.get(field) is None]
+    if widths and max(widths) > _ONE_DB * min(widths):
+        found.append("a narrower designator is filed too, whose power in each MHz may be over 1 dB higher.")
+    return found
+
+
+def _strongest_first(frequency: _Frequency) -> tuple[bool, float]:
+    eirp_dbm = _number(frequency.eirp_dbm)
+    return eirp_dbm is None, -(eirp_dbm or 0.0)
+
+
+def _number(text: str) -> float | None:
+    try:
+        return parse_number(text, ".")
+    except ValueError:
+        return None
+
+
+def _bandwidth_mhz(designator: str) -> float | None:
+    try:
+        return emission_bandwidth_mhz(designator)
+    except ValueError:
+        return None
+
+
+def _place(fields: tuple[str, ...]) -> LonLat | None:
+    if not all(fields[index] for index in (0, 3, 4, 7)):
+        return None
+    try:
+        lat = angle_from_parts(fields[0], fields[1], fields[2], "latitude", fields[3])
+        lon = angle_from_parts(fields[4], fields[5], fields[6], "longitude", fields[7])
+    except ValueError:
+        return None
+    return (lon, lat) if abs(lat) <= 90 and abs(lon) <= 180 and (lon, lat) != (0, 0) else None
