@@ -14,13 +14,14 @@ __all__ = ["Cancelled", "InputError", "run"]
 
 def run(algorithm: str, /, **parameters: Any) -> dict[str, Any]:
     """Run an algorithm without QGIS. Its id, parameters and results are those of Processing."""
-    from coordzones.engine.jobs.from_files import run_from_files
+    from coordzones.processing_algorithms.common.from_files import run_from_files
+    from coordzones.processing_algorithms.registry import find_algorithm
 
-    return run_from_files(algorithm, parameters)
+    return run_from_files(find_algorithm(algorithm), parameters)
 
 
 def classFactory(iface: Any) -> Any:
-    """The entry point that QGIS calls."""
+    """Make the plugin. QGIS calls this."""
     from coordzones.plugin.main import CoordinationZonesPlugin
 
     return CoordinationZonesPlugin(iface)

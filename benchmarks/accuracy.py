@@ -11,10 +11,9 @@ import coordzones
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.data import RasterSource
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.interference.models import Loss, Propagation
-from coordzones.engine.itu.p452.gases import Air
+from coordzones.engine.interference.models import P452
 from coordzones.engine.terrain.climate import Climate
-from coordzones.engine.terrain.heights import HeightRaster
+from coordzones.engine.terrain.heights import ClutterRaster, Dem
 from coordzones.engine.terrain.paths import Ends, trace_paths
 from coordzones.engine.terrain.terrain import Terrain
 
@@ -43,10 +42,11 @@ def errors_db(folder, place, radius_km, dem, clutter=None):
         rows, columns = np.random.default_rng(452).integers(0, min(file.shape), (2, CELLS))
         mapped = file.read(1)[rows, columns]
         lon, lat = geodesy.to_lonlat(file.crs.to_wkt(), *map(np.array, file.xy(rows, columns)))
-    ground, cover = (path and HeightRaster(RasterSource(path), "", "m", RunLog()) for path in (dem, clutter))
+    ground = dem and Dem(RasterSource(dem), "m", RunLog())
+    cover = clutter and ClutterRaster(RasterSource(clutter), RunLog())
     terrain = Terrain(lon, lat, ground, None, True, cover, RunLog())
     paths = trace_paths(terrain, Climate(45.0, 325.0), Ends(*place, 30.0), Ends(lon, lat, 10.0))
-    return mapped - Loss(Propagation(Air()), paths.geometry, FREQ_MHZ, True).db(50)
+    return mapped - P452().loss(paths.geometry, FREQ_MHZ, True).db(50)
 
 
 def main(folder):

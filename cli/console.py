@@ -39,7 +39,7 @@ def console_log(title: str, quiet: bool) -> Iterator[RunLog]:
 
 @contextmanager
 def _cancelled_by_signals() -> Iterator[threading.Event]:
-    """The first Ctrl-C asks the study to stop, and the second interrupts it."""
+    """Make the first Ctrl-C ask the study to stop, and the second interrupt it."""
     cancelled = threading.Event()
 
     def cancel(*_: Any) -> None:

@@ -13,7 +13,7 @@ from coordzones.cli.console import console_log
 from coordzones.cli.options import parse
 from coordzones.engine.core.errors import Cancelled, InputError
 from coordzones.engine.io.text import guard_formula
-from coordzones.engine.jobs.declaration import TABLES, Job
+from coordzones.processing_algorithms.common.declaration import TABLES, Algorithm
 
 DONE, BAD_INPUT, CANCELLED = 0, 1, 130
 
@@ -39,16 +39,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return DONE
 
 
-def _run(job: Job, parameters: dict[str, Any], quiet: bool) -> None:
-    from coordzones.engine.jobs.from_files import TEMPORARY, run_from_files
+def _run(algorithm: Algorithm, parameters: dict[str, Any], quiet: bool) -> None:
+    from coordzones.processing_algorithms.common.from_files import TEMPORARY, run_from_files
 
-    unwanted: dict[str, Any] = {output.name: None for output in job.outputs if output.product in TABLES}
-    if not any(output.name in parameters for output in job.outputs):
+    unwanted: dict[str, Any] = {output.name: None for output in algorithm.outputs if output.product in TABLES}
+    if not any(output.name in parameters for output in algorithm.outputs):
         unwanted[next(iter(unwanted))] = TEMPORARY
-    with console_log(job.name, quiet) as log:
-        results = run_from_files(job.id, {**unwanted, **parameters}, log)
-    prints_table = any(isinstance(results.get(output.name), list) for output in job.outputs)
-    for output in job.outputs:
+    with console_log(algorithm.name, quiet) as log:
+        results = run_from_files(algorithm, {**unwanted, **parameters}, log)
+    prints_table = any(isinstance(results.get(output.name), list) for output in algorithm.outputs)
+    for output in algorithm.outputs:
         result = results.get(output.name)
         if isinstance(result, list):
             _print_table(result)

@@ -7,24 +7,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from coordzones.engine.core.version import product_version
-from coordzones.engine.jobs.declaration import TABLES, VALUES, Job, Kind, Output, Parameter, Product
-from coordzones.engine.jobs.registry import JOB_IDS, find_job
-
-COMMANDS = {
-    "examplestudy": "demo",
-    "interferencemap": "interference-map",
-    "protectionzone": "protection-zone",
-    "assessstations": "assess",
-    "importstations": "import-stations",
-    "pathlossmap": "path-loss-map",
-    "pathprofile": "path-profile",
-    "profileloss": "profile-loss",
-    "zonepolygons": "zone-polygons",
-    "messimulation": "mes-simulation",
-    "satelliteinterference": "satellite-interference",
-    "derivecriterion": "derive-criterion",
-}
-"""An algorithm that is not here is a command under its id."""
+from coordzones.processing_algorithms.common.declaration import (
+    TABLES,
+    VALUES,
+    Algorithm,
+    Kind,
+    Output,
+    Parameter,
+    Product,
+)
+from coordzones.processing_algorithms.registry import ALGORITHMS
 
 _PLACEHOLDERS = {
     Kind.INTEGER: "N",
@@ -46,8 +38,8 @@ class _Once(argparse.Action):
         setattr(namespace, self.dest, values)
 
 
-def parse(arguments: Sequence[str]) -> tuple[Job, dict[str, Any], bool]:
-    """The algorithm, the parameters that were given, and whether to be quiet. Bad usage exits with 2."""
+def parse(arguments: Sequence[str]) -> tuple[Algorithm, dict[str, Any], bool]:
+    """Return the algorithm, the given parameters, and whether to be quiet. Bad usage exits with 2."""
     parser = argparse.ArgumentParser(
         prog="coordzones",
         description="Interference maps and coordination zones from ITU-R P.452.",
@@ -56,37 +48,37 @@ def parse(arguments: Sequence[str]) -> tuple[Job, dict[str, Any], bool]:
     )
     parser.add_argument("--version", action="version", version=f"coordzones {product_version()}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for job in map(find_job, JOB_IDS):
-        _add_command(commands, job)
+    for algorithm in ALGORITHMS.values():
+        _add_command(commands, algorithm)
     words = _joined(arguments)
-    if words:
-        words[0] = COMMANDS.get(words[0], words[0])
+    if words and words[0] in ALGORITHMS:
+        words[0] = ALGORITHMS[words[0]].command
     namespace, unknown = parser.parse_known_args(words)
     given = vars(namespace)
-    job, command, quiet = given.pop("job"), given.pop("command"), given.pop("quiet")
+    algorithm, command, quiet = given.pop("algorithm"), given.pop("command"), given.pop("quiet")
     if unknown:
         command.error(f"{' '.join(unknown)} is not understood. --help lists the options.")
     parameters = {name: value for name, value in given.items() if value is not None}
-    files = [output for output in job.outputs if output.product not in VALUES]
+    files = [output for output in algorithm.outputs if output.product not in VALUES]
     if files[0].product not in TABLES and not any(output.name in parameters for output in files):
         command.error(f"say what to write, with {' or '.join(_option(output.name) for output in files)}.")
-    return job, parameters, quiet
+    return algorithm, parameters, quiet
 
 
-def _add_command(commands: Any, job: Job) -> None:
+def _add_command(commands: Any, algorithm: Algorithm) -> None:
     command = commands.add_parser(
-        COMMANDS.get(job.id, job.id),
-        help=_literal(f"{job.name}. {job.question}"),
-        description=f"{job.question} {job.help}",
-        usage="%(prog)s FOLDER" if job.outputs[0].product is Product.FOLDER else "%(prog)s OPTIONS",
+        algorithm.command,
+        help=_literal(f"{algorithm.name}. {algorithm.question}"),
+        description=f"{algorithm.question} {algorithm.help}",
+        usage="%(prog)s FOLDER" if algorithm.outputs[0].product is Product.FOLDER else "%(prog)s OPTIONS",
         allow_abbrev=False,
     )
-    command.set_defaults(job=job, command=command)
+    command.set_defaults(algorithm=algorithm, command=command)
     command.add_argument("--quiet", action="store_true", help="show only warnings and errors")
     usual, outputs, advanced = map(command.add_argument_group, ("inputs", "outputs", "advanced inputs"))
-    for parameter in job.inputs:
+    for parameter in algorithm.inputs:
         _add_input(advanced if parameter.advanced else usual, parameter)
-    for output in job.outputs:
+    for output in algorithm.outputs:
         if output.product not in VALUES:
             _add_output(outputs, output)
 

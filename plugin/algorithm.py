@@ -1,10 +1,10 @@
-"""The Processing algorithm that runs any of the engine's jobs."""
+"""The Processing algorithm that runs any declared algorithm."""
 
 from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, Callable, ClassVar, TypeVar
+from typing import Any, Callable, TypeVar
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 from qgis.PyQt.QtGui import QIcon
@@ -12,10 +12,10 @@ from qgis.PyQt.QtGui import QIcon
 from coordzones.engine.core.errors import Cancelled, InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
-from coordzones.engine.jobs.declaration import TABLES, VALUES, Job, Kind, Product
-from coordzones.engine.jobs.running import run_job
 from coordzones.plugin import inputs, outputs, parameters, settings
 from coordzones.plugin.compat import tr
+from coordzones.processing_algorithms.common.declaration import TABLES, VALUES, Algorithm, Kind, Product
+from coordzones.processing_algorithms.common.running import run_algorithm
 
 Result = TypeVar("Result")
 ICONS = Path(__file__).parents[1] / "icons"
@@ -27,48 +27,50 @@ def icon_path(name: str) -> str:
 
 
 def on_python_thread(function: Callable[..., Result], *arguments: Any) -> Result:
-    """pyproj 3.7 crashes QGIS when called on a Qt worker thread, but not on a thread that Python made."""
+    """Call a function on a thread that Python made. On a Qt worker thread, pyproj 3.7 crashes QGIS."""
     with ThreadPoolExecutor(1, thread_name_prefix="coordzones-study") as pool:
         return pool.submit(function, *arguments).result()
 
 
 class StudyAlgorithm(QgsProcessingAlgorithm):
-    job: ClassVar[Job]
+    def __init__(self, declared: Algorithm) -> None:
+        super().__init__()
+        self.declared = declared
 
     def createInstance(self) -> StudyAlgorithm:
-        return type(self)()
+        return type(self)(self.declared)
 
     def name(self) -> str:
-        return self.job.id
+        return self.declared.id
 
     def displayName(self) -> str:
-        return tr(self.job.name)
+        return tr(self.declared.name)
 
     def group(self) -> str:
-        return tr(self.job.group.value)
+        return tr(self.declared.group.value)
 
     def groupId(self) -> str:
-        return self.job.group.name.lower()
+        return self.declared.group.name.lower()
 
     def tags(self) -> list[str]:
-        return ["radio", "itu", "interference", *self.job.tags]
+        return ["radio", "itu", "interference", *self.declared.tags]
 
     def shortDescription(self) -> str:
-        return tr(self.job.question)
+        return tr(self.declared.question)
 
     def shortHelpString(self) -> str:
-        return parameters.help_panel(self.job)
+        return parameters.help_panel(self.declared)
 
     def svgIconPath(self) -> str:
-        return icon_path(self.job.id)
+        return icon_path(self.declared.id)
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for parameter in self.job.inputs:
+        for parameter in self.declared.inputs:
             self.addParameter(parameters.input_definition(parameter))
-        for output in self.job.outputs:
+        for output in self.declared.outputs:
             add = self.addOutput if output.product in VALUES else self.addParameter
             add(parameters.output_definition(output))
 
@@ -77,7 +79,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         self._refusal: InputError | None = None
         self._climate_folder = settings.climate_folder()
         try:
-            self._given = inputs.gather_inputs(self, self.job, values, context)
+            self._given = inputs.gather_inputs(self, self.declared, values, context)
         except InputError as error:
             self._refusal = error
         return True
@@ -107,7 +109,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         raise QgsProcessingException(message)
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
-        for output in self.job.outputs:
+        for output in self.declared.outputs:
             if output.name in self._results and output.product in (*TABLES, Product.RASTER):
                 outputs.name_and_style(
                     output, self._results[output.name], self._titles.get(output.name), context
@@ -118,14 +120,14 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         """Add what only QGIS can make to a folder output, before it is moved into place."""
 
     def _run(self, values: dict[str, Any], context: Any, staging: Staging, log: RunLog) -> dict[str, Any]:
-        layers = {parameter.name for parameter in self.job.inputs if parameter.kind is Kind.LAYER}
+        layers = {parameter.name for parameter in self.declared.inputs if parameter.kind is Kind.LAYER}
         given = {name: value(log) if name in layers else value for name, value in self._given.items()}
-        destinations = outputs.gather_destinations(self, self.job, values, context)
+        destinations = outputs.gather_destinations(self, self.declared, values, context)
         outcome, staged = on_python_thread(
-            run_job, self.job, given, destinations, staging, log, self._climate_folder
+            run_algorithm, self.declared, given, destinations, staging, log, self._climate_folder
         )
         results: dict[str, Any] = {**destinations, **outcome.values}
-        wanted = [output for output in self.job.outputs if output.name in destinations]
+        wanted = [output for output in self.declared.outputs if output.name in destinations]
         for output in wanted:
             target = destinations[output.name]
             if output.product in TABLES and outputs.is_file(target):

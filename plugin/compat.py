@@ -13,7 +13,7 @@ TRANSLATION_CONTEXT = "CoordinationZones"
 
 
 def enum(*names: str) -> Any:
-    """The first of these dotted names in `qgis.core` that this version has. Give the newest first."""
+    """Return the first of these dotted names in `qgis.core` that this version has. Give the newest first."""
     for name in names:
         value: Any = core
         for part in name.split("."):
@@ -70,7 +70,7 @@ def form_tab(title: str, form: Any) -> Any:
 
 
 def set_load_order(details: Any, height: int) -> None:
-    """Of the layers that one run loads, the higher lies on top. Before 3.32 there is no such choice."""
+    """Put the higher of a run's layers on top. Before 3.32 there is no such choice."""
     if VERSION >= 33200:
         details.layerSortKey = height
 
@@ -90,7 +90,7 @@ def field_kind(field: QgsField) -> type:
 
 
 def plain(value: Any) -> Any:
-    """An attribute or parameter as Python has it: NULL is None, and dates are text."""
+    """Return an attribute or parameter as Python has it: NULL is None, and dates are text."""
     if isinstance(value, QVariant):
         return None if value.isNull() else value.value()
     if isinstance(value, (QDate, QDateTime, QTime)):

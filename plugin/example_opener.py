@@ -7,8 +7,8 @@ from typing import Any, Callable
 
 from qgis import core
 
-from coordzones.engine.jobs.examplestudy import PROJECT
 from coordzones.plugin.compat import tr
+from coordzones.processing_algorithms.examplestudy.parameters import PROJECT
 
 
 class ExampleOpener:
@@ -17,7 +17,7 @@ class ExampleOpener:
         self._task: Any = None
 
     def open(self, folder: Path) -> None:
-        """An example that is there already is opened as the user left it."""
+        """Make the example and open it. One that is there already is opened as the user left it."""
         if self._task is not None:
             return
         self._project = folder / PROJECT
@@ -34,7 +34,7 @@ class ExampleOpener:
         self._iface.statusBarIface().showMessage(tr("Making the example study…"), 5000)
 
     def abandon(self) -> None:
-        """It waits for the task, which uses this object's context."""
+        """Cancel and wait for the task, which uses this object's context."""
         if self._task is not None:
             self._task.cancel()
             self._task.waitForFinished()

@@ -8,16 +8,24 @@ from typing import Any
 from qgis import core
 
 from coordzones.engine.core.errors import InputError
-from coordzones.engine.jobs.examplestudy import PROJECT
+from coordzones.engine.core.log import RunLog
 from coordzones.plugin import outputs, styles
+from coordzones.plugin.algorithm import StudyAlgorithm
 from coordzones.plugin.compat import tr
+from coordzones.processing_algorithms.examplestudy.parameters import PROJECT
+
+
+class ExampleAlgorithm(StudyAlgorithm):
+    def finish_folder(self, folder: Path, log: RunLog) -> None:
+        write_project(folder)
+        log.info(f"To see the study, open the project {folder.parent / PROJECT}.")
 
 
 def write_project(folder: Path) -> None:
-    from coordzones.engine.outputs.rasters import read_facts
+    from coordzones.engine.outputs.facts import Facts, read_facts
 
-    title = read_facts(folder / "exceedance.tif")["title"]
-    criterion = title.partition(", ")[2]
+    facts = read_facts(folder / "exceedance.tif") or Facts()
+    title, criterion = facts.title, facts.subject
     project = core.QgsProject()
     project.setTitle(tr("Example study: real terrain, invented stations"))
     layers = {}

@@ -61,17 +61,17 @@ class ExplainTool(gui.QgsMapTool):
         if found is None:
             self._say(tr("There is no interference map, protection zone or path loss map under that point."))
             return
-        layer, facts = found
+        layer, parameters = found
         to_degrees = core.QgsCoordinateTransform(
             layer.crs(), core.QgsCoordinateReferenceSystem(WGS84), core.QgsProject.instance()
         )
         place = to_degrees.transform(self.toLayerCoordinates(layer, event.mapPoint()))
         result, climate_folder = Path(layer.source()), settings.climate_folder()
-        readers, width_px = _open_inputs(facts), self._page.width() - 40
+        readers, width_px = _open_inputs(parameters), self._page.width() - 40
 
         def work(log: RunLog) -> tuple[Any, str]:
-            from coordzones.engine.studies.explain import explain_cell
-            from coordzones.engine.studies.explain_page import explanation_html
+            from coordzones.processing_algorithms.explain.cell import explain_cell
+            from coordzones.processing_algorithms.explain.page import explanation_html
 
             tables = {name: read(log) for name, read in readers.items()}
             explanation = explain_cell(result, place.x(), place.y(), tables, climate_folder, log)
@@ -82,8 +82,8 @@ class ExplainTool(gui.QgsMapTool):
         self._task.start()
 
     def _result_at(self, point: Any) -> tuple[Any, dict[str, Any]] | None:
-        """The active layer if it is a result that is shown there; else the topmost such."""
-        from coordzones.engine.outputs.rasters import read_facts
+        """Return the result shown there, the active one or else the topmost, with its stored parameters."""
+        from coordzones.engine.outputs.facts import read_facts
 
         for layer in sorted(self.canvas().layers(), key=lambda layer: layer != self._iface.activeLayer()):
             if (
@@ -91,9 +91,9 @@ class ExplainTool(gui.QgsMapTool):
                 and Path(layer.source()).suffix.lower() in (".tif", ".tiff")
                 and Path(layer.source()).is_file()
                 and layer.extent().contains(self.toLayerCoordinates(layer, point))
-                and "parameters" in (facts := read_facts(layer.source()))
+                and (facts := read_facts(layer.source()))
             ):
-                return layer, facts
+                return layer, facts.parameters
         return None
 
     def _show(self, answer: tuple[Any, str]) -> None:
@@ -125,10 +125,10 @@ class ExplainTool(gui.QgsMapTool):
         self._path.reset(compat.LINE)
 
 
-def _open_inputs(facts: dict[str, Any]) -> dict[str, Any]:
-    """A reader for each of the run's layers that is still in the project."""
+def _open_inputs(parameters: dict[str, Any]) -> dict[str, Any]:
+    """Return a reader for each of the run's layers that is still in the project."""
     readers = {}
-    for name, stored in facts["parameters"].items():
+    for name, stored in parameters.items():
         if isinstance(stored, dict):
             layer = core.QgsProject.instance().mapLayer(stored.get("layer") or "")
             if isinstance(layer, core.QgsVectorLayer) and layer.isValid():

@@ -24,15 +24,17 @@ from coordzones.engine.core import limits
 from coordzones.engine.core.data import WGS84, Extent, Place, RasterSource, Row, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.jobs.checking import refuse
-from coordzones.engine.jobs.declaration import Job, Kind, Parameter
 from coordzones.plugin import compat
+from coordzones.processing_algorithms.common.checking import refuse
+from coordzones.processing_algorithms.common.declaration import Algorithm, Kind, Parameter
 
 
-def gather_inputs(algorithm: Any, job: Job, parameters: dict[str, Any], context: Any) -> dict[str, Any]:
-    """On the main thread. Layers come as functions of a `RunLog`, which read them on any thread."""
+def gather_inputs(
+    algorithm: Any, declared: Algorithm, parameters: dict[str, Any], context: Any
+) -> dict[str, Any]:
+    """Gather the values, on the main thread. A layer is a function of a log, which reads it on any thread."""
     given = {}
-    for parameter in job.inputs:
+    for parameter in declared.inputs:
         raw = compat.plain(parameters.get(parameter.name))
         if isinstance(raw, QgsProperty):
             raw = compat.plain(raw.value(context.expressionContext())[0])
@@ -48,7 +50,7 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
 
 
 def layer_reader(layer: Any) -> Callable[[RunLog], Table]:
-    """On the main thread. The reader works on any thread, even if the layer is removed meanwhile."""
+    """Make a reader, on the main thread. It works on any thread, even if the layer is removed meanwhile."""
     table = Table(layer.name(), _columns(layer), crs=crs_text(layer.crs()), path=_file_of(layer)[0])
     return partial(_read, QgsVectorLayerFeatureSource(layer).getFeatures, table, None)
 
@@ -112,9 +114,7 @@ def _layer(parameter: Parameter, source: Any, raw: Any, context: Any) -> Any:
             f"{source.featureCount():,} features are more than the limit of {limits.MAX_STATIONS:,}. Select "
             "those in the band and the area of the study.",
         )
-    table = Table(
-        parameter.name.replace("_", " ").capitalize(), _columns(source), crs=crs_text(source.sourceCrs())
-    )
+    table = Table(parameter.layer_name, _columns(source), crs=crs_text(source.sourceCrs()))
     is_part = isinstance(raw, QgsProcessingFeatureSourceDefinition)
     layer = raw.source.valueAsString(context.expressionContext())[0] if is_part else raw
     if isinstance(layer, str):

@@ -23,17 +23,19 @@ from coordzones.engine.core.data import Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
-from coordzones.engine.jobs.declaration import TABLES, VALUES, Job, Output, Product
 from coordzones.plugin import compat, styles
+from coordzones.processing_algorithms.common.declaration import TABLES, VALUES, Algorithm, Output, Product
 
 _PROVIDER_PREFIX = re.compile(r"[A-Za-z_]\w+:")  # memory:, ogr:, postgres:, but not a drive letter
 _FROM_BELOW = (Product.RASTER, Product.POLYGONS, Product.LINES, Product.POINTS)
 
 
-def gather_destinations(algorithm: Any, job: Job, parameters: dict[str, Any], context: Any) -> dict[str, str]:
-    """Where each wanted output goes: a path, or for a table perhaps a provider's address."""
+def gather_destinations(
+    algorithm: Any, declared: Algorithm, parameters: dict[str, Any], context: Any
+) -> dict[str, str]:
+    """Return where each wanted output goes: a path, or for a table perhaps a provider's address."""
     destinations = {}
-    for output in job.outputs:
+    for output in declared.outputs:
         raw = compat.plain(parameters.get(output.name))
         raw = raw.sink if isinstance(raw, QgsProcessingOutputLayerDefinition) else raw
         raw = compat.plain(raw.value(context.expressionContext())[0]) if isinstance(raw, QgsProperty) else raw
@@ -113,7 +115,7 @@ def open_layer(path: Path, name: str = "") -> Any:
 
 
 def save_style(path: Path, style: str) -> None:
-    """Beside the file, where QGIS looks for it. Of two outputs with one stem, the first keeps its style."""
+    """Save the style beside the file, for QGIS. Of two outputs with one stem, the first keeps its own."""
     if style and not path.with_suffix(".qml").exists():
         layer = open_layer(path)
         if layer.isValid() and layer.isSpatial():
@@ -139,7 +141,7 @@ _stylers: list[_Styler] = []  # QGIS owns them, but their Python halves must out
 
 
 def name_and_style(output: Output, address: str, title: str | None, context: Any) -> None:
-    """A name that the user or a model gave the layer is kept."""
+    """Name and style a layer that will be loaded. A name that the user or a model gave it is kept."""
     if not context.willLoadLayerOnCompletion(address):
         return
     details = context.layerToLoadOnCompletionDetails(address)

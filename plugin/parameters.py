@@ -1,4 +1,4 @@
-"""From the engine's declarations to Processing's parameters, and their help panel."""
+"""From the declarations to Processing's parameters, and their help panel."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from typing import Any
 
 from qgis import core
 
-from coordzones.engine.jobs.declaration import Job, Kind, Output, Parameter, Product
 from coordzones.plugin import compat
 from coordzones.plugin.compat import tr
+from coordzones.processing_algorithms.common.declaration import Algorithm, Kind, Output, Parameter, Product
 
 _SIMPLE = {
     Kind.BOOLEAN: core.QgsProcessingParameterBoolean,
@@ -55,7 +55,7 @@ def input_definition(parameter: Parameter) -> Any:
 
 
 def output_definition(output: Output) -> Any:
-    """A destination parameter; or, for a plain value, an output."""
+    """Return a destination parameter; or, for a plain value, an output."""
     named = output.name, tr(output.label)
     if output.product is Product.TEXT:
         return core.QgsProcessingOutputString(*named)
@@ -76,10 +76,10 @@ def output_definition(output: Output) -> Any:
     return definition
 
 
-def help_panel(job: Job) -> str:
-    parts = [f"<p><b>{escape(tr(job.question))}</b></p>"]
-    parts += [f"<p>{escape(paragraph)}</p>" for paragraph in tr(job.help).split("\n\n")]
-    for parameter in job.inputs:
+def help_panel(declared: Algorithm) -> str:
+    parts = [f"<p><b>{escape(tr(declared.question))}</b></p>"]
+    parts += [f"<p>{escape(paragraph)}</p>" for paragraph in tr(declared.help).split("\n\n")]
+    for parameter in declared.inputs:
         if parameter.captions:
             items = (
                 f"<b>{escape(a)}</b>: {escape(tr(b))}" for a, b in zip(parameter.choices, parameter.captions)

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import importlib
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from coordzones.engine.jobs.registry import JOB_IDS
 from coordzones.plugin import settings
-from coordzones.plugin.algorithm import icon_path
+from coordzones.plugin.algorithm import StudyAlgorithm, icon_path
 from coordzones.plugin.compat import tr
+from coordzones.plugin.example_project import ExampleAlgorithm
+from coordzones.processing_algorithms.examplestudy import parameters as examplestudy
+from coordzones.processing_algorithms.registry import ALGORITHMS
 
 MODELS = Path(__file__).parents[1] / "models"
 
@@ -33,7 +34,7 @@ class Provider(QgsProcessingProvider):
         return ["tif", "tiff"]
 
     def register(self) -> None:
-        """A model finds its steps in the registry as it loads, so the provider must be there first."""
+        """Add the provider and then its algorithms, since a model looks its steps up as it loads."""
         QgsApplication.processingRegistry().addProvider(self)
         self.refreshAlgorithms()
 
@@ -45,10 +46,9 @@ class Provider(QgsProcessingProvider):
         settings.unregister()
 
     def loadAlgorithms(self) -> None:
-        for job_id in JOB_IDS:
-            self.addAlgorithm(
-                importlib.import_module(f"coordzones.processing_algorithms.{job_id}").Algorithm()
-            )
+        for declared in ALGORITHMS.values():
+            adapter = ExampleAlgorithm if declared is examplestudy.ALGORITHM else StudyAlgorithm
+            self.addAlgorithm(adapter(declared))
         for path in sorted(MODELS.glob("*.model3")):
             model = QgsProcessingModelAlgorithm()
             if model.fromFile(str(path)):

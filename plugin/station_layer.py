@@ -23,7 +23,7 @@ _NEEDED = {"freq_mhz": '"freq_mhz"', "height_m": 'coalesce("height_m", "height_a
 
 
 def make_station_layer(path: Path, of_links: bool) -> Any:
-    """A new GeoPackage, with its form and style saved beside it."""
+    """Make a new GeoPackage, with its form and style saved beside it."""
     from coordzones.engine.io.vectors import write_table
 
     tabs = _tabs(of_links)
@@ -42,7 +42,7 @@ def make_station_layer(path: Path, of_links: bool) -> Any:
 
 
 def _tabs(of_links: bool) -> dict[str, list[Field]]:
-    """A link's ends are aimed at each other, so it has no fields for its aim."""
+    """Return the form's fields by tab. A link has none for its aim: its ends are aimed at each other."""
     rest = [field for field in FIELDS if field.name not in (*_MAIN, *_AIM)]
     tabs = {
         tr("Station"): [BY_NAME[name] for name in (*_MAIN, *(() if of_links else _AIM))],
@@ -78,7 +78,7 @@ def _lay_out_form(layer: Any, tabs: dict[str, list[Field]]) -> None:
 
 
 def _widget(field: Field) -> Any:
-    """Numbers are typed as text: a spin box would round them, or put its limit in place of a slip."""
+    """Return a field's widget. Numbers are text: a spin box would round them, or hide a slip."""
     choices = {choice: choice for choice in field.choices}
     if field.name == "criterion":
         choices = {criterion.title: criterion.id for criterion in CATALOGUE.values()}

@@ -35,7 +35,7 @@ def colour(name: str, opacity: float = 1.0) -> QColor:
 
 
 def _stepped(scale: tuple[colours.Step, ...], layer: Any) -> None:
-    """A raster's first band on a fixed scale."""
+    """Show a raster's first band on a fixed scale."""
     low, high = scale[0].up_to, scale[-2].up_to
     ramp = core.QgsColorRampShader(low, high, None, compat.DISCRETE)
     item = core.QgsColorRampShader.ColorRampItem
@@ -52,9 +52,10 @@ def _stepped(scale: tuple[colours.Step, ...], layer: Any) -> None:
 
 
 def _dominant(layer: Any) -> None:
-    from coordzones.engine.outputs.rasters import read_facts
+    from coordzones.engine.outputs.facts import read_facts
 
-    names = read_facts(layer.source()).get("classes") or {}
+    facts = read_facts(layer.source())
+    names = facts.classes if facts else {}
     classes = [
         core.QgsPalettedRasterRenderer.Class(
             int(value), colour(colours.SOURCES[i % len(colours.SOURCES)], 0.7), name
@@ -76,7 +77,7 @@ def _territories(layer: Any) -> None:
 
 
 def _hillshade(layer: Any) -> None:
-    """Pale, so that a result's colours read well over it."""
+    """Shade the terrain palely, so that a result's colours read well over it."""
     renderer = core.QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 50)
     renderer.setZFactor(1 / 100_000 if layer.crs().isGeographic() else 1)  # metres in a degree, roughly
     renderer.setOpacity(0.55)
@@ -119,7 +120,7 @@ def _links(layer: Any) -> None:
 
 
 def _by_rule(layer: Any, rules: list[tuple[str, str, Any]]) -> None:
-    """Each rule is a legend label, an expression and a symbol. Later rules are drawn on top."""
+    """Style a layer by rules, each a label, an expression and a symbol. Later ones are drawn on top."""
     root = core.QgsRuleBasedRenderer.Rule(None)
     for order, (text, expression, symbol) in enumerate(rules):
         symbol.symbolLayer(0).setRenderingPass(order)
@@ -143,7 +144,7 @@ def _verdicts(layer: Any) -> None:
 
 
 def _mes_verdicts(layer: Any) -> None:
-    """A receiver has a row for each objective, and all of them show its worst verdict."""
+    """Show a receiver's worst verdict on each of its rows."""
     names = layer.fields().names()
     field = next(name for name in names if name.startswith("link_verdi"))  # shapefiles cut it
     rules = [
@@ -169,7 +170,7 @@ def _paths(layer: Any) -> None:
 
 
 def _label(layer: Any, placement: Any = None, only_if: str | None = None) -> None:
-    """By the field `name`, whose text is never evaluated. `only_if` names a field that picks the rows."""
+    """Label by the field `name`, whose text is never evaluated. The field `only_if` picks the rows."""
     if layer.fields().lookupField("name") < 0:
         return
     text, halo = core.QgsTextFormat(), core.QgsTextBufferSettings()

@@ -1,1 +1,1 @@
-"""The Processing algorithms, one to a file."""
+"""The algorithms, one package each. Processing, the command and the Python API all run these."""

@@ -11,18 +11,18 @@ from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 
-from coordzones.engine.jobs.registry import JOB_IDS, find_job
 from coordzones.engine.outputs import colours
 from coordzones.engine.stations.fields import FIELDS
 from coordzones.plugin.compat import TRANSLATION_CONTEXT
+from coordzones.processing_algorithms.registry import ALGORITHMS
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 
 
 def declared() -> Iterator[str]:
-    for job in map(find_job, JOB_IDS):
-        yield from (job.name, job.group.value, job.question, job.help)
-        for item in (*job.inputs, *job.outputs):
+    for algorithm in ALGORITHMS.values():
+        yield from (algorithm.name, algorithm.group.value, algorithm.question, algorithm.help)
+        for item in (*algorithm.inputs, *algorithm.outputs):
             yield from (item.label, item.help, *getattr(item, "captions", ()))
     for field in FIELDS:
         yield from (field.label, field.absent)

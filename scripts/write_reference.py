@@ -5,10 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 
 from coordzones.engine.criteria.catalogue import CATALOGUE
-from coordzones.engine.jobs import shared, shared_criteria
-from coordzones.engine.jobs.declaration import Job, Kind, Parameter
-from coordzones.engine.jobs.registry import JOB_IDS, find_job
 from coordzones.engine.stations.fields import FIELDS, UNITS
+from coordzones.processing_algorithms.common import criterion_parameters
+from coordzones.processing_algorithms.common import parameters as shared
+from coordzones.processing_algorithms.common.declaration import Algorithm, Kind, Parameter
+from coordzones.processing_algorithms.registry import ALGORITHMS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 NOTICE = "<!-- Written by `make docs`. Edit the code, not this page. -->"
@@ -17,8 +18,8 @@ GROUPS = {
     "Climate": shared.CLIMATE,
     "Grid": shared.GRID,
     "Probe antenna": shared.PROBE_ANTENNA,
-    "Criterion": shared_criteria.CRITERIA,
-    "Sharing": shared_criteria.SHARING,
+    "Criterion": criterion_parameters.CRITERIA,
+    "Sharing": criterion_parameters.SHARING,
     "One path": shared.ONE_PATH,
     "Run": shared.RUN,
 }
@@ -54,20 +55,20 @@ def parameter_table(parameters: tuple[Parameter, ...]) -> str:
     return table(["parameter", "meaning", "values", "default"], rows)
 
 
-def job_section(job: Job) -> list[str]:
-    plain = [p.but(advanced=False) for p in job.inputs]
+def algorithm_section(algorithm: Algorithm) -> list[str]:
+    plain = [p.but(advanced=False) for p in algorithm.inputs]
     groups = {
         name: group for name, group in GROUPS.items() if all(p.but(advanced=False) in plain for p in group)
     }
     own = tuple(
-        p for p in job.inputs if not any(p.name == q.name for group in groups.values() for q in group)
+        p for p in algorithm.inputs if not any(p.name == q.name for group in groups.values() for q in group)
     )
     links = ", ".join(f"[{name.lower()}](#{name.lower().replace(' ', '-')})" for name in groups)
-    outputs = [[f"`{o.name}`", o.product.value, f"{o.label}. {o.help}"] for o in job.outputs]
+    outputs = [[f"`{o.name}`", o.product.value, f"{o.label}. {o.help}"] for o in algorithm.outputs]
     return [
-        f"## {job.id}",
-        f"**{job.name}.** {job.question}",
-        job.help,
+        f"## {algorithm.id}",
+        f"**{algorithm.name}.** {algorithm.question}",
+        algorithm.help,
         *([parameter_table(own)] if own else []),
         *([f"It also takes these shared parameters: {links}."] if groups else []),
         table(["output", "kind", "meaning"], outputs),
@@ -75,13 +76,16 @@ def job_section(job: Job) -> list[str]:
 
 
 def algorithms() -> list[str]:
-    jobs = [find_job(job_id) for job_id in JOB_IDS]
+    declared = ALGORITHMS.values()
     return [
         "# Algorithms",
         "In Processing each is `coordzones:<id>`. Lists are separated by `;`. Every output may be left out, "
         "except the example's folder. [Results](results.md) explains the numbers.",
-        table(["id", "question"], [[f"[`{job.id}`](#{job.id})", job.question] for job in jobs]),
-        *(part for job in jobs for part in job_section(job)),
+        table(
+            ["id", "question"],
+            [[f"[`{algorithm.id}`](#{algorithm.id})", algorithm.question] for algorithm in declared],
+        ),
+        *(part for algorithm in declared for part in algorithm_section(algorithm)),
         "## Shared parameters",
         *(part for name, group in GROUPS.items() for part in (f"### {name}", parameter_table(group))),
     ]

@@ -107,3 +107,14 @@ class Map:
 
     def at(self, lon, lat, band=1):
         return self.bands[band - 1][self.cell(lon, lat)]
+
+
+def criterion_settings(**parameters):
+    """The engine's settings for these parameters, unchecked, with the defaults for the others."""
+    from coordzones.processing_algorithms.common import settings
+    from coordzones.processing_algorithms.common.criterion_parameters import CRITERIA, SHARING
+    from coordzones.processing_algorithms.common.request import Request
+
+    defaults = {parameter.name: parameter.default for parameter in (*CRITERIA, *SHARING)}
+    assert set(parameters) <= set(defaults)
+    return settings.criterion_settings(Request({**defaults, **parameters}))

@@ -11,10 +11,9 @@ from qgis.core import QgsProcessingException
 from scenery import HOME, RX, TX, assess, hills, interference_map, near, path_loss
 from support import shared_data
 
-from coordzones.engine.interference.models import Loss, Propagation
-from coordzones.engine.itu.p452.gases import Air
+from coordzones.engine.interference import incoming
+from coordzones.engine.interference.models import P452
 from coordzones.engine.itu.p452.profile import Profiles, profile_geometry
-from coordzones.engine.studies import incoming
 
 
 def worst(rows):
@@ -176,7 +175,7 @@ def test_paths_are_left_out_only_when_they_cannot_matter(run, layer, tmp_path, m
     zone=st.integers(1, 3),
 )
 def test_no_path_loses_less_than_the_bound(seed, km, freq_mhz, percent, worst_month, relief_m, zone):
-    random, propagation = np.random.default_rng(seed), Propagation(Air(), worst_month)
+    random, model = np.random.default_rng(seed), P452(worst_month=worst_month)
     profiles = Profiles(
         np.tile(np.linspace(0, km, 30), (20, 1)),
         relief_m * random.random((20, 30)),
@@ -186,9 +185,7 @@ def test_no_path_loses_less_than_the_bound(seed, km, freq_mhz, percent, worst_mo
     paths = profile_geometry(
         profiles, 10 ** random.uniform(0, 3.5, 20), 10 ** random.uniform(0, 3.5, 20), 5, 100, 450
     )
-    assert Loss(propagation, paths, freq_mhz, True).db(percent).min() >= propagation.least_loss_db(
-        km, freq_mhz, percent
-    )
+    assert model.loss(paths, freq_mhz, True).db(percent).min() >= model.least_loss_db(km, freq_mhz, percent)
 
 
 def test_stations_on_one_site_get_a_warning_and_a_real_value(run, layer):

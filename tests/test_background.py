@@ -9,7 +9,7 @@ from installation import check
 from support import CHECKOUT, Map
 
 from coordzones.engine.io.vectors import write_table
-from coordzones.engine.studies import example_inputs
+from coordzones.processing_algorithms.examplestudy import inputs as example_inputs
 
 
 @pytest.mark.parametrize("hidden", [[], ["rasterio"]], ids=["as installed", "without rasterio"])

@@ -4,18 +4,19 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support import criterion_settings
 
 from coordzones.engine.antennas.patterns import make_pattern
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.catalogue import CATALOGUE
-from coordzones.engine.criteria.choosing import CriterionChooser, check_victim
-from coordzones.engine.criteria.sharing import Sharing
+from coordzones.engine.criteria.choosing import CriterionChooser
 from coordzones.engine.itu import m2031
+from coordzones.engine.stations.probe import Probe
 
 
 def choose(name=None, log=None, **values):
-    return CriterionChooser(values, log or RunLog()).choose(name)
+    return CriterionChooser(criterion_settings(**values), log or RunLog()).choose(name)
 
 
 def test_the_catalogue_is_whole_and_consistent():
@@ -116,7 +117,7 @@ DATA_PERCENTS = dict(zip(RS1884, (0.8, 0.125, 0.2, 0.2, 0.06, 0.06)))
 @pytest.mark.parametrize(("side", "part"), [(0, 0.4), (1, 0.6)], ids=["space", "terrestrial"])
 def test_rs1884_tables_3_to_6(name, side, part):
     def points(sources):
-        share = Sharing.terrestrial({"TERRESTRIAL_SHARE": 60, "SOURCES": sources})
+        share = criterion_settings(TERRESTRIAL_SHARE=60, SOURCES=sources).sharing
         return (share if side else share.rest()).points(CATALOGUE[f"rs1884-{name}"])
 
     table_3, table_5, data, lock, single_data = RS1884[name]
@@ -202,8 +203,11 @@ def test_damaged_custom_points_give_a_criterion_or_our_own_error(text):
 
 def test_an_unlikely_victim_gets_warnings():
     log = RunLog()
-    check_victim(CATALOGUE["sa1160-1670"], "Here", 1690, 3.0, log, has_antenna=False)
+    Probe("Here", 10, freq_mhz=1690, elevation_deg=3.0).receiver(CATALOGUE["sa1160-1670"], 1690, log)
     assert not log.warnings
-    check_victim(CATALOGUE["sa1160-1670"], "Here", 1720, 2.0, log)
-    check_victim(CATALOGUE["rs1884-rdf"], "Here", None, None, log, has_antenna=False)
+    unlikely = Probe("Here", 10, freq_mhz=1720, elevation_deg=2.0, gain_dbi=45)
+    unlikely.receiver(CATALOGUE["sa1160-1670"], 1690, log)
+    Probe("Here", 10).receiver(CATALOGUE["rs1884-rdf"], 1690, log)
     assert len(log.warnings) == 3
+    for warning, words in zip(log.warnings, ("outside the band", "elevation of 2.00°", "no typical antenna")):
+        assert words in warning

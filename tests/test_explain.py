@@ -6,8 +6,9 @@ from support import Map, towards, write_layer, write_raster
 
 import coordzones
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.studies.explain import explain_cell
-from coordzones.engine.studies.explain_page import explanation_html
+from coordzones.engine.outputs.facts import Quantity
+from coordzones.processing_algorithms.explain.cell import explain_cell
+from coordzones.processing_algorithms.explain.page import explanation_html
 
 HOME = (10.0, 50.0)
 CELL = towards(*HOME, 70, 8)
@@ -35,9 +36,13 @@ def explain(path, place=CELL):
     return explain_cell(path, *place, {}, None, RunLog())
 
 
+def on_map(explanation):
+    return dict(zip(explanation.bands, explanation.on_map))
+
+
 def assert_agrees(explanation):
-    exact = {band: explanation.causes.exact[band] for band in explanation.on_map}
-    assert exact == pytest.approx(explanation.on_map, abs=0.1)
+    assert len(explanation.on_map) == len(explanation.bands) > 0
+    assert explanation.exact == pytest.approx(explanation.on_map, abs=0.1)
     assert explanation.warnings == []
 
 
@@ -47,8 +52,8 @@ def test_every_raster_of_an_interference_map_is_explained(tmp_path, more):
     path = interference_map(tmp_path, **others, **more)
     for raster in (path, *others.values()):
         assert_agrees(explain(raster))
-    assert explain(path).on_map["Worst exceedance"] == pytest.approx(Map(path).at(*CELL))
-    assert explain(others["DOMINANT"]).on_map == {"Strongest source": ODD}
+    assert on_map(explain(path))["Worst exceedance"] == pytest.approx(Map(path).at(*CELL))
+    assert on_map(explain(others["DOMINANT"])) == {"Strongest source": ODD}
 
 
 def test_the_budgets_add_up(tmp_path):
@@ -56,10 +61,10 @@ def test_the_budgets_add_up(tmp_path):
         interference_map(tmp_path, CRITERION="custom", CUSTOM_POINTS="-150@20", PROBE_GAIN=45)
     ).causes
     assert [row[0] for row in causes.rows] == [ODD, "Weaker"]
-    for _, _, eirp, share, loss, gain, shielding, level in causes.rows:
-        assert eirp + share - loss + gain - shielding == pytest.approx(level, abs=1e-3)
+    for _, _, eirp, share, loss, gain, shielding, feeder, level in causes.rows:
+        assert eirp + share - loss + gain - shielding - feeder == pytest.approx(level, abs=1e-3)
     total_dbw = 10 * np.log10(sum(10 ** (row[-1] / 10) for row in causes.rows))
-    assert total_dbw + 150 == pytest.approx(causes.exact["Worst exceedance"], abs=1e-3)
+    assert total_dbw + 150 == pytest.approx(causes.exact[Quantity.EXCEEDANCE][0], abs=1e-3)
 
 
 def test_a_protection_zone_is_explained_with_what_existing_transmitters_use(tmp_path):

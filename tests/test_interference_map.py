@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingException
 from scenery import HOME, TX, assess, hills, interference_map, near, path_loss, scottish_dem
 from support import Map, features
 
-from coordzones.engine.studies import aggregate, mapping
+from coordzones.engine.interference import aggregate, grid_sweep
 
 DISH = {**TX, "gain_dbi": 33, "pattern": "f699", "eirp_dbw": 5}
 
@@ -18,10 +18,9 @@ DISH = {**TX, "gain_dbi": 33, "pattern": "f699", "eirp_dbw": 5}
 def test_map_cells_agree_with_their_own_exact_profiles_on_real_terrain(run, layer, tmp_path):
     from coordzones.engine.core.data import RasterSource
     from coordzones.engine.core.log import RunLog
-    from coordzones.engine.interference.models import Loss, Propagation
-    from coordzones.engine.itu.p452.gases import Air
+    from coordzones.engine.interference.models import P452
     from coordzones.engine.terrain.climate import Climate
-    from coordzones.engine.terrain.heights import HeightRaster
+    from coordzones.engine.terrain.heights import Dem
     from coordzones.engine.terrain.paths import Ends, trace_paths
     from coordzones.engine.terrain.terrain import Terrain
 
@@ -35,22 +34,22 @@ def test_map_cells_agree_with_their_own_exact_profiles_on_real_terrain(run, laye
         result.bands[:, row - 3 : row + 4, column - 3 : column + 4].min() > 60
     )  # 10 m of free space is 70 dB
 
-    rows, columns = np.random.default_rng(452).integers(0, 1000, (2, 300))
+    rows, columns = np.random.default_rng(452).integers(0, 1001, (2, 3000))
     lon, lat = result.centre(rows, columns)
-    terrain = Terrain(
-        lon, lat, HeightRaster(RasterSource(dem), "DEM", "m", RunLog()), None, True, None, RunLog()
-    )
+    terrain = Terrain(lon, lat, Dem(RasterSource(dem), "m", RunLog()), None, True, None, RunLog())
     paths = trace_paths(terrain, Climate(45.0, 325.0), Ends(*HOME, 30.0), Ends(lon, lat, 10.0))
-    for band, percent in zip(result.bands, (50, 0.01)):
-        error = band[rows, columns] - Loss(Propagation(Air()), paths.geometry, 7500.0, True).db(percent)
+    # The median, 95th percentile and mean of docs/validation.md, each with half a unit of its last digit.
+    reported = {50: (0.045, 0.55, 0.015), 0.01: (0.055, 0.85, 0.025)}
+    for band, (percent, (median_db, high_db, mean_db)) in zip(result.bands, reported.items()):
+        error = band[rows, columns] - P452().loss(paths.geometry, 7500.0, True).db(percent)
         print(
             f"{percent} %: median, 95th percentile, mean",
             *np.percentile(np.abs(error), [50, 95]),
             error.mean(),
         )
-        assert np.median(np.abs(error)) <= 0.3
-        assert np.percentile(np.abs(error), 95) <= 2
-        assert abs(error.mean()) <= 0.3
+        assert np.median(np.abs(error)) <= median_db
+        assert np.percentile(np.abs(error), 95) <= high_db
+        assert abs(error.mean()) <= mean_db
 
 
 def test_a_cell_is_the_link_budget_and_the_raster_says_what_it_holds(run, layer):
@@ -147,8 +146,7 @@ def test_tiles_threads_and_window_groups_do_not_change_a_map(run, layer, tmp_pat
     whole = interference_map(run, sources, THREADS=1, **area)
     (zone,) = features(area["ZONES"])
     assert np.array_equal(whole.bands, interference_map(run, sources, THREADS=3, **area).bands)
-    monkeypatch.setattr(mapping, "TILE_BYTES", 1)
-    monkeypatch.setattr(aggregate, "TILE_BYTES", 1)
+    monkeypatch.setattr(grid_sweep, "TILE_BYTES", 1)
     assert interference_map(run, sources, **area).bands == pytest.approx(whole.bands, abs=1e-3)
     (tiled,) = features(area["ZONES"])
     assert tiled["geometry"].is_valid

@@ -5,14 +5,14 @@ from functools import reduce
 import numpy as np
 import pytest
 
-from coordzones.engine.core.log import RunLog
+from coordzones.engine.criteria.status import Status
+from coordzones.engine.interference.montecarlo.areas import hourly_weights
+from coordzones.engine.interference.montecarlo.estimates import estimate
+from coordzones.engine.interference.montecarlo.hops import Hop
+from coordzones.engine.interference.montecarlo.layout import Traffic
+from coordzones.engine.interference.montecarlo.objectives import Objective
+from coordzones.engine.interference.montecarlo.sampling import Sampler, Tally
 from coordzones.engine.interference.time_statistics import PERCENT_GRID
-from coordzones.engine.studies.mes.hops import Hop
-from coordzones.engine.studies.mes.hours import hourly_weights
-from coordzones.engine.studies.mes.objectives import Objective
-from coordzones.engine.studies.mes.sampling import Sampler, Traffic
-from coordzones.engine.studies.mes.tally import Tally
-from coordzones.engine.studies.mes.verdicts import estimate
 
 GOAL = Objective(10, 0.001)
 HOP = Hop(None, None, 30, 1, -90, -140, 1e-4, 1.0, (GOAL,))  # a margin of 40 dB, lost for 0.0001 % of time
@@ -23,7 +23,7 @@ def steady(levels_db):
 
 
 def sampler_of(levels_db, rate, area):
-    return Sampler(HOP, levels_db, Traffic(np.array(rate), area, np.ones(len(area), bool)), False, RunLog())
+    return Sampler(HOP, levels_db, Traffic(np.array(rate), area, np.ones(len(area), bool)), False)
 
 
 def tally_of(sampler, seed, steps):
@@ -48,9 +48,9 @@ def test_the_interval_holds_when_the_harm_is_too_rare_to_count(steps):
     area = np.append(np.zeros(1000, int), 1)
     sampler = sampler_of(steady([*[-20] * 1000, 80]), [[0.02] * 24, [1e-5] * 24], area)
     truth = 1e-4 * 1.2 + 1e-3
-    found = [estimate(HOP, GOAL, tally_of(sampler, seed, steps), sampler.emphasis) for seed in range(100)]
+    found = [estimate(HOP, GOAL, tally_of(sampler, seed, steps), sampler.importance) for seed in range(100)]
     assert all(each.low <= truth <= each.high for each in found)
-    assert "pass" not in {each.verdict for each in found}
+    assert Status.PASS not in {each.status for each in found}
     error = np.mean([each.deviation for each in found]) / np.sqrt(100 * steps)
     assert np.mean([each.unbiased for each in found]) == pytest.approx(truth, abs=4 * error)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from support import CHECKOUT, features, write_layer
 
-from coordzones.engine.jobs.registry import JOB_IDS, find_job
+from coordzones.processing_algorithms.registry import ALGORITHMS
 
 STATION = {"freq_mhz": 1690, "bw_mhz": 1, "height_m": 20, "eirp_dbw": 0}
 NAMES = ["<script>", "=1+1", 'O\'Brien "north"']
@@ -49,14 +49,14 @@ def styled(path, style):
     return layer
 
 
-@pytest.mark.parametrize("job", map(find_job, JOB_IDS), ids=JOB_IDS)
-def test_each_algorithm_has_its_icon_its_styles_and_help(qgis_app, job):
+@pytest.mark.parametrize("declared", ALGORITHMS.values(), ids=ALGORITHMS)
+def test_each_algorithm_has_its_icon_its_styles_and_help(qgis_app, declared):
     from coordzones.plugin.styles import STYLES
 
-    algorithm = qgis_app.processingRegistry().algorithmById(f"coordzones:{job.id}")
-    assert algorithm.svgIconPath().endswith(f"{job.id}.svg")
+    algorithm = qgis_app.processingRegistry().algorithmById(f"coordzones:{declared.id}")
+    assert algorithm.svgIconPath().endswith(f"{declared.id}.svg")
     assert not algorithm.icon().pixmap(24, 24).isNull()
-    assert {output.style for output in job.outputs} <= {"", *STYLES}
+    assert {output.style for output in declared.outputs} <= {"", *STYLES}
     assert all(parameter.help() for parameter in algorithm.parameterDefinitions())
 
 

@@ -5,14 +5,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from shapely.geometry import LineString, MultiLineString, MultiPoint, Point, box
+from support import criterion_settings
 
 from coordzones import Cancelled, InputError
 from coordzones.engine.core.data import Row, Table
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.choosing import CriterionChooser
+from coordzones.engine.interference.montecarlo.hops import LINK_CRITERION
 from coordzones.engine.stations import reading
 from coordzones.engine.stations.fields import FIELDS
-from coordzones.engine.stations.problems import Problems
+from coordzones.engine.stations.invalid_rows import InvalidRows
+from coordzones.engine.stations.positions import layer_geometries_wgs84
 
 HERE = Point(-3.0, 55.5)
 NORTHWARDS = LineString([(-3.0, 55.5), (-2.0, 55.0), (-3.0, 55.7)])
@@ -37,15 +40,22 @@ def without(*names, **more):
 
 
 def read(table, reader=reading.read_transmitters, log=None):
-    problems, log = Problems(), log or RunLog()
-    stations = reader(table, problems, log)
-    problems.settle(False, log)
+    log = log or RunLog()
+    invalid = InvalidRows(False, log)
+    stations = reader(table, invalid, log)
+    invalid.raise_if_invalid()
     return stations
 
 
+def read_links(table, invalid, log):
+    return reading.read_links(table, LINK_CRITERION, invalid, log)
+
+
 def receivers(table, log=None, **values):
-    def reader(table, problems, log):
-        return reading.read_receivers(table, CriterionChooser(values, log), problems, log)
+    def reader(table, invalid, log):
+        return reading.read_receivers(
+            table, CriterionChooser(criterion_settings(**values), log), invalid, log
+        )
 
     return read(table, reader, log)
 
@@ -130,10 +140,10 @@ def test_every_fault_is_reported_at_once_and_the_rest_survive():
         ((LineString([(1, 1), (1, 1)]), PLAIN), "its line ends where it starts"),
         ((MultiLineString([[(0, 0), (1, 1)], [(2, 2), (3, 3)]]), PLAIN), "its line has 2 parts"),
     ]
-    table, problems = layer(*(row for row, _ in faults), PLAIN), Problems()
-    assert [s.row for s in reading.read_transmitters(table, problems, RunLog())] == [len(faults) + 1]
+    table, invalid = layer(*(row for row, _ in faults), PLAIN), InvalidRows(False, RunLog())
+    assert [s.row for s in reading.read_transmitters(table, invalid, RunLog())] == [len(faults) + 1]
     with pytest.raises(InputError) as error:
-        problems.settle(False, RunLog())
+        invalid.raise_if_invalid()
     lines = str(error.value).splitlines()
     assert len(lines) == len(faults) + 1
     for number, (line, (_, start)) in enumerate(zip(lines, faults), 1):
@@ -171,7 +181,7 @@ def test_a_projected_crs():
     table = layer((at, PLAIN), crs="EPSG:3857")
     (station,) = read(table)
     assert (station.site.lon_deg, station.site.lat_deg) == pytest.approx((-3, 55.5), abs=1e-9)
-    assert reading.layer_geometries_wgs84(table)[0].distance(HERE) < 1e-9
+    assert layer_geometries_wgs84(table)[0].distance(HERE) < 1e-9
 
 
 def test_the_two_ends_of_a_link():
@@ -217,13 +227,13 @@ def test_sites_need_only_a_frequency_and_a_height():
 def test_links_for_m1469():
     half = 10 * math.log10(2)
     values = without(feeder_loss_db=half, antenna_temp_k=100, feeder_temp_k=300, receiver_temp_k=500)
-    (link,) = read(layer((NORTHWARDS, {**values, "geoclimatic_k": "1e-4"})), reading.read_links)
+    (link,) = read(layer((NORTHWARDS, {**values, "geoclimatic_k": "1e-4"})), read_links)
     assert link.receiver.noise_temp_k == pytest.approx(50 + 150 + 500, abs=1e-9)
     assert (link.geoclimatic_k, link.transmitter.eirp_dbw, link.receiver.bw_mhz) == (1e-4, 30, 3.5)
     with pytest.raises(InputError, match="it is a point"):
-        read(layer(values), reading.read_links)
+        read(layer(values), read_links)
     with pytest.raises(InputError, match="no field noise_temp_k"):
-        read(layer((NORTHWARDS, PLAIN)), reading.read_links)
+        read(layer((NORTHWARDS, PLAIN)), read_links)
 
 
 @given(
@@ -238,7 +248,7 @@ def test_damaged_attributes_give_stations_or_our_error(geometry, damage):
     table = layer((geometry, {**PLAIN, "noise_temp_k": 500, **damage}))
     for reader in (
         read,
-        lambda t: read(t, reading.read_links),
+        lambda t: read(t, read_links),
         lambda t: receivers(t, CRITERION="sa1160-1670"),
     ):
         with contextlib.suppress(InputError):

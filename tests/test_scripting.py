@@ -16,10 +16,9 @@ from support import Map, shared_data, write_layer
 import coordzones
 from coordzones import Cancelled, InputError
 from coordzones.cli.main import main
-from coordzones.cli.options import COMMANDS
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.jobs.from_files import run_from_files
-from coordzones.engine.jobs.registry import JOB_IDS
+from coordzones.processing_algorithms.common.from_files import run_from_files
+from coordzones.processing_algorithms.registry import ALGORITHMS
 
 COMMAND = [sys.executable, "-m", "coordzones.cli.main"]
 STATION = {"name": "Hill", "freq_mhz": 1690, "bw_mhz": 1, "height_m": 30, "eirp_dbw": 0}
@@ -101,7 +100,7 @@ def test_a_cancelled_run_leaves_the_earlier_output(layer, tmp_path):
     log = RunLog(is_cancelled=lambda: any(folder.glob(".*/zones.gpkg")))
     parameters = {"TRANSMITTERS": layer, "OUTPUT": folder / "map.tif", "ZONES": folder / "zones.gpkg"}
     with pytest.raises(Cancelled):
-        run_from_files("interferencemap", {**parameters, **SMALL_MAP}, log)
+        run_from_files(ALGORITHMS["interferencemap"], {**parameters, **SMALL_MAP}, log)
     assert [(file.name, file.read_text()) for file in folder.iterdir()] == [("zones.gpkg", "earlier")]
 
 
@@ -139,7 +138,7 @@ def test_the_command_prints_a_table(capsys):
     ("arguments", "code"),
     [
         ("--version", 0),
-        *((f"{COMMANDS.get(job, job)} --help", 0) for job in JOB_IDS),
+        *((f"{algorithm.command} --help", 0) for algorithm in ALGORITHMS.values()),
         ("", 2),
         ("criteria --gian 3", 2),
         ("criteria --gain 3 --gain 4", 2),

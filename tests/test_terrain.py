@@ -19,7 +19,7 @@ from coordzones.engine.terrain import surface
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.grid import choose_grid
-from coordzones.engine.terrain.heights import HeightRaster
+from coordzones.engine.terrain.heights import Dem
 from coordzones.engine.terrain.paths import Ends
 from coordzones.engine.terrain.regions import Runs
 from coordzones.engine.terrain.terrain import Terrain
@@ -88,7 +88,7 @@ def test_one_terrain_in_geographic_utm_and_feet_gives_the_same_zone(run, layer, 
     ]
     print("zone areas", areas)
     assert 10 < areas[0] < 150
-    assert areas[1:] == pytest.approx([areas[0]] * 2, rel=0.03)
+    assert areas[1:] == pytest.approx([areas[0]] * 2, rel=0.005)
 
 
 @pytest.mark.parametrize("west", [-0.2, 179.8, -180.2, 359.8])
@@ -277,9 +277,7 @@ def test_a_dem_read_in_pieces_and_by_either_library_gives_the_same_map(
 def test_paths_and_fans_follow_true_geodesics(tmp_path, lat, km):
     """The DEM's heights count its rows, so that a height shows where its sample was taken."""
     rows = np.tile(np.arange(1700, dtype="float32")[:, None], (1, 1200)) + 1
-    dem = HeightRaster(
-        RasterSource(write_raster(tmp_path / "dem.tif", rows, -60, 85, 0.1)), "DEM", "m", RunLog()
-    )
+    dem = Dem(RasterSource(write_raster(tmp_path / "dem.tif", rows, -60, 85, 0.1)), "m", RunLog())
     lon, true_lat = geodesy.along(0.0, lat, 63.0, np.linspace(0, km, 51))
     terrain = Terrain(lon, true_lat, dem, None, False, None, RunLog())
     heights = terrain.along(np.zeros(1), np.full(1, lat), np.full(1, 63.0), np.full(1, km), 50).height_m[0]
@@ -294,9 +292,7 @@ def test_paths_and_fans_follow_true_geodesics(tmp_path, lat, km):
 @pytest.mark.parametrize(("lat", "km"), [(0, 8), (55, 150), (72, 400)])
 def test_a_wide_fan_stays_within_a_twentieth_of_a_step(tmp_path, lat, km):
     rows = np.tile(np.arange(1000, dtype="float32")[:, None], (1, 3000)) + 1
-    dem = HeightRaster(
-        RasterSource(write_raster(tmp_path / "dem.tif", rows, -15, lat + 5, 0.01)), "DEM", "m", RunLog()
-    )
+    dem = Dem(RasterSource(write_raster(tmp_path / "dem.tif", rows, -15, lat + 5, 0.01)), "m", RunLog())
     azimuths = np.linspace(20, 155, 200)
     terrain = Terrain(*geodesy.along(0.0, lat, azimuths[:, None], [0, km]), dem, None, False, None, RunLog())
     steps = int(km / terrain.step_km)

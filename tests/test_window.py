@@ -6,8 +6,8 @@ import pytest
 from installation import Profile, build_zip, check
 from support import CHECKOUT, Map
 
-from coordzones.engine.jobs.declaration import Kind
-from coordzones.engine.jobs.registry import JOB_IDS, find_job
+from coordzones.processing_algorithms.common.declaration import Kind
+from coordzones.processing_algorithms.registry import ALGORITHMS, find_algorithm
 
 EXCEEDANCE, ZONES = (f"{what}, SA.1160 25500–27000 MHz" for what in ("Exceedance", "Zones"))
 
@@ -34,8 +34,8 @@ def seen(folder):
 
 def test_the_zip_installs_with_every_algorithm_and_model(seen, folder):
     assert seen["installed at"].startswith(str(folder))
-    assert set(JOB_IDS) < set(seen["algorithms"])
-    assert len(seen["algorithms"]) == len(JOB_IDS) + 3
+    assert set(ALGORITHMS) < set(seen["algorithms"])
+    assert len(seen["algorithms"]) == len(ALGORITHMS) + 3
 
 
 def test_the_example_opens_only_once_the_user_has_let_go_of_an_unsaved_project(seen):
@@ -52,13 +52,13 @@ def test_results_arrive_from_the_dialog_named_and_styled(seen):
 
 
 def test_the_dialog_passes_on_nothing_that_was_left_unset(seen):
-    unset = {p.name for p in find_job("interferencemap").inputs if p.default is None}
+    unset = {p.name for p in find_algorithm("interferencemap").inputs if p.default is None}
     typed = {"TRANSMITTERS", "CRITERION", "DEM", "PROBE_SAT_LON", "CELL_SIZE"}
     assert unset & set(seen["given to interferencemap"]) == typed
     assert "CRITERION" not in seen["given to assessstations"]
 
 
-@pytest.mark.parametrize("job", map(find_job, JOB_IDS), ids=JOB_IDS)
+@pytest.mark.parametrize("job", map(find_algorithm, ALGORITHMS), ids=ALGORITHMS)
 def test_the_modeller_proposes_the_declared_defaults(seen, job):
     proposed = seen["modeller"][job.id]
     optional = [

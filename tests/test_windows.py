@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from coordzones.engine.criteria.catalogue import CATALOGUE
-from coordzones.engine.interference.spectrum import best_share, in_band, window_shares
+from coordzones.engine.interference.spectrum import Emissions, Spectrum
 
 ONE_MHZ, GPS = CATALOGUE["sa1160-1670"], CATALOGUE["m2031-gps-tracking"]
 
@@ -16,8 +16,17 @@ def edges(*sources):
     return centre - width / 2, centre + width / 2
 
 
+def spectrum(criterion, channel, low, high):
+    return Spectrum(criterion, channel, Emissions(low, high))
+
+
+def shares(found):
+    """The share of each source in each window."""
+    return found.windows.share[:, found.windows.channel_of]
+
+
 def worst_db(criterion, channel, *sources):
-    return 10 * np.log10(window_shares(criterion, channel, *edges(*sources)).share.sum(axis=1).max())
+    return 10 * np.log10(shares(spectrum(criterion, channel, *edges(*sources))).sum(axis=1).max())
 
 
 @given(
@@ -32,17 +41,17 @@ def test_windows_hold_the_worst_and_nothing_needless(sources, channel):
     slid = np.maximum(np.minimum(high, starts + 1) - np.maximum(low, starts), 0) / (high - low)
     channel = channel and (1680.1 + first / 10, 1680.1 + (first + width) / 10)
 
-    found = window_shares(ONE_MHZ, channel, low, high)
+    found = spectrum(ONE_MHZ, channel, low, high)
     powers = np.random.default_rng(0).random((len(low), 50)) ** 6
-    assert (found.share @ powers).max(axis=0, initial=0) == pytest.approx(
+    assert (shares(found) @ powers).max(axis=0, initial=0) == pytest.approx(
         (slid @ powers).max(axis=0), abs=1e-9
     )
-    assert (found.share[:, None] >= found.share).all(axis=2).sum() == len(found.share)
-    assert best_share(ONE_MHZ, channel, low, high) == pytest.approx(slid.max(axis=0), abs=1e-9)
-    assert (in_band(ONE_MHZ, channel, low, high) == (found.share > 0).any(axis=0)).all()
-    centre = found.centre_mhz[:, None]
+    assert (shares(found)[:, None] >= shares(found)).all(axis=2).sum() == len(shares(found))
+    assert found.best_share == pytest.approx(slid.max(axis=0), abs=1e-9)
+    assert (found.in_band == (shares(found) > 0).any(axis=0)).all()
+    centre = found.windows.centre_mhz[:, None]
     overlap = np.maximum(np.minimum(high, centre + 0.5) - np.maximum(low, centre - 0.5), 0)
-    assert found.share == pytest.approx(overlap / (high - low), abs=1e-7)
+    assert shares(found) == pytest.approx(overlap / (high - low), abs=1e-7)
 
 
 def test_only_co_channel_sources_add():
@@ -55,15 +64,15 @@ def test_channels_that_touch_do_not_overlap():
     for centre in 5945.2 + 29.65 * np.arange(16):
         channel = (centre - 29.65 / 2, centre + 29.65 / 2)
         neighbours = edges((centre - 29.65, 29.65), (centre + 29.65, 29.65))
-        assert not in_band(ONE_MHZ, channel, *neighbours).any()
-        assert window_shares(ONE_MHZ, channel, *neighbours).share.shape == (0, 2)
-    assert window_shares(ONE_MHZ, None, *edges()).share.shape == (0, 0)
+        assert not spectrum(ONE_MHZ, channel, *neighbours).in_band.any()
+        assert shares(spectrum(ONE_MHZ, channel, *neighbours)).shape == (0, 2)
+    assert shares(spectrum(ONE_MHZ, None, *edges())).shape == (0, 0)
 
 
 def test_a_narrow_channel_has_one_centred_window():
-    found = window_shares(ONE_MHZ, (1679.9, 1680.1), *edges((1680.5, 0.2), (1679.7, 0.1), (1681, 0.1)))
-    assert found.centre_mhz == pytest.approx([1680])
-    assert found.share == pytest.approx(np.array([[0.5, 1, 0]]))
+    found = spectrum(ONE_MHZ, (1679.9, 1680.1), *edges((1680.5, 0.2), (1679.7, 0.1), (1681, 0.1)))
+    assert found.windows.centre_mhz == pytest.approx([1680])
+    assert shares(found) == pytest.approx(np.array([[0.5, 1, 0]]))
 
 
 @pytest.mark.parametrize(
@@ -89,15 +98,13 @@ def test_m2031_thresholds(name, narrow, wide):
 
 
 def test_m2031_narrowband_sources_add_anywhere_in_the_passband():
-    sources = edges((5011, 1e-4), (5029, 1e-4), (5031, 1e-4), (5020, 4))
-    assert window_shares(GPS, (5019.5, 5020.5), *sources).share == pytest.approx(
-        np.array([[10, 10, 0, 0.25]])
-    )
-    assert best_share(GPS, (5019.5, 5020.5), *sources) == pytest.approx([10, 10, 0, 0.25])
-    assert in_band(GPS, (5019.5, 5020.5), *sources).tolist() == [True, True, False, True]
+    found = spectrum(GPS, (5019.5, 5020.5), *edges((5011, 1e-4), (5029, 1e-4), (5031, 1e-4), (5020, 4)))
+    assert shares(found) == pytest.approx(np.array([[10, 10, 0, 0.25]]))
+    assert found.best_share == pytest.approx([10, 10, 0, 0.25])
+    assert found.in_band.tolist() == [True, True, False, True]
 
 
 def test_thousands_of_sources_on_a_channel_plan_give_one_window_for_each_channel():
     centres = 6000 + 30.0 * (np.arange(5000) % 8)
-    found = window_shares(ONE_MHZ, None, centres - 14, centres + 14)
-    assert found.centre_mhz == pytest.approx(centres[:8])
+    found = spectrum(ONE_MHZ, None, centres - 14, centres + 14)
+    assert found.windows.centre_mhz == pytest.approx(centres[:8])

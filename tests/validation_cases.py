@@ -5,7 +5,7 @@ import math
 
 from support import shared_data
 
-NAMES = [
+_FIRST = [
     "b2iseac_eqdist",
     "b2iseac_eqdist_no_clutter",
     "b2iseac_land_eqdist_no_clutter",
@@ -19,11 +19,20 @@ NAMES = [
     "mixed_109km",
     "rburg_rural_no_clutter",
 ]
+_MORE = [
+    "b2iseac_dense_urban_land_eqdist",
+    "cebreros_3995",
+    "land_70km",
+    "rburg_rural_with_clutter",
+    "tropo_7001",  # the only one that tests the coupling into ducts over the sea, equation (49)
+]
+NAMES = _FIRST + _MORE
 
 
 def load(name):
     """The profile's path, and its 35 cases keyed by the first word of each heading."""
-    with shared_data(f"p452-validation/results/test_result_{name}.csv").open() as file:
+    folder = "p452-validation-more" if name in _MORE else "p452-validation"
+    with shared_data(f"{folder}/results/test_result_{name}.csv").open() as file:
         cases = [
             {key.split()[0]: text if key in ("profile", "path") else float(text) for key, text in row.items()}
             for row in csv.DictReader(file)
@@ -31,7 +40,7 @@ def load(name):
     assert len(cases) == 35
     for case in cases:
         case["latitude"] = _centre_latitude(case)
-    return shared_data(f"p452-validation/profiles/test_profile_{name}.csv"), cases
+    return shared_data(f"{folder}/profiles/test_profile_{name}.csv"), cases
 
 
 def _centre_latitude(case):

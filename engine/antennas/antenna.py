@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from coordzones.engine.antennas.shapes import Pattern
-from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.arrays import FloatOrArray, Floats
 
 
 @dataclass(frozen=True)
 class Antenna:
-    """The azimuth and elevation may be arrays, which broadcast with the directions asked for."""
+    """Aims a pattern. Its azimuth and elevation may be arrays, which broadcast with the paths' own."""
 
     pattern: Pattern
-    azimuth_deg: Floats | None
+    azimuth_deg: FloatOrArray | None
     """Clockwise from true north. None: it may point anywhere at its elevation or above."""
-    elevation_deg: Floats
+    elevation_deg: FloatOrArray
 
     @property
     def gain_dbi(self) -> float:
@@ -26,15 +26,15 @@ class Antenna:
 
     @property
     def is_directional(self) -> bool:
-        """Whether an azimuth, given or not, has any effect on the gain."""
+        """Return whether an azimuth, given or not, has any effect on the gain."""
         return self.pattern.is_directional
 
     @property
     def has_boresight(self) -> bool:
         return self.is_directional and self.azimuth_deg is not None
 
-    def gain_towards(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
-        """The gain in dBi along a path; with no azimuth of its own, the greatest that it may be."""
+    def gain_towards(self, azimuth_deg: FloatOrArray, elevation_deg: FloatOrArray) -> Floats:
+        """Return the gain in dBi along a path; with no azimuth of its own, the greatest that it may be."""
         dtype = _precision(azimuth_deg, elevation_deg)
         aim, elevation = np.asarray(self.elevation_deg, dtype), np.asarray(elevation_deg, dtype)
         if self.azimuth_deg is None:
@@ -43,8 +43,8 @@ class Antenna:
             gain = self.pattern.gain_aimed(aim, self._turn_deg(azimuth_deg, dtype), elevation)
         return self._spread(gain, dtype, azimuth_deg, elevation)
 
-    def greatest_gain_towards(self, azimuth_deg: Floats) -> Floats:
-        """A gain that `gain_towards` does not exceed at this azimuth, whatever the path's elevation."""
+    def greatest_gain_towards(self, azimuth_deg: FloatOrArray) -> Floats:
+        """Return a gain that `gain_towards` does not exceed at this azimuth and any elevation."""
         dtype = _precision(azimuth_deg)
         if self.azimuth_deg is None:
             return self._spread(self.gain_dbi, dtype, azimuth_deg)
@@ -53,15 +53,16 @@ class Antenna:
             self.pattern.gain_bound(aim, self._turn_deg(azimuth_deg, dtype)), dtype, azimuth_deg
         )
 
-    def _turn_deg(self, azimuth_deg: Floats, dtype: Any) -> Floats:
+    def _turn_deg(self, azimuth_deg: FloatOrArray, dtype: Any) -> Floats:
         return np.asarray(azimuth_deg, dtype) - np.asarray(self.azimuth_deg, dtype)
 
-    def _spread(self, gain: Floats, dtype: Any, *directions: Floats) -> Floats:
-        """The same shape and type of result, whichever of the arguments the pattern depends on."""
-        shape = np.broadcast_shapes(*map(np.shape, (self.azimuth_deg, self.elevation_deg, *directions)))
+    def _spread(self, gain: FloatOrArray, dtype: Any, *directions: FloatOrArray) -> Floats:
+        """Return the gain with one shape and type, whichever of the arguments the pattern depends on."""
+        own = 0.0 if self.azimuth_deg is None else self.azimuth_deg
+        shape = np.broadcast_shapes(*map(np.shape, (own, self.elevation_deg, *directions)))
         gain = np.asarray(gain, dtype)
         return (gain if gain.shape == shape else np.full(shape, gain, dtype))[()]
 
 
-def _precision(*directions: Floats) -> Any:
+def _precision(*directions: FloatOrArray) -> Any:
     return np.float32 if any(getattr(d, "dtype", None) == np.float32 for d in directions) else np.float64

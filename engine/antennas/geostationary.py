@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.arrays import FloatOrArray, Floats
 
 ORBIT_RADIUS_KM = 42_164.17
 _EQUATOR_KM = 6378.137
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
 
 
+class LookAngles(NamedTuple):
+    azimuth_deg: Floats
+    elevation_deg: Floats
+    range_km: Floats
+
+
 def look_angles(
-    lon_deg: Floats, lat_deg: Floats, height_amsl_m: Floats, sat_lon_deg: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """Azimuth from true north and elevation in degrees, and range in km, on WGS 84 and without refraction."""
+    lon_deg: FloatOrArray, lat_deg: FloatOrArray, height_amsl_m: FloatOrArray, sat_lon_deg: FloatOrArray
+) -> LookAngles:
+    """Return the azimuth from true north, the elevation and the range, on WGS 84 and without refraction."""
     lat, apart = np.radians(lat_deg), np.radians(np.subtract(sat_lon_deg, lon_deg))
     sin_lat, cos_lat = np.sin(lat), np.cos(lat)
     w = np.sqrt(1 - _ECCENTRICITY_SQUARED * sin_lat**2)
@@ -24,4 +32,4 @@ def look_angles(
     up = in_meridian_km * cos_lat - _EQUATOR_KM * w - height_amsl_m / 1000
     level = np.hypot(east, north)
     azimuth = np.degrees(np.arctan2(east, north)) % 360 + np.zeros_like(up)
-    return azimuth, np.degrees(np.arctan2(up, level)), np.hypot(level, up)
+    return LookAngles(azimuth, np.degrees(np.arctan2(up, level)), np.hypot(level, up))

@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from coordzones.engine.antennas.shapes import Beam, Pattern, off_axis_deg
-from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.arrays import FloatOrArray, Floats
 
 DEEPEST_SUM_DB = 30.0
 """Two cuts' losses add only down to here: far side lobes are scatter, which does not multiply."""
@@ -25,11 +25,11 @@ class Cut:
     angles_deg: tuple[float, ...]
     losses_db: tuple[float, ...]
 
-    def loss_db(self, angle_deg: Floats) -> Floats:
+    def loss_db(self, angle_deg: FloatOrArray) -> Floats:
         return np.interp(angle_deg, *self._arrays)
 
-    def least_loss_db(self, low_deg: Floats, high_deg: Floats) -> Floats:
-        """The least over a range of angles."""
+    def least_loss_db(self, low_deg: FloatOrArray, high_deg: FloatOrArray) -> Floats:
+        """Return the least loss over a range of angles."""
         angles = self._arrays[0]
         first, end = np.searchsorted(angles, low_deg), np.searchsorted(angles, high_deg, side="right")
         level = np.log2(np.maximum(end - first, 1)).astype(int)
@@ -43,7 +43,7 @@ class Cut:
 
     @cached_property
     def _minima(self) -> np.ndarray:
-        """[k, i] is the least of the 2^k losses from the i-th on."""
+        """Return a table whose [k, i] is the least of the 2^k losses from the i-th on."""
         rows = [np.append(self._arrays[1], np.inf)]
         for level in range(len(self.losses_db).bit_length() - 1):
             rows.append(np.minimum(rows[-1], np.append(rows[-1][2**level :], np.full(2**level, np.inf))))
@@ -56,18 +56,18 @@ class OneCut(Beam):
 
     cut: Cut
 
-    def gain_aimed(self, aim_deg: Floats, turn_deg: Floats, elevation_deg: Floats) -> Floats:
+    def gain_aimed(self, aim_deg: Floats, turn_deg: Floats, elevation_deg: Floats) -> FloatOrArray:
         angle = off_axis_deg(aim_deg, turn_deg, elevation_deg)
         return self.gain_dbi - self.cut.loss_db(np.where(turn_deg % 360 > 180, -angle, angle))
 
-    def greatest_between(self, low_deg: Floats, high_deg: Floats) -> Floats:
+    def greatest_between(self, low_deg: FloatOrArray, high_deg: FloatOrArray) -> Floats:
         right, left = self.cut.least_loss_db(low_deg, high_deg), self.cut.least_loss_db(-high_deg, -low_deg)
         return self.gain_dbi - np.minimum(right, left)
 
 
 @dataclass(frozen=True)
 class TwoCuts(Pattern):
-    """The antenna's elevation tilts it mechanically. Any electrical tilt is in the vertical cut."""
+    """Combines two cuts. The antenna's elevation tilts it; any electrical tilt is in the vertical cut."""
 
     horizontal: Cut
     """From −180 to 180°, clockwise seen from above."""
@@ -76,7 +76,7 @@ class TwoCuts(Pattern):
 
     is_directional: ClassVar[bool] = True
 
-    def gain_aimed(self, aim_deg: Floats, turn_deg: Floats, elevation_deg: Floats) -> Floats:
+    def gain_aimed(self, aim_deg: Floats, turn_deg: Floats, elevation_deg: Floats) -> FloatOrArray:
         aim, turn, elevation = np.radians(aim_deg), np.radians(turn_deg), np.radians(elevation_deg)
         level, right, rise = (
             np.cos(elevation) * np.cos(turn),
@@ -88,9 +88,9 @@ class TwoCuts(Pattern):
         vertical = self.vertical.loss_db(np.degrees(np.arctan2(up, np.hypot(right, ahead))))
         return self.gain_dbi - _combined_db(horizontal, vertical)
 
-    def gain_unaimed(self, aim_deg: Floats, elevation_deg: Floats) -> Floats:
+    def gain_unaimed(self, aim_deg: Floats, elevation_deg: Floats) -> FloatOrArray:
         aims, elevations = np.broadcast_arrays(aim_deg, elevation_deg)
-        facing = self.vertical.least_loss_db(elevations - 90, elevations - aims)
+        facing = self.vertical.least_loss_db(elevations - 90.0, elevations - aims)
         loss = np.array(_combined_db(self.horizontal.loss_db(0.0), facing))
         steps = np.floor(np.round(aims / _STEP_DEG, 3))
         for step in np.unique(steps):
@@ -98,8 +98,11 @@ class TwoCuts(Pattern):
             np.minimum(loss, np.interp(elevations, _ELEVATIONS_DEG, table), out=loss, where=steps == step)
         return self.gain_dbi - loss
 
-    def gain_bound(self, aim_deg: Floats, turn_deg: Floats) -> Floats:
-        """Tilting turns steep paths to any azimuth of the antenna's own, so only the peak bounds that."""
+    def gain_bound(self, aim_deg: Floats, turn_deg: Floats) -> FloatOrArray:
+        """Return a bound on the gain.
+
+        Tilting turns steep paths to any azimuth of the antenna's own, so only the peak bounds that.
+        """
         upright = self.horizontal.loss_db((turn_deg + 180) % 360 - 180)
         return self.gain_dbi - np.where(aim_deg == 0, upright, 0.0)
 
@@ -111,7 +114,7 @@ def _combined_db(horizontal_db: Floats, vertical_db: Floats) -> Floats:
 
 @lru_cache(maxsize=256)
 def _least_losses_db(horizontal: Cut, vertical: Cut, aim_deg: float) -> np.ndarray:
-    """For each of `_ELEVATIONS_DEG`, the least loss over all pointings at `aim_deg` or above.
+    """Return, for each of `_ELEVATIONS_DEG`, the least loss over all pointings at `aim_deg` or above.
 
     As the antenna tilts from there to the zenith, each of its own directions sweeps a range of elevations,
     and offers its loss to all of them.
@@ -134,14 +137,14 @@ def _least_losses_db(horizontal: Cut, vertical: Cut, aim_deg: float) -> np.ndarr
 
 
 def _least_covering(first: np.ndarray, last: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """At each of `_ELEVATIONS_DEG`, the least value of the ranges that cover it."""
+    """Return, at each of `_ELEVATIONS_DEG`, the least value of the ranges that cover it."""
     count = len(_ELEVATIONS_DEG)
     level = np.log2(last - first + 1).astype(int)
-    blocks = np.full((count.bit_length(), count), np.inf)  # [k, i] covers 2^k places from the i-th on
+    spans = np.full((count.bit_length(), count), np.inf)  # [k, i] covers 2^k places from the i-th on
     for start in (first, last + 1 - 2**level):
-        np.minimum.at(blocks, (level, start), values)
-    for k in range(len(blocks) - 1, 0, -1):
+        np.minimum.at(spans, (level, start), values)
+    for k in range(len(spans) - 1, 0, -1):
         half = 2 ** (k - 1)
-        blocks[k - 1] = np.minimum(blocks[k - 1], blocks[k])
-        blocks[k - 1, half:] = np.minimum(blocks[k - 1, half:], blocks[k, :-half])
-    return blocks[0]
+        spans[k - 1] = np.minimum(spans[k - 1], spans[k])
+        spans[k - 1, half:] = np.minimum(spans[k - 1, half:], spans[k, :-half])
+    return spans[0]

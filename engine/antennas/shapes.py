@@ -12,7 +12,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.arrays import FloatOrArray, Floats
 from coordzones.engine.itu import dish, f1336, m2031
 
 _ROUNDING_DEG = 1e-4
@@ -32,34 +32,34 @@ class Pattern:
 
     is_directional: ClassVar[bool] = False
 
-    def gain_aimed(self, aim_deg: Floats, turn_deg: Floats, elevation_deg: Floats) -> Floats:
+    def gain_aimed(self, aim_deg: Floats, turn_deg: Floats, elevation_deg: Floats) -> FloatOrArray:
         return self.gain_unaimed(aim_deg, elevation_deg)
 
-    def gain_unaimed(self, aim_deg: Floats, elevation_deg: Floats) -> Floats:
-        """The greatest gain of an antenna that may point anywhere at `aim_deg` or above."""
+    def gain_unaimed(self, aim_deg: Floats, elevation_deg: Floats) -> FloatOrArray:
+        """Return the greatest gain of an antenna that may point anywhere at `aim_deg` or above."""
         return self.gain_dbi
 
-    def gain_bound(self, aim_deg: Floats, turn_deg: Floats) -> Floats:
-        """No less than `gain_aimed` at any path elevation."""
+    def gain_bound(self, aim_deg: Floats, turn_deg: Floats) -> FloatOrArray:
+        """Return a gain in dBi that is no less than `gain_aimed` at any path elevation."""
         return self.gain_dbi
 
 
 @dataclass(frozen=True)
 class Omnidirectional(Pattern):
-    """F.1336. The antenna's elevation is its electrical tilt."""
+    """Follows F.1336. The antenna's elevation is its electrical tilt."""
 
     side_lobe_factor: float
 
-    def gain_unaimed(self, aim_deg: Floats, elevation_deg: Floats) -> Floats:
+    def gain_unaimed(self, aim_deg: Floats, elevation_deg: Floats) -> FloatOrArray:
         from_beam = f1336.from_tilted_beam_deg(elevation_deg, -aim_deg)
         return f1336.gain_dbi(self.gain_dbi, self.side_lobe_factor, from_beam)
 
 
 @dataclass(frozen=True)
 class Galileo(Pattern):
-    """M.2031. It faces the zenith, whatever elevation it is given."""
+    """Follows M.2031. It faces the zenith, whatever elevation it is given."""
 
-    def gain_unaimed(self, aim_deg: Floats, elevation_deg: Floats) -> Floats:
+    def gain_unaimed(self, aim_deg: Floats, elevation_deg: Floats) -> FloatOrArray:
         return m2031.galileo_gain_dbi(elevation_deg) + (self.gain_dbi - m2031.GALILEO_PEAK_DBI)
 
 
@@ -69,15 +69,15 @@ class Beam(Pattern):
 
     is_directional: ClassVar[bool] = True
 
-    def greatest_between(self, low_deg: Floats, high_deg: Floats) -> Floats:
-        """The greatest gain over a range of off-axis angles."""
+    def greatest_between(self, low_deg: FloatOrArray, high_deg: FloatOrArray) -> Floats:
+        """Return the greatest gain over a range of off-axis angles."""
         raise NotImplementedError
 
-    def gain_unaimed(self, aim_deg: Floats, elevation_deg: Floats) -> Floats:
+    def gain_unaimed(self, aim_deg: Floats, elevation_deg: Floats) -> FloatOrArray:
         nearest = np.maximum(aim_deg - elevation_deg, 0.0)
-        return self.greatest_between(nearest, 180 - np.maximum(aim_deg + elevation_deg, 0.0))
+        return self.greatest_between(nearest, 180.0 - np.maximum(aim_deg + elevation_deg, 0.0))
 
-    def gain_bound(self, aim_deg: Floats, turn_deg: Floats) -> Floats:
+    def gain_bound(self, aim_deg: Floats, turn_deg: Floats) -> FloatOrArray:
         aim, turn = np.radians(aim_deg), np.radians(turn_deg)
         ahead, aside = np.cos(aim) * np.cos(turn), np.cos(aim) * np.sin(turn)
         across = np.hypot(aside, np.minimum(ahead, 0.0))
@@ -91,10 +91,10 @@ class Dish(Beam):
 
     envelope: dish.Envelope
 
-    def gain_aimed(self, aim_deg: Floats, turn_deg: Floats, elevation_deg: Floats) -> Floats:
+    def gain_aimed(self, aim_deg: Floats, turn_deg: Floats, elevation_deg: Floats) -> FloatOrArray:
         return dish.gain_dbi(self.envelope, off_axis_deg(aim_deg, turn_deg, elevation_deg))
 
-    def greatest_between(self, low_deg: Floats, high_deg: Floats) -> Floats:
+    def greatest_between(self, low_deg: FloatOrArray, high_deg: FloatOrArray) -> Floats:
         gain = dish.gain_dbi(self.envelope, low_deg)
         for angle, level in self._steps_up:
             gain = np.where((low_deg <= angle) & (angle <= high_deg), np.maximum(gain, level), gain)
@@ -102,14 +102,17 @@ class Dish(Beam):
 
     @cached_property
     def _steps_up(self) -> list[tuple[float, float]]:
-        """Each row of the table falls with the angle, so the gain can rise only where a row starts."""
+        """Return the angles at which the gain rises, and the gain there.
+
+        Each row of the table falls with the angle, so the gain can rise only where a row starts.
+        """
         starts = np.array([self.envelope.main_lobe_end_deg, *(lobe.end_deg for lobe in self.envelope.lobes)])
         before, after = dish.gain_dbi(self.envelope, starts - 1e-9), dish.gain_dbi(self.envelope, starts)
         return list(zip(starts[after > before].tolist(), after[after > before].tolist()))
 
 
 def off_axis_deg(aim_deg: Floats, turn_deg: Floats, elevation_deg: Floats) -> Floats:
-    """The angle between boresight and path. The haversine keeps small angles exact in float32."""
+    """Return the angle between boresight and path. The haversine keeps small angles exact in float32."""
     up, round_ = np.sin(np.radians(elevation_deg - aim_deg) / 2), np.sin(np.radians(turn_deg) / 2)
     haversine = up * up + np.cos(np.radians(aim_deg)) * np.cos(np.radians(elevation_deg)) * round_ * round_
     return 2 * np.degrees(np.arcsin(np.sqrt(np.clip(haversine, 0.0, 1.0))))

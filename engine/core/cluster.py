@@ -16,7 +16,7 @@ _NO_WORKER_SECONDS = 60
 
 
 class Cluster(Executor):
-    """Dask runs again whatever a lost worker held, so a result does not depend on which workers survive."""
+    """Runs tasks on a Dask cluster, which runs again whatever a lost worker held."""
 
     def __init__(self, address: str, log: RunLog) -> None:
         super().__init__(log)

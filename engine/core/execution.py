@@ -21,7 +21,10 @@ _thread = threading.local()
 
 
 def checkpoint() -> None:
-    """For long loops that have no log: raise `Cancelled` if the study that this thread serves has stopped."""
+    """Raise `Cancelled` if the study that this thread serves has stopped.
+
+    Long loops with no log call this.
+    """
     if log := getattr(_thread, "log", None):
         log.check()
 
@@ -37,7 +40,7 @@ def checkpoints_of(log: RunLog) -> Iterator[None]:
 
 
 class Executor:
-    """A context manager. It keeps only a few tasks ahead of the caller, so memory stays bounded."""
+    """Runs tasks, only a few ahead of the caller so that memory stays bounded. Use it in a `with` block."""
 
     def __init__(self, log: RunLog) -> None:
         self._log = log
@@ -51,7 +54,7 @@ class Executor:
     def map(
         self, function: Callable[[Any, Item], Result], shared: Any, items: Iterable[Item]
     ) -> Iterator[Result]:
-        """`function(shared, item)` for each item. All three must pickle; `shared` travels only once."""
+        """Yield `function(shared, item)` for each item. All three must pickle; `shared` travels only once."""
         pending: deque[Any] = deque()
         try:
             for item in items:
@@ -85,7 +88,7 @@ class Executor:
 
 
 class Threads(Executor):
-    """Threads, never processes: inside QGIS `sys.executable` may be QGIS itself."""
+    """Runs tasks on threads, never processes: inside QGIS `sys.executable` may be QGIS itself."""
 
     def __init__(self, count: int | None, log: RunLog) -> None:
         super().__init__(log)
@@ -117,7 +120,7 @@ class Threads(Executor):
 
 
 class BackgroundThread:
-    """A context manager: one more thread, for the reading and writing that would leave the workers idle."""
+    """Does the reading and writing that would leave the workers idle. Use it in a `with` block."""
 
     def __init__(self, threads: int | None, log: RunLog) -> None:
         self._pool = None
@@ -132,16 +135,8 @@ class BackgroundThread:
             self._pool.shutdown(cancel_futures=True)
 
     def start(self, function: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:
-        """Calls run in order. What this returns waits for the result."""
+        """Start a call after those before it, and return a function that waits for its result."""
         if self._pool:
             return self._pool.submit(function, *arguments).result
         result = function(*arguments)
         return lambda: result
-
-
-def executor_for(scheduler: str | None, threads: int | None, log: RunLog) -> Executor:
-    if not scheduler:
-        return Threads(threads, log)
-    from coordzones.engine.core.cluster import Cluster
-
-    return Cluster(scheduler, log)

@@ -4,22 +4,29 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import ProjError
 
-from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.arrays import FloatOrArray, Floats
 from coordzones.engine.core.data import WGS84
 from coordzones.engine.core.errors import InputError
 
 GEOD = Geod(ellps="WGS84")
 
 
+class Geodesic(NamedTuple):
+    azimuth_deg: Floats
+    """At the start, towards the end."""
+    back_azimuth_deg: Floats
+    km: Floats
+
+
 @lru_cache(maxsize=64)
 def horizontal_crs(crs: str) -> str:
-    """The WKT of a CRS without its vertical part."""
+    """Return the WKT of a CRS without its vertical part."""
     try:
         parsed = CRS.from_user_input(crs)
     except ProjError:
@@ -33,13 +40,13 @@ def horizontal_crs(crs: str) -> str:
 
 @lru_cache(maxsize=64)
 def full_turn(crs: str) -> float | None:
-    """360° in the units of a geographic CRS; None for a projected one."""
+    """Return 360° in the units of a geographic CRS; None for a projected one."""
     parsed = CRS.from_user_input(crs)
     return round(2 * np.pi / parsed.axis_info[0].unit_conversion_factor, 6) if parsed.is_geographic else None
 
 
 def metres_per_unit(crs: str) -> float:
-    """Of a projected CRS, nominally."""
+    """Return the nominal length in metres of a projected CRS's unit."""
     return CRS.from_user_input(crs).axis_info[0].unit_conversion_factor
 
 
@@ -47,55 +54,60 @@ def crs_name(crs: str) -> str:
     return CRS.from_user_input(crs).name
 
 
-def from_lonlat(crs: str, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Floats]:
-    """A place that the CRS cannot show is infinite."""
+def from_lonlat(crs: str, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> tuple[Floats, Floats]:
+    """Return x and y in a CRS. A place that the CRS cannot show is infinite."""
     return _call(_transformer(WGS84, crs).transform, lon_deg, lat_deg)
 
 
-def to_lonlat(crs: str, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+def to_lonlat(crs: str, x: FloatOrArray, y: FloatOrArray) -> tuple[Floats, Floats]:
+    """Return the longitude and latitude in degrees of places in a CRS."""
     return _call(_transformer(crs, WGS84).transform, x, y)
 
 
-def between(lon1: Floats, lat1: Floats, lon2: Floats, lat2: Floats) -> tuple[Floats, Floats, Floats]:
-    """The azimuth at each end towards the other, and the distance in km."""
+def between(lon1: FloatOrArray, lat1: FloatOrArray, lon2: FloatOrArray, lat2: FloatOrArray) -> Geodesic:
+    """Return the azimuth at each end towards the other, and the distance in km."""
     there, back, metres = _call(GEOD.inv, lon1, lat1, lon2, lat2)
-    return there % 360, back % 360, metres / 1000
+    return Geodesic(there % 360, back % 360, metres / 1000)
 
 
-def along(lon_deg: Floats, lat_deg: Floats, azimuth_deg: Floats, km: Floats) -> tuple[Floats, Floats]:
+def along(
+    lon_deg: FloatOrArray, lat_deg: FloatOrArray, azimuth_deg: FloatOrArray, km: FloatOrArray
+) -> tuple[Floats, Floats]:
+    """Return the longitude and latitude in degrees at a distance along a geodesic."""
     return _call(GEOD.fwd, lon_deg, lat_deg, azimuth_deg, np.multiply(km, 1000.0))[:2]
 
 
-def midway(lon1: Floats, lat1: Floats, lon2: Floats, lat2: Floats) -> tuple[Floats, Floats]:
-    """The middle of the great circle, with its longitude within 180° of the first."""
+def midway(
+    lon1: FloatOrArray, lat1: FloatOrArray, lon2: FloatOrArray, lat2: FloatOrArray
+) -> tuple[Floats, Floats]:
+    """Return the middle of the great circle, with its longitude within 180° of the first."""
     east, start, end = np.radians(lon2 - lon1), np.radians(lat1), np.radians(lat2)
     x, y = np.cos(start) + np.cos(end) * np.cos(east), np.cos(end) * np.sin(east)
-    return lon1 + np.degrees(np.arctan2(y, x)), np.degrees(
-        np.arctan2(np.sin(start) + np.sin(end), np.hypot(x, y))
-    )
+    lat = np.arctan2(np.sin(start) + np.sin(end), np.hypot(x, y))
+    return lon1 + np.degrees(np.arctan2(y, x)), np.degrees(lat)
 
 
 def centre_of(lon_deg: Floats, lat_deg: Floats) -> tuple[float, float]:
-    """The middle of the places' bounding box, also astride 180°."""
+    """Return the middle of the places' bounding box, also astride 180°."""
     turn = np.radians(lon_deg)
     lon = nearest_turn(lon_deg, np.degrees(np.arctan2(np.sin(turn).sum(), np.cos(turn).sum())))
     return float(nearest_turn((lon.min() + lon.max()) / 2, 0)), float((np.min(lat_deg) + np.max(lat_deg)) / 2)
 
 
-def tightness(lat_deg: Floats) -> float:
-    """How much more sharply geodesics bend in longitude and latitude there than at 45°; at least 1."""
+def tightness(lat_deg: FloatOrArray) -> float:
+    """Return how much more sharply geodesics bend in longitude and latitude there than at 45°; at least 1."""
     return max(1.0, math.tan(math.radians(min(float(np.abs(lat_deg).max()), 89.0))))
 
 
-def nearest_turn(angle: Floats, near: Floats, turn: float = 360.0) -> Floats:
-    """The same direction, within half a turn of `near`."""
+def nearest_turn(angle: FloatOrArray, near: FloatOrArray, turn: float = 360.0) -> Floats:
+    """Return the same direction, within half a turn of `near`."""
     return angle - turn * np.round((np.nan_to_num(angle, posinf=0, neginf=0) - near) / turn)
 
 
 def outline(
     x_min: float, y_min: float, x_max: float, y_max: float, per_side: int = 33
 ) -> tuple[Floats, Floats]:
-    """Points round a rectangle."""
+    """Return points round a rectangle."""
     x, y = np.linspace(x_min, x_max, per_side), np.linspace(y_min, y_max, per_side)
     return np.concatenate([x, 0 * y + x_max, x, 0 * y + x_min]), np.concatenate(
         [0 * x + y_min, y, 0 * x + y_max, y]
@@ -107,8 +119,8 @@ def _transformer(source: str, target: str) -> Transformer:
     return Transformer.from_crs(horizontal_crs(source), horizontal_crs(target), always_xy=True)
 
 
-def _call(function: Any, *arguments: Floats) -> Any:
-    """pyproj neither broadcasts nor keeps the shape of an array with one element."""
+def _call(function: Any, *arguments: FloatOrArray) -> Any:
+    """Call pyproj, which itself neither broadcasts nor keeps the shape of an array with one element."""
     arrays = np.broadcast_arrays(*arguments)
     if arrays[0].size == 1:
         results = function(*(float(array.ravel()[0]) for array in arrays))

@@ -39,34 +39,35 @@ class RunLog:
         return sorted(self._recommendations)
 
     def muted(self) -> RunLog:
-        """A log that tells nobody, but can still be cancelled."""
+        """Return a log that tells nobody, but can still be cancelled."""
         return RunLog(is_cancelled=self._is_cancelled)
 
     def info(self, text: str) -> None:
-        """A passing message, which the report does not keep."""
+        """Pass on a message that the report does not keep."""
         if self._on_info:
             self._on_info(text)
 
     def assume(self, text: str) -> None:
-        """A default that was taken, or a condition on which the result rests."""
+        """Record a default that was taken, or a condition on which the result rests."""
         if text not in self._assumptions:
             self._assumptions[text] = None
             self.info(text)
 
     def warn(self, text: str) -> None:
-        """A reason to doubt the result."""
+        """Record a reason to doubt the result."""
         if text not in self._warnings:
             self._warnings[text] = None
             if self._on_warning:
                 self._on_warning(text)
 
     def caution(self, text: str) -> None:
-        """A warning that the result may miss harm. Reports put it beside the verdict."""
-        self.cautions += [text] * (text not in self.cautions)
+        """Warn that the result may miss interference. The verdict then says so, and cannot be a pass."""
+        if text not in self.cautions:
+            self.cautions.append(text)
         self.warn(text)
 
     def cite(self, recommendation: str) -> None:
-        """A Recommendation that the result uses, with its version: "ITU-R P.452-18"."""
+        """Record a Recommendation that the result uses, with its version: "ITU-R P.452-18"."""
         self._recommendations.add(recommendation)
 
     def progress(self, fraction: float) -> None:
@@ -85,3 +86,8 @@ def some_of(names: list[str], most: int = 5) -> str:
     """Name the first few of a list, and count the rest."""
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    """Return such words as "1 row" or "2,000 rows"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

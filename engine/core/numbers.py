@@ -24,8 +24,12 @@ _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ ',.])\d{3}(?:\2\d{3})*)(?:(?!\2)([.
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
+class NotANumberError(ValueError):
+    """The value is no number at all, as opposed to an ambiguous or an infinite one."""
+
+
 def parse_number(value: Any, decimal_mark: str | None = None) -> float | None:
-    """A finite number, or None for an empty value. The text of a `ValueError` is a whole sentence.
+    """Return a finite number, or None for an empty value. The text of a `ValueError` is a whole sentence.
 
     `decimal_mark` is the mark, "." or ",", that the column or file is known to use. It decides whether
     1,234 and 1.234 are near one or over a thousand. Without it the first is refused.
@@ -40,14 +44,14 @@ def parse_number(value: Any, decimal_mark: str | None = None) -> float | None:
             return None
         number = _from_text(text, decimal_mark)
     elif isinstance(value, bool) or not hasattr(value, "__float__"):
-        raise ValueError(f"{quoted(value)} is not a number.")
+        raise NotANumberError(f"{quoted(value)} is not a number.")
     else:
         try:
             number = float(value)
         except OverflowError:
             raise ValueError("The number is too large.") from None
         except TypeError:
-            raise ValueError(f"{quoted(value)} is not a number.") from None
+            raise NotANumberError(f"{quoted(value)} is not a number.") from None
         if math.isnan(number):
             return None
     if math.isinf(number):
@@ -56,7 +60,7 @@ def parse_number(value: Any, decimal_mark: str | None = None) -> float | None:
 
 
 def decimal_marks(values: Iterable[Any]) -> set[str]:
-    """The decimal marks that these values prove: "12,5" proves a comma, and "1,234" nothing."""
+    """Return the decimal marks that these values prove: "12,5" proves a comma, and "1,234" nothing."""
     marks = set()
     for value in {value for value in values if isinstance(value, str) and ("," in value or "." in value)}:
         text = plain_characters(value)
@@ -72,18 +76,18 @@ def decimal_marks(values: Iterable[Any]) -> set[str]:
 
 
 def has_thousands_mark(text: str, decimal_mark: str | None) -> bool:
-    """Whether it is only `decimal_mark` that makes this number a thousand or more."""
+    """Return whether it is only `decimal_mark` that makes this number a thousand or more."""
     either_way = _EITHER_WAY.fullmatch(plain_characters(text))
     return either_way is not None and decimal_mark not in (None, either_way[1])
 
 
 def plain_characters(text: str) -> str:
-    """The text trimmed, with typographic minus signs and spaces made plain and invisible marks removed."""
+    """Return the text trimmed, with typographic signs and spaces made plain and invisible marks removed."""
     return (text if text.isascii() else text.translate(_PLAIN_CHARACTERS)).strip()
 
 
 def quoted(value: Any) -> str:
-    """A user's value for a message: in quotes, on one line, and short."""
+    """Return a user's value for a message: in quotes, on one line, and short."""
     text = " ".join(str(value)[:200].split())
     return f'"{text[:60]}…"' if len(text) > 60 else f'"{text}"'
 
@@ -102,4 +106,4 @@ def _from_text(text: str, decimal_mark: str | None) -> float:
             return float(text.replace(",", "."))
         if grouped := _GROUPED.fullmatch(text):
             return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}")
-    raise ValueError(f"{quoted(text)} is not a number.")
+    raise NotANumberError(f"{quoted(text)} is not a number.")

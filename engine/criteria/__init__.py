@@ -1,1 +1,1 @@
-"""Protection criteria, and the link budget that is held against them."""
+"""Protection criteria: the catalogue, custom levels, and sharing them out."""

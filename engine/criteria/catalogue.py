@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from coordzones.engine.criteria.criterion import Criterion, Point, Victim
+from coordzones.engine.criteria.criterion import Criterion, Point, TypicalReceiver
 from coordzones.engine.itu.dish import LIGHT_M_MHZ
 from coordzones.engine.itu.m2031 import FEEDER_TRIGGER_DB
 
 
 def _points(*pairs: tuple[float, float]) -> tuple[Point, ...]:
-    """From (percentage, level) pairs."""
+    """Return points from pairs of a percentage and a level."""
     return tuple(Point(float(percent), float(level)) for percent, level in pairs)
 
 
@@ -31,7 +31,9 @@ def _sa1160() -> Iterator[Criterion]:
             bw_mhz,
             points,
             protects_satellite=satellite,
-            typical=Victim(gain_dbi, "isotropic") if satellite else Victim(gain_dbi, "s465", None, 3.0),
+            typical=TypicalReceiver(gain_dbi, "isotropic")
+            if satellite
+            else TypicalReceiver(gain_dbi, "s465", None, 3.0),
             conditions=(
                 aggregate,
                 "SA.1160's short-term level at 2025–2110 MHz is the normative one. The Annex's own formula "
@@ -77,7 +79,9 @@ def _m2031_receivers() -> Iterator[Criterion]:
             1.0,
             _points((20, level_dbw)),
             reports_cn0=True,
-            typical=Victim(3.0, "isotropic", 500.0) if gps else Victim(4.0, "isotropic", 530.0),
+            typical=TypicalReceiver(3.0, "isotropic", 500.0)
+            if gps
+            else TypicalReceiver(4.0, "isotropic", 530.0),
             conditions=shared if gps else (*shared, galileo),
             percent_assumed=True,
             passband_mhz=20.0,
@@ -98,12 +102,12 @@ def _m2031_feeders() -> Iterator[Criterion]:
     qzss = "M.2031's QZSS feeder links carry telemetry. Their ranging is not covered."
     gps_dbw = 34.6 - 20 * math.log10(4 * math.pi * 25_252e3 * 5013.63 / LIGHT_M_MHZ) + 46.63
     for name, title, bw_mhz, victim, wanted_dbw, condition in (
-        ("gps-feeder", "GPS feeder link", 6.6, Victim(46.63, "s465", 140.0, 5.0), gps_dbw, gps),
+        ("gps-feeder", "GPS feeder link", 6.6, TypicalReceiver(46.63, "s465", 140.0, 5.0), gps_dbw, gps),
         (
             "qzss-feeder-first",
             "QZSS feeder link, first satellite",
             0.4,
-            Victim(49.0, "s465-5", 150.0),
+            TypicalReceiver(49.0, "s465-5", 150.0),
             None,
             qzss,
         ),
@@ -111,7 +115,7 @@ def _m2031_feeders() -> Iterator[Criterion]:
             "qzss-feeder-later",
             "QZSS feeder link, later satellites",
             10.0,
-            Victim(51.0, "s465-5", 150.0),
+            TypicalReceiver(51.0, "s465-5", 150.0),
             None,
             qzss,
         ),
@@ -212,7 +216,7 @@ def _low_orbit() -> Iterator[Criterion]:
             (low, high),
             10.0,
             points,
-            typical=Victim(least_elevation_deg=5.0 if name == "SA.1026" else None),
+            typical=TypicalReceiver(least_elevation_deg=5.0 if name == "SA.1026" else None),
             conditions=(*conditions, _second_hand(name)),
             needs_gain=True,
         )
@@ -274,7 +278,7 @@ def _ra769() -> Iterator[Criterion]:
                 (low, high),
                 float(bw_mhz),
                 _points((2, level_dbw)),
-                typical=Victim(0.0, "isotropic"),
+                typical=TypicalReceiver(0.0, "isotropic"),
                 conditions=(*shared, band) if kind == "line" else shared,
                 percent_assumed=True,
             )

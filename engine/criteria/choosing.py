@@ -1,36 +1,47 @@
-"""From an id and the criterion parameters to the criterion that a study applies."""
+"""From an id and the settings to the criterion that a study applies."""
 
 from __future__ import annotations
 
 import difflib
 import math
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria import sharing
 from coordzones.engine.criteria.catalogue import CATALOGUE, CUSTOM
 from coordzones.engine.criteria.criterion import Criterion, Point
-from coordzones.engine.criteria.custom import custom_criterion
+from coordzones.engine.criteria.custom import CustomLevels, custom_criterion
 from coordzones.engine.criteria.sharing import Sharing
 from coordzones.engine.itu import sa1160
 
 _LEAST_MODELLED_PERCENT = 0.001
 
 
-class CriterionChooser:
-    """`satellite` says that the study's victim is a satellite."""
+@dataclass(frozen=True)
+class CriterionSettings:
+    id: str | None = None
+    """The criterion of every receiver that names none."""
+    custom: CustomLevels = field(default_factory=CustomLevels)
+    check_percents: tuple[float, ...] = ()
+    """More percentages of time to check, between the criterion's own."""
+    percent: float | None = None
+    """The percentage of time for criteria that name none."""
+    sharing: Sharing = field(default_factory=Sharing)
 
-    def __init__(self, values: dict[str, Any], log: RunLog, *, satellite: bool = False) -> None:
-        self._values = values
+
+class CriterionChooser:
+    """Builds each criterion of a study once. `satellite` says that the study's victim is a satellite."""
+
+    def __init__(self, settings: CriterionSettings, log: RunLog, *, satellite: bool = False) -> None:
+        self._settings = settings
         self._log = log
         self._satellite = satellite
         self._chosen: dict[str, Criterion] = {}
 
     def choose(self, criterion_id: str | None = None) -> Criterion:
-        """A receiver's own criterion; or, with None, the algorithm's."""
-        name = (criterion_id or "").strip().lower() or named_criterion(self._values, self._log)
+        """Return a receiver's own criterion; or, with None, that of the settings."""
+        name = (criterion_id or "").strip().lower() or named_criterion(self._settings, self._log)
         if name is None:
             raise InputError(
                 "There is no criterion. Choose CRITERION, or give each receiver a field called criterion."
@@ -40,16 +51,16 @@ class CriterionChooser:
         return self._chosen[name]
 
     def _build(self, name: str) -> Criterion:
-        criterion = whole_criterion(name, self._values, self._log)
+        criterion = whole_criterion(name, self._settings, self._log)
         self._check_victim_kind(criterion)
-        share = terrestrial_share(self._values, self._log)
+        share = terrestrial_share(self._settings, self._log)
         points = share.points(criterion)
         for point in points:
             if point.level_db == -math.inf:
                 raise InputError(no_allowance(criterion, point))
         if not share.is_whole:
             self._comment_on_sharing(criterion, points)
-        points = with_checks(criterion, points, self._values, self._log)
+        points = with_checks(criterion, points, self._settings, self._log)
         if points[-1].percent < _LEAST_MODELLED_PERCENT and not self._satellite:
             self._log.warn(
                 f"{criterion.id} has a point at {points[-1].percent:.3g} % of time, below the 0.001 % at "
@@ -81,28 +92,30 @@ class CriterionChooser:
             )
 
 
-def named_criterion(values: dict[str, Any], log: RunLog) -> str | None:
-    """The id that the parameters ask for. Custom levels alone are enough to mean custom."""
-    name = values.get("CRITERION")
-    if not values.get("CUSTOM_POINTS"):
+def named_criterion(settings: CriterionSettings, log: RunLog) -> str | None:
+    """Return the id that the settings ask for. Custom levels alone are enough to mean custom."""
+    name = settings.id
+    if not settings.custom.points:
         return name
     if name not in (None, CUSTOM):
         log.warn(f"CRITERION is {name}, so CUSTOM_POINTS does not replace it. To use those, choose custom.")
     return name or CUSTOM
 
 
-def whole_criterion(name: str, values: dict[str, Any], log: RunLog) -> Criterion:
-    """Before sharing, but with CRITERION_PERCENT applied. Its source and conditions go to the log."""
+def whole_criterion(name: str, settings: CriterionSettings, log: RunLog) -> Criterion:
+    """Return a criterion before it is shared out, and log its source and conditions."""
     if name != CUSTOM and name not in CATALOGUE:
         near = difflib.get_close_matches(name[:60], CATALOGUE, n=3)
         guess = f" Is it {' or '.join(near)}?" if near else ""
         raise InputError(f"There is no criterion {name!r}.{guess} The algorithm criteria lists every id.")
-    criterion = custom_criterion(values, log) if name == CUSTOM else CATALOGUE[name]
+    criterion = (
+        custom_criterion(settings.custom, settings.percent, log) if name == CUSTOM else CATALOGUE[name]
+    )
     if criterion.source:
         log.cite(criterion.source)
     for condition in criterion.conditions:
         log.assume(condition)
-    percent = values.get("CRITERION_PERCENT")
+    percent = settings.percent
     if criterion.percent_assumed:
         point = Point(percent or criterion.points[0].percent, criterion.points[0].level_db)
         whose = (
@@ -117,8 +130,8 @@ def whole_criterion(name: str, values: dict[str, Any], log: RunLog) -> Criterion
     return criterion
 
 
-def terrestrial_share(values: dict[str, Any], log: RunLog) -> Sharing:
-    share = Sharing.terrestrial(values)
+def terrestrial_share(settings: CriterionSettings, log: RunLog) -> Sharing:
+    share = settings.sharing
     if not share.is_whole:
         log.cite(sharing.SOURCE)
         log.assume(share.in_words())
@@ -139,12 +152,12 @@ def no_allowance(criterion: Criterion, point: Point) -> str:
 
 
 def with_checks(
-    criterion: Criterion, points: list[Point], values: dict[str, Any], log: RunLog
+    criterion: Criterion, points: list[Point], settings: CriterionSettings, log: RunLog
 ) -> list[Point]:
-    """The points, and one more for each of CHECK_PERCENTS that lies between them."""
+    """Return the points, and one more for each percentage to check that lies between them."""
     percents, levels = [p.percent for p in points], [p.level_db for p in points]
     added = []
-    for percent in sorted(set(values.get("CHECK_PERCENTS") or ()) - set(percents)):
+    for percent in sorted(set(settings.check_percents) - set(percents)):
         if percents[-1] < percent < percents[0]:
             added.append(Point(percent, sa1160.interpolated_level_db(percent, percents, levels)))
             log.assume(
@@ -156,34 +169,3 @@ def with_checks(
                 f"and its points are at {', '.join(f'{p:.4g}' for p in percents)} %."
             )
     return sorted([*points, *added], reverse=True)
-
-
-def check_victim(
-    criterion: Criterion,
-    label: str,
-    freq_mhz: float | None,
-    elevation_deg: float | None,
-    log: RunLog,
-    *,
-    has_antenna: bool = True,
-) -> None:
-    """Warn where a receiver is not of the kind for which its criterion was written.
-
-    `has_antenna` says whether the user gave it a gain, a diameter or a pattern.
-    """
-    band, least = criterion.band_mhz, criterion.typical.least_elevation_deg
-    if freq_mhz is not None and band is not None and not band[0] <= freq_mhz <= band[1]:
-        log.warn(
-            f"{label}: {freq_mhz:.10g} MHz is outside the band of {criterion.id}, {band[0]:.10g} to "
-            f"{band[1]:.10g} MHz. The criterion is applied all the same."
-        )
-    if elevation_deg is not None and least is not None and elevation_deg < least - 1e-6:
-        log.warn(
-            f"{label}: the elevation of {elevation_deg:.2f}° is below the {least:g}° from which "
-            f"{criterion.id} holds. The criterion is applied all the same."
-        )
-    if criterion.needs_gain and not has_antenna:
-        log.warn(
-            f"{label}: receivers under {criterion.id} are directional, but there is no typical antenna, so "
-            "0 dBi is taken. That understates interference in the main beam. Give the gain."
-        )

@@ -16,7 +16,7 @@ class Point(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Victim:
+class TypicalReceiver:
     """The typical receiver of a Recommendation, which fills what the user leaves empty."""
 
     gain_dbi: float | None = None
@@ -44,13 +44,15 @@ class Criterion:
     protects_satellite: bool = False
     airborne: bool = False
     reports_cn0: bool = False
-    typical: Victim = Victim()
+    typical: TypicalReceiver = TypicalReceiver()
     conditions: tuple[str, ...] = ()
     """What a report that uses it must say."""
     percent_assumed: bool = False
     """Whether its one percentage is our default, which CRITERION_PERCENT replaces."""
     needs_gain: bool = False
     """Whether its receivers are directional although it has no typical antenna."""
+    needs_bandwidth: bool = False
+    """Whether a receiver must give its own bandwidth."""
     passband_mhz: float | None = None
     """The width of the filter within which M.2031's narrowband rule applies."""
     wanted_dbw: float | None = None
@@ -63,7 +65,7 @@ class Criterion:
         return [point.percent for point in self.points]
 
     def levels_dbw(self, noise_temp_k: float | None) -> list[float]:
-        """Each point's level in the reference bandwidth. The typical noise fills in for None."""
+        """Return each point's level in the reference bandwidth. The typical noise fills in for None."""
         if not self.relative_to_noise:
             return [point.level_db for point in self.points]
         temperature_k = noise_temp_k or self.typical.noise_temp_k
@@ -73,3 +75,22 @@ class Criterion:
                 "noise_temp_k or noise_figure_db in a layer, or PROBE_NOISE_TEMP for a map."
             )
         return [point.level_db + noise_dbw(temperature_k, self.ref_bw_mhz) for point in self.points]
+
+    def doubts_about_frequency(self, freq_mhz: float) -> list[str]:
+        """Return a warning if a receiver is tuned outside the band for which the criterion was written."""
+        if self.band_mhz is None or self.band_mhz[0] <= freq_mhz <= self.band_mhz[1]:
+            return []
+        return [
+            f"{freq_mhz:.10g} MHz is outside the band of {self.id}, {self.band_mhz[0]:.10g} to "
+            f"{self.band_mhz[1]:.10g} MHz. The criterion is applied all the same."
+        ]
+
+    def doubts_about_elevation(self, elevation_deg: float) -> list[str]:
+        """Return a warning if a receiver's antenna points lower than the criterion allows for."""
+        least_deg = self.typical.least_elevation_deg
+        if least_deg is None or elevation_deg >= least_deg - 1e-6:
+            return []
+        return [
+            f"the elevation of {elevation_deg:.2f}° is below the {least_deg:g}° from which {self.id} holds. "
+            "The criterion is applied all the same."
+        ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import dataclass
 
 from coordzones.engine.core import limits
 from coordzones.engine.core.errors import InputError
@@ -15,15 +15,22 @@ from coordzones.engine.criteria.criterion import Criterion, Point
 _FORM = "Give level@percentage, with semicolons between points, such as -158@20; -152.8@0.025."
 
 
-def custom_criterion(values: dict[str, Any], log: RunLog) -> Criterion:
-    """From CUSTOM_POINTS, CUSTOM_UNIT and CUSTOM_BANDWIDTH."""
-    items = [item.strip() for item in (values.get("CUSTOM_POINTS") or "").split(";") if item.strip()]
+@dataclass(frozen=True)
+class CustomLevels:
+    points: str = ""
+    """As the user typed them: "-158@20; -152.8@0.025"."""
+    relative_to_noise: bool = False
+    ref_bw_mhz: float = 1.0
+
+
+def custom_criterion(levels: CustomLevels, default_percent: float | None, log: RunLog) -> Criterion:
+    """Return the user's criterion. A level with no percentage of its own takes `default_percent`."""
+    items = [item.strip() for item in levels.points.split(";") if item.strip()]
     if not 0 < len(items) <= limits.MAX_PERCENTS:
         raise _refuse(f"a custom criterion needs 1 to {limits.MAX_PERCENTS} points. {_FORM}")
-    points = sorted((_point(item, values.get("CRITERION_PERCENT")) for item in items), reverse=True)
-    relative = values.get("CUSTOM_UNIT") == "i/n"
+    points = sorted((_point(item, default_percent) for item in items), reverse=True)
+    relative, bw_mhz = levels.relative_to_noise, levels.ref_bw_mhz
     _check(points, relative, log)
-    bw_mhz = values.get("CUSTOM_BANDWIDTH") or 1.0
     unit, place = ("I/N in dB", "receiver input") if relative else ("dBW", "antenna output")
     return Criterion(
         CUSTOM,
@@ -39,7 +46,7 @@ def custom_criterion(values: dict[str, Any], log: RunLog) -> Criterion:
 
 
 def points_text(points: Iterable[Point]) -> str:
-    """As CUSTOM_POINTS takes them."""
+    """Return points in the form in which custom levels are typed."""
     return "; ".join(f"{point.level_db:.2f}@{point.percent:.10g}" for point in points)
 
 

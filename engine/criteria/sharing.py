@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from coordzones.engine.criteria.criterion import Criterion, Point
 from coordzones.engine.itu import rs1884
@@ -16,30 +15,23 @@ SOURCE = "ITU-R RS.1884-0"
 class Sharing:
     """What one class of sources is given."""
 
-    power_percent: float
-    time_percent: float
-    sources: int
-    enhanced_fraction: float
-
-    @classmethod
-    def terrestrial(cls, values: dict[str, Any]) -> Sharing:
-        power = values.get("TERRESTRIAL_SHARE") or 100.0
-        sources = values.get("SOURCES") or 1
-        time = values.get("TERRESTRIAL_TIME_SHARE") or power
-        return cls(power, time, sources, values.get("ENHANCED_FRACTION") or 1 / sources)
+    power_percent: float = 100.0
+    time_percent: float = 100.0
+    sources: int = 1
+    enhanced_fraction: float = 1.0
 
     def rest(self) -> Sharing:
-        """What is left for the other class."""
+        """Return what is left for the other class."""
         return Sharing(
             100 - self.power_percent, 100 - self.time_percent, self.sources, self.enhanced_fraction
         )
 
     @property
     def is_whole(self) -> bool:
-        return self == Sharing(100.0, 100.0, 1, 1.0)
+        return self == Sharing()
 
     def points(self, criterion: Criterion) -> list[Point]:
-        """Its first point is taken as the long-term one. A level is −inf where no allowance is left."""
+        """Return the share of each point, of which the first is the long-term one. None left is −inf."""
         if self.is_whole:
             return list(criterion.points)
         first, *others = criterion.points

@@ -1,62 +1,144 @@
-"""The link budget of an interference path. Single paths, maps and the Monte Carlo all use this one."""
+"""The link budget of an interference path. Every study uses this one, and its table of terms."""
 
 from __future__ import annotations
 
-import math
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Callable, NamedTuple, Union
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Floats
-from coordzones.engine.interference.models import NO_SIGNAL_DB, Loss, Propagation
-from coordzones.engine.stations.model import Station
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats
+from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels
+from coordzones.engine.interference.models import PropagationModel
+from coordzones.engine.stations.fleet import Fleet
+from coordzones.engine.stations.model import Receiver, Transmitter
 from coordzones.engine.terrain.paths import Paths
 
-NOTHING_DB = -NO_SIGNAL_DB
 OMITTED_SHARE = 10 ** (0.05 / 10) - 1
 """Sources are left out only while all of them together could add less than this, 0.05 dB, to the sum."""
+
+Source = Union[Transmitter, Fleet]
+"""One transmitter at the start of every path, or one for each."""
+
+
+class Route(NamedTuple):
+    """How the interference travels, on some paths. `t` is the source's end, and `r` the victim's."""
+
+    distance_km: Floats
+    in_sight: Bools
+    azimuth_t_deg: Floats
+    elevation_t_deg: Floats
+    azimuth_r_deg: Floats
+    elevation_r_deg: Floats
+    loss_db: Callable[[float, Floats], Floats]
+    """Of a percentage of time, and of the sum of both gains in dBi."""
+
+
+class Term(NamedTuple):
+    label: str
+    type: type = float
+
+
+TERMS = {
+    "dist_km": Term("Distance, km"),
+    "tx_az_deg": Term("Azimuth at the source, °"),
+    "tx_el_deg": Term("Elevation at the source, °"),
+    "rx_az_deg": Term("Azimuth at the receiver, °"),
+    "rx_el_deg": Term("Elevation at the receiver, °"),
+    "in_sight": Term("In line of sight", bool),
+    "tx_gain_dbi": Term("Source's gain, dBi"),
+    "path_eirp_dbw": Term("E.i.r.p. along the path, dBW"),
+    "in_band_db": Term("In-band share, dB"),
+    "loss_db": Term("Path loss, dB"),
+    "rx_gain_dbi": Term("Receiver's gain, dBi"),
+    "shielding_db": Term("Shielding, dB"),
+    "feeder_db": Term("Feeder loss, dB"),
+    "i_dbw": Term("Interference, dBW"),
+}
+"""By the name of its output field.
+
+i_dbw = path_eirp_dbw + in_band_db − loss_db + rx_gain_dbi − shielding_db − feeder_db.
+"""
+MAIN_TERMS = (
+    "dist_km",
+    "path_eirp_dbw",
+    "in_band_db",
+    "loss_db",
+    "rx_gain_dbi",
+    "shielding_db",
+    "feeder_db",
+    "i_dbw",
+)
+"""Those that a reader needs to follow that sum."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The `TERMS` of some paths, each as an array."""
+
+    columns: dict[str, Any]
+
+    def of_path(self, index: int) -> dict[str, Any]:
+        return {name: values[index].item() for name, values in self.columns.items()}
 
 
 class Budget:
     """I(p) = e.i.r.p. towards the path − L_b(p) + the victim's gain − shielding − feeder loss.
 
-    This is the whole emission: `windows` says what part of it is in band. `source` is at the paths' starts.
-    It is a `Station`, or a `Fleet` with one member for each path.
+    This is the whole emission: `Spectrum` says what part of it is in band.
     """
 
-    def __init__(self, paths: Paths, propagation: Propagation, source: Any, victim: Station) -> None:
-        self.elevation_t_deg, self.elevation_r_deg = propagation.elevations_deg(paths.geometry)
-        self.gain_t_dbi = source.antenna.gain_towards(paths.azimuth_t_deg, self.elevation_t_deg)
-        self.gain_r_dbi = victim.antenna.gain_towards(paths.azimuth_r_deg, self.elevation_r_deg)
-        self.eirp_dbw = self.gain_t_dbi + (source.eirp_dbw - source.antenna.gain_dbi)
-        self.shielding_db = source.shielding_db + victim.shielding_db
-        self.feeder_loss_db = counted_feeder_loss_db(victim)
-        self.loss = Loss(propagation, paths.geometry, source.freq_mhz, source.vertical)
-        self._before_loss_dbw = self.eirp_dbw + self.gain_r_dbi - (self.shielding_db + self.feeder_loss_db)
+    def __init__(self, route: Route, source: Source, victim: Receiver) -> None:
+        self._route = route
+        self._gain_t_dbi = source.antenna.gain_towards(route.azimuth_t_deg, route.elevation_t_deg)
+        self._gain_r_dbi = victim.antenna.gain_towards(route.azimuth_r_deg, route.elevation_r_deg)
+        self._eirp_dbw = self._gain_t_dbi + (source.eirp_dbw - source.antenna.gain_dbi)
+        self._shielding_db = source.shielding_db + victim.shielding_db
+        # A criterion at the antenna output does not see the feeder.
+        self._feeder_db = victim.feeder_loss_db if victim.criterion.at_receiver_input else 0.0
+        self._before_loss_dbw = self._eirp_dbw + self._gain_r_dbi - (self._shielding_db + self._feeder_db)
 
-    def loss_db(self, percent: float) -> Floats:
-        return self.loss.db(percent, self.gain_t_dbi + self.gain_r_dbi)
+    @staticmethod
+    def over(paths: Paths, model: PropagationModel, source: Source, victim: Receiver) -> Budget:
+        """Return the budget of paths over terrain, which run from the source to the victim."""
+        geometry = paths.geometry
+        elevation_t_deg, elevation_r_deg = model.elevations_deg(geometry)
+        route = Route(
+            distance_km=geometry.distance_km,
+            in_sight=~geometry.trans_horizon,
+            azimuth_t_deg=paths.azimuth_t_deg,
+            elevation_t_deg=elevation_t_deg,
+            azimuth_r_deg=paths.azimuth_r_deg,
+            elevation_r_deg=elevation_r_deg,
+            loss_db=model.loss(geometry, source.freq_mhz, source.vertical).db,
+        )
+        return Budget(route, source, victim)
 
-    def received_dbw(self, percent: float) -> Floats:
-        """Exceeded for a percentage of the time; minus infinity where no signal arrives."""
-        return self._before_loss_dbw - self.loss_db(percent)
+    def received_dbw(self, percents: Iterable[float]) -> Floats:
+        """Return the level [percentage, path] that is exceeded; minus infinity where no signal arrives."""
+        return np.array([self._before_loss_dbw - self._loss_db(float(percent)) for percent in percents])
 
+    def terms(self, percent: float, share: FloatOrArray) -> Terms:
+        """Return every term at a percentage of time, for sources of which `share` is in band."""
+        route, loss_db, in_band_db = self._route, self._loss_db(percent), decibels(share)
+        columns = {
+            "dist_km": route.distance_km,
+            "tx_az_deg": route.azimuth_t_deg,
+            "tx_el_deg": route.elevation_t_deg,
+            "rx_az_deg": route.azimuth_r_deg,
+            "rx_el_deg": route.elevation_r_deg,
+            "in_sight": route.in_sight,
+            "tx_gain_dbi": self._gain_t_dbi,
+            "path_eirp_dbw": self._eirp_dbw,
+            "in_band_db": in_band_db,
+            "loss_db": np.minimum(loss_db, NO_SIGNAL_DB),
+            "rx_gain_dbi": self._gain_r_dbi,
+            "shielding_db": self._shielding_db,
+            "feeder_db": self._feeder_db,
+            "i_dbw": np.maximum((self._before_loss_dbw - loss_db).astype(float) + in_band_db, NOTHING_DB),
+        }
+        return Terms(dict(zip(columns, np.broadcast_arrays(*columns.values()))))
 
-def counted_feeder_loss_db(victim: Station) -> float:
-    """A criterion at the antenna output does not see the feeder. A victim with no criterion does."""
-    return victim.feeder_loss_db if victim.criterion is None or victim.criterion.at_receiver_input else 0.0
-
-
-def power(level_db: Floats) -> Floats:
-    return np.exp(level_db * (math.log(10) / 10))
-
-
-def decibels(ratio: Floats) -> Floats:
-    """No power at all is NOTHING_DB."""
-    ratio = np.asarray(ratio)
-    return np.where(ratio > 0, 10 * np.log10(np.maximum(ratio, np.finfo(ratio.dtype).tiny)), NOTHING_DB)
-
-
-def over(level_dbw: Floats, limit_dbw: Floats) -> Floats:
-    """The exceedance, which keeps NOTHING_DB as it is."""
-    return np.where(level_dbw <= NOTHING_DB, NOTHING_DB, level_dbw - limit_dbw)
+    def _loss_db(self, percent: float) -> Floats:
+        return self._route.loss_db(percent, self._gain_t_dbi + self._gain_r_dbi)

@@ -1,79 +1,166 @@
-"""The loss that studies use: P.452 or free space, on the user's time base, at any percentage of time."""
+"""The propagation models. A new one is a `PropagationModel` with its `Loss`, and an entry in `MODELS`."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Bools, Floats
-from coordzones.engine.itu import m1469
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats
+from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.itu import m1469, p452
 from coordzones.engine.itu.p452.gases import Air, gas_rates_db_km
 from coordzones.engine.itu.p452.geometry import PathGeometry
 from coordzones.engine.itu.p452.loss import Mechanisms, PathLoss, free_space_db
 from coordzones.engine.itu.p452.radiometeorology import annual_percent
 
-NO_SIGNAL_DB = 999.0
-"""Stands for an infinite loss; and, negated, for the level of no power at all."""
+_HIGHEST_ANTENNA_M = 1000.0
+"""Above this, a station is not near the ground as P.452 means it."""
+_DEG_PER_MRAD = 0.18 / np.pi
 
 
 @dataclass(frozen=True)
-class Propagation:
-    air: Air
+class PropagationModel:
+    air: Air = field(default_factory=Air)
     worst_month: bool = False
-    free_space: bool = False
+    """Whether percentages of time are of the average worst month, and not of the average year."""
+
+    id: ClassVar[str]
+    help: ClassVar[str]
+    """One sentence for the user, which follows the id."""
+    suits_airborne: ClassVar[bool] = False
+    varies_in_time: ClassVar[bool] = False
+
+    def loss(self, path: PathGeometry, freq_mhz: FloatOrArray, vertical: bool | Bools) -> Loss:
+        """Return the loss of paths, at one frequency or at one for each."""
+        raise NotImplementedError
+
+    def describe(self, log: RunLog) -> None:
+        """Log the model's Recommendations and assumptions."""
+        raise NotImplementedError
 
     def elevations_deg(self, path: PathGeometry) -> tuple[Floats, Floats]:
-        """At which the interference leaves the start and reaches the end."""
-        theta_t, theta_r = path.direct_angles_mrad() if self.free_space else path.horizon_angles_mrad()
-        return theta_t * (0.18 / np.pi), theta_r * (0.18 / np.pi)
+        """Return the elevations at which the interference leaves the start and reaches the end."""
+        theta_t, theta_r = path.horizon_angles_mrad()
+        return theta_t * _DEG_PER_MRAD, theta_r * _DEG_PER_MRAD
 
     def least_loss_db(self, distance_km: Floats, freq_mhz: Floats, percent: float) -> Floats:
-        """A bound for any terrain: free space and dry gases, less the most that (10a) and (64) can gain."""
+        """Return a loss that no path of this length is below, whatever its terrain.
+
+        It is that of free space and dry gases, less the most that P.452's (10a) and (64) can gain.
+        """
         annual = percent / 12 if self.worst_month else percent
-        enhancement = 2.6 * np.log10(50 / max(annual, m1469.LEAST_PERCENT))
-        gases = gas_rates_db_km(freq_mhz / 1000, np.zeros(1), self.air)[1] * distance_km
-        return (
-            free_space_db(np.maximum(distance_km, 0.01), freq_mhz / 1000) + gases - max(enhancement + 3, 10)
-        )
+        enhancement_db = 2.6 * np.log10(50 / max(annual, m1469.LEAST_PERCENT))
+        gases_db = gas_rates_db_km(freq_mhz / 1000, np.zeros(1), self.air)[1] * distance_km
+        spreading_db = free_space_db(np.maximum(distance_km, 0.01), freq_mhz / 1000)
+        return spreading_db + gases_db - max(enhancement_db + 3, 10)
+
+    def check_heights(self, antennas: Iterable[tuple[str, float]], log: RunLog) -> None:
+        """Warn of antennas, each a name and a height above ground in m, that are too high for the model."""
+        high = [name for name, height_m in antennas if height_m > _HIGHEST_ANTENNA_M]
+        if high and not self.suits_airborne:
+            log.warn(
+                f"P.452 is for stations near the ground, but these are over {_HIGHEST_ANTENNA_M:g} m above "
+                f"it: {some_of(high)}. For an airborne victim set MODEL to free-space."
+            )
 
 
 class Loss:
-    """Of some paths, from their starts to their ends, at one frequency or one each."""
+    """The basic transmission loss of some paths, from their starts to their ends."""
 
     def __init__(
-        self, propagation: Propagation, path: PathGeometry, freq_mhz: Floats, vertical: Bools
+        self, model: PropagationModel, path: PathGeometry, freq_mhz: FloatOrArray, vertical: bool | Bools
     ) -> None:
-        self._propagation, self._path = propagation, path
-        self.p452 = PathLoss(path, freq_mhz / 1000, vertical, propagation.air)
+        self.model, self.path = model, path
+        self.p452 = PathLoss(path, freq_mhz / 1000, vertical, model.air)
+        """P.452's terms for these paths, among them the loss of free space and gases."""
 
-    def db(self, percent: float, gain_sum_dbi: Floats = 0.0) -> Floats:
-        """Not exceeded for a percentage of the time base, between 0 and 100. It is infinite for no signal."""
-        if self._propagation.free_space:
-            return np.where(self._path.within_radio_horizon(), self.p452.free_space_db, np.inf)
+    def db(self, percent: float, gain_sum_dbi: FloatOrArray = 0.0) -> Floats:
+        """Return the loss that is not exceeded for 0 to 100 % of time. It is infinite for no signal."""
+        raise NotImplementedError
+
+    def mechanisms(self, percent: float, gain_sum_dbi: FloatOrArray = 0.0) -> Mechanisms | None:
+        """Return the loss of each of P.452's mechanisms, if the model has them."""
+        return None
+
+    def is_extrapolated(self, percent: float) -> bool:
+        """Say whether this percentage of time is outside the model's range."""
+        return False
+
+
+class P452(PropagationModel):
+    id = "p452"
+    help = "for stations near the ground."
+    varies_in_time = True
+
+    def loss(self, path: PathGeometry, freq_mhz: FloatOrArray, vertical: bool | Bools) -> Loss:
+        return _P452Loss(self, path, freq_mhz, vertical)
+
+    def describe(self, log: RunLog) -> None:
+        log.cite("ITU-R P.676-11")
+        log.cite(p452.CITATION)
+        log.assume(f"Percentages of time are of the average {'worst month' if self.worst_month else 'year'}.")
+        log.assume("Propagation is in clear air: scatter from rain is not modelled.")
+
+
+class _P452Loss(Loss):
+    """P.452 holds from 0.001 to 50 % of the year. M.1469 extends it on both sides."""
+
+    def db(self, percent: float, gain_sum_dbi: FloatOrArray = 0.0) -> Floats:
         if percent > m1469.MEDIAN_PERCENT:
             return m1469.loss_above_median_db(percent, self.db(50, gain_sum_dbi), self.db(20, gain_sum_dbi))
 
-        def at(annual: Floats) -> Floats:
+        def at(annual: FloatOrArray) -> Floats:
             return self.p452.at(annual, gain_sum_dbi).total_db
 
-        annual = self.annual_percent(percent)
-        loss = at(np.clip(annual, m1469.LEAST_PERCENT, m1469.MEDIAN_PERCENT))
+        annual = self._annual_percent(percent)
+        loss_db = at(np.clip(annual, m1469.LEAST_PERCENT, m1469.MEDIAN_PERCENT))
         if np.any(annual > m1469.MEDIAN_PERCENT):
-            loss = np.where(
-                annual > m1469.MEDIAN_PERCENT, m1469.loss_above_median_db(annual, loss, at(20)), loss
-            )
+            commoner_db = m1469.loss_above_median_db(annual, loss_db, at(20))
+            loss_db = np.where(annual > m1469.MEDIAN_PERCENT, commoner_db, loss_db)
         if np.any(annual < m1469.LEAST_PERCENT):
-            rarer = m1469.loss_below_least_db(annual, loss, at(0.002), self.p452.free_space_db)
-            loss = np.where(annual < m1469.LEAST_PERCENT, rarer, loss)
-        return loss
+            rarer_db = m1469.loss_below_least_db(annual, loss_db, at(0.002), self.p452.free_space_db)
+            loss_db = np.where(annual < m1469.LEAST_PERCENT, rarer_db, loss_db)
+        return loss_db
 
-    def mechanisms(self, percent: float, gain_sum_dbi: Floats = 0.0) -> Mechanisms:
-        """P.452's own, at the nearest percentage in its range."""
-        annual = np.clip(self.annual_percent(percent), m1469.LEAST_PERCENT, m1469.MEDIAN_PERCENT)
+    def mechanisms(self, percent: float, gain_sum_dbi: FloatOrArray = 0.0) -> Mechanisms:
+        annual = np.clip(self._annual_percent(percent), m1469.LEAST_PERCENT, m1469.MEDIAN_PERCENT)
         return self.p452.at(annual, gain_sum_dbi)
 
-    def annual_percent(self, percent: float) -> Floats:
-        if not self._propagation.worst_month:
+    def is_extrapolated(self, percent: float) -> bool:
+        return not m1469.LEAST_PERCENT <= np.max(self._annual_percent(percent)) <= m1469.MEDIAN_PERCENT
+
+    def _annual_percent(self, percent: float) -> FloatOrArray:
+        if not self.model.worst_month:
             return percent
-        return annual_percent(percent, self._path.latitude_deg, self._path.sea_fraction)
+        return annual_percent(percent, self.path.latitude_deg, self.path.sea_fraction)
+
+
+class FreeSpace(PropagationModel):
+    id = "free-space"
+    help = "for airborne victims: free space and gases out to the radio horizon, and no signal beyond it."
+    suits_airborne = True
+
+    def loss(self, path: PathGeometry, freq_mhz: FloatOrArray, vertical: bool | Bools) -> Loss:
+        return _FreeSpaceLoss(self, path, freq_mhz, vertical)
+
+    def describe(self, log: RunLog) -> None:
+        log.cite("ITU-R P.676-11")
+        log.assume(
+            "The loss is that of free space and gases, at all percentages of time, out to the radio horizon "
+            "of a smooth Earth. Terrain does not block it, and no signal goes beyond that horizon."
+        )
+
+    def elevations_deg(self, path: PathGeometry) -> tuple[Floats, Floats]:
+        theta_t, theta_r = path.direct_angles_mrad()
+        return theta_t * _DEG_PER_MRAD, theta_r * _DEG_PER_MRAD
+
+
+class _FreeSpaceLoss(Loss):
+    def db(self, percent: float, gain_sum_dbi: FloatOrArray = 0.0) -> Floats:
+        return np.where(self.path.within_radio_horizon(), self.p452.free_space_db, np.inf)
+
+
+MODELS: dict[str, type[PropagationModel]] = {model.id: model for model in (P452, FreeSpace)}

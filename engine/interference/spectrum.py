@@ -1,83 +1,209 @@
-"""Which part of each source counts, as a window of the reference bandwidth slides through a channel.
+"""What a victim counts of its sources, as a window of the reference bandwidth slides through its channel.
 
-Frequencies are worked in whole millihertz, so that channels which touch do not overlap by rounding.
+Frequencies are worked in whole millihertz, called ticks, so that channels which touch do not overlap by
+rounding. Powers are in watts, or on any other linear scale.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Optional
+from collections.abc import Sequence
+from typing import NamedTuple, Optional
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Bools, Floats, Ints
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.itu import m2031
+from coordzones.engine.stations.model import Receiver, Transmitter
 
 Channel = Optional[tuple[float, float]]
 """The lower and upper edge in MHz, or None for every frequency."""
 
 _TICKS_PER_MHZ = 10**9
 _EVERY_FREQUENCY = (-(2**60), 2**60)
-_BLOCK_CELLS = 500_000
+_SHARES_AT_ONCE = 500_000
 
 
-@dataclass(frozen=True)
-class Windows:
-    centre_mhz: np.ndarray
-    """[windows], rising."""
-    share: np.ndarray
-    """[windows, sources]: the fraction of each source's power that counts. M.2031 weights it by up to 10."""
+class Emissions(NamedTuple):
+    """The spectrum of each source, which is flat between these edges."""
+
+    low_mhz: Floats
+    high_mhz: Floats
+
+    @staticmethod
+    def of(transmitters: Sequence[Transmitter]) -> Emissions:
+        freq_mhz = np.array([transmitter.freq_mhz for transmitter in transmitters], float)
+        return Emissions.centred(freq_mhz, np.array([each.bw_mhz for each in transmitters], float))
+
+    @staticmethod
+    def centred(freq_mhz: FloatOrArray, bw_mhz: FloatOrArray) -> Emissions:
+        return Emissions(np.atleast_1d(freq_mhz - bw_mhz / 2), np.atleast_1d(freq_mhz + bw_mhz / 2))
+
+    def take(self, index: Ints) -> Emissions:
+        return Emissions(self.low_mhz[index], self.high_mhz[index])
+
+    def followed_by(self, others: Emissions) -> Emissions:
+        return Emissions(*(np.append(ours, theirs) for ours, theirs in zip(self, others)))
 
 
-def window_shares(
-    criterion: Criterion,
-    channel_mhz: Channel,
-    low_mhz: Floats,
-    high_mhz: Floats,
-    freq_mhz: float | None = None,
-) -> Windows:
-    """The windows of which one is the worst, whatever the sources' powers. None if no source is in band.
+class EmissionIndex:
+    """Finds the sources in a receiver's band, without looking at those far from it."""
 
-    Where only M.2031's narrowband sources count, the window's place is immaterial, and its centre is given
-    as `freq_mhz` or else the channel's centre.
-    """
-    band = _Band(criterion, channel_mhz, low_mhz, high_mhz)
-    wide = np.flatnonzero(band.sliding)
-    if not len(wide):
-        count = int(band.fixed_share.any())
-        centre = freq_mhz or sum(channel_mhz or criterion.band_mhz or (0.0, 0.0)) / 2
-        return Windows(np.full(count, centre), np.tile(band.fixed_share, (count, 1)))
-    low, high = band.low[wide], band.high[wide]
-    starts = _undominated_starts(low, high, band.width, band.first, band.last)
-    share = np.tile(band.fixed_share, (len(starts), 1))
-    rows = max(1, _BLOCK_CELLS // len(wide))
-    for row in range(0, len(starts), rows):
-        start = starts[row : row + rows, None]
-        share[row : row + rows, wide] = _overlap(low, high, start, start + band.width) / (high - low)
-    return Windows((starts + band.width / 2) / _TICKS_PER_MHZ, share)
+    def __init__(self, emissions: Emissions) -> None:
+        self._emissions = emissions
+        self._order = np.argsort(emissions.low_mhz, kind="stable")
+        self._lows_mhz = emissions.low_mhz[self._order]
+        self._highest_mhz = np.maximum.accumulate(emissions.high_mhz[self._order])
+        self._found: dict[tuple[str, Channel], Ints] = {}
+
+    def in_band_of(self, receiver: Receiver) -> Ints:
+        """Return the indices of those sources, rising."""
+        criterion, channel_mhz = receiver.criterion, receiver.channel_mhz
+        key = criterion.id, channel_mhz
+        if key not in self._found:
+            low_mhz, high_mhz = channel_mhz or (-np.inf, np.inf)
+            reach_mhz = max(criterion.ref_bw_mhz, criterion.passband_mhz or 0)
+            first = self._highest_mhz.searchsorted(low_mhz - reach_mhz)
+            near = self._order[first : self._lows_mhz.searchsorted(high_mhz + reach_mhz)]
+            self._found[key] = np.sort(near[Spectrum.at(receiver, self._emissions.take(near)).in_band])
+        return self._found[key]
 
 
-def in_band(criterion: Criterion, channel_mhz: Channel, low_mhz: Floats, high_mhz: Floats) -> Bools:
-    """Whether any window gives each source a share."""
-    band = _Band(criterion, channel_mhz, low_mhz, high_mhz)
-    return band.sliding | (band.fixed_share > 0)
+class WorstWindow(NamedTuple):
+    """The window in which some powers of the sources are greatest together."""
+
+    level_w: float
+    centre_mhz: float
+    share: Floats
+    """For each source, the part of its power that counts there."""
+    counted_w: Floats
+
+    @property
+    def strongest(self) -> int | None:
+        """The index of the source that brings most, if any brings anything."""
+        return int(self.counted_w.argmax()) if self.counted_w.any() else None
 
 
-def best_share(criterion: Criterion, channel_mhz: Channel, low_mhz: Floats, high_mhz: Floats) -> Floats:
-    """Each source's share in the window that is worst for it alone."""
-    band = _Band(criterion, channel_mhz, low_mhz, high_mhz)
-    inside = np.minimum(_overlap(band.low, band.high, band.first, band.last + band.width), band.width)
-    return np.where(band.sliding, inside / (band.high - band.low), band.fixed_share)
+class Spectrum:
+    """Some sources, as one victim receives them."""
+
+    def __init__(self, criterion: Criterion, channel_mhz: Channel, emissions: Emissions) -> None:
+        self.single_entry = criterion.single_entry
+        self.combine = np.maximum if criterion.single_entry else np.add
+        """Puts two powers in one window together: their sum, or the greater where each is judged alone."""
+        self._criterion, self._channel_mhz, self._emissions = criterion, channel_mhz, emissions
+        band = _Band(criterion, channel_mhz, emissions)
+        self.in_band: Bools = band.sliding | (band.fixed_share > 0)
+        self.best_share = band.best_share()
+        """For each source, the part that counts in the window that is worst for it alone."""
+        self._windows: Windows | None = None
+
+    @staticmethod
+    def at(receiver: Receiver, emissions: Emissions) -> Spectrum:
+        return Spectrum(receiver.criterion, receiver.channel_mhz, emissions)
+
+    @property
+    def windows(self) -> Windows:
+        """The windows of which one is the worst, whatever the sources' powers. There are none out of band."""
+        if self._windows is None:
+            edges, channel_of = np.unique(np.column_stack(self._emissions), axis=0, return_inverse=True)
+            band = _Band(self._criterion, self._channel_mhz, Emissions(*edges.T))
+            self._windows = Windows(*band.windows(), channel_of.ravel())
+        return self._windows
+
+    @property
+    def deciding_windows(self) -> Windows:
+        """As few as decide the level. Where each source is judged alone, one with the best shares does."""
+        if not self.single_entry:
+            return self.windows
+        return Windows(np.full(1, np.nan), self.best_share[None], np.arange(len(self.best_share)))
+
+    def sums(self, watts: Floats) -> Floats:
+        """Return the power in each window, from that of each source's whole emission."""
+        windows = self.windows
+        by_channel = np.zeros(windows.share.shape[1])
+        self.combine.at(by_channel, windows.channel_of, watts)
+        return self.combine.reduce(windows.share * by_channel, axis=1, initial=0.0)
+
+    def worst(self, watts: Floats, sums: Floats | None = None) -> WorstWindow:
+        """Return the worst window. `sums` takes the place of the plain ones where sources vary apart."""
+        sums = self.sums(watts) if sums is None else sums
+        window = int(sums.argmax())
+        share = self.windows.share_in(window)
+        return WorstWindow(float(sums[window]), float(self.windows.centre_mhz[window]), share, share * watts)
+
+    def judged_share(self, worst: WorstWindow) -> Floats:
+        """Return the part of each source that is judged: that in the worst window, or alone in its own."""
+        return self.best_share if self.single_entry else worst.share
+
+
+class Windows(NamedTuple):
+    centre_mhz: Floats
+    """Rising."""
+    share: Floats
+    """[window, distinct channel]: the part of a source's power that counts. M.2031 weights it by up to 10."""
+    channel_of: Ints
+    """For each source, its column of `share`."""
+
+    def share_in(self, window: int) -> Floats:
+        """Return each source's share in one window."""
+        return self.share[window].take(self.channel_of)
+
+    def greatest_share(self) -> Floats:
+        """Return each source's greatest share in these windows."""
+        return self.share.max(0, initial=0.0).take(self.channel_of)
+
+    def split(self, most: int) -> list[Windows]:
+        """Return the windows in groups of at most this many."""
+        groups = (slice(first, first + most) for first in range(0, len(self.share), most))
+        return [Windows(self.centre_mhz[group], self.share[group], self.channel_of) for group in groups]
+
+
+class RunningSums:
+    """The power in some windows at many places, as the sources are added one by one."""
+
+    def __init__(
+        self, spectrum: Spectrum, windows: Windows, shape: tuple[int, int], dtype: type, find_strongest: bool
+    ) -> None:
+        """`shape` is the number of the criterion's points, and of the places."""
+        self._combine, self._windows = spectrum.combine, windows
+        self._totals: Floats = np.zeros((len(windows.share), *shape), dtype)
+        self._greatest: Floats = np.zeros(self._totals.shape if find_strongest else 0, dtype)
+        self._strongest = np.zeros(self._greatest.shape, np.int32)
+
+    def add(self, source: int, places: Ints, watts: Floats) -> None:
+        """Add a source whose whole emission brings `watts` [point, place] to these places."""
+        shares = self._windows.share[:, self._windows.channel_of[source]].astype(self._totals.dtype)
+        for window in np.flatnonzero(shares):
+            for point, counted in enumerate(watts * shares[window]):
+                total = self._totals[window, point]
+                total[places] = self._combine(total.take(places), counted)
+                if self._greatest.size:
+                    stronger = np.flatnonzero(counted > self._greatest[window, point].take(places))
+                    where = places.take(stronger)
+                    self._greatest[window, point][where] = counted.take(stronger)
+                    self._strongest[window, point][where] = source
+
+    def worst(self) -> Floats:
+        """Return the power [point, place] in each place's worst window."""
+        return self._totals.max(0, initial=0.0)
+
+    def update(self, worst: Floats, strongest: Ints | None) -> None:
+        """Where one of these windows is worse than `worst`, put its power and its strongest source there."""
+        for window, total in enumerate(self._totals):
+            if strongest is not None:
+                np.copyto(strongest, self._strongest[window], where=total > worst)
+            np.maximum(worst, total, out=worst)
 
 
 class _Band:
-    """The sources and the range of the window's lower edge, in ticks."""
+    """The sources, and the range of the window's lower edge, in ticks."""
 
-    def __init__(self, criterion: Criterion, channel_mhz: Channel, low_mhz: Floats, high_mhz: Floats) -> None:
-        self.low = _ticks(low_mhz)
-        self.high = np.maximum(_ticks(high_mhz), self.low + 1)
+    def __init__(self, criterion: Criterion, channel_mhz: Channel, emissions: Emissions) -> None:
+        self.low = _ticks(emissions.low_mhz)
+        self.high = np.maximum(_ticks(emissions.high_mhz), self.low + 1)
         self.width = int(_ticks(criterion.ref_bw_mhz))
+        self.centre_mhz = sum(channel_mhz or criterion.band_mhz or (0.0, 0.0)) / 2
         bottom, top = _EVERY_FREQUENCY if channel_mhz is None else _ticks(channel_mhz).tolist()
         self.first, self.last = bottom, top - self.width
         if self.last < self.first:
@@ -92,25 +218,47 @@ class _Band:
             self.fixed_share = np.where(narrow, passed * weight, 0.0)
             self.sliding = self.sliding & ~narrow
 
+    def best_share(self) -> Floats:
+        inside = np.minimum(_overlap(self.low, self.high, self.first, self.last + self.width), self.width)
+        return np.where(self.sliding, inside / (self.high - self.low), self.fixed_share)
+
+    def windows(self) -> tuple[Floats, Floats]:
+        """Return the windows' centres in MHz, and the shares [window, source].
+
+        Where only M.2031's narrowband sources count, the one window may be anywhere, and is put mid-channel.
+        """
+        wide = np.flatnonzero(self.sliding)
+        if not len(wide):
+            count = int(self.fixed_share.any())
+            return np.full(count, self.centre_mhz), np.tile(self.fixed_share, (count, 1))
+        low, high = self.low[wide], self.high[wide]
+        starts = _undominated_starts(low, high, self.width, self.first, self.last)
+        share = np.tile(self.fixed_share, (len(starts), 1))
+        rows = max(1, _SHARES_AT_ONCE // len(wide))
+        for row in range(0, len(starts), rows):
+            start = starts[row : row + rows, None]
+            share[row : row + rows, wide] = _overlap(low, high, start, start + self.width) / (high - low)
+        return (starts + self.width / 2) / _TICKS_PER_MHZ, share
+
 
 def _passband_mhz(criterion: Criterion, channel_mhz: Channel) -> tuple[float, float]:
-    """The criterion's band, unless the receiver is tuned outside it."""
+    """Return the criterion's band, unless the receiver is tuned outside it."""
     low, high = criterion.band_mhz or (0.0, 0.0)
     centre = sum(channel_mhz or (low, high)) / 2
     half = (criterion.passband_mhz or 0.0) / 2
     return (low, high) if low <= centre <= high else (centre - half, centre + half)
 
 
-def _ticks(mhz: Floats) -> Ints:
+def _ticks(mhz: FloatOrArray | tuple[float, float]) -> Ints:
     return np.rint(np.asarray(mhz, float) * _TICKS_PER_MHZ).astype(np.int64)
 
 
-def _overlap(low: Ints, high: Ints, start: Ints, end: Ints) -> Ints:
+def _overlap(low: Ints, high: Ints, start: int | Ints, end: int | Ints) -> Ints:
     return np.maximum(np.minimum(high, end) - np.maximum(low, start), 0)
 
 
 def _undominated_starts(low: Ints, high: Ints, width: int, first: int, last: int) -> Ints:
-    """The lower edges of the windows to keep.
+    """Return the lower edges of the windows to keep.
 
     As the window slides, each share rises, stays level and falls, so any sum is greatest at a corner of one
     of the level parts. For the same reason a window that another dominates is dominated by its neighbour.
@@ -126,6 +274,6 @@ def _undominated_starts(low: Ints, high: Ints, width: int, first: int, last: int
 
 
 def _any_overlaps(low: Ints, high: Ints, edges: Ints) -> Bools:
-    """For each step between consecutive edges, whether one of the open intervals overlaps it."""
+    """Say for each step between consecutive edges whether one of the open intervals overlaps it."""
     begun = np.searchsorted(np.sort(low), edges[1:], side="left")
     return begun > np.searchsorted(np.sort(high), edges[:-1], side="right")

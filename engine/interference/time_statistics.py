@@ -25,8 +25,8 @@ _SILENT_DB = -300.0
 """Relative to the highest level."""
 
 
-def independent_level_db(levels_db: Floats, percents: Floats, at_percents: Floats) -> np.ndarray:
-    """The level that the power sum exceeds for each of `at_percents` of the time.
+def independent_level_db(levels_db: Floats, percents: Floats, at_percents: Floats) -> Floats:
+    """Return the level that the power sum exceeds for each of `at_percents` of the time.
 
     `levels_db[s, k]` is the level that source s exceeds for `percents[k]` %. A curve is linear in dB against
     log(p / (100 − p)) between its points and level beyond them. Where it dips towards rarer percentages it
@@ -50,15 +50,15 @@ def independent_level_db(levels_db: Floats, percents: Floats, at_percents: Float
     return (top_db + strongest_db).reshape(wanted.shape)
 
 
-def _rarity(percent: np.ndarray) -> np.ndarray:
+def _rarity(percent: Floats) -> Floats:
     return np.log((100 - percent) / percent)
 
 
-def _resampled(levels_db: np.ndarray, rarity: np.ndarray, at: np.ndarray) -> np.ndarray:
+def _resampled(levels_db: Floats, rarity: Floats, at: Floats) -> Floats:
     return np.array([np.interp(at, rarity, curve) for curve in levels_db])
 
 
-def _sum_quantiles(levels_db: np.ndarray, rarity: np.ndarray, percents: np.ndarray) -> np.ndarray:
+def _sum_quantiles(levels_db: Floats, rarity: Floats, percents: Floats) -> Floats:
     """Convolve on an even grid of powers, and narrow its range until each answer is finely resolved."""
     count = len(levels_db)
     fine = np.interp(np.arange((len(rarity) - 1) * _SUBSTEPS + 1) / _SUBSTEPS, np.arange(len(rarity)), rarity)
@@ -80,10 +80,8 @@ def _sum_quantiles(levels_db: np.ndarray, rarity: np.ndarray, percents: np.ndarr
     return answers
 
 
-def _varying_quantiles(
-    powers: np.ndarray, survival: np.ndarray, span: float, bins: int, fractions: np.ndarray
-) -> np.ndarray:
-    """Quantiles of the sum, for those below `span`. What lies above cannot bring a sum back under it."""
+def _varying_quantiles(powers: Floats, survival: Floats, span: float, bins: int, fractions: Floats) -> Floats:
+    """Return the sum's quantiles below `span`. What lies above it cannot bring a sum back under it."""
     order = np.argsort(powers[:, -1])
     slight = np.cumsum(powers[order, -1]) <= _NEGLIGIBLE * span
     means = (np.diff(powers[order[slight]]) * (survival[1:] + survival[:-1]) / 2).sum()
@@ -96,8 +94,8 @@ def _varying_quantiles(
     return means + np.interp(1 - fractions, below, np.append(0.0, np.arange(bins) + 0.5)) * span / bins
 
 
-def _masses(power: np.ndarray, survival: np.ndarray, bins: int) -> np.ndarray:
-    """The probability at 0, 1, 2 … Each power is split between its neighbours, which keeps the mean."""
+def _masses(power: Floats, survival: Floats, bins: int) -> Floats:
+    """Return the probability at 0, 1, 2 … A power is split between its neighbours, to keep the mean."""
     widths = np.diff(power)
     areas = np.append(0.0, np.cumsum(widths * (survival[1:] + survival[:-1]) / 2))
     slopes = np.append(np.diff(survival) / np.where(widths > 0, widths, 1.0), 0.0)

@@ -22,8 +22,9 @@ import numpy as np
 from coordzones.engine.core.arrays import Bools, Floats
 
 BLOCK = 256
+"""The side of a GeoTIFF's own tiles, in pixels."""
 _MASK_ALL_VALID, _MASK_NODATA = 1, 8  # GDAL's flags
-_OPTIONS = {"TILED": "YES", "INTERLEAVE": "BAND", "COMPRESS": "DEFLATE", "ZLEVEL": "1", "BIGTIFF": "IF_SAFER"}
+_OPTIONS = {"TILED": "YES", "INTERLEAVE": "band", "COMPRESS": "DEFLATE", "ZLEVEL": "1", "BIGTIFF": "IF_SAFER"}
 _WARNING_FILTERS = threading.Lock()  # all threads share them, and rasterio changes them too
 
 
@@ -53,18 +54,18 @@ def backend() -> type[_Gdal] | type[_Rasterio]:
 
 
 def open_raster(path: str | Path, update: bool = False) -> _Gdal | _Rasterio:
-    """Use it in a `with` block, or close it. It is not safe to share between threads."""
+    """Open a raster. Use it in a `with` block, or close it. It is not safe to share between threads."""
     return backend()(str(path), update)
 
 
 def create_geotiff(path: Path, info: RasterInfo) -> None:
-    """An empty compressed, tiled file. Open it for update to fill it."""
+    """Create an empty compressed, tiled file. Open it for update to fill it."""
     predictor = "3" if info.dtype.startswith("float") else "2"
     backend().create(str(path), info, {**_OPTIONS, "PREDICTOR": predictor, "SPARSE_OK": "TRUE"})
 
 
 def trace_mask(mask: Bools, column: int, row: int) -> list[list[Floats]]:
-    """The rings of each patch of true pixels, outer ring first, in pixel coordinates from (column, row)."""
+    """Return the rings of each patch of true pixels, outer first, in pixels from (column, row)."""
     return backend().trace(mask.astype(np.uint8), (column, 1, 0, row, 0, 1)) if mask.any() else []
 
 
@@ -122,7 +123,7 @@ class _Rasterio(_File):
         )
 
     def read(self, band: int, row: int, column: int, height: int, width: int) -> Floats:
-        """As float32, with NaN where there is no data."""
+        """Return a block of a band as float32, with NaN where there is no data."""
         window = (row, row + height), (column, column + width)
         with self._errors():
             values = self._file.read(band, window=window, out_dtype="float32")

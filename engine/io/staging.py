@@ -19,7 +19,7 @@ _STALE_SIDECARS = {
 
 
 class Staging:
-    """A context manager. Whatever has not been committed when it ends is removed."""
+    """Holds outputs aside. Whatever has not been committed when its `with` block ends is removed."""
 
     def __init__(self) -> None:
         self._folders: dict[Path, Path] = {}
@@ -33,7 +33,7 @@ class Staging:
             shutil.rmtree(folder, ignore_errors=True)
 
     def file(self, target: str | Path) -> Path:
-        """Where to write `target`. Sidecar files written next to that path travel with it."""
+        """Return where to write `target`. Sidecar files written next to that path travel with it."""
         path = Path(target).absolute()
         if path in self._targets:
             raise InputError(f"Two outputs would be written to {path}. Give each a file of its own.")
@@ -43,7 +43,7 @@ class Staging:
         return self.folder(path.parent) / path.name
 
     def folder(self, target: str | Path) -> Path:
-        """Where to write files that belong in the folder `target`."""
+        """Return where to write files that belong in the folder `target`."""
         path = Path(target).absolute()
         if path not in self._folders:
             try:
@@ -69,7 +69,7 @@ class Staging:
 
 
 def _require_replaceable(target: Path) -> None:
-    """Windows will not replace an open file. Find that out before the first one is moved."""
+    """Refuse a file that is open, which Windows will not replace, before the first one is moved."""
     try:
         if target.exists():
             os.rename(target, target)

@@ -34,7 +34,7 @@ def read_text(
     most_bytes: int = limits.MAX_TEXT_FILE_BYTES,
     advice: str = "save it as UTF-8",
 ) -> str:
-    """The text of a file, with "\\n" for every kind of line end.
+    """Return the text of a file, with "\\n" for every kind of line end.
 
     A byte-order mark decides the encoding. Without one it is UTF-16 or UTF-8 if the bytes say so, else
     `encoding`, else Windows-1252, which `log` is told along with `advice`.
@@ -64,7 +64,7 @@ def read_text(
 
 
 def squashed(name: str) -> str:
-    """A name without its case, spaces and punctuation."""
+    """Return a name without its case, spaces and punctuation."""
     text = unicodedata.normalize("NFKC", name.replace("º", "°")).casefold().replace("°", "deg")
     return re.sub(r"[\W_]+", "", text)
 

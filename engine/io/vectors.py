@@ -34,7 +34,7 @@ _SHAPEFILE_TEXT_BYTES = 254
 
 
 def read_table(path: str | Path, name: str, layer: str | None = None, log: RunLog | None = None) -> Table:
-    """One layer of a file. `path` may end in `|layername=x`, as in QGIS."""
+    """Return one layer of a file. `path` may end in `|layername=x`, as in QGIS."""
     file, named = split_source(str(path), name)
     layer = layer or named
     backend = _backend()
@@ -58,7 +58,7 @@ def read_table(path: str | Path, name: str, layer: str | None = None, log: RunLo
 
 
 def read_sheets(path: Path, log: RunLog) -> dict[str, list[list[Any]]]:
-    """The cells of each sheet of an XLSX or ODS workbook, with no row taken as a header."""
+    """Return the cells of each sheet of an XLSX or ODS workbook, with no row taken as a header."""
     backend = _backend()
     driver = DRIVERS[".ods" if path.suffix.lower() == ".ods" else ".xlsx"]
     try:
@@ -82,10 +82,10 @@ def write_table(table: Table, path: str | Path, layer: str | None = None, log: R
         return
     if driver == "ESRI Shapefile":
         _require_fit_for_shapefile(table, file, log)
-    options = {"ENCODING": "UTF-8"} if driver == "ESRI Shapefile" else {}
+    options = {"encoding": "UTF-8"} if driver == "ESRI Shapefile" else {}
     if driver == "GPKG":  # keep clear of users' own columns
         taken = {column.lower() for column in table.columns}
-        options = {"FID": _unused("fid", taken), "GEOMETRY_NAME": _unused("geom", taken)}
+        options = {"fid": _unused("fid", taken), "geometry_name": _unused("geom", taken)}
     file.unlink(missing_ok=True)
     _backend().write(table, file, layer or file.stem, driver, options, log)
     if driver != "GPKG":
@@ -99,7 +99,7 @@ def driver_for(path: Path) -> str:
 
 
 def spreadsheet_safe(table: Table) -> Table:
-    """The table with an apostrophe before any text that a spreadsheet would run as a formula."""
+    """Return the table with an apostrophe before any text that a spreadsheet would run as a formula."""
     names = {column: guard_formula(column) for column in table.columns}
     rows = [
         replace(
@@ -114,7 +114,7 @@ def spreadsheet_safe(table: Table) -> Table:
 
 
 def split_source(source: str, name: str) -> tuple[Path, str | None]:
-    """The file and the layer of a source such as `stations.gpkg|layername=links`."""
+    """Return the file and the layer of a source such as `stations.gpkg|layername=links`."""
     file, *options = source.split("|")
     layer = None
     for option in options:
@@ -135,7 +135,7 @@ def require_row_limit(count: int, name: str) -> None:
 
 
 def geometry_from_wkb(wkb: bytes) -> Any:
-    """A Shapely geometry; None for one that cannot be built, such as a line of one vertex."""
+    """Return a Shapely geometry; None for one that cannot be built, such as a line of one vertex."""
     try:
         return shapely.wkb.loads(wkb)
     except ShapelyError:
@@ -143,8 +143,13 @@ def geometry_from_wkb(wkb: bytes) -> Any:
 
 
 def _backend() -> ModuleType:
-    has_ogr = importlib.util.find_spec("osgeo") is not None
-    return importlib.import_module(f"coordzones.engine.io.vectors_{'ogr' if has_ogr else 'pyogrio'}")
+    if importlib.util.find_spec("osgeo"):
+        from coordzones.engine.io import vectors_ogr
+
+        return vectors_ogr
+    from coordzones.engine.io import vectors_pyogrio
+
+    return vectors_pyogrio
 
 
 def _unused(name: str, taken: set[str]) -> str:
@@ -184,7 +189,7 @@ def _require_fit_for_shapefile(table: Table, file: Path, log: RunLog) -> None:
 
 
 def _with_geometry_as_columns(table: Table) -> Table:
-    """For formats without geometry: coordinates that the importer reads back, or else WKT."""
+    """Return the table with its geometry as coordinates that the importer reads back, or else as WKT."""
     if not table.geometry_type:
         return table
     shapes = [row.geometry for row in table.rows if row.geometry is not None]

@@ -84,7 +84,7 @@ def _fill(target: Any, table: Table, layer_name: str, options: dict[str, str], l
         reference.SetFromUserInput(table.crs)
         reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     shape = getattr(ogr, f"wkb{table.geometry_type}")
-    layer = target.CreateLayer(layer_name, reference, shape, [f"{k}={v}" for k, v in options.items()])
+    layer = target.CreateLayer(layer_name, reference, shape, [f"{k.upper()}={v}" for k, v in options.items()])
     if layer is None:
         raise OSError(f"the layer {layer_name} cannot be made")
     for column, kind in table.columns.items():

@@ -8,7 +8,7 @@ from coordzones.engine.itu.dish import Envelope, Lobe, main_lobe_end_deg
 
 
 def envelope(peak_dbi: float, d_over_lambda: float) -> Envelope:
-    """For D/λ of 35 or more."""
+    """Return the pattern of Annex 3 §3, for D/λ of 35 or more."""
     r = d_over_lambda
     if r >= 100:
         g1, phi_r = -1 + 15 * math.log10(r), 15.85 * r**-0.6

@@ -8,7 +8,7 @@ from coordzones.engine.itu.dish import Envelope, Lobe, first_side_lobe_dbi, main
 
 
 def envelope(peak_dbi: float, d_over_lambda: float) -> Envelope:
-    """For gains above 9.3 dBi, at any frequency."""
+    """Return the pattern of Annex III, for gains above 9.3 dBi, at any frequency."""
     r, log_r = d_over_lambda, math.log10(d_over_lambda)
     g1 = first_side_lobe_dbi(r)
     if r >= 100:

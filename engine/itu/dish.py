@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.arrays import FloatOrArray, Floats
 
 LIGHT_M_MHZ = 299.792458
 """A wavelength in metres times its frequency in MHz."""
@@ -33,8 +33,8 @@ class Envelope(NamedTuple):
     back_dbi: float
 
 
-def gain_dbi(envelope: Envelope, off_axis_deg: Floats) -> Floats:
-    """The gain at 0 to 180° from the axis."""
+def gain_dbi(envelope: Envelope, off_axis_deg: FloatOrArray) -> Floats:
+    """Return the gain in dBi at 0 to 180° from the axis."""
     phi = np.asarray(off_axis_deg)
     phi = phi if phi.dtype == np.float32 else phi.astype(float, copy=False)
     main = envelope.peak_dbi - 0.0025 * envelope.d_over_lambda**2 * phi * phi
@@ -48,24 +48,25 @@ def gain_dbi(envelope: Envelope, off_axis_deg: Floats) -> Floats:
 
 
 def d_over_lambda_from_gain(peak_dbi: float) -> float:
-    """F.699-8 recommends 3, which is an aperture efficiency of 60 %."""
+    """Return D/λ for a peak gain, at an aperture efficiency of 60 % (F.699-8 recommends 3)."""
     return 10 ** ((peak_dbi - 7.7) / 20)
 
 
 def gain_from_d_over_lambda(d_over_lambda: float) -> float:
-    """F.699-8 recommends 3."""
+    """Return the peak gain in dBi of a dish (F.699-8 recommends 3)."""
     return 7.7 + 20 * math.log10(d_over_lambda)
 
 
 def aperture_efficiency(peak_dbi: float, d_over_lambda: float) -> float:
+    """Return the aperture efficiency, from 0 to 1, that a peak gain implies."""
     return 10 ** (peak_dbi / 10) / (math.pi * d_over_lambda) ** 2
 
 
 def first_side_lobe_dbi(d_over_lambda: float) -> float:
-    """G1 of F.699-8."""
+    """Return the gain G1 of the first side lobe in dBi (F.699-8)."""
     return 2 + 15 * math.log10(d_over_lambda)
 
 
 def main_lobe_end_deg(peak_dbi: float, d_over_lambda: float, side_lobe_dbi: float) -> float:
-    """φm, where the main lobe has fallen to the first side lobe. The peak must be above that."""
+    """Return φm, where the main lobe has fallen to the first side lobe. The peak must be above that."""
     return 20 / d_over_lambda * math.sqrt(peak_dbi - side_lobe_dbi)

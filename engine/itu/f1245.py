@@ -8,6 +8,7 @@ from coordzones.engine.itu.dish import Envelope, Lobe, first_side_lobe_dbi, main
 
 
 def envelope(peak_dbi: float, d_over_lambda: float, freq_mhz: float) -> Envelope:
+    """Return the average pattern of recommends 2."""
     r, log_r = d_over_lambda, math.log10(d_over_lambda)
     g1 = first_side_lobe_dbi(r)
     last_deg, lower_db = (120.0, 10.0) if freq_mhz > 70_000 else (48.0, 0.0)

@@ -8,7 +8,10 @@ from coordzones.engine.itu.dish import Envelope, Lobe, first_side_lobe_dbi, main
 
 
 def envelope(peak_dbi: float, d_over_lambda: float, freq_mhz: float) -> Envelope:
-    """For D/λ above 0.63. Exactly 70 GHz takes the form for 1 to 70 GHz, which is the higher."""
+    """Return the pattern of recommends 2, for D/λ above 0.63.
+
+    Exactly 70 GHz takes the form for 1 to 70 GHz, which is the higher.
+    """
     r, log_r = d_over_lambda, math.log10(d_over_lambda)
     g1 = first_side_lobe_dbi(r)
     last_deg, lower_db = (120.0, 10.0) if freq_mhz > 70_000 else (48.0, 0.0)

@@ -8,5 +8,5 @@ BOLTZMANN_DBW_HZ_K = 10 * math.log10(1.380649e-23)
 
 
 def noise_dbw(noise_temp_k: float, bw_mhz: float) -> float:
-    """kTB."""
+    """Return the thermal noise power kTB in dBW."""
     return BOLTZMANN_DBW_HZ_K + 10 * math.log10(noise_temp_k * bw_mhz * 1e6)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.arrays import FloatOrArray, Floats
 from coordzones.engine.itu.p676_lines import OXYGEN, WATER_VAPOUR
 
 _OXYGEN = np.array(OXYGEN).T
@@ -12,9 +12,12 @@ _WATER_VAPOUR = np.array(WATER_VAPOUR).T
 
 
 def specific_attenuation_db_km(
-    freq_ghz: Floats, vapour_g_m3: Floats, pressure_hpa: float, temperature_k: float
+    freq_ghz: FloatOrArray, vapour_g_m3: FloatOrArray, pressure_hpa: float, temperature_k: float
 ) -> Floats:
-    """Of dry air and water vapour together, from 1 to 1000 GHz. The pressure is that of the dry air."""
+    """Return the attenuation of dry air and water vapour together, from 1 to 1000 GHz.
+
+    The pressure is that of the dry air.
+    """
     f = np.asarray(freq_ghz, float)[..., None]
     e = np.asarray(vapour_g_m3, float)[..., None] * temperature_k / 216.7  # (4)
     p, t = pressure_hpa, 300.0 / temperature_k
@@ -36,7 +39,7 @@ def specific_attenuation_db_km(
     return 0.182 * f * (oxygen + water + f * p * t**2 * (debye + nitrogen))  # (1, 2, 8)
 
 
-def _line_shape(f: Floats, f0: Floats, width: Floats, shift: Floats) -> Floats:
+def _line_shape(f: Floats, f0: Floats, width: Floats, shift: FloatOrArray) -> Floats:
     below = (width - shift * (f0 - f)) / ((f0 - f) ** 2 + width**2)
     above = (width - shift * (f0 + f)) / ((f0 + f) ** 2 + width**2)
     return f / f0 * (below + above)  # (5)

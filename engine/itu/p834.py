@@ -6,13 +6,13 @@ import math
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.arrays import FloatOrArray, Floats
 
 HIGHEST_KM = 3.0
 
 
-def apparent_elevation_deg(free_space_deg: Floats, height_km: float) -> Floats:
-    """The elevation at which the ray leaves a station. Heights beyond 0 to 3 km are taken as those.
+def apparent_elevation_deg(free_space_deg: FloatOrArray, height_km: float) -> Floats:
+    """Return the elevation at which the ray leaves a station. Heights beyond 0 to 3 km are taken as those.
 
     The fit fails below the sea horizon, so the correction is held at about its value there.
     """

@@ -16,7 +16,7 @@ class Allowance(NamedTuple):
 
 
 def class_share(total: Allowance, power_percent: float, time_percent: float) -> Allowance:
-    """The part for one class of sources, terrestrial or space-to-Earth, when the other takes the rest.
+    """Return the part for one class of sources, terrestrial or space-to-Earth, when the other takes the rest.
 
     (2a) subtracts the other class's long-term level, as the text and Table 4 do. It is printed with
     the short-term one.
@@ -27,7 +27,7 @@ def class_share(total: Allowance, power_percent: float, time_percent: float) -> 
 
 
 def single_entry(total: Allowance, sources: int, enhanced_fraction: float) -> Allowance:
-    """The part for one of `sources` equivalent sources, of which a fraction are enhanced at once."""
+    """Return the part for one of `sources` equivalent sources, of which a fraction are enhanced at once."""
     n, y = sources, enhanced_fraction
     short_term = tuple((p / n, i / (y * n) - total.long_term * (1 - y)) for p, i in total.short_term)  # (4)
     return Allowance(total.long_term / n, short_term)  # (3)

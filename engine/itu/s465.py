@@ -11,7 +11,7 @@ SMALL_RECEIVER_D_OVER_LAMBDA = 33.3
 
 
 def envelope(peak_dbi: float, d_over_lambda: float, receiving: bool = False) -> Envelope:
-    """S.465-6, with the main lobe of Report S.2196 §2.1.4."""
+    """Return the pattern of S.465-6, with the main lobe of Report S.2196 §2.1.4."""
     r = d_over_lambda
     side_lobes = Lobe(48.0, 32.0, 25.0)  # recommends 2
     if r > 54.5:
@@ -27,7 +27,7 @@ def envelope(peak_dbi: float, d_over_lambda: float, receiving: bool = False) -> 
 
 
 def envelope_1993(peak_dbi: float, d_over_lambda: float) -> Envelope:
-    """S.465-5, with the Radiocommunication Bureau's main lobe."""
+    """Return the pattern of S.465-5, with the Radiocommunication Bureau's main lobe."""
     r = d_over_lambda
     g1 = 32.0 if r > 100 else 25 * math.log10(r) - 18
     lobes = (Lobe(max(1.0, 100 / r), g1), Lobe(10 ** (42 / 25), 32.0, 25.0))

@@ -9,7 +9,7 @@ LEAST_D_OVER_LAMBDA = 50.0
 
 
 def envelope(peak_dbi: float, d_over_lambda: float) -> Envelope:
-    """For D/λ of 50 or more, with the main lobe of Appendix 7 (Note 6)."""
+    """Return the pattern for D/λ of 50 or more, with the main lobe of Appendix 7 (Note 6)."""
     inner = ap7.envelope(peak_dbi, d_over_lambda)
     lobes = (inner.lobes[0], Lobe(20.0, 29.0, 25.0), Lobe(26.3, -3.5), Lobe(48.0, 32.0, 25.0))
     return inner._replace(lobes=lobes)

@@ -5,14 +5,15 @@ from __future__ import annotations
 import base64
 import datetime
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
 
 from coordzones.engine.core.execution import checkpoint
-from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.log import RunLog, counted
 from coordzones.engine.core.version import product_version
+from coordzones.engine.outputs.verdict import Verdict
 
 _CSS = """
 body { font: 15px/1.45 system-ui, "Segoe UI", "DejaVu Sans", sans-serif; color: #1d2430; background: #fff;
@@ -40,16 +41,11 @@ img { max-width: 100%; }
 
 
 class Report:
-    """Add the verdict first, then the study's own parts. `write` appends those that all reports share."""
+    """Add the study's own parts in turn. `write` appends those that all reports share."""
 
-    def __init__(self, title: str) -> None:
-        self._title = title
-        self._status, self._verdict = "neutral", [title]
+    def __init__(self, title: str, verdict: Verdict) -> None:
+        self._title, self._verdict = title, verdict
         self._parts: list[str] = []
-
-    def verdict(self, status: str, headline: str, *details: str) -> None:
-        """`status` is "pass", "fail", "undecided" or "neutral"."""
-        self._status, self._verdict = status, [headline, *details]
 
     def heading(self, text: str) -> None:
         self._parts.append(f"<h2>{escape(text)}</h2>")
@@ -64,6 +60,12 @@ class Report:
         self._parts.append(html_table(header, rows[:most]))
         if len(rows) > most:
             self._parts.append(f'<p class="note">The first {most} of {len(rows)} rows are shown.</p>')
+
+    def records(
+        self, headings: Mapping[str, str], records: Sequence[Mapping[str, Any]], most: int = 200
+    ) -> None:
+        """Add a table with a column for each key of `headings`."""
+        self.table(list(headings.values()), [[record[key] for key in headings] for record in records], most)
 
     def figure(self, figure: Any, caption: str) -> None:
         """Embed a Matplotlib figure."""
@@ -86,9 +88,11 @@ class Report:
             self.bullets(items or ["None."])
         now = datetime.datetime.now(datetime.timezone.utc)
         count = len(log.warnings)
-        warned = f" · <strong>{count} warning{'s' * (count > 1)}, listed at the end</strong>" if count else ""
-        status = "undecided" if log.cautions and self._status == "pass" else self._status
-        verdict = "".join(f"<p>{escape(line)}</p>" for line in (*self._verdict, *log.cautions))
+        warned = f" · <strong>{counted(count, 'warning')}, listed at the end</strong>" if count else ""
+        verdict = self._verdict.limited_by(log)
+        lines = "".join(
+            f"<p>{escape(line)}</p>" for line in (verdict.headline, *verdict.details, *verdict.limits)
+        )
         page = [
             '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -98,7 +102,7 @@ class Report:
             f"<h1>{escape(self._title)}</h1>",
             f'<p class="byline">Coordination Zones {product_version()}',
             f"· {now:%Y-%m-%d %H:%M} UTC{warned}</p>",
-            f'<div class="verdict {escape(status)}">{verdict}</div>',
+            f'<div class="verdict {verdict.status.value}">{lines}</div>',
             *self._parts,
             "</body></html>\n",
         ]
@@ -106,7 +110,7 @@ class Report:
 
 
 def html_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
-    """Floats get one decimal: format them as text for more. Columns of numbers are set right."""
+    """Return a table. Floats get one decimal, so format them as text for more. Numbers are set right."""
     texts = [[_cell_text(value) for value in row] for row in rows]
     aligns = [
         ' class="number" align="right"' if all(_is_number(row[i]) for row in texts) else ""

@@ -16,7 +16,7 @@ from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.io.rasters import trace_mask
 from coordzones.engine.terrain.frame import Block, Frame
-from coordzones.engine.terrain.polygons import densified, polygons_of, rings_of
+from coordzones.engine.terrain.polygons import areas_km2, polygons_of, rings_of
 
 ZONE_COLUMNS = {
     "name": str,
@@ -62,7 +62,7 @@ class ZoneTracer:
             (self._at_seams if at_seam else self._inner).extend(parts)
 
     def patches(self) -> list[Polygon]:
-        """In the map's CRS."""
+        """Return the zone's patches, in the map's CRS."""
         return self._inner + _merged(self._at_seams)
 
     def _note_edges(self, block: Block, inside: Bools, unknown: Bools) -> None:
@@ -97,7 +97,7 @@ class ZoneTable:
         stations: Floats,
         patches: list[Polygon] | None = None,
     ) -> Row | None:
-        """`stations` is [station, longitude and latitude]. A zone with no area gets no row."""
+        """Add a zone, unless it has no area. `stations` is [station, longitude and latitude]."""
         self._log.check()
         patches = tracer.patches() if patches is None else patches
         if not patches:
@@ -145,31 +145,8 @@ def _merged(pieces: list[Polygon]) -> list[Polygon]:
     return merged
 
 
-def areas_km2(patches: list[Polygon], crs: str) -> Floats:
-    """On the WGS 84 ellipsoid."""
-    longest = 0.02 if geodesy.full_turn(crs) else 2000.0
-    rings = [
-        (
-            number,
-            1 if i == 0 else -1,
-            ring if np.abs(np.diff(ring, axis=0)).max() <= longest else densified(ring, longest),
-        )
-        for number, patch in enumerate(patches)
-        for i, ring in enumerate(rings_of(patch))
-    ]
-    areas = np.zeros(len(patches))
-    if rings:
-        lon, lat = geodesy.to_lonlat(crs, *np.concatenate([ring for _, _, ring in rings]).T)
-        first = 0
-        for number, sign, ring in rings:
-            checkpoint()
-            part = slice(first, first := first + len(ring))
-            areas[number] += sign * abs(geodesy.GEOD.polygon_area_perimeter(lon[part], lat[part])[0]) / 1e6
-    return areas
-
-
 def _farthest_km(zone: Any, patches: list[Polygon], crs: str, stations: Floats) -> float:
-    """The greatest distance from the zone's outline to the nearest station."""
+    """Return the greatest distance from the zone's outline to the nearest station."""
     stations = np.unique(stations, axis=0)
     points = rings_of(zone.convex_hull)[0]
     if len(stations) > 1:

@@ -1,1 +1,1 @@
-"""Stations: their model, antennas, fields and the lists that they come in."""
+"""Stations: their model and fields, the factory that makes them, and the layers and lists they come in."""

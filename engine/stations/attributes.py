@@ -128,7 +128,7 @@ class Attributes:
         return self._sources[end, field]
 
     def value(self, row: Row, sources: list[Source]) -> Any:
-        """The one value of a field. Several columns may hold it, so long as they never disagree."""
+        """Return the one value of a field. Several columns may hold it, so long as they never disagree."""
         found = first = None
         for column, meaning, mark in sources:
             raw = row.values.get(column)
@@ -155,8 +155,19 @@ class Attributes:
         return any(not is_empty(row.values.get(column)) for row in self.table.rows)
 
 
+def column_named(table: Table, field: str) -> str | None:
+    """Return the column that gives a field which only one study reads."""
+    found = [column for column in table.columns if squashed(column) == field]
+    if len(found) > 1:
+        raise InputError(
+            f"{table.name}: the fields {quoted(found[0])} and {quoted(found[1])} both give {field}. Remove "
+            "or rename one of them."
+        )
+    return found[0] if found else None
+
+
 def column_mark(where: str, texts: list[str], elsewhere: set[str], log: RunLog) -> str | None:
-    """A column's decimal mark, with a warning if that makes thousands of a number such as 1,234."""
+    """Return a column's decimal mark, with a warning if that makes thousands of a number such as 1,234."""
     mark = decimal_mark(texts, elsewhere)
     grouped = next((text for text in texts if has_thousands_mark(text, mark)), None) if mark else None
     if grouped:

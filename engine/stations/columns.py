@@ -39,7 +39,7 @@ class Meaning:
 
     @property
     def name(self) -> str:
-        """Our name for the column."""
+        """Return our name for the column."""
         return f"{self.end}_{self.field.name}" if self.end else self.field.name
 
     def with_unit(self, unit: str) -> str:
@@ -69,7 +69,7 @@ class Vocabulary:
         self._whole = {name.replace("_", ""): meaning for name, meaning in self._spellings.items()}
 
     def meanings(self, column: str) -> list[Meaning]:
-        """What the name may mean: nothing, one thing, or several if a shapefile has cut it short."""
+        """Return what the name may mean: nothing, one thing, or several if a shapefile has cut it short."""
         whole = self._whole.get(squashed(column))
         if whole and whole.unit == "mw" and "MW" in column:  # milliwatts or megawatts
             return [Meaning(whole.field, whole.end, None)]

@@ -1,4 +1,4 @@
-"""The station fields and their units, as data. This module imports nothing heavy."""
+"""The station fields and their units, as data. This module needs only NumPy."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import Callable
 
-PATTERNS = ("f699", "f1245", "f1336", "s465", "s465-5", "s580", "ap7", "ap8", "galileo", "isotropic")
+from coordzones.engine.antennas.patterns import PATTERNS
 
 FOOT_M = 0.3048
 
@@ -61,7 +61,7 @@ class Field:
 
     @property
     def stem(self) -> str:
-        """The name without its unit."""
+        """Return the name without its unit."""
         return self.name.removesuffix(f"_{self.unit}") if self.unit else self.name
 
 

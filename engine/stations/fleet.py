@@ -1,74 +1,90 @@
-"""Many placed stations as arrays, so that one calculation serves them all."""
+"""Many placed transmitters as arrays, so that one calculation serves them all."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from coordzones.engine.antennas.antenna import Antenna
 from coordzones.engine.antennas.shapes import Pattern
-from coordzones.engine.core.arrays import Bools, Floats, Ints
-from coordzones.engine.stations.model import Station
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
+from coordzones.engine.stations.model import Station, Transmitter
 from coordzones.engine.terrain.paths import Ends
 
 
-def end_of(station: Station) -> Ends:
-    return Ends(station.site.lon_deg, station.site.lat_deg, station.site.height_m)
+def ends_of(stations: Sequence[Station]) -> Ends:
+    """Return placed stations as one end of a path each."""
+    return Ends(*np.array([station.end for station in stations], float).reshape(-1, 3).T)
 
 
 @dataclass(frozen=True)
-class Fleet:
-    """It answers to the same names as one `Station` and its antenna, with an array for each."""
+class Antennas:
+    """Many antennas, which answer to the same names as one `Antenna`."""
 
     kinds: list[tuple[Pattern, bool]]
     """Each distinct pattern, and whether it has an azimuth."""
     kind: Ints
-    lon_deg: Floats
-    lat_deg: Floats
-    height_m: Floats
     azimuth_deg: Floats
     elevation_deg: Floats
     gain_dbi: Floats
+
+    @staticmethod
+    def of(antennas: Sequence[Antenna]) -> Antennas:
+        kinds: dict[tuple[Pattern, bool], int] = {}
+        kind = [kinds.setdefault((a.pattern, a.azimuth_deg is not None), len(kinds)) for a in antennas]
+        return Antennas(
+            list(kinds),
+            np.array(kind, int),
+            np.array([antenna.azimuth_deg or 0.0 for antenna in antennas], float),
+            np.array([antenna.elevation_deg for antenna in antennas], float),
+            np.array([antenna.gain_dbi for antenna in antennas], float),
+        )
+
+    def take(self, index: Ints) -> Antennas:
+        arrays = self.kind, self.azimuth_deg, self.elevation_deg, self.gain_dbi
+        return Antennas(self.kinds, *(values[index] for values in arrays))
+
+    def gain_towards(self, azimuth_deg: FloatOrArray, elevation_deg: FloatOrArray) -> Floats:
+        """Return each antenna's gain along its own path, in dBi."""
+        gain_dbi = np.empty(len(self.kind))
+        for kind in np.unique(self.kind):
+            i = np.flatnonzero(self.kind == kind)
+            pattern, is_aimed = self.kinds[kind]
+            antenna = Antenna(pattern, self.azimuth_deg[i] if is_aimed else None, self.elevation_deg[i])
+            gain_dbi[i] = antenna.gain_towards(np.take(azimuth_deg, i), np.take(elevation_deg, i))
+        return gain_dbi
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Many transmitters, which answer to the same names as one `Transmitter`."""
+
+    end: Ends
+    antenna: Antennas
     freq_mhz: Floats
     eirp_dbw: Floats
     shielding_db: Floats
     vertical: Bools
 
     @staticmethod
-    def of(stations: list[Station]) -> Fleet:
-        kinds: dict[tuple[Pattern, bool], int] = {}
-        kind = [
-            kinds.setdefault((s.antenna.pattern, s.antenna.azimuth_deg is not None), len(kinds))
-            for s in stations
-        ]
-        rows = [
-            (
-                *end_of(s),
-                *(s.antenna.azimuth_deg or 0.0, s.antenna.elevation_deg, s.antenna.gain_dbi),
-                *(s.freq_mhz, s.eirp_dbw or 0.0, s.shielding_db),
-            )
-            for s in stations
-        ]
-        columns = [*np.array(rows, float).reshape(-1, 9).T, np.array([s.vertical for s in stations], bool)]
-        return Fleet(list(kinds), np.array(kind, int), *columns)
-
-    @property
-    def antenna(self) -> Fleet:
-        return self
-
-    @property
-    def ends(self) -> Ends:
-        return Ends(self.lon_deg, self.lat_deg, self.height_m)
+    def of(transmitters: Sequence[Transmitter]) -> Fleet:
+        return Fleet(
+            ends_of(transmitters),
+            Antennas.of([each.antenna for each in transmitters]),
+            np.array([each.freq_mhz for each in transmitters], float),
+            np.array([each.eirp_dbw for each in transmitters], float),
+            np.array([each.shielding_db for each in transmitters], float),
+            np.array([each.vertical for each in transmitters], bool),
+        )
 
     def take(self, index: Ints) -> Fleet:
-        return Fleet(self.kinds, *(getattr(self, field.name)[index] for field in fields(self)[1:]))
-
-    def gain_towards(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
-        """Each station's gain along its own path."""
-        gain = np.empty(len(self.kind))
-        for kind in np.unique(self.kind):
-            i, (pattern, is_aimed) = np.flatnonzero(self.kind == kind), self.kinds[kind]
-            antenna = Antenna(pattern, self.azimuth_deg[i] if is_aimed else None, self.elevation_deg[i])
-            gain[i] = antenna.gain_towards(azimuth_deg[i], elevation_deg[i])
-        return gain
+        return Fleet(
+            Ends(*(np.take(values, index) for values in self.end)),
+            self.antenna.take(index),
+            self.freq_mhz[index],
+            self.eirp_dbw[index],
+            self.shielding_db[index],
+            self.vertical[index],
+        )

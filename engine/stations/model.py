@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
-if TYPE_CHECKING:
-    from coordzones.engine.antennas.antenna import Antenna
-    from coordzones.engine.criteria.criterion import Criterion
+import numpy as np
+
+from coordzones.engine.antennas.antenna import Antenna
+from coordzones.engine.antennas.geostationary import look_angles
+from coordzones.engine.core.arrays import FloatOrArray, Floats
+from coordzones.engine.criteria.criterion import Criterion
+from coordzones.engine.terrain.paths import Ends
+
+AnyStation = TypeVar("AnyStation", bound="Station")
 
 
 @dataclass(frozen=True)
@@ -29,28 +36,78 @@ class Station:
     label: str
     """For messages: "Transmitters, row 12 (North Hill)"."""
     site: Site
+    far_end: Site | None
+    """The other end, if the station is one end of a link."""
     freq_mhz: float
-    bw_mhz: float | None
-    """None only where the study needs none."""
     antenna: Antenna
     """Aimed as the fields say. `placing` aims it at `far_end` or `sat_lon_deg`, which needs the terrain."""
-    far_end: Site | None = None
-    """The other end, if the station is one end of a link."""
-    sat_lon_deg: float | None = None
-    vertical: bool = True
+    sat_lon_deg: float | None
+    vertical: bool
     """Circular polarisation counts as vertical."""
-    feeder_loss_db: float = 0.0
-    shielding_db: float = 0.0
-    eirp_dbw: float | None = None
-    """Of a transmitter: total, on the boresight."""
-    criterion: Criterion | None = None
-    """Of a receiver."""
-    noise_temp_k: float | None = None
-    """Of a receiver, at its input."""
-    wanted_dbw: float | None = None
-    """Of a receiver: the wanted signal at the criterion's reference point, where it is known."""
+    feeder_loss_db: float
+    shielding_db: float
 
     @property
-    def channel_mhz(self) -> tuple[float, float]:
-        half = (self.bw_mhz or 0.0) / 2
-        return self.freq_mhz - half, self.freq_mhz + half
+    def end(self) -> Ends:
+        """The placed antenna, as one end of a path."""
+        return Ends(self.site.lon_deg, self.site.lat_deg, self.site.height_m or 0.0)
+
+    def aimed_from(
+        self: AnyStation, lon_deg: FloatOrArray, lat_deg: FloatOrArray, height_amsl_m: FloatOrArray
+    ) -> AnyStation:
+        """Return the station as it would be aimed at its satellite, if it has one, from these places."""
+        if self.sat_lon_deg is None:
+            return self
+        azimuth_deg, elevation_deg, _ = look_angles(lon_deg, lat_deg, height_amsl_m, self.sat_lon_deg)
+        return replace(self, antenna=Antenna(self.antenna.pattern, azimuth_deg, elevation_deg))
+
+
+@dataclass(frozen=True)
+class Transmitter(Station):
+    bw_mhz: float
+    eirp_dbw: float
+    """In all, on the boresight."""
+
+
+@dataclass(frozen=True)
+class Receiver(Station):
+    bw_mhz: float
+    criterion: Criterion
+    noise_temp_k: float | None
+    """At the receiver input."""
+    wanted_dbw: float | None
+    """The wanted signal at the criterion's reference point, where it is known."""
+    is_tuned: bool = True
+    """If not, it may be tuned anywhere in its criterion's band."""
+
+    @property
+    def channel_mhz(self) -> tuple[float, float] | None:
+        """The lower and upper edge of what it receives; None for every frequency."""
+        if not self.is_tuned:
+            return self.criterion.band_mhz
+        return self.freq_mhz - self.bw_mhz / 2, self.freq_mhz + self.bw_mhz / 2
+
+    @property
+    def limits_dbw(self) -> Floats:
+        """The level of each of the criterion's points, in the reference bandwidth."""
+        return np.array(self.criterion.levels_dbw(self.noise_temp_k))
+
+
+@dataclass(frozen=True)
+class Link:
+    transmitter: Transmitter
+    receiver: Receiver
+    geoclimatic_k: float | None
+
+
+def lonlat(sites: Sequence[Site]) -> tuple[Floats, Floats]:
+    """Return the longitudes and the latitudes of sites."""
+    return np.array([site.lon_deg for site in sites]), np.array([site.lat_deg for site in sites])
+
+
+def by_site(stations: Sequence[Station]) -> dict[Ends, list[int]]:
+    """Return the indices of the stations at each antenna position. They share their paths' geometry."""
+    sites: dict[Ends, list[int]] = {}
+    for index, station in enumerate(stations):
+        sites.setdefault(station.end, []).append(index)
+    return sites

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +12,9 @@ from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, some_of
-from coordzones.engine.criteria.choosing import check_victim
 from coordzones.engine.itu.p452.radiometeorology import SEA, median_radius_km
-from coordzones.engine.stations.model import Site, Station
-from coordzones.engine.stations.problems import Problems
+from coordzones.engine.stations.invalid_rows import InvalidRows
+from coordzones.engine.stations.model import AnyStation, Receiver, Site, Station, lonlat
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.ground import MISSING
@@ -25,11 +25,8 @@ _LEAST_HEIGHT_M = 0.1
 _CLIFF_M = 15.0
 
 
-def lonlat(sites: list[Site]) -> tuple[Floats, Floats]:
-    return np.array([site.lon_deg for site in sites]), np.array([site.lat_deg for site in sites])
-
-
-def check_on_dem(stations: list[Station], dem: HeightRaster, problems: Problems) -> None:
+def check_on_dem(stations: Sequence[Station], dem: HeightRaster, invalid: InvalidRows) -> None:
+    """Reject the stations that are off the DEM, and stop if all are."""
     lon, lat = lonlat([station.site for station in stations])
     covered, swapped = dem.covers(lon, lat), dem.covers(lat, np.clip(lon, -90, 90)) & (np.abs(lon) <= 90)
     if not covered.any():
@@ -48,15 +45,17 @@ def check_on_dem(stations: list[Station], dem: HeightRaster, problems: Problems)
             if swapped[i]
             else "Correct its position, or use a DEM that covers it."
         )
-        problems.against(
+        invalid.reject(
             stations[i], f"it is off the DEM, at latitude {lat[i]:.5f}, longitude {lon[i]:.5f}. {cure}"
         )
 
 
 def place(
-    stations: list[Station], terrain: Terrain, climate: Climate, problems: Problems, log: RunLog
-) -> list[Station]:
-    """Those that can be placed, with both heights known and their antennas aimed."""
+    stations: list[AnyStation], terrain: Terrain, climate: Climate, invalid: InvalidRows, log: RunLog
+) -> list[AnyStation]:
+    """Return the stations with both heights known and their antennas aimed. Some may be rejected."""
+    if not stations:
+        return []
     sites, far_ends = [s.site for s in stations], [s.far_end or s.site for s in stations]
     lon, lat = lonlat(sites)
     ground, code = terrain.at(lon, lat)
@@ -78,17 +77,17 @@ def place(
         site = _standing(station.site, heights[i], ground[i])
         antenna, far_end = station.antenna, station.far_end
         if code[i] >= MISSING:
-            problems.against(
+            invalid.reject(
                 station, "the DEM has no data there. Correct its position, or use a DEM that covers it."
             )
         elif station.site.height_m is None and heights[i] - ground[i] < _LEAST_HEIGHT_M:
-            problems.against(
+            invalid.reject(
                 station,
                 f"height_amsl_m is {heights[i]:g}, which is not above the ground at {ground[i]:.1f} m. "
                 "If that is its height above ground, name the field height_m.",
             )
         elif far_end and far_end.height_m is None and not far_unknown[i] and far_heights[i] <= far_ground[i]:
-            problems.against(
+            invalid.reject(
                 station,
                 f"height_amsl_m is {far_heights[i]:g} at the link's other end, which is not above the ground "
                 f"there at {far_ground[i]:.1f} m. If that is its height above ground, name the field "
@@ -101,13 +100,14 @@ def place(
             aim = look_angles(lon[i], lat[i], heights[i], station.sat_lon_deg)
             antenna = replace(antenna, azimuth_deg=float(aim[0]), elevation_deg=float(aim[1]))
             if antenna.elevation_deg < 0:
-                problems.against(
+                invalid.reject(
                     station,
                     f"sat_lon_deg is {station.sat_lon_deg:g}, a satellite {-antenna.elevation_deg:.1f}° "
                     "below its horizon. Give the longitude in degrees east, so that west is negative.",
                 )
-        if station.criterion and antenna.is_directional and not far_end:
-            check_victim(station.criterion, station.label, None, antenna.elevation_deg, log)
+        if isinstance(station, Receiver) and antenna.is_directional and not far_end:
+            for doubt in station.criterion.doubts_about_elevation(float(antenna.elevation_deg)):
+                log.warn(f"{station.label}: {doubt}")
         placed.append(replace(station, site=site, far_end=far_end, antenna=antenna))
 
     guessed = [s.name for s, off in zip(stations, far_unknown) if off and s.far_end and s.far_end.height_m]
@@ -138,8 +138,8 @@ def _standing(site: Site, amsl_m: float, ground_m: float) -> Site:
     return Site(site.lon_deg, site.lat_deg, max(above_m, _LEAST_HEIGHT_M), float(amsl_m))
 
 
-def _warn_of_sunken(at_sea: list[Station], dem: HeightRaster, log: RunLog) -> None:
-    """A coarse coastline can put a cliff-top station in the sea."""
+def _warn_of_sunken(at_sea: Sequence[Station], dem: HeightRaster, log: RunLog) -> None:
+    """Warn where a coarse coastline has put a cliff-top station in the sea."""
     names = []
     for station in at_sea:
         column, row = dem.frame.pixel(station.site.lon_deg, station.site.lat_deg)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -47,7 +47,7 @@ class ToWgs84:
         return np.asarray(lon, float), np.asarray(lat, float)
 
     def places(self, points: Sequence[LonLat]) -> list[LonLat | str]:
-        """Each point's longitude and latitude, or else a sentence that says what is wrong with it."""
+        """Return each point's longitude and latitude, or else a sentence that says what is wrong with it."""
         if not points:
             return []
         lons, lats = self(*np.array(points, float).T)
@@ -74,21 +74,29 @@ class ToWgs84:
 
 
 def doubt_about(place: LonLat) -> str | None:
-    """A warning about a position that is possible but usually a slip."""
+    """Return a warning about a position that is possible but usually a slip."""
     if place[1] < _ANTARCTIC_DEG and abs(place[0]) <= 90:
         return "the position is in Antarctica. Check that latitude and longitude are not swapped."
     return None
 
 
-def row_places(table: Table, log: RunLog) -> list[tuple[bool, list[LonLat]] | str]:
-    """For each row: whether it is a line, and its two ends or its points; or else what is wrong with it."""
+class Shape(NamedTuple):
+    """A feature's points, or the vertices of its line; or else what is wrong with it."""
+
+    places: list[Any]
+    is_line: bool = False
+    fault: str | None = None
+
+
+def row_shapes(table: Table, log: RunLog) -> list[Shape]:
+    """Return the shape of each row, in longitude and latitude."""
     to_wgs84 = ToWgs84(table.crs, table.name)
     shapes = []
     for index, row in enumerate(table.rows):
         if not index % 1024:
             log.check()
-        shapes.append(vertices_of(row.geometry))
-    vertices = [vertex for shape in shapes if not isinstance(shape, str) for vertex in shape[1]]
+        shapes.append(shape_of(row.geometry))
+    vertices = [vertex for shape in shapes for vertex in shape.places]
     if any(len(vertex) > 2 and vertex[2] for vertex in vertices):
         log.assume(f"{table.name}: Z values are not used. Heights come from height_m or height_amsl_m.")
     if (
@@ -101,19 +109,16 @@ def row_places(table: Table, log: RunLog) -> list[tuple[bool, list[LonLat]] | st
         )
 
     places = iter(to_wgs84.places([(vertex[0], vertex[1]) for vertex in vertices]))
-    result: list[tuple[bool, list[LonLat]] | str] = []
+    result = []
     for shape in shapes:
-        if isinstance(shape, str):
-            result.append(shape)
-            continue
-        own = [next(places) for _ in shape[1]]
+        own = [next(places) for _ in shape.places]
         faults = [place for place in own if isinstance(place, str)]
-        result.append(faults[0] if faults else (shape[0], [p for p in own if not isinstance(p, str)]))
+        result.append(Shape([], fault=faults[0]) if faults else shape._replace(places=own))
     return result
 
 
 def layer_geometries_wgs84(table: Table) -> list[Any]:
-    """Each row's Shapely geometry in longitude and latitude, or None where it has none.
+    """Return each row's Shapely geometry in longitude and latitude, or None where it has none.
 
     Only vertices are transformed.
     """
@@ -140,22 +145,22 @@ def _transformed(geometry: Any, to_wgs84: ToWgs84) -> Any:
     return shapely.ops.transform(lambda x, y, z=None: to_wgs84(x, y), geometry)
 
 
-def vertices_of(geometry: Any) -> tuple[bool, list[tuple[float, ...]]] | str:
+def shape_of(geometry: Any) -> Shape:
+    """Return the shape of a Shapely geometry, in its own CRS."""
     if geometry is None or geometry.is_empty:
-        return "it has no geometry. Give it a position."
+        return Shape([], fault="it has no geometry. Give it a position.")
     kind = geometry.geom_type
     if kind == "Point":
-        return False, [geometry.coords[0]]
+        return Shape([geometry.coords[0]])
     if kind == "LineString":
         line = list(geometry.coords)
-        return True, [line[0], line[-1]]
+        return Shape([line[0], line[-1]], is_line=True)
     parts = [part for part in getattr(geometry, "geoms", ()) if not part.is_empty]
     if len(parts) == 1:
-        return vertices_of(parts[0])
+        return shape_of(parts[0])
     if kind == "MultiPoint":
-        return False, [part.coords[0] for part in parts]
+        return Shape([part.coords[0] for part in parts])
     if kind == "MultiLineString":
-        return (
-            f"its line has {len(parts)} parts. Draw each link as one line, or run Multipart to singleparts."
-        )
-    return f"it is a {kind}. A station is a point, and a link is a line."
+        cure = "Draw each link as one line, or run Multipart to singleparts."
+        return Shape([], fault=f"its line has {len(parts)} parts. {cure}")
+    return Shape([], fault=f"it is a {kind}. A station is a point, and a link is a line.")

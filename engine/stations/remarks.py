@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.core.log import RunLog, counted, some_of
 
 _MOST_LINES = 60
 
@@ -16,12 +16,12 @@ class Remarks:
         self._names.setdefault((warning, text), {})[row] = name
 
     def tell(self, log: RunLog) -> None:
-        """What concerns most rows comes first. Past a readable number, the rest are counted."""
+        """Log first what concerns most rows. Past a readable number, the rest are counted."""
         for warning, say in ((True, log.warn), (False, log.assume)):
             found = [(text, names) for (kind, text), names in self._names.items() if kind == warning]
             found.sort(key=lambda item: -len(item[1]))
             for text, names in found[:_MOST_LINES]:
-                rows = f"{len(names)} row{'s' * (len(names) > 1)} ({some_of(list(names.values()))})"
+                rows = f"{counted(len(names), 'row')} ({some_of(list(names.values()))})"
                 say(f"{self._layer}, {rows}: {text}")
             if len(found) > _MOST_LINES:
                 say(f"{self._layer}: {len(found) - _MOST_LINES} more such remarks concern fewer rows each.")

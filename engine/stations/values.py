@@ -6,7 +6,13 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from coordzones.engine.core.numbers import decimal_marks, parse_number, plain_characters, quoted
+from coordzones.engine.core.numbers import (
+    NotANumberError,
+    decimal_marks,
+    parse_number,
+    plain_characters,
+    quoted,
+)
 from coordzones.engine.io.text import squashed, unguard_formula
 from coordzones.engine.stations.columns import Meaning
 from coordzones.engine.stations.fields import UNITS
@@ -21,7 +27,7 @@ _VERTICAL_OR_CIRCULAR = re.compile(
 
 
 def is_empty(raw: Any) -> bool:
-    """Whether a cell holds nothing, or one of the usual signs for nothing."""
+    """Return whether a cell holds nothing, or one of the usual signs for nothing."""
     if isinstance(raw, str):
         return plain_characters(raw).lower() in _PLACEHOLDERS
     return raw is None or raw != raw
@@ -36,13 +42,13 @@ def as_text(raw: Any) -> str | None:
 
 
 def decimal_mark(column: Iterable[Any], elsewhere: set[str]) -> str | None:
-    """The mark that a column's own values prove; where they prove none, that of the other columns."""
+    """Return the mark that a column's own values prove; where they prove none, that of the other columns."""
     marks = decimal_marks(column) or elsewhere
     return next(iter(marks)) if len(marks) == 1 else None
 
 
 def field_value(meaning: Meaning, column: str, raw: Any, mark: str | None) -> Any:
-    """The value, or None. A `ValueError` names the column and the cure."""
+    """Return the value, or None. A `ValueError` names the column and the cure."""
     field = meaning.field
     if field.name == "name":
         return as_text(raw)
@@ -55,9 +61,10 @@ def field_value(meaning: Meaning, column: str, raw: Any, mark: str | None) -> An
         if number is None:
             return None
         value = number if meaning.unit == field.unit else UNITS[field.unit][meaning.unit or ""](number)
+    except NotANumberError as error:
+        raise ValueError(f"{column}: {error} Give the number alone, or leave it empty.") from None
     except ValueError as error:
-        cure = " Give the number alone, or leave it empty." if str(error).endswith("not a number.") else ""
-        raise ValueError(f"{column}: {error}{cure}") from None
+        raise ValueError(f"{column}: {error}") from None
     if meaning.unit != field.unit:
         value = float(f"{value:.12g}")  # so that 1.6945 GHz is 1694.5 MHz to the last bit
     if (
@@ -70,7 +77,7 @@ def field_value(meaning: Meaning, column: str, raw: Any, mark: str | None) -> An
 
 
 def emission_bandwidth_mhz(designator: str) -> float:
-    """The necessary bandwidth in a designator of the Radio Regulations' Appendix 1."""
+    """Return the necessary bandwidth in a designator of the Radio Regulations' Appendix 1."""
     parts = _EMISSION.fullmatch(designator.upper().replace(" ", ""))
     hertz = float(f"0{parts[1]}.{parts[3]}0") * _EMISSION_UNIT_HZ[parts[2]] if parts else 0.0
     if not hertz:
@@ -82,7 +89,7 @@ def emission_bandwidth_mhz(designator: str) -> float:
 
 
 def is_vertical(pol: str) -> bool:
-    """Circular polarisation counts as vertical."""
+    """Return whether a polarisation is vertical, as which a circular one counts."""
     word = squashed(pol)
     if word in _HORIZONTAL:
         return False

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.arrays import FloatOrArray
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.text import read_text
@@ -15,29 +16,34 @@ from coordzones.engine.io.text import read_text
 _SHAPE, _SPACING_DEG = (121, 241), 1.5
 
 
+class Refractivity(NamedTuple):
+    delta_n: FloatOrArray
+    n0: FloatOrArray
+
+
 @dataclass(frozen=True)
 class Climate:
-    delta_n: Floats
-    n0: Floats
+    delta_n: FloatOrArray
+    n0: FloatOrArray
     """Each is one value, or a map from 90° N to 90° S and from 0° to 360° E."""
 
     @staticmethod
     def chosen(delta_n: float | None, n0: float | None, folder: str | None, log: RunLog) -> Climate:
         return Climate(
-            _choose("ΔN", delta_n, 45.0, folder, "DN50.TXT", (1, 100), log),
-            _choose("N0", n0, 325.0, folder, "N050.TXT", (200, 450), log),
+            _choose(delta_n, 45.0, folder, "DN50.TXT", (1, 100), log),
+            _choose(n0, 325.0, folder, "N050.TXT", (200, 450), log),
         )
 
     @property
     def varies(self) -> bool:
         return bool(np.ndim(self.delta_n) or np.ndim(self.n0))
 
-    def at(self, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Floats]:
-        return _look_up(self.delta_n, lon_deg, lat_deg), _look_up(self.n0, lon_deg, lat_deg)
+    def at(self, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> Refractivity:
+        return Refractivity(_look_up(self.delta_n, lon_deg, lat_deg), _look_up(self.n0, lon_deg, lat_deg))
 
 
-def _look_up(values: Floats, lon_deg: Floats, lat_deg: Floats) -> Floats:
-    if not np.ndim(values):
+def _look_up(values: FloatOrArray, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> FloatOrArray:
+    if not isinstance(values, np.ndarray) or not values.ndim:
         return values
     y, x = (90 - np.asarray(lat_deg)) / _SPACING_DEG, np.asarray(lon_deg) % 360 / _SPACING_DEG
     row, column = np.minimum(y.astype(int), _SHAPE[0] - 2), np.minimum(x.astype(int), _SHAPE[1] - 2)
@@ -48,16 +54,16 @@ def _look_up(values: Floats, lon_deg: Floats, lat_deg: Floats) -> Floats:
 
 
 def _choose(
-    symbol: str,
     given: float | None,
     typical: float,
     folder: str | None,
     name: str,
-    sane: tuple[int, int],
+    plausible: tuple[int, int],
     log: RunLog,
-) -> Floats:
+) -> FloatOrArray:
     if given is not None:
         return given
+    symbol = name.removesuffix("50.TXT").replace("D", "Δ")  # the ITU names a map for its symbol and 50 %
     if not folder:
         log.assume(
             f"{symbol} is {typical:g}, a mid-latitude value: none was given, and the ITU's maps are not set "
@@ -72,9 +78,9 @@ def _choose(
         values = np.array(read_text(found[0]).split(), float).reshape(_SHAPE)
     except ValueError:
         raise InputError(f"{found[0]} is not a table of {_SHAPE[0]} by {_SHAPE[1]} numbers. {cure}") from None
-    if not sane[0] <= values.min() <= values.max() <= sane[1]:
+    if not plausible[0] <= values.min() <= values.max() <= plausible[1]:
         raise InputError(
-            f"{found[0]} holds values outside {sane[0]} to {sane[1]}, so it is not {symbol}. {cure}"
+            f"{found[0]} holds values outside {plausible[0]} to {plausible[1]}, so it is not {symbol}. {cure}"
         )
     log.assume(f"{symbol} comes from the ITU's map {name}, at the centre of each path.")
     return values

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coordzones.engine.core import geodesy
-from coordzones.engine.core.arrays import Bools, Floats
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats
 
 _FAR = 1e9  # pixels: where places go that the CRS cannot show
 
@@ -24,7 +24,7 @@ class Block(NamedTuple):
     def size(self) -> int:
         return self.height * self.width
 
-    def holds(self, column: Floats, row: Floats) -> Bools:
+    def holds(self, column: FloatOrArray, row: FloatOrArray) -> Bools:
         across, down = column + 0.5 - self.column, row + 0.5 - self.row
         return (np.minimum(across, self.width - across) > -1e-6) & (
             np.minimum(down, self.height - down) > -1e-6
@@ -40,7 +40,7 @@ class Block(NamedTuple):
         return Block(row, column, max(bottom - row, 0), max(right - column, 0))
 
     def inside(self, outer: Block) -> tuple[slice, slice]:
-        """This block's place in an array that holds `outer`."""
+        """Return this block's place in an array that holds `outer`."""
         row, column = self.row - outer.row, self.column - outer.column
         return slice(row, row + self.height), slice(column, column + self.width)
 
@@ -60,17 +60,20 @@ class Frame:
     near_x: float = 0.0
     """In a geographic CRS, longitudes are taken within half a turn of this, so that 180° is no edge."""
 
-    def coordinates(self, column: Floats, row: Floats) -> tuple[Floats, Floats]:
+    def coordinates(self, column: FloatOrArray, row: FloatOrArray) -> tuple[Floats, Floats]:
+        """Return x and y in the CRS."""
         x0, a, b, y0, c, d = self.transform
-        return x0 + a * (column + 0.5) + b * (row + 0.5), y0 + c * (column + 0.5) + d * (row + 0.5)
+        across, down = np.add(column, 0.5), np.add(row, 0.5)
+        return x0 + a * across + b * down, y0 + c * across + d * down
 
-    def lonlat(self, column: Floats, row: Floats) -> tuple[Floats, Floats]:
+    def lonlat(self, column: FloatOrArray, row: FloatOrArray) -> tuple[Floats, Floats]:
+        """Return the longitude and latitude of pixels, in degrees."""
         x, y = self.coordinates(column, row)
         turn = geodesy.full_turn(self.crs)
         return geodesy.to_lonlat(self.crs, x, y if turn is None else np.clip(y, -turn / 4, turn / 4))
 
-    def pixel(self, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Floats]:
-        """Column and row."""
+    def pixel(self, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> tuple[Floats, Floats]:
+        """Return the column and row of places."""
         x, y = (
             np.nan_to_num(v, nan=1e20, posinf=1e20, neginf=-1e20) for v in self._project(lon_deg, lat_deg)
         )
@@ -82,10 +85,10 @@ class Frame:
     def centred_on(self, lon_deg: float, lat_deg: float) -> Frame:
         return replace(self, near_x=float(self._project(lon_deg, lat_deg)[0]))
 
-    def pixel_size_km(self, column: Floats, row: Floats) -> tuple[Floats, Floats]:
-        """Width and height on the ground."""
-        across = geodesy.between(*self.lonlat(column - 0.5, row), *self.lonlat(column + 0.5, row))[2]
-        down = geodesy.between(*self.lonlat(column, row - 0.5), *self.lonlat(column, row + 0.5))[2]
+    def pixel_size_km(self, column: FloatOrArray, row: FloatOrArray) -> tuple[Floats, Floats]:
+        """Return the width and height of pixels on the ground."""
+        across = geodesy.between(*self.lonlat(column - 0.5, row), *self.lonlat(column + 0.5, row)).km
+        down = geodesy.between(*self.lonlat(column, row - 0.5), *self.lonlat(column, row + 0.5)).km
         return across, down
 
     def block_round(self, lon_deg: Floats, lat_deg: Floats) -> Block:
@@ -96,7 +99,7 @@ class Frame:
     def along(
         self, lon: Floats, lat: Floats, azimuth_deg: Floats, km: Floats, steps: int, origin: Block
     ) -> Floats:
-        """Columns and rows from `origin`, [2, geodesic, steps + 1], of evenly spaced points on geodesics.
+        """Return evenly spaced points on geodesics, as [column and row from `origin`, geodesic, steps + 1].
 
         A polynomial through a few exact points is good to well under a metre, and far cheaper.
         """
@@ -117,7 +120,7 @@ class Frame:
         result += exact[..., :1].astype(np.float32)
         return result
 
-    def _project(self, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Floats]:
+    def _project(self, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> tuple[Floats, Floats]:
         x, y = geodesy.from_lonlat(self.crs, lon_deg, lat_deg)
         turn = geodesy.full_turn(self.crs)
         return (x if turn is None else geodesy.nearest_turn(x, self.near_x, turn)), y

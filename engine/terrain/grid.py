@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from coordzones.engine.core import geodesy, limits
-from coordzones.engine.core.arrays import Bools, Floats
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats
 from coordzones.engine.core.data import WGS84, Extent
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
@@ -27,7 +27,7 @@ class Grid:
     cell_m: float
     """The shorter side of the central cell, on the ground."""
 
-    def holds(self, lon_deg: Floats, lat_deg: Floats) -> Bools:
+    def holds(self, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> Bools:
         return self.block.holds(*self.frame.pixel(lon_deg, lat_deg))
 
     def outline(self) -> tuple[Floats, Floats]:
@@ -46,7 +46,7 @@ def choose_grid(
     dem: HeightRaster | None,
     log: RunLog,
 ) -> Grid:
-    """The places are the stations'."""
+    """Return the grid of a map. The places are those of the stations."""
     if extent is None and radius_km is None and dem:
         x, y = dem.frame.coordinates(
             *geodesy.outline(-0.5, -0.5, dem.bounds.width - 0.5, dem.bounds.height - 0.5, 2)
@@ -64,7 +64,9 @@ def choose_grid(
         lon, lat = _circles(lon_deg, lat_deg, radius_km or DEFAULT_RADIUS_KM)
     centre = geodesy.centre_of(lon, lat)
     _require_in_range(centre, lon, lat, lon_deg, lat_deg)
-    crs = crs or _suitable_crs([extent and extent.crs, dem and dem.frame.crs], lon, lat, centre)
+    crs = crs or _suitable_crs(
+        [extent.crs if extent else None, dem.frame.crs if dem else None], lon, lat, centre
+    )
     unit = Frame(geodesy.horizontal_crs(crs), (0.5, 1, 0, 0.5, 0, 1)).centred_on(*centre)
     x, y = (values + 1 for values in unit.pixel(lon, lat))
     jumps = np.ptp(x) > 20 * np.ptp(y) and np.ptp(geodesy.nearest_turn(lon, 0)) > 180  # it is cut at 180°
@@ -112,7 +114,7 @@ def _extent_outline(extent: Extent) -> tuple[Floats, Floats]:
 
 
 def _circles(lon_deg: Floats, lat_deg: Floats, radius_km: float) -> tuple[Floats, Floats]:
-    """Circles round the outermost stations."""
+    """Return circles round the outermost stations."""
     azimuth, _, km = geodesy.between(*geodesy.centre_of(lon_deg, lat_deg), lon_deg, lat_deg)
     outermost = np.unique([(km * np.cos(np.radians(azimuth - way))).argmax() for way in range(0, 360, 5)])
     lon, lat = geodesy.along(
@@ -126,7 +128,7 @@ def _require_in_range(centre: tuple[float, float], lon: Floats, lat: Floats, *st
         raise InputError(
             "The map would reach a pole or span more than half the world. Give a smaller EXTENT or RADIUS."
         )
-    farthest_km = geodesy.between(*centre, lon, lat)[2].max() + geodesy.between(*centre, *stations)[2].max()
+    farthest_km = geodesy.between(*centre, lon, lat).km.max() + geodesy.between(*centre, *stations).km.max()
     if farthest_km > limits.MAX_PATH_KM:
         raise InputError(
             f"The map reaches about {farthest_km:,.0f} km from a station, and P.452 holds to "
@@ -134,8 +136,8 @@ def _require_in_range(centre: tuple[float, float], lon: Floats, lat: Floats, *st
         )
 
 
-def _suitable_crs(at_hand: list, lon: Floats, lat: Floats, centre: tuple[float, float]) -> str:
-    """The extent's, the DEM's or UTM, if true to scale over the area; else equal-area on its centre."""
+def _suitable_crs(at_hand: list[str | None], lon: Floats, lat: Floats, centre: tuple[float, float]) -> str:
+    """Return the extent's CRS, the DEM's or UTM, if true to scale there; else a local equal-area one."""
     utm = f"EPSG:{(32601 if centre[1] >= 0 else 32701) + int((centre[0] + 180) // 6) % 60}"
     some = slice(None, None, max(len(lon) // 64, 1))
     for crs in (*filter(None, at_hand), utm):
@@ -157,8 +159,8 @@ def _equal_area_crs(lon_deg: float, lat_deg: float) -> str:
     ).to_wkt()
 
 
-def _true_metres(crs: str, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Floats]:
-    """The ground length of one unit along x and along y."""
+def _true_metres(crs: str, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> tuple[Floats, Floats]:
+    """Return the ground length of one unit along x and along y."""
     small = 1e-4 if geodesy.full_turn(crs) else 10.0
     x, y = geodesy.from_lonlat(crs, lon_deg, lat_deg)
     across, down = Frame(crs, (0, small, 0, 0, 0, small)).pixel_size_km(x / small, y / small)
@@ -166,7 +168,7 @@ def _true_metres(crs: str, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Fl
 
 
 def _metres_per_unit(crs: str, lon_deg: float, lat_deg: float) -> tuple[float, float]:
-    """The nominal length where that is close to the true one, so that cells keep a round size."""
+    """Return the nominal length where that is close to the true one, so that cells keep a round size."""
     across, down = map(float, _true_metres(crs, lon_deg, lat_deg))
     if not geodesy.full_turn(crs):
         nominal = geodesy.metres_per_unit(crs)

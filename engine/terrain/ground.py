@@ -3,21 +3,131 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
+from coordzones.engine.core import limits
 from coordzones.engine.core.arrays import Bools, Floats, Ints
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.itu.p452.radiometeorology import INLAND, SEA
 from coordzones.engine.terrain.frame import Block, Frame
 from coordzones.engine.terrain.heights import HeightRaster
 from coordzones.engine.terrain.polygons import PolygonMask
-from coordzones.engine.terrain.survey import Survey
+from coordzones.engine.terrain.regions import Runs
+from coordzones.engine.terrain.surface import Pixels
 
 ZONE_BITS, MISSING = 3, 4
 """A pixel's code is its zone, plus MISSING where the terrain is not known."""
 COASTAL_KM, COASTAL_HEIGHT_M = 50.0, 100.0
 _COAST_PIXEL_KM = 0.3
 _VOID_REACH = 512  # pixels searched for a void's rim
+LEAST_SEA_KM2 = 100.0
+_STRIP_PIXELS = 4_000_000
+_HIGHEST_M = 9000.0
+_SPOT_CHECK = 4  # heights are checked against the land at every 4th pixel
+
+
+@dataclass(frozen=True)
+class Survey:
+    sea: Runs
+    voids: Runs
+    """The no-data that data surround."""
+    void_boxes: Ints
+    """For each of those runs, the top, left, bottom and right pixels of its whole void."""
+
+
+def survey_dem(
+    dem: HeightRaster, frame: Frame, block: Block, land: PolygonMask | None, find_sea: bool, log: RunLog
+) -> Survey:
+    """Find the sea and the voids of the DEM round a study, and check its heights, in one pass."""
+    block = dem.covered_part(block)
+    if block.size > limits.MAX_DEM_PIXELS:
+        raise InputError(
+            f"DEM: the study reaches {block.size:,} pixels, and the limit is {limits.MAX_DEM_PIXELS:,}. "
+            "Resample the DEM to larger pixels, or make the extent smaller."
+        )
+    rows = np.arange(block.row, block.row + block.height, 64, dtype=float)
+    width_km, height_km = frame.pixel_size_km(block.column + block.width / 2, rows)
+    pixel_km2 = np.repeat(width_km * height_km, 64)[: block.height]
+    level, blank = [], []
+    below_km2 = flattened_km2 = 0.0
+    for strip in block.split(max(_STRIP_PIXELS // max(block.width, 1), 1), block.width or 1):
+        log.check()
+        heights, on_dem = dem.read(strip)
+        _require_plausible(heights)
+        nothing = np.isnan(heights)
+        blank.append(Runs.of(nothing, strip))
+        spots = heights[::_SPOT_CHECK, ::_SPOT_CHECK]
+        spot_km2 = pixel_km2[strip.row - block.row] * _SPOT_CHECK**2
+        if land:
+            flattened_km2 += spot_km2 * np.count_nonzero((spots > 100) & ~land.painted(strip, _SPOT_CHECK))
+        else:
+            below_km2 += spot_km2 * np.count_nonzero(spots < -5)
+            if find_sea:
+                level.append(Runs.of((heights == 0) | (nothing & on_dem), strip))
+
+    def area_km2(runs: Runs) -> Floats:
+        return (runs.stop - runs.start) * pixel_km2[runs.row - block.row]
+
+    sea, gaps = Runs.joined(level), Runs.joined(blank)
+    region = sea.regions()
+    sea = sea.only(np.bincount(region, area_km2(sea), 1)[region] >= LEAST_SEA_KM2)
+    at_sea = sea.find(gaps.row, gaps.start) >= 0
+    if land is None and find_sea:
+        log.assume(
+            f"Sea is each connected area of {LEAST_SEA_KM2:g} km² or more where the DEM is exactly 0 m or "
+            f"has no data: {area_km2(sea).sum():,.0f} km² round this study."
+        )
+    _warn_of_doubtful_sea(area_km2(gaps)[at_sea].sum(), below_km2, flattened_km2, log)
+    gaps = gaps.only(~at_sea)
+    boxes, surrounded = _void_boxes(gaps, block)
+    if surrounded.any():
+        log.assume(
+            f"{(gaps.stop - gaps.start)[surrounded].sum():,} void pixels of the DEM, which data surround, "
+            "are interpolated from the heights round them."
+        )
+    return Survey(sea, gaps.only(surrounded), boxes[surrounded])
+
+
+def _void_boxes(gaps: Runs, block: Block) -> tuple[Ints, Bools]:
+    region = gaps.regions()
+    boxes = np.stack([gaps.row, gaps.start, gaps.row, gaps.stop - 1], axis=1)
+    for side in range(4):
+        keep: np.ufunc = np.minimum if side < 2 else np.maximum
+        keep.at(boxes[:, side], region, boxes[:, side].copy())
+    boxes = boxes[region]
+    rim = block.row, block.column, block.row + block.height - 1, block.column + block.width - 1
+    return boxes, (boxes != rim).all(axis=1)
+
+
+def _require_plausible(heights: Floats) -> None:
+    highest, lowest = np.fmax.reduce(heights, axis=None), np.fmin.reduce(heights, axis=None)
+    if highest > _HIGHEST_M or lowest < -11_500:
+        raise InputError(
+            f"DEM: it holds a height of {highest if highest > _HIGHEST_M else lowest:.0f} m, which is not "
+            "found on the Earth. If its heights are feet, set DEM_UNIT to ft. If that value means no data, "
+            "declare it in the file (Raster > Conversion > Translate)."
+        )
+
+
+def _warn_of_doubtful_sea(nodata_km2: float, below_km2: float, flattened_km2: float, log: RunLog) -> None:
+    if nodata_km2 >= LEAST_SEA_KM2:
+        log.warn(
+            f"{nodata_km2:,.0f} km² where the DEM has no data are taken as sea. If that is land, give LAND "
+            "polygons or switch SEA_FROM_DEM off."
+        )
+    if below_km2 >= LEAST_SEA_KM2:
+        log.warn(
+            f"{below_km2:,.0f} km² of the DEM lie below sea level, and are taken as land. If that is the sea "
+            "floor, give LAND polygons: otherwise interference over the sea is underestimated."
+        )
+    if flattened_km2 >= 25:
+        log.warn(
+            f"{flattened_km2:,.0f} km² that the DEM puts above 100 m lie outside LAND, and are taken as sea "
+            "at 0 m. Check that LAND covers the whole area, lakes included."
+        )
 
 
 class Ground:
@@ -29,7 +139,7 @@ class Ground:
         frame: Frame,
         reach: Block,
     ) -> None:
-        """`reach` is the study's block with the coastal distance added all round."""
+        """Find the coast. `reach` is the study's block with the coastal distance added all round."""
         self._dem, self._land, self._survey, self._reach = dem, land, survey, reach
         middle = reach.column + reach.width / 2
         finest_km = min(frame.pixel_size_km(middle, reach.row + reach.height / 2))
@@ -46,20 +156,20 @@ class Ground:
                 )
                 >= 0
             )
-        width_km, height_km = frame.pixel_size_km(middle, rows)
+        width_km, height_km = frame.pixel_size_km(middle, rows.astype(float))
         self._near_sea = _within(
             sea, COASTAL_KM, width_km * self._every, float(height_km.mean()) * self._every
         )
 
-    def __call__(self, block: Block) -> tuple[Floats, Ints]:
-        """Heights and codes."""
+    def __call__(self, block: Block) -> Pixels:
+        """Return the heights and codes in a block."""
         wider = block.grown(1, 1)
         if self._land:
             sea = ~self._land.painted(wider)
         elif self._survey:
             sea = self._survey.sea.painted(wider)
         if self._dem and self._survey:
-            heights = self._dem.read(wider)[0]
+            heights = self._dem.read(wider).height_m
             _fill_voids(heights, wider, self._dem, self._survey)
         else:
             heights = np.zeros(sea.shape, np.float32)
@@ -74,7 +184,7 @@ class Ground:
         codes = np.uint8(INLAND) - coastal.view(np.uint8)
         codes[sea] = SEA
         codes += missing.view(np.uint8) * np.uint8(MISSING)
-        return heights, codes
+        return Pixels(heights, codes)
 
     def _near_sea_in(self, block: Block) -> Bools:
         rows = np.arange(block.height) + block.row - self._reach.row + self._every // 2
@@ -85,7 +195,7 @@ class Ground:
 
 
 def _within(mask: Bools, km: float, width_km: Floats, height_km: float) -> Bools:
-    """The pixels within a distance of the mask: first along the columns, then along the rows."""
+    """Return the pixels within a distance of the mask: first along the columns, then along the rows."""
     if not mask.any():
         return mask
     row = np.arange(len(mask), dtype=np.float32)[:, None]
@@ -110,7 +220,7 @@ def _fill_voids(heights: Floats, block: Block, dem: HeightRaster, survey: Survey
     whole = Block(top, left, bottom - top + 1, right - left + 1).overlap(
         block.grown(_VOID_REACH, _VOID_REACH)
     )
-    values = dem.read(whole)[0]
+    values = dem.read(whole).height_m
     part = whole.overlap(block)
     row, column = np.nonzero(survey.voids.painted(part))
     row, column = row + part.row - whole.row, column + part.column - whole.column
@@ -120,7 +230,10 @@ def _fill_voids(heights: Floats, block: Block, dem: HeightRaster, survey: Survey
         flat, width = lines[used].ravel(), lines.shape[1]
         known, place = np.flatnonzero(~np.isnan(flat)), line * width + at
         after = known.searchsorted(place)
-        for rim in (known.take(side, mode="clip") for side in (after - 1, after)) if len(known) else ():
+        if not len(known):
+            continue
+        for side in (after - 1, after):
+            rim = known.take(side, mode="clip")
             nearness = (rim // width == line) / np.abs(rim - place)
             total, weight = total + nearness * flat[rim], weight + nearness
     filled = np.where(weight > 0, total / np.maximum(weight, 1e-12), np.nan)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import threading
 import zipfile
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from pyproj import CRS
 
 from coordzones.engine.core import geodesy
-from coordzones.engine.core.arrays import Bools, Floats
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats
 from coordzones.engine.core.data import RasterSource
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
@@ -33,29 +33,41 @@ _REOPEN_AFTER_PIXELS = 32_000_000  # closing a file empties GDAL's cache of it
 DEM_ADVICE = "Download heights as a GeoTIFF, such as Copernicus DEM or SRTM, and choose that layer."
 
 
-class HeightRaster:
-    """It can be pickled, and shared between threads."""
+class Heights(NamedTuple):
+    height_m: Floats
+    """NaN where there is none."""
+    on_raster: Bools
 
-    def __init__(self, source: RasterSource, role: str, unit: str, log: RunLog) -> None:
-        """`role` is "DEM" or "CLUTTER", and `unit` is "auto", "m" or "ft"."""
-        self.path, self.role = _unzipped(source.path), role
+
+class HeightRaster:
+    """What a DEM and a clutter raster share. It can be pickled, and shared between threads."""
+
+    error_prefix: ClassVar[str]
+    _subject: ClassVar[str]
+    _unit_cure: ClassVar[str] = ""
+
+    def __init__(self, source: RasterSource, unit: str, log: RunLog) -> None:
+        """Open and check the raster. `unit` is "auto", "m" or "ft"."""
+        self.path = _unzipped(source.path)
         self._nodata_ranges = source.nodata_ranges
         try:
             with open_raster(self.path) as file:
                 info = file.info()
         except OSError as error:
-            raise InputError(f"{role}: {source.path} cannot be read as a raster ({error}).") from None
+            raise InputError(
+                f"{self.error_prefix} {source.path} cannot be read as a raster ({error})."
+            ) from None
         crs = source.crs or info.crs
-        _refuse_pictures(info, role)
+        self._refuse_pictures(info)
         if not crs or info.transform == (0, 1, 0, 0, 0, 1):
             raise InputError(
-                f"{role}: the raster has no CRS or no georeferencing, so its place is unknown. "
+                f"{self.error_prefix} the raster has no CRS or no georeferencing, so its place is unknown. "
                 "Set the layer's CRS, or use Raster > Projections > Assign projection."
             )
         self.bounds = Block(0, 0, info.height, info.width)
         middle = Frame(crs, info.transform).coordinates(info.width / 2, info.height / 2)[0]
-        self.frame = Frame(geodesy.horizontal_crs(crs), info.transform, middle)
-        self._metres = _metres_per_unit(info, crs, role, unit, log)
+        self.frame = Frame(geodesy.horizontal_crs(crs), info.transform, float(middle))
+        self._metres = self._metres_per_unit(info, crs, unit, log)
         self._scaling = info.scale, info.offset
         turn = geodesy.full_turn(self.frame.crs)
         period = 0 if turn is None or info.transform[2] else round(turn / abs(info.transform[1]))
@@ -76,7 +88,7 @@ class HeightRaster:
         with self._lock:
             self._close()
 
-    def covers(self, lon_deg: Floats, lat_deg: Floats) -> Bools:
+    def covers(self, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> Bools:
         return self.bounds.holds(*self.frame.pixel(lon_deg, lat_deg))
 
     def outline(self) -> tuple[Floats, Floats]:
@@ -85,7 +97,7 @@ class HeightRaster:
         )
 
     def covered_part(self, block: Block) -> Block:
-        """The least block that holds all that the raster has of `block`."""
+        """Return the least block that holds all that the raster has of `block`."""
         parts = [block.overlap(self.bounds._replace(column=shift)) for shift in self._shifts]
         parts = [part for part in parts if part.size]
         if not parts:
@@ -93,8 +105,8 @@ class HeightRaster:
         left = min(part.column for part in parts)
         return parts[0]._replace(column=left, width=max(part.column + part.width for part in parts) - left)
 
-    def read(self, block: Block) -> tuple[Floats, Bools]:
-        """Heights, NaN where there are none; and which pixels are on the raster. Longitudes wrap."""
+    def read(self, block: Block) -> Heights:
+        """Return the heights in a block, which may reach off the raster. Longitudes wrap."""
         heights = np.full((block.height, block.width), np.nan, np.float32)
         on_raster = np.zeros(heights.shape, bool)
         for shift in self._shifts:
@@ -102,7 +114,7 @@ class HeightRaster:
             if part.size:
                 heights[part.inside(block)] = self._read(part._replace(column=part.column - shift))
                 on_raster[part.inside(block)] = True
-        return heights, on_raster
+        return Heights(heights, on_raster)
 
     def _read(self, block: Block) -> Floats:
         with self._lock:
@@ -111,8 +123,8 @@ class HeightRaster:
                 values = self._file.read(1, *map(int, block))
             except OSError as error:
                 raise InputError(
-                    f"{self.role}: {self.path} cannot be read ({error}). If the file is damaged, fetch it "
-                    "again. On a cluster, every worker must reach it by this path."
+                    f"{self.error_prefix} {self.path} cannot be read ({error}). If the file is damaged, "
+                    "fetch it again. On a cluster, every worker must reach it by this path."
                 ) from None
             self._pixels_read += block.size
             if self._pixels_read > _REOPEN_AFTER_PIXELS:
@@ -136,13 +148,82 @@ class HeightRaster:
             self.frame.lonlat(info.width / 2, info.height / 2)
         ).all():
             raise InputError(
-                f"{self.role}: its centre ({x:.6g}, {y:.6g}) is nowhere on the Earth in its CRS, "
+                f"{self.error_prefix} its centre ({x:.6g}, {y:.6g}) is nowhere on the Earth in its CRS, "
                 f"{geodesy.crs_name(self.frame.crs)}. Set the layer's true CRS."
+            )
+
+    def _refuse_pictures(self, info: RasterInfo) -> None:
+        if info.driver in _WEB_DRIVERS or (_holds_only_bytes(info) and len(info.band_names) >= 3):
+            raise InputError(
+                f"{self.error_prefix} this is a picture or a web tile layer, and holds no heights. "
+                f"{DEM_ADVICE}"
+            )
+
+    def _metres_per_unit(self, info: RasterInfo, crs: str, unit: str, log: RunLog) -> float:
+        if unit != "auto":
+            return _UNITS[unit]
+        subject, cure = self._subject, self._unit_cure
+        upright = [
+            axis for text in (crs, info.crs or crs) for axis in CRS(text).axis_info if axis.direction == "up"
+        ]
+        declared = info.unit.strip().lower()
+        if declared in _UNITS or upright:
+            metres = _UNITS.get(declared) or upright[0].unit_conversion_factor
+            if metres != 1:
+                log.assume(f"{subject}'s heights are in units of {metres:.4g} m, as its file declares.")
+            return metres
+        if declared:
+            log.warn(
+                f"{subject}'s unit, {info.unit!r}, is not one of length. Its values are taken as "
+                f"metres.{cure}"
+            )
+        elif not geodesy.full_turn(crs) and geodesy.metres_per_unit(crs) != 1:
+            log.warn(
+                f"{subject}'s map units are not metres, and it gives no unit of height. Metres are "
+                f"assumed.{cure}"
+            )
+        else:
+            log.assume(f"{subject} gives no unit of height, and metres are assumed.")
+        return 1.0
+
+
+class Dem(HeightRaster):
+    """Heights of the ground above sea level."""
+
+    error_prefix, _subject = "DEM:", "The DEM"
+    _unit_cure = " If they are feet, set DEM_UNIT to ft."
+
+    def _refuse_pictures(self, info: RasterInfo) -> None:
+        super()._refuse_pictures(info)
+        if _holds_only_bytes(info) and not info.unit:
+            raise InputError(
+                f"DEM: this raster holds only values from 0 to 255, like a hillshade. {DEM_ADVICE} "
+                "If the values really are heights, convert it to Float32 (Raster > Conversion > Translate)."
+            )
+
+
+class ClutterRaster(HeightRaster):
+    """Heights of buildings and trees above the ground."""
+
+    error_prefix, _subject = "CLUTTER:", "The CLUTTER"
+
+    def __init__(self, source: RasterSource, log: RunLog) -> None:
+        super().__init__(source, "auto", log)
+
+    def _refuse_pictures(self, info: RasterInfo) -> None:
+        super()._refuse_pictures(info)
+        if info.has_palette:
+            raise InputError(
+                "CLUTTER: this raster has a colour table, like a map of land-cover classes. It must hold "
+                "heights in metres: make them with Reclassify by table."
             )
 
 
 def _unzipped(path: str) -> str:
-    """The path of the one raster in a ZIP file, however the ZIP is named. Other paths stay as they are."""
+    """Return the path of the one raster in a ZIP file, however the ZIP is named.
+
+    Other paths stay as they are.
+    """
     archive = path.removeprefix("/vsizip/")
     if not (archive.lower().endswith(".zip") and zipfile.is_zipfile(archive)):
         return path
@@ -155,44 +236,5 @@ def _unzipped(path: str) -> str:
     return f"/vsizip/{archive}/{names[0]}" if len(names) == 1 else path
 
 
-def _refuse_pictures(info: RasterInfo, role: str) -> None:
-    bytes_only = info.dtype == "uint8" and (info.scale, info.offset) == (1, 0)
-    if info.driver in _WEB_DRIVERS or (bytes_only and len(info.band_names) >= 3):
-        raise InputError(f"{role}: this is a picture or a web tile layer, and holds no heights. {DEM_ADVICE}")
-    if role == "CLUTTER" and info.has_palette:
-        raise InputError(
-            "CLUTTER: this raster has a colour table, like a map of land-cover classes. It must hold heights "
-            "in metres: make them with Reclassify by table."
-        )
-    if role == "DEM" and bytes_only and not info.unit:
-        raise InputError(
-            f"DEM: this raster holds only values from 0 to 255, like a hillshade. {DEM_ADVICE} "
-            "If the values really are heights, convert it to Float32 (Raster > Conversion > Translate)."
-        )
-
-
-def _metres_per_unit(info: RasterInfo, crs: str, role: str, unit: str, log: RunLog) -> float:
-    if unit != "auto":
-        return _UNITS[unit]
-    upright = [
-        axis for text in (crs, info.crs or crs) for axis in CRS(text).axis_info if axis.direction == "up"
-    ]
-    declared = info.unit.strip().lower()
-    if declared in _UNITS or upright:
-        metres = _UNITS.get(declared) or upright[0].unit_conversion_factor
-        if metres != 1:
-            log.assume(f"The {role}'s heights are in units of {metres:.4g} m, as its file declares.")
-        return metres
-    cure = " If they are feet, set DEM_UNIT to ft." if role == "DEM" else ""
-    if declared:
-        log.warn(
-            f"The {role}'s unit, {info.unit!r}, is not one of length. Its values are taken as metres.{cure}"
-        )
-    elif not geodesy.full_turn(crs) and geodesy.metres_per_unit(crs) != 1:
-        log.warn(
-            f"The {role}'s map units are not metres, and it gives no unit of height. Metres are "
-            f"assumed.{cure}"
-        )
-    else:
-        log.assume(f"The {role} gives no unit of height, and metres are assumed.")
-    return 1.0
+def _holds_only_bytes(info: RasterInfo) -> bool:
+    return info.dtype == "uint8" and (info.scale, info.offset) == (1, 0)

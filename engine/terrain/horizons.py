@@ -28,9 +28,10 @@ def horizon_deg(
     azimuth_deg: Floats,
     above_deg: Floats,
 ) -> Floats:
-    """For each azimuth, over bare terrain. It is exact only where it lies above `above_deg`.
+    """Return the horizon's elevation at each azimuth, over bare terrain.
 
-    Each ray stops where no mountain could reach that elevation, so high paths cost little.
+    It is exact only where it lies above `above_deg`. Each ray stops where no mountain could reach that
+    elevation, so high paths cost little.
     """
     horizon = np.full(len(azimuth_deg), sea_horizon_deg(height_amsl_m))
     if terrain.dem is None:

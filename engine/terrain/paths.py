@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coordzones.engine.core import geodesy
-from coordzones.engine.core.arrays import Bools, Floats, Ints
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
 from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.itu.p452.geometry import PathGeometry
 from coordzones.engine.itu.p452.profile import Profiles, profile_geometry
@@ -24,9 +24,9 @@ _MOST_SMOOTH_STEPS = 2048
 class Ends(NamedTuple):
     """One end of each path. The fields broadcast."""
 
-    lon_deg: Floats
-    lat_deg: Floats
-    height_m: Floats
+    lon_deg: FloatOrArray
+    lat_deg: FloatOrArray
+    height_m: FloatOrArray
 
 
 class Paths(NamedTuple):
@@ -52,7 +52,10 @@ class Paths(NamedTuple):
 
 
 def trace_paths(terrain: Terrain, climate: Climate, start: Ends, end: Ends) -> Paths:
-    """There must be at least one path. Profiles of the same length are worked together."""
+    """Return the paths between places, of which there must be at least one.
+
+    Profiles of the same length are worked together.
+    """
     lon, lat, height_t, lon_r, lat_r, height_r = np.broadcast_arrays(*map(np.atleast_1d, (*start, *end)))
     azimuth, back, km = geodesy.between(lon, lat, lon_r, lat_r)
     centre_lon, centre_lat = geodesy.midway(lon, lat, lon_r, lat_r)
@@ -71,14 +74,17 @@ def trace_paths(terrain: Terrain, climate: Climate, start: Ends, end: Ends) -> P
 
 
 def trace_profile(terrain: Terrain, start: Ends, end: Ends) -> Profiles:
-    """The profile that `trace_paths` uses for one path."""
+    """Return the profile that `trace_paths` uses for one path."""
     lon, lat = np.atleast_1d(start.lon_deg, start.lat_deg)
     azimuth, _, km = geodesy.between(lon, lat, end.lon_deg, end.lat_deg)
     return _profiles(terrain, lon, lat, azimuth, km, int(_steps(terrain, km)[0]))[0]
 
 
 def _steps(terrain: Terrain, km: Floats) -> Ints:
-    """Rounded up to one of 8 counts in each octave: paths then batch, yet none depends on its company."""
+    """Return each profile's number of steps.
+
+    It is rounded up to one of 8 counts in each octave: paths then batch, yet none depends on its company.
+    """
     needed = np.maximum(np.ceil(km / terrain.step_km), 4)
     if terrain.is_uniform:
         needed = np.minimum(needed, _MOST_SMOOTH_STEPS)

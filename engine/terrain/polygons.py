@@ -18,7 +18,7 @@ from coordzones.engine.terrain.regions import expand
 
 
 def polygons_of(geometry: Any) -> Iterator[Any]:
-    """The polygons in any Shapely geometry."""
+    """Yield the polygons in any Shapely geometry."""
     if geometry is None or geometry.is_empty:
         return
     if geometry.geom_type == "Polygon":
@@ -28,13 +28,13 @@ def polygons_of(geometry: Any) -> Iterator[Any]:
 
 
 def rings_of(polygon: Any) -> list[Floats]:
-    """Arrays of [point, x and y], the outer ring first."""
+    """Return arrays of [point, x and y], the outer ring first."""
     checkpoint()
     return [np.asarray(ring.coords)[:, :2] for ring in (polygon.exterior, *polygon.interiors)]
 
 
 def require_polygons(table: Table) -> str:
-    """The layer's CRS."""
+    """Refuse a layer that has no polygon or no CRS, and return its CRS."""
     if not table.crs:
         raise InputError(f"{table.name}: the layer has no CRS, so its place is unknown. Set the layer's CRS.")
     if not any(True for row in table.rows for _ in polygons_of(row.geometry)):
@@ -45,7 +45,7 @@ def require_polygons(table: Table) -> str:
 
 
 def rings_in_frame(geometry: Any, crs: str, boxes: list[Any], frame: Frame) -> Iterator[list[Floats]]:
-    """The rings, in pixel coordinates, of each polygon's part that lies in `boxes` (see `boxes_round`)."""
+    """Yield the rings, in pixels, of each polygon's part that lies in `boxes` (see `boxes_round`)."""
     from shapely.validation import make_valid
 
     for polygon in polygons_of(geometry):
@@ -62,7 +62,7 @@ def rings_in_frame(geometry: Any, crs: str, boxes: list[Any], frame: Frame) -> I
 
 
 def boxes_round(block: Block, frame: Frame, crs: str) -> list[Any]:
-    """Rectangles in `crs` that hold a block. Only these parts of a world map are safe to project."""
+    """Return rectangles in `crs` that hold a block. Only these parts of a world map are safe to project."""
     edge = geodesy.outline(
         block.column - 1, block.row - 1, block.column + block.width, block.row + block.height
     )
@@ -79,7 +79,7 @@ def boxes_round(block: Block, frame: Frame, crs: str) -> list[Any]:
 
 
 class PolygonMask:
-    """A pixel is inside if its centre is. Polygons may overlap."""
+    """Tells which pixels lie in polygons. A pixel is inside if its centre is. Polygons may overlap."""
 
     def __init__(self, table: Table, frame: Frame, block: Block) -> None:
         crs = require_polygons(table)
@@ -98,7 +98,7 @@ class PolygonMask:
         return not len(self._edges)
 
     def painted(self, block: Block, every: int = 1) -> Bools:
-        """The mask at each `every`th pixel of a block, by the winding number along each row."""
+        """Return the mask at each `every`th pixel of a block, by the winding number along each row."""
         height, width = -(-block.height // every), -(-block.width // every)
         x0, y0, x1, y1 = ((self._edges - (block.column, block.row) * 2) / every).T
         first, stop = (np.clip(np.ceil(y), 0, height).astype(np.intp) for y in np.sort([y0, y1], axis=0))
@@ -111,8 +111,31 @@ class PolygonMask:
 
 
 def densified(ring: Floats, longest: float) -> Floats:
-    """A straight side in one CRS is a curve in another."""
+    """Return the ring with no side over `longest`, since a straight side in one CRS is a curve in another."""
     sides = np.diff(ring, axis=0)
     pieces = np.maximum(np.ceil(np.hypot(*sides.T) / longest), 1).astype(np.intp)
     side, piece = expand(0 * pieces, pieces)
     return np.vstack([ring[side] + sides[side] * (piece / pieces[side])[:, None], ring[-1:]])
+
+
+def areas_km2(patches: list[Any], crs: str) -> Floats:
+    """Return the area of each patch on the WGS 84 ellipsoid."""
+    longest = 0.02 if geodesy.full_turn(crs) else 2000.0
+    rings = [
+        (
+            number,
+            1 if i == 0 else -1,
+            ring if np.abs(np.diff(ring, axis=0)).max() <= longest else densified(ring, longest),
+        )
+        for number, patch in enumerate(patches)
+        for i, ring in enumerate(rings_of(patch))
+    ]
+    areas = np.zeros(len(patches))
+    if rings:
+        lon, lat = geodesy.to_lonlat(crs, *np.concatenate([ring for _, _, ring in rings]).T)
+        first = 0
+        for number, sign, ring in rings:
+            checkpoint()
+            part = slice(first, first := first + len(ring))
+            areas[number] += sign * abs(geodesy.GEOD.polygon_area_perimeter(lon[part], lat[part])[0]) / 1e6
+    return areas

@@ -57,7 +57,7 @@ def read_profile(path: str, log: RunLog) -> Profiles:
 
 
 def _rows(text: str, name: str) -> tuple[list[tuple[int, list[str]]], str | None]:
-    """Each line that holds something, with its number; and the decimal mark, where the layout shows it."""
+    """Return each filled line with its number; and the decimal mark, where the layout shows it."""
     lines = text.splitlines()
     data = [line for line in lines if re.match(r"""\s*["']?[\d.]""", line)][:200]
     delimiter = next((d for d in "\t;|," if 2 * sum(d in line for line in data) > len(data)), " ")
@@ -86,7 +86,9 @@ def _check_header(name: str, line: int, cells: list[str]) -> None:
             f"{name}, line {line}: the third column is {cells[2]!r}. Put a column of clutter heights before "
             f"it. {_LAYOUT}"
         )
-    for cell, wanted in zip(cells, ("km", "m", "m")) if len(cells) > 1 else ():
+    if len(cells) == 1:  # a title
+        return
+    for cell, wanted in zip(cells, ("km", "m", "m")):
         unit = _UNIT.search(cell.lower())
         if unit and {"kil": "km", "met": "m"}.get(unit[1][:3], unit[1]) != wanted:
             raise InputError(f"{name}, line {line}: the column {cell!r} must be in {wanted}. {_LAYOUT}")

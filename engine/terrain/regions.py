@@ -12,7 +12,7 @@ from coordzones.engine.terrain.frame import Block
 
 @dataclass(frozen=True)
 class Runs:
-    """In order of row and then column. `stop` is one past the run's last column."""
+    """Holds runs of pixels, by row and then column. `stop` is one past the run's last column."""
 
     row: Ints
     start: Ints
@@ -42,7 +42,7 @@ class Runs:
         return Runs(self.row[chosen], self.start[chosen], self.stop[chosen])
 
     def within(self, block: Block) -> Ints:
-        """The indices of the runs that reach into a block."""
+        """Return the indices of the runs that reach into a block."""
         low, high = self.row.searchsorted([block.row, block.row + block.height])
         reach = (self.stop[low:high] > block.column) & (self.start[low:high] < block.column + block.width)
         return low + np.flatnonzero(reach)
@@ -57,14 +57,17 @@ class Runs:
         return edges[:, :-1].view(bool)
 
     def find(self, row: Ints, column: Ints) -> Ints:
-        """The index of the run that holds each pixel, or −1."""
+        """Return the index of the run that holds each pixel, or −1."""
         if not len(self):
             return np.full(np.broadcast(row, column).shape, -1)
         index = _key(self.row, self.start).searchsorted(_key(row, column), "right") - 1
         return np.where((index >= 0) & (self.row[index] == row) & (self.stop[index] > column), index, -1)
 
     def regions(self) -> Ints:
-        """For each run, the index of the first run of its region. Pixels that share a side are connected."""
+        """Return, for each run, the index of the first run of its region.
+
+        Pixels that share a side are connected.
+        """
         low = _key(self.row, self.stop).searchsorted(_key(self.row - 1, self.start), "right")
         high = _key(self.row, self.start).searchsorted(_key(self.row - 1, self.stop))
         below, above = expand(low, np.maximum(high - low, 0))
@@ -79,7 +82,7 @@ class Runs:
 
 
 def expand(first: Ints, count: Ints) -> tuple[Ints, Ints]:
-    """For ranges of whole numbers: each member's range, and the member."""
+    """Return, for ranges of whole numbers, each member's range, and the member."""
     owner = np.repeat(np.arange(len(first)), count)
     return owner, np.arange(len(owner)) + (first - np.cumsum(count) + count)[owner]
 

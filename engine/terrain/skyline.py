@@ -38,10 +38,11 @@ class Sights(NamedTuple):
     """500 step²/a: the Earth's bulge is bend · i · (length − i)."""
 
     def take(self, index: Ints) -> Sights:
-        return Sights(*(pick(part, index) for part in self))
+        lines = (pick(part, index) for part in (self.length, self.climb, self.bend))
+        return Sights(pick(self.first, index), pick(self.last, index), *lines)
 
     def clearance(self, height: Floats, at: Floats) -> Floats:
-        """H_i, of a height relative to the origin's antenna."""
+        """Return the clearance H_i, of a height relative to the origin's antenna."""
         result = self.length - at
         result *= self.bend
         result -= self.climb
@@ -52,7 +53,10 @@ class Sights(NamedTuple):
 
 class Skyline:
     def __init__(self, height_m: Floats, bend: float) -> None:
-        """`height_m` is [ray, sample], relative to the origin's antenna. `bend` is the greatest in use."""
+        """Build the hulls.
+
+        `height_m` is [ray, sample], relative to the origin's antenna. `bend` is the greatest in use.
+        """
         self._rows = height_m
         self.height = height_m.ravel()
         self._at = np.arange(height_m.shape[1], dtype=height_m.dtype)
@@ -73,8 +77,8 @@ class Skyline:
         self.parent, self._slope = _hull_tree(self.vertex_at, self._lowered, roots)
 
     def tangent(self, sights: Sights) -> Ints:
-        """The vertex that stands highest as seen from each target."""
-        found = self._vertex_before.take(sights.first + sights.last).astype(np.intp) - 1
+        """Return the vertex that stands highest as seen from each target."""
+        found: Ints = self._vertex_before.take(sights.first + sights.last).astype(np.intp) - 1
         length = sights.length
         eye = length * (sights.climb - self._bend * length)
         who, vertex = np.arange(len(found)), found
@@ -86,7 +90,7 @@ class Skyline:
         return found
 
     def loose_samples(self, sights: Sights) -> Iterator[Ints]:
-        """The samples outside the tree that may be a target's horizon: its last, and on each level."""
+        """Yield the samples outside the tree that may be a target's horizon: its last, and on each level."""
         yield sights.last
         for level in self._levels:
             above = np.maximum(sights.climb * sights.length - level, 0)
@@ -99,7 +103,7 @@ class Skyline:
         return Outlook(self, slope, self._rough, self._levels)
 
     def clearance(self, sights: Sights, sample: Ints) -> tuple[Floats, Floats]:
-        """H_i at a sample of each target's ray, and that sample's distance."""
+        """Return the clearance H_i at a sample of each target's ray, and that sample's distance."""
         at = sample.astype(self.height.dtype)
         return sights.clearance(pick(self.height, sights.first + sample), at), at
 
@@ -119,11 +123,14 @@ class Outlook:
         self._edge_at = (self._edges % slope.shape[1]).astype(slope.dtype)
 
     def horizon(self, sights: Sights) -> Ints:
-        """The sample that stands highest as seen from the origin, short of each target."""
+        """Return the sample that stands highest as seen from the origin, short of each target."""
         return pick(self._visible, pick(self._visible_before, sights.first + sights.last)) - sights.first
 
     def worst_edge(self, sights: Sights, bend: float) -> Ints:
-        """For targets in line of sight, the sample with the greatest ν. It is always a visible one."""
+        """Return, for targets in line of sight, the sample with the greatest ν.
+
+        It is always a visible one.
+        """
         candidates = [sights.last]
         for level in self._levels:
             above_t = np.full_like(sights.length, max(-level, 1e-3))
@@ -142,7 +149,8 @@ class Outlook:
         return clearance / np.sqrt(at * (sights.length - at))
 
     def _search(self, sights: Sights, bend: float) -> Ints:
-        """Branch and bound for the least (sight − slope_i)² · i/(length − i), which is ν² but for a factor.
+        """Find, by branch and bound, the least (sight − slope_i)² · i/(length − i), which is ν² but for a
+        factor.
 
         Slope and distance both grow along the visible samples, so an interval's last slope and first
         distance bound all of it.
@@ -174,7 +182,7 @@ class Outlook:
 
 
 def _records(slope: Floats) -> Ints:
-    """Where, in the flattened [ray, sample], a slope exceeds all those before it on its ray.
+    """Return where, in the flattened [ray, sample], a slope exceeds all those before it on its ray.
 
     A running maximum is slow, and along one axis of two it holds the GIL, so a sieve goes first.
     """
@@ -192,7 +200,7 @@ def _either_side(at: Floats, last: Ints) -> list[Ints]:
 
 
 def _long_levels(height_m: Floats, gain: Floats) -> tuple[list[float], Bools | None]:
-    """The heights of the longest level stretches, and the samples that are not inside one of them."""
+    """Return the heights of the longest level stretches, and the samples that are not inside one of them."""
     level = gain == 0
     inside = np.zeros(height_m.shape, bool)
     np.logical_and(level[:, 1:-1], level[:, 2:], out=inside[:, 2:-1])
@@ -208,7 +216,7 @@ def _long_levels(height_m: Floats, gain: Floats) -> tuple[list[float], Bools | N
 
 
 def _hull_tree(at: Floats, height: Floats, roots: Ints) -> tuple[Ints, Floats]:
-    """Each vertex's tangent to the hull before it, and that edge's slope, for all rays at once.
+    """Return each vertex's tangent to the hull before it, and that edge's slope, for all rays at once.
 
     Every vertex starts at its neighbour, and jumps to its parent's parent while the parent lies under
     that chord. All that it has passed then lies under its edge, so the jumps can be made in any order.

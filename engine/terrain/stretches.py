@@ -12,7 +12,10 @@ from coordzones.engine.itu.p452.radiometeorology import INLAND, SEA
 def surface_along(
     zone: Ints, ray: Ints, last: Ints, length: Floats, end_zone: Ints, step_km: float
 ) -> Surface:
-    """`zone` is [ray, sample]. A target's profile is its ray up to `last`, and then its own point."""
+    """Return the sea and land of each path.
+
+    `zone` is [ray, sample]. A target's profile is its ray up to `last`, and then its own point.
+    """
     far = np.full_like(length, NO_COAST_KM)
     if (zone == INLAND).all() and (end_zone == INLAND).all():
         return Surface(0 * length, length * step_km, length * step_km, far, far)
@@ -56,7 +59,7 @@ class _Stretches:
         self._end = np.append(self._start[1:], self._start[-1])
 
     def runs(self, inside: Bools) -> tuple[Floats, Floats]:
-        """Where the unbroken run that holds the target began (inf if none), and the longest before it."""
+        """Return where the target's own unbroken run began (inf if none), and the longest before it."""
         continues = np.append(False, inside[:-1]) & ~self._first
         began = np.maximum.accumulate(np.where(continues, 0, self._start))
         so_far = np.where(continues, self._start - began, 0)
@@ -64,7 +67,7 @@ class _Stretches:
         return self._at_targets(np.where(inside, began - self._origin, np.inf)), self._at_targets(before)
 
     def total(self, inside: Bools, border: Floats) -> tuple[Floats, Floats]:
-        """The length inside up to `border`, and where the first of it begins (inf if nowhere)."""
+        """Return the length inside up to `border`, and where the first of it begins (inf if nowhere)."""
         length = (self._end - self._start) * inside
         before = np.cumsum(length) - length
         before -= np.maximum.accumulate(np.where(self._first, before, 0))

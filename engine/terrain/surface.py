@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import threading
 from collections import OrderedDict
-from typing import Any, Callable
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Floats, Ints, pick
+from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints, pick
 from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.terrain.frame import Block, Frame
 
@@ -17,10 +17,19 @@ _PIECE = 1024
 _MOST_PIECES = 64  # 5 MB each
 
 
-class Surface:
-    """It can be pickled, and shared between threads. Places beyond its block take the rim's values."""
+class Pixels(NamedTuple):
+    height_m: Floats
+    code: Ints
+    """See `ground.MISSING`."""
 
-    def __init__(self, frame: Frame, block: Block, prepare: Callable[[Block], tuple[Floats, Ints]]) -> None:
+
+class Surface:
+    """Samples heights and codes in a block. Places beyond it take the rim's values.
+
+    It can be pickled, and shared between threads.
+    """
+
+    def __init__(self, frame: Frame, block: Block, prepare: Callable[[Block], Pixels]) -> None:
         self.frame, self.block, self._prepare = frame, block, prepare
         self.__setstate__({})
 
@@ -30,14 +39,14 @@ class Surface:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._lock = threading.Lock()
-        self._pieces: OrderedDict[Block, tuple[Floats, Ints]] = OrderedDict()
+        self._pieces: OrderedDict[Block, Pixels] = OrderedDict()
 
-    def at(self, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Ints]:
+    def at(self, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> Pixels:
         column, row = self.frame.pixel(lon_deg, lat_deg)
         return self.sample(np.array([column - self.block.column, row - self.block.row], np.float32))
 
-    def sample(self, pixels: Floats) -> tuple[Floats, Ints]:
-        """Bilinear heights and the nearest codes at [column and row, …] from the block's corner.
+    def sample(self, pixels: Floats) -> Pixels:
+        """Return bilinear heights and the nearest codes at [column and row, …] from the block's corner.
 
         `pixels` is overwritten.
         """
@@ -50,9 +59,9 @@ class Surface:
             heights, codes = _interpolate(*self._piece(self.block), column, row)
         else:
             heights, codes = self._sample_pieces(column, row)
-        return heights.reshape(shape), codes.reshape(shape)
+        return Pixels(heights.reshape(shape), codes.reshape(shape))
 
-    def _sample_pieces(self, column: Floats, row: Floats) -> tuple[Floats, Ints]:
+    def _sample_pieces(self, column: Floats, row: Floats) -> Pixels:
         across = self.block.width // _PIECE + 1
         key = row.astype(np.int32) // _PIECE * across + column.astype(np.int32) // _PIECE
         heights, codes = np.empty(len(key), np.float32), np.empty(len(key), np.uint8)
@@ -64,9 +73,9 @@ class Surface:
             heights[index], codes[index] = _interpolate(
                 *data, column.take(index) - left, row.take(index) - top
             )
-        return heights, codes
+        return Pixels(heights, codes)
 
-    def _piece(self, block: Block) -> tuple[Floats, Ints]:
+    def _piece(self, block: Block) -> Pixels:
         with self._lock:
             if block not in self._pieces:
                 checkpoint()
@@ -79,8 +88,8 @@ class Surface:
             return self._pieces[block]
 
 
-def _interpolate(heights: Floats, codes: Ints, column: Floats, row: Floats) -> tuple[Floats, Ints]:
-    """Written so that equal heights give exactly that height, which keeps calm water level."""
+def _interpolate(heights: Floats, codes: Ints, column: Floats, row: Floats) -> Pixels:
+    """Interpolate so that equal heights give exactly that height, which keeps calm water level."""
     width, flat = heights.shape[1], heights.ravel()
     left, top = np.floor(column), np.floor(row)
     column -= left
@@ -99,4 +108,4 @@ def _interpolate(heights: Floats, codes: Ints, column: Floats, row: Floats) -> t
     upper += lower
     top += np.rint(column, out=column)
     top += np.rint(row, out=row) * width
-    return upper, pick(codes, top.astype(np.intp))
+    return Pixels(upper, pick(codes, top.astype(np.intp)))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Bools, Floats, Ints, pick
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints, pick
 from coordzones.engine.itu.p452 import geometry
 from coordzones.engine.itu.p452.geometry import CLUTTER_FREE_KM, PathGeometry
 from coordzones.engine.itu.p452.radiometeorology import BETA_RADIUS_KM, median_radius_km
@@ -34,16 +34,16 @@ class Rays(NamedTuple):
 
 
 class Targets(NamedTuple):
-    """Each is at least `least_distance_km` from the station."""
+    """Holds the far ends of the paths. Each is at least `least_distance_km` from the station."""
 
     ray: Ints
     distance_km: Floats
     ground_m: Floats
     zone: Ints
-    antenna_m: Floats
-    latitude_deg: Floats
-    delta_n: Floats
-    n0: Floats
+    antenna_m: FloatOrArray
+    latitude_deg: FloatOrArray
+    delta_n: FloatOrArray
+    n0: FloatOrArray
 
 
 def least_distance_km(step_km: float) -> float:
@@ -51,14 +51,15 @@ def least_distance_km(step_km: float) -> float:
 
 
 def last_sample(length: Floats) -> Ints:
-    """The last sample before a target that is `length` samples out, and not right under it."""
+    """Return the last sample before a target that is `length` samples out, and not right under it."""
     return (length - 0.01).astype(np.intp)
 
 
 def sweep_geometry(rays: Rays, targets: Targets) -> PathGeometry:
+    """Return the geometry of the path to each target (P.452-18 Attachment 2)."""
     step, d = rays.step_km, targets.distance_km
 
-    def each(value: Floats) -> Floats:
+    def each(value: FloatOrArray) -> Floats:
         return np.broadcast_to(np.asarray(value, d.dtype), d.shape)
 
     ground_t = float(rays.height_m[0, 0])
@@ -74,7 +75,7 @@ def sweep_geometry(rays: Rays, targets: Targets) -> PathGeometry:
         scale / radius,
     )
     beta = median._replace(bend=np.full_like(d, scale / BETA_RADIUS_KM))
-    bends = scale / median_radius_km(rays.delta_n), scale / BETA_RADIUS_KM
+    bends = scale / float(median_radius_km(rays.delta_n)), scale / BETA_RADIUS_KM
 
     # All heights from here on are relative to the station's antenna, which keeps float32 accurate.
     relative = rays.height_m - h_ts
@@ -87,9 +88,9 @@ def sweep_geometry(rays: Rays, targets: Targets) -> PathGeometry:
     string = _taut_string(bare, view, beta, (duct_r - duct_t) / length)
     smooth = geometry.diffraction_ends_m(fitted, ground, string.obstruction, string.alpha_t, string.alpha_r)
     if rays.clutter_m is None:
-        nu = view.nu, _beta_view(bare, beta, bends[1], string.rise_beta)[2]
+        nu = view.nu, _beta_view(bare, beta, bends[1], string.rise_beta).nu
     else:
-        nu = _cluttered_nu(rays, relative, bare, (median, beta), bends, d)
+        nu = _cluttered_nu(rays, rays.clutter_m, relative, bare, (median, beta), bends, d)
     flat = -smooth[0], h_rs - h_ts - smooth[1]  # (38)
     to_km = 1 / math.sqrt(step)
 
@@ -118,7 +119,7 @@ def sweep_geometry(rays: Rays, targets: Targets) -> PathGeometry:
 
 
 def _least_squares(height: Floats, sights: Sights, ground_r: Floats) -> tuple[Floats, Floats]:
-    """h_st and h_sr, from running sums in double precision."""
+    """Return h_st and h_sr, from running sums in double precision."""
     place = sights.first + sights.last
     k, length = sights.last.astype(float), sights.length.astype(float)
 
@@ -174,71 +175,85 @@ class _String(NamedTuple):
     rise_beta: Floats  # from the target, with a_β
 
 
-def _taut_string(skyline: Skyline, view: _View, beta: Sights, tilt: Floats) -> _String:
-    """Hulls for flatter Earths are subsets of this one, so one walk between the horizons serves them all.
+class _Walk(NamedTuple):
+    """What stays the same for each target while its string is followed from one horizon to the other."""
 
-    Apart from `highest`, the maxima are right only where they are positive, which is where they are used.
+    length: Floats
+    climb: Floats
+    bend: Floats
+    tilt: Floats
+    low: Floats
+    high: Floats
+
+
+def _taut_string(skyline: Skyline, view: _View, beta: Sights, tilt: Floats) -> _String:
+    """Return the maxima along each target's string.
+
+    Hulls for flatter Earths are subsets of this one, so one walk between the horizons serves them all. Apart
+    from `highest`, the maxima are right only where they are positive, which is where they are used.
     """
-    length, climb, bend = beta.length, beta.climb, beta.bend
+    length = beta.length
     low, high = np.minimum(view.horizon_t, view.horizon_r), np.maximum(view.horizon_t, view.horizon_r)
-    best = [np.full_like(length, -np.inf) for _ in _String._fields]
+    walk = _Walk(length, beta.climb, beta.bend, tilt, low, high)
+    best = _String(*(np.full_like(length, -np.inf) for _ in _String._fields))
     for at in (low, high):
-        _raise_to(
-            best, skyline.height.take(beta.first + at.astype(np.intp)), at, length, climb, bend, tilt, None
-        )
+        _raise_to(best, skyline.height.take(beta.first + at.astype(np.intp)), at, walk, None)
     for sample in skyline.loose_samples(beta):
         clearance, at = skyline.clearance(beta, sample)
-        np.maximum(best[4], clearance / (length - at), out=best[4])
+        np.maximum(best.rise_beta, clearance / (length - at), out=best.rise_beta)
 
-    who, vertex = np.arange(len(length)), view.vertex
-    state, running = [length, climb, bend, tilt, low, high], best
+    who, vertex, running = np.arange(len(length)), view.vertex, best
     while True:
-        walking = pick(skyline.vertex_at, vertex) > state[4]
+        walking = pick(skyline.vertex_at, vertex) > walk.low
         count = np.count_nonzero(walking)
         # Dropping the finished targets at every step would cost more than it saves.
         if count <= 0.6 * len(who):
-            for whole, part in zip(best, running) if running is not best else ():
-                whole[who] = part
+            if running is not best:
+                for whole, part in zip(best, running):
+                    whole[who] = part
             if not count:
-                return _String(*best)
+                return best
             keep = walking.nonzero()[0]
             who, vertex = pick(who, keep), pick(vertex, keep)
-            state, running = ([pick(row, keep) for row in rows] for rows in (state, running))
+            walk = _Walk(*(pick(row, keep) for row in walk))
+            running = _String(*(pick(row, keep) for row in running))
         # The last few targets take several steps at once, which keeps the arrays large.
         chain = [vertex]
         for _ in range(min(_STRIDE_SIZE // len(who), 16) - 1):
             chain.append(pick(skyline.parent, chain[-1]))
         steps = np.stack(chain) if len(chain) > 1 else vertex
         at = pick(skyline.vertex_at, steps)
-        outside = (at < state[4]) | (at > state[5])
-        _raise_to(running, pick(skyline.vertex_height, steps), at, *state[:4], outside)
+        _raise_to(running, pick(skyline.vertex_height, steps), at, walk, (at < walk.low) | (at > walk.high))
         vertex = pick(skyline.parent, chain[-1])
 
 
-def _raise_to(best: Floats, height: Floats, at: Floats, *line: Floats) -> None:
-    """`height` and `at` are [target], or [step, target]."""
-    length, climb, bend, tilt, outside = line
+def _raise_to(best: _String, height: Floats, at: Floats, walk: _Walk, outside: Bools | None) -> None:
+    """Raise the maxima in place to those of more samples, given as [target] or [step, target]."""
 
-    def keep(which: int, values: Floats) -> None:
-        np.maximum(best[which], values.max(0) if values.ndim > 1 else values, out=best[which])
+    def keep(maximum: Floats, values: Floats) -> None:
+        np.maximum(maximum, values.max(0) if values.ndim > 1 else values, out=maximum)
 
-    above = height - tilt * at
+    above = height - walk.tilt * at
     if outside is not None:
         above -= outside.astype(above.dtype) * 1e30
-    keep(0, above)
-    above = height - climb * at  # (165d)
-    keep(1, above)
-    keep(2, above / at)
-    above /= length - at
-    keep(3, above)
-    above += bend * at
-    keep(4, above)
+    keep(best.highest, above)
+    above = height - walk.climb * at  # (165d)
+    keep(best.obstruction, above)
+    keep(best.alpha_t, above / at)
+    above /= walk.length - at
+    keep(best.alpha_r, above)
+    above += walk.bend * at
+    keep(best.rise_beta, above)
 
 
-def _beta_view(
-    skyline: Skyline, sights: Sights, bend: float, rise_r: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """The two rises and ν on the larger Earth, given the rise that the taut string found."""
+class _Bullington(NamedTuple):
+    rise_t: Floats
+    rise_r: Floats
+    nu: Floats
+
+
+def _beta_view(skyline: Skyline, sights: Sights, bend: float, rise_r: Floats) -> _Bullington:
+    """Return the two rises and ν on the larger Earth, given the rise that the taut string found."""
     outlook = skyline.outlook(bend)
     clearance, at = skyline.clearance(sights, outlook.horizon(sights))
     rise_t = clearance / at
@@ -246,25 +261,26 @@ def _beta_view(
     clear = np.flatnonzero(rise_t <= 0)
     seen = sights.take(clear)
     nu[clear] = geometry.edge_nu(*skyline.clearance(seen, outlook.worst_edge(seen, bend)), seen.length)
-    return rise_t, rise_r, nu
+    return _Bullington(rise_t, rise_r, nu)
 
 
 def _cluttered_nu(
     rays: Rays,
+    clutter_m: Floats,
     relative: Floats,
     bare: Skyline,
     sights: tuple[Sights, Sights],
     bends: tuple[float, float],
     d: Floats,
 ) -> tuple[Floats, Floats]:
-    """ν for both radii over terrain and clutter. The samples next to each antenna stay bare."""
+    """Return ν for both radii over terrain and clutter. The samples next to each antenna stay bare."""
     beyond: Bools = np.arange(relative.shape[1]) * rays.step_km >= CLUTTER_FREE_KM
-    skyline = Skyline(relative + rays.clutter_m * beyond, bends[0])
+    skyline = Skyline(relative + clutter_m * beyond, bends[0])
     last = np.minimum(((d - CLUTTER_FREE_KM) / rays.step_km).astype(np.intp), sights[0].last)
     median, beta = (whole._replace(last=last) for whole in sights)
     view = _View(skyline, median, bends[0])
     rise_beta = _taut_string(skyline, view, beta, 0 * d).rise_beta
-    views = (view.rise_t, view.rise_r, view.nu), _beta_view(skyline, beta, bends[1], rise_beta)
+    views = _Bullington(view.rise_t, view.rise_r, view.nu), _beta_view(skyline, beta, bends[1], rise_beta)
 
     def bare_end() -> Iterator[tuple[Ints, Ints]]:
         for extra in range(1, int((sights[0].last - last).max(initial=0)) + 1):
@@ -284,7 +300,7 @@ def _cluttered_nu(
 
 
 def _flat_nu(sights: Sights, height_t: Floats, height_r: Floats) -> Floats:
-    """Bullington's ν with all heights zero. Each maximum is next to the peak of a smooth curve."""
+    """Return Bullington's ν with all heights zero. Each maximum is next to the peak of a smooth curve."""
     length, bend, last = sights.length, sights.bend, sights.last.astype(sights.length.dtype)
     flat = sights._replace(climb=(height_r - height_t) / length)
 

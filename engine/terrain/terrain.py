@@ -8,17 +8,16 @@ from typing import Callable, NamedTuple
 import numpy as np
 
 from coordzones.engine.core import geodesy
-from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints
 from coordzones.engine.core.data import WGS84, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.itu.p452.radiometeorology import EARTH_RADIUS_KM, INLAND, SEA
 from coordzones.engine.terrain.frame import Block, Frame
-from coordzones.engine.terrain.ground import COASTAL_HEIGHT_M, COASTAL_KM, Ground
+from coordzones.engine.terrain.ground import COASTAL_HEIGHT_M, COASTAL_KM, Ground, survey_dem
 from coordzones.engine.terrain.heights import HeightRaster
 from coordzones.engine.terrain.polygons import PolygonMask
-from coordzones.engine.terrain.surface import Surface
-from coordzones.engine.terrain.survey import survey_dem
+from coordzones.engine.terrain.surface import Pixels, Surface
 
 SMOOTH_STEP_KM = 0.1
 _LEAST_CLUTTER_STEP_KM = 0.03
@@ -33,7 +32,10 @@ class Samples(NamedTuple):
 
 
 class Terrain:
-    """It can be pickled, and shared between threads. Close it to release its files."""
+    """Samples the ground and clutter of a study.
+
+    It can be pickled, and shared between threads. Close it to release its files.
+    """
 
     def __init__(
         self,
@@ -45,7 +47,7 @@ class Terrain:
         clutter: HeightRaster | None,
         log: RunLog,
     ) -> None:
-        """It serves all paths between places inside the outline of those given."""
+        """Prepare the terrain for all paths between places inside the outline of those given."""
         self.dem, self._clutter_raster = dem, clutter
         self._ground = self._clutter = None
         self.step_km = SMOOTH_STEP_KM
@@ -83,14 +85,12 @@ class Terrain:
             if raster:
                 raster.close()
 
-    def at(self, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Ints]:
-        """Heights and codes."""
+    def at(self, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> Pixels:
+        """Return the heights and codes at places."""
         return self._ground.at(lon_deg, lat_deg) if self._ground else _smooth(np.shape(lon_deg))
 
-    def on_lattice(
-        self, lon_deg: Floats, lat_deg: Floats, spread: Callable[[Floats], Floats]
-    ) -> tuple[Floats, Ints]:
-        """Heights and codes at many places, which `spread` interpolates from a few."""
+    def on_lattice(self, lon_deg: Floats, lat_deg: Floats, spread: Callable[[Floats], Floats]) -> Pixels:
+        """Return heights and codes at many places, which `spread` interpolates from a few."""
         if not self._ground:
             return _smooth(spread(lon_deg).shape)
         block = self._ground.block
@@ -98,14 +98,14 @@ class Terrain:
         return self._ground.sample(np.stack([spread(column - block.column), spread(row - block.row)]))
 
     def along(self, lon_deg: Floats, lat_deg: Floats, azimuth_deg: Floats, km: Floats, steps: int) -> Samples:
-        """[path, steps + 1], evenly spaced along geodesics."""
+        """Return samples of [path, steps + 1], evenly spaced along geodesics."""
         return self._sample(
             (len(km), steps + 1),
             lambda on: on.frame.along(lon_deg, lat_deg, azimuth_deg, km, steps, on.block),
         )
 
     def fan(self, lon_deg: float, lat_deg: float, azimuth_deg: Floats, steps: int) -> Samples:
-        """[ray, steps + 1], at `step_km`, for rays in order of azimuth.
+        """Return samples of [ray, steps + 1], at `step_km`, for rays in order of azimuth.
 
         Three rays of each narrow bundle are traced, and the rest are blended from them in a way that is
         exact on a plane. On the Earth it stays within a twentieth of a step.
@@ -141,7 +141,7 @@ class Terrain:
         if not self._clutter:
             return Samples(heights, None, codes)
         nearest = np.rint(pixels(self._clutter))  # a wood has an edge, not a slope
-        return Samples(heights, self._clutter.sample(nearest)[0] * (codes != SEA), codes)
+        return Samples(heights, self._clutter.sample(nearest).height_m * (codes != SEA), codes)
 
     def _describe(self, has_land: bool, sea_from_dem: bool, log: RunLog) -> None:
         if self.dem:
@@ -167,19 +167,19 @@ class _Clutter:
     def __init__(self, raster: HeightRaster) -> None:
         self._raster = raster
 
-    def __call__(self, block: Block) -> tuple[Floats, Ints]:
-        heights = np.nan_to_num(self._raster.read(block)[0])
+    def __call__(self, block: Block) -> Pixels:
+        heights = np.nan_to_num(self._raster.read(block).height_m)
         if heights.max() > _TALLEST_CLUTTER_M or heights.min() < -10:
             raise InputError(
                 f"CLUTTER: it holds values from {heights.min():g} to {heights.max():g}. It must hold heights "
                 "above the ground in metres: not heights above sea level, nor land-cover classes."
             )
-        return np.maximum(heights, 0), np.zeros(heights.shape, np.uint8)
+        return Pixels(np.maximum(heights, 0), np.zeros(heights.shape, np.uint8))
 
 
 def _spot_check(clutter: HeightRaster, block: Block, log: RunLog) -> None:
     middle = Block(block.row + block.height // 2, block.column + block.width // 2, 0, 0)
-    heights = _Clutter(clutter)(middle.grown(500, 500).overlap(block))[0]
+    heights = _Clutter(clutter)(middle.grown(500, 500).overlap(block)).height_m
     log.assume(
         f"In the middle of the study, clutter is {heights.mean():.1f} m high on average, and up to "
         f"{heights.max():.0f} m."
@@ -191,12 +191,12 @@ def _spot_check(clutter: HeightRaster, block: Block, log: RunLog) -> None:
         )
 
 
-def _smooth(shape: tuple[int, ...]) -> tuple[Floats, Ints]:
-    return np.zeros(shape, np.float32), np.full(shape, INLAND, np.uint8)
+def _smooth(shape: tuple[int, ...]) -> Pixels:
+    return Pixels(np.zeros(shape, np.float32), np.full(shape, INLAND, np.uint8))
 
 
 def _smooth_frame(lon_deg: float, lat_deg: float) -> Frame:
-    """Pixels on which to draw the coast when there is no DEM."""
+    """Return the pixels on which to draw the coast when there is no DEM."""
     down = math.degrees(SMOOTH_STEP_KM / EARTH_RADIUS_KM)
     return Frame(
         WGS84, (0, down / max(round(math.cos(math.radians(lat_deg)), 1), 0.1), 0, 0, 0, -down), lon_deg
@@ -206,9 +206,9 @@ def _smooth_frame(lon_deg: float, lat_deg: float) -> Frame:
 def _block_for_paths(
     frame: Frame, lon_deg: Floats, lat_deg: Floats, raster: HeightRaster | None
 ) -> tuple[Block, tuple[float, float]]:
-    """The block that holds every geodesic between the places, and its least pixel width and height in km."""
+    """Return the block round all geodesics between the places, and its least pixel width and height in km."""
     block = frame.block_round(lon_deg, lat_deg)
-    span_km = 2 * float(geodesy.between(*geodesy.centre_of(lon_deg, lat_deg), lon_deg, lat_deg)[2].max())
+    span_km = 2 * float(geodesy.between(*geodesy.centre_of(lon_deg, lat_deg), lon_deg, lat_deg).km.max())
     poleward = min(float(np.abs(lat_deg).max()), 85.0)
     bulge_km = 1 + span_km**2 / (6 * EARTH_RADIUS_KM) * max(1.0, math.tan(math.radians(poleward)))
     part = raster.covered_part(block) if raster else block
@@ -221,8 +221,8 @@ def _block_for_paths(
     )
     if max(block.height, block.width) > 2**24:
         raise InputError(
-            f"{raster.role if raster else 'LAND'}: the study reaches too far beyond this layer for its CRS "
-            "and pixel size. Make the extent smaller, or check the stations' coordinates."
+            f"{raster.error_prefix if raster else 'LAND:'} the study reaches too far beyond this layer for "
+            "its CRS and pixel size. Make the extent smaller, or check the stations' coordinates."
         )
     return block.grown(math.ceil(bulge_km / height_km) + 2, math.ceil(bulge_km / width_km) + 2), (
         width_km,

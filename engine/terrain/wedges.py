@@ -7,13 +7,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from coordzones.engine.core import geodesy
-from coordzones.engine.core.arrays import Bools, Floats, Ints, pick
-from coordzones.engine.terrain.climate import Climate
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints, pick
+from coordzones.engine.itu.p452.geometry import PathGeometry
+from coordzones.engine.terrain.climate import Climate, Refractivity
 from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.ground import MISSING, ZONE_BITS
@@ -42,7 +44,8 @@ class Wedge(NamedTuple):
     """[quantity, corner, square]."""
 
 
-class Cells(NamedTuple):
+@dataclass(frozen=True)
+class Cells:
     """The cells of one wedge, and the paths to them from its station."""
 
     index: Ints
@@ -67,14 +70,14 @@ class Tile:
     def __init__(self, grid: Grid, block: Block, terrain: Terrain) -> None:
         self.block = block
         self._square = square = int(np.clip(2 ** math.floor(math.log2(4000 / grid.cell_m)), 1, 16))
-        rows, columns = (np.arange(0, size + square, square) for size in (block.height, block.width))
+        rows, columns = (np.arange(0.0, size + square, square) for size in (block.height, block.width))
         self._lon, self._lat = grid.frame.lonlat(columns + block.column, rows[:, None] + block.row)
         shape = len(rows) - 1, len(columns) - 1
 
         def to_cells(nodes: Floats) -> Floats:
             return _spread(_corners(nodes).reshape(4, -1), square)
 
-        codes = terrain.on_lattice(self._lon, self._lat, to_cells)[1]
+        codes = terrain.on_lattice(self._lon, self._lat, to_cells).code
         known = (codes < MISSING).reshape(square, square, *shape)
         self.computed: Bools = known.transpose(2, 0, 3, 1).reshape(shape[0] * square, -1)[
             : block.height, : block.width
@@ -83,19 +86,19 @@ class Tile:
         self._step_km, self._uniform = terrain.step_km, terrain.is_uniform
         self._cell_km = grid.cell_m / 1000
 
-    def nearest_km(self, lon_deg: Floats, lat_deg: Floats) -> Floats:
-        """No cell is closer than this to each place."""
+    def nearest_km(self, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> Floats:
+        """Return, for each place, a distance within which the tile has no cell."""
         middle = self._lon.shape[0] // 2, self._lon.shape[1] // 2
         centre = self._lon[middle], self._lat[middle]
-        radius_km = geodesy.between(*centre, self._lon, self._lat)[2].max()
-        return np.maximum(geodesy.between(*centre, lon_deg, lat_deg)[2] - radius_km, 0)
+        radius_km = geodesy.between(*centre, self._lon, self._lat).km.max()
+        return np.maximum(geodesy.between(*centre, lon_deg, lat_deg).km - radius_km, 0)
 
     def wedges(self, origin: Ends) -> list[Wedge]:
         azimuth, back, km = geodesy.between(origin.lon_deg, origin.lat_deg, self._lon, self._lat)
         nodes = [
             km * np.sin(np.radians(azimuth)),
             km * np.cos(np.radians(azimuth)),
-            np.where(km > 1e-6, geodesy.nearest_turn(back - azimuth - 180, 0), 0),
+            np.where(km > 1e-6, geodesy.nearest_turn(back - azimuth - 180.0, 0), 0),
             geodesy.nearest_turn(self._lon, origin.lon_deg),
             self._lat,
             *geodesy.midway(origin.lon_deg, origin.lat_deg, self._lon, self._lat),
@@ -139,7 +142,7 @@ class Tile:
         return _Sector(start, stop, squares, far_km, spacing_km, samples, load)
 
     def _merged(self, sectors: list[_Sector]) -> Iterator[_Sector]:
-        """Small neighbours that reach about as far are swept together, up to less than half a turn."""
+        """Merge small neighbours that reach about as far, up to less than half a turn."""
         held = sectors[0]
         for new in sectors[1:]:
             both = self._sector(
@@ -155,7 +158,7 @@ class Tile:
 
 
 def _ray_spacing_km(cell_km: float, step_km: float, far_km: float) -> float:
-    """How far apart rays are at their far ends. A cell's value is that of a point within half of this.
+    """Return how far apart rays are at their far ends. A cell's value is that of a point within half of this.
 
     Large cells get no wider spacing than small ones until that would take over 15 000 rays round a station.
     """
@@ -163,22 +166,22 @@ def _ray_spacing_km(cell_km: float, step_km: float, far_km: float) -> float:
 
 
 def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: float) -> Cells | None:
-    """The paths to antennas `height_m` above each of the wedge's cells, if it has any."""
+    """Return the paths to antennas `height_m` above each of the wedge's cells, if it has any."""
     square = wedge.square
     east, north = _spread(wedge.corners[_EAST], square), _spread(wedge.corners[_NORTH], square)
     within = np.arange(square, dtype=np.int32)
     row = wedge.square_rows.astype(np.int32) * square + within[:, None, None]
     column = wedge.square_columns.astype(np.int32) * square + within[:, None]
     # Plain products, and not angles, decide this: neighbouring wedges must agree to the last bit.
-    square_km = east * east + north * north
-    inside = square_km < least_distance_km(terrain.step_km) ** 2
+    km_squared = east * east + north * north
+    inside = km_squared < least_distance_km(terrain.step_km) ** 2
     start, stop = wedge.azimuths_rad or (0.0, 0.0)
     if wedge.azimuths_rad:
         inside = ~inside & (_side(east, north, start) >= 0) & (_side(east, north, stop) < 0)
     chosen = np.flatnonzero(inside & ((row < wedge.tile.height) & (column < wedge.tile.width)))
     if not len(chosen):
         return None
-    east, north, km = pick(east, chosen), pick(north, chosen), np.sqrt(pick(square_km, chosen))
+    east, north, km = pick(east, chosen), pick(north, chosen), np.sqrt(pick(km_squared, chosen))
     turn = np.arctan2(_side(east, north, start), east * math.sin(start) + north * math.cos(start))
     azimuth = (turn + start) * (180 / math.pi)
 
@@ -187,13 +190,13 @@ def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: floa
 
     if wedge.azimuths_rad:
         centre_lat = at_cells(_CENTRE_LAT)
-        weather = climate.at(at_cells(_CENTRE_LON) if climate.varies else 0, centre_lat)
+        refractivity = climate.at(at_cells(_CENTRE_LON) if climate.varies else 0, centre_lat)
         geometry, gaps = _sweep(
-            wedge, (start, stop), terrain, climate, turn, km, (height_m, centre_lat, *weather)
+            wedge, (start, stop), terrain, climate, turn, km, height_m, centre_lat, refractivity
         )
-        paths = Paths(geometry, azimuth, azimuth + at_cells(_TURN) + 180, gaps)
+        paths = Paths(geometry, azimuth, azimuth + at_cells(_TURN) + 180.0, gaps)
     else:
-        ends = geodesy.along(*wedge.origin[:2], azimuth, np.maximum(km, 1e-9))
+        ends = geodesy.along(wedge.origin.lon_deg, wedge.origin.lat_deg, azimuth, np.maximum(km, 1e-9))
         paths = trace_paths(terrain, climate, wedge.origin, Ends(*ends, height_m))
     return Cells(pick(row * wedge.tile.width + column, chosen), paths, at_cells(_LON), at_cells(_LAT))
 
@@ -205,10 +208,15 @@ def _sweep(
     climate: Climate,
     turn: Floats,
     km: Floats,
-    rest: tuple,
-) -> tuple:
-    """Each cell takes the nearest ray, and its ground from that ray, so that its profile is a real one."""
-    lon, lat, antenna_m = wedge.origin
+    height_m: float,
+    centre_lat_deg: Floats,
+    refractivity: Refractivity,
+) -> tuple[PathGeometry, Bools]:
+    """Return the paths' geometry, and which of them cross unknown terrain.
+
+    Each cell takes the nearest ray, and its ground from that ray, so that its profile is a real one.
+    """
+    lon, lat, antenna_m = map(float, wedge.origin)
     (start, stop), far_km = span_rad, float(km.max())
     count = 1 if terrain.is_uniform else math.ceil((stop - start) * far_km / wedge.ray_spacing_km)
     ray = np.minimum((turn * (count / (stop - start))).astype(np.intp), count - 1)
@@ -226,12 +234,14 @@ def _sweep(
     missing = code >= MISSING
     gaps = np.where(missing.any(1), missing.argmax(1), height.shape[1]).take(ray) <= last
     zone = code & ZONE_BITS
-    rays = Rays(terrain.step_km, height, clutter, zone, antenna_m, float(climate.at(lon, lat)[0]))
-    return sweep_geometry(rays, Targets(ray, km, ground, zone.take(place + (beyond > 0.5)), *rest)), gaps
+    rays = Rays(terrain.step_km, height, clutter, zone, antenna_m, float(climate.at(lon, lat).delta_n))
+    end_zone = zone.take(place + (beyond > 0.5))
+    targets = Targets(ray, km, ground, end_zone, height_m, centre_lat_deg, *refractivity)
+    return sweep_geometry(rays, targets), gaps
 
 
 def _side(east: Floats, north: Floats, azimuth_rad: float) -> Floats:
-    """Positive to the right of a direction."""
+    """Return the distance to the right of a direction."""
     azimuth_rad %= 2 * math.pi
     return east * math.cos(azimuth_rad) - north * math.sin(azimuth_rad)
 
@@ -241,7 +251,7 @@ def _corners(nodes: Floats) -> Floats:
 
 
 def _spread(corners: Floats, square: int) -> Floats:
-    """From [corner, square] to [row in square, column in square, square]."""
+    """Interpolate from [corner, square] to [row in square, column in square, square]."""
     first, right, below, opposite = corners
     part = (np.arange(square, dtype=np.float32) / square)[:, None]
     top = first.astype(np.float32) + part * (right - first).astype(np.float32)

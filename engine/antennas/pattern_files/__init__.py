@@ -20,7 +20,7 @@ _FREQUENCY_TOLERANCE = 0.15
 
 
 def read_pattern_file(path: Path, freq_mhz: float, vertical: bool) -> Measurement:
-    """The file's co-polar pattern that is nearest in frequency, in this polarisation if it has it."""
+    """Return the file's co-polar pattern that is nearest in frequency, in this polarisation if it has it."""
     try:
         status = path.stat()
         if status.st_size > limits.MAX_TEXT_FILE_BYTES:
@@ -54,7 +54,7 @@ def parse_pattern(text: str) -> list[Measurement]:
 
 @lru_cache(maxsize=2048)
 def _read(path: Path, modified_ns: int, size: int) -> list[Measurement] | str:
-    """The patterns, or what is wrong: a bad file is also read only once, until it changes."""
+    """Return the patterns, or what is wrong: a bad file is also read only once, until it changes."""
     try:
         return parse_pattern(read_text(path))
     except InputError as error:

@@ -49,7 +49,10 @@ def parse_columns(lines: list[str]) -> Measurement:
 
 
 def _table(lines: list[str]) -> tuple[list[str], Points]:
-    """The last row of words above the numbers, in lower case, and the numbers. Titles and footnotes go."""
+    """Return the last row of words above the numbers, in lower case, and the numbers.
+
+    Titles and footnotes go.
+    """
     sample = [line for line in lines if line][:_SAMPLED_LINES]
     delimiter = max(";\t|, ", key=lambda d: _fit([_cells(line, d) for line in sample]))
     heading: list[str] = []
@@ -76,7 +79,7 @@ def _table(lines: list[str]) -> tuple[list[str], Points]:
 
 
 def _is_damaged(cells: list[str], heading: list[str], started: bool, spaced: bool) -> bool:
-    """Whether a row that is no point was meant as one, rather than as a title or a footnote."""
+    """Return whether a row that is no point was meant as one, rather than as a title or a footnote."""
     if cuts.number(cells[0]) is not None:
         return started or not spaced
     under_heading = len(heading) == 2 and _ANGLE.search(heading[0]) is not None
@@ -84,7 +87,7 @@ def _is_damaged(cells: list[str], heading: list[str], started: bool, spaced: boo
 
 
 def _fit(rows: list[list[str]]) -> tuple[int, int]:
-    """How many rows are points, and how many at least start as one."""
+    """Return how many rows are points, and how many at least start as one."""
     started = [cells for cells in rows if _point(cells[:2]) is not None]
     return sum(len(cells) == 2 for cells in started), len(started)
 

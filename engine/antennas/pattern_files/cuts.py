@@ -32,7 +32,7 @@ class Measurement(NamedTuple):
 
 
 def number(text: str) -> float | None:
-    """A comma is a decimal one: nothing in a pattern has thousands."""
+    """Return the number in a text, or None. A comma is a decimal one: nothing in a pattern has thousands."""
     text = text.strip()
     return float(text.translate(_PLAIN)) if _NUMBER.fullmatch(text) else None
 
@@ -50,7 +50,7 @@ def checked_gain_dbi(gain_dbi: float) -> float:
 
 
 def whole_circle(points: Points, what: str) -> Cut:
-    """A cut from −180 to 180°. One that is listed from 0 to 180° is mirrored."""
+    """Return a cut from −180 to 180°. One that is listed from 0 to 180° is mirrored."""
     angles, losses = _ordered(points, what)
     if angles[0] == 0 and round(angles[-1], 3) == 180:
         angles, losses = np.append(-angles[:0:-1], angles), np.append(losses[:0:-1], losses)
@@ -63,7 +63,7 @@ def whole_circle(points: Points, what: str) -> Cut:
 
 
 def front_half(points: Points, horizontal: Cut, what: str) -> tuple[Cut, tuple[str, ...]]:
-    """A vertical cut from −90 to 90°, and a note if the horizontal cut had to fill part of it."""
+    """Return a vertical cut from −90 to 90°, and a note if the horizontal cut had to fill part of it."""
     angles, losses = _ordered(points, what)
     if _closes(angles):
         return _cut(*_between(*_repeated(angles, losses), 90.0)), ()
@@ -84,7 +84,10 @@ def front_half(points: Points, horizontal: Cut, what: str) -> tuple[Cut, tuple[s
 
 
 def _ordered(points: Points, what: str) -> tuple[np.ndarray, np.ndarray]:
-    """By rising angle. An angle that is listed twice running is a step in an envelope."""
+    """Return the angles and losses by rising angle.
+
+    An angle that is listed twice running is a step in an envelope.
+    """
     if len(points) < 2:
         raise InputError(f"{what} has fewer than two points. Give an angle and a value on each line.")
     angles, losses = np.array(points if points[0][0] <= points[-1][0] else points[::-1]).T
@@ -104,17 +107,20 @@ def _ordered(points: Points, what: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _closes(angles: np.ndarray) -> bool:
-    """Whether the gap that is left in the circle is like those between the points."""
+    """Return whether the gap that is left in the circle is like those between the points."""
     return bool(360 - np.ptp(angles) <= min(np.diff(angles).max() + 0.01, 179))
 
 
 def _repeated(angles: np.ndarray, losses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Three turns, so that any range can be cut out."""
+    """Return three turns, so that any range can be cut out."""
     return np.concatenate([angles - 360, angles, angles + 360]), np.tile(losses, 3)
 
 
 def _between(angles: np.ndarray, losses: np.ndarray, limit_deg: float) -> tuple[np.ndarray, np.ndarray]:
-    """The part within ±`limit_deg`, with angles that rise strictly. At a step the lesser loss counts."""
+    """Return the part within ±`limit_deg`, with angles that rise strictly.
+
+    At a step the lesser loss counts.
+    """
     angles = np.round(angles, 5)
     places, first, count = np.unique(angles, return_index=True, return_counts=True)
     steps = count > 1

@@ -37,7 +37,7 @@ def parse_nsma(lines: list[str]) -> list[Measurement]:
     gain = cuts.number(header.get("MDGAIN", ""))
     if gain is None and header.get("MDGAIN"):
         raise InputError(f"its MDGAIN is {header['MDGAIN'][:40]!r}. Give one number.")
-    gain_dbi = None if gain is None else gain + cuts.DIPOLE_DBI * (units[0] == "DBD")
+    gain_dbi = gain + cuts.DIPOLE_DBI if gain is not None and units[0] == "DBD" else gain
     sets: dict[tuple[float | None, str], dict[str, Points]] = {}
     for cut in listed:
         if cut.count is not None and cut.count != len(cut.values):
@@ -90,12 +90,12 @@ def _split(lines: list[str]) -> tuple[dict[str, str], list[_Listed]]:
 
 
 def _loss_db(value: float, unit: str) -> float:
-    """Below the peak for relative units, and below 0 dBi for the others."""
+    """Return the loss: below the peak for relative units, and below 0 dBi for the others."""
     if unit == "LIN":
         if value < 0:
             raise InputError("its GUNITS says LIN, but a value is negative. Mend GUNITS.")
         return -20 * math.log10(max(value, 1e-5))
-    return -value - cuts.DIPOLE_DBI * (unit == "DBD")
+    return -value - cuts.DIPOLE_DBI if unit == "DBD" else -value
 
 
 def _measurement(planes: dict[str, Points], gain_dbi: float | None, unit: str) -> Measurement:

@@ -16,7 +16,7 @@ _BLOCKS = ("HORIZONTAL", "VERTICAL")
 def parse_planet(lines: list[str]) -> Measurement:
     header, blocks = _split(lines)
     notes: list[str] = []
-    gain_dbi = _gain_dbi(header["GAIN"], notes) if "GAIN" in header else None
+    gain_dbi = _gain_dbi(header["gain"], notes) if "gain" in header else None
     if "HORIZONTAL" not in blocks:
         raise InputError("it has no HORIZONTAL block. Get the whole file from the antenna's maker.")
     if "VERTICAL" not in blocks:
@@ -26,7 +26,7 @@ def parse_planet(lines: list[str]) -> Measurement:
     horizontal = cuts.whole_circle(_losses(blocks, "HORIZONTAL", notes), "the HORIZONTAL block")
     upward = [(-angle, loss) for angle, loss in _losses(blocks, "VERTICAL", notes)]
     vertical, filled = cuts.front_half(upward, horizontal, "the VERTICAL block")
-    frequency = _FREQUENCY.fullmatch(header.get("FREQUENCY", ""))
+    frequency = _FREQUENCY.fullmatch(header.get("frequency", ""))
     freq_mhz = cuts.number(frequency[1]) if frequency else None
     return Measurement(gain_dbi, horizontal, vertical, freq_mhz, notes=(*dict.fromkeys(notes), *filled))
 
@@ -53,7 +53,7 @@ def _split(lines: list[str]) -> tuple[dict[str, str], dict[str, Points]]:
         elif block and first is not None and second is not None:
             raise InputError(f"the {block} block has more points than its heading says. Mend the count.")
         else:
-            header[key.rstrip(":")] = " ".join(words[1:])
+            header[key.rstrip(":").lower()] = " ".join(words[1:])
     if missing:
         raise InputError(f"it ends {missing} points short in the {block} block. Get the whole file.")
     return header, blocks

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Bools, Floats
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats
 from coordzones.engine.itu.p452.geometry import PathGeometry, reflection_fraction
 
 _LAND = (22.0, 0.003)  # relative permittivity, and conductivity in S/m
@@ -16,25 +16,26 @@ def wavelength_m(freq_ghz: Floats) -> Floats:
 
 
 def bullington_loss_db(nu_at_1_m: Floats, distance_km: Floats, freq_ghz: Floats) -> Floats:
+    """Return the Bullington loss L_bull, from ν at a wavelength of 1 m (eq. 22)."""
     nu = nu_at_1_m / np.sqrt(wavelength_m(freq_ghz))
     x = np.maximum(nu, -0.78) - 0.1
     knife_edge = (6.9 + 20 * np.log10(np.sqrt(x * x + 1) + x)) * (nu > -0.78)  # (13)
     return knife_edge + (1 - np.exp(knife_edge / -6)) * (10 + 0.02 * distance_km)  # (22)
 
 
-def spherical_loss_db(path: PathGeometry, radius_km: Floats, freq_ghz: Floats, vertical: Bools) -> Floats:
-    """L_dsph (§4.2.2)."""
+def spherical_loss_db(
+    path: PathGeometry, radius_km: FloatOrArray, freq_ghz: Floats, vertical: bool | Bools
+) -> Floats:
+    """Return the spherical-Earth diffraction loss L_dsph (§4.2.2)."""
     d = path.distance_km
     y_t, y_r = path.height_t_m - path.smooth_t_m, path.height_r_m - path.smooth_r_m  # (38)
-    grazing_km = (
-        500 * (d / (np.sqrt(y_t) + np.sqrt(y_r))) ** 2
-    )  # (27); over the radius just when d > d_los (23)
+    # The grazing radius is over the Earth's just when d > d_los (23).
+    grazing_km = 500 * (d / (np.sqrt(y_t) + np.sqrt(y_r))) ** 2  # (27)
     radius = np.minimum(grazing_km, radius_km)
     loss = _first_term_db(_LAND, d, y_t, y_r, radius, freq_ghz, vertical)
     if path.sea_fraction.any():
-        loss += path.sea_fraction * (
-            _first_term_db(_SEA, d, y_t, y_r, radius, freq_ghz, vertical) - loss
-        )  # (29)
+        over_sea = _first_term_db(_SEA, d, y_t, y_r, radius, freq_ghz, vertical)
+        loss += path.sea_fraction * (over_sea - loss)  # (29)
 
     bulge = 500 * d * d / radius_km
     t = np.clip(reflection_fraction(y_t, y_r, bulge), 1e-6, 1 - 1e-6)  # (25)
@@ -47,19 +48,26 @@ def spherical_loss_db(path: PathGeometry, radius_km: Floats, freq_ghz: Floats, v
 def delta_bullington_db(
     path: PathGeometry, nu: Floats, nu_flat: Floats, spherical_db: Floats, freq_ghz: Floats
 ) -> Floats:
+    """Return the diffraction loss L_d for one radius of the Earth (eq. 40)."""
     flat = bullington_loss_db(nu_flat, path.distance_km, freq_ghz)
     return bullington_loss_db(nu, path.distance_km, freq_ghz) + np.maximum(spherical_db - flat, 0)  # (40)
 
 
 def inverse_normal(fraction: Floats) -> Floats:
-    """I(x) of Attachment 3, for x up to 0.5."""
+    """Return the inverse cumulative normal distribution I(x) of Attachment 3, for x up to 0.5."""
     t = np.sqrt(-2 * np.log(np.maximum(fraction, 1e-6)))
     top = (0.010328 * t + 0.802853) * t + 2.515516698
     return top / (((0.001308 * t + 0.189269) * t + 1.432788) * t + 1) - t  # (172)
 
 
 def _first_term_db(
-    ground: tuple[float, float], d: Floats, y_t: Floats, y_r: Floats, a: Floats, f: Floats, vertical: Bools
+    ground: tuple[float, float],
+    d: Floats,
+    y_t: Floats,
+    y_r: Floats,
+    a: Floats,
+    f: Floats,
+    vertical: bool | Bools,
 ) -> Floats:
     permittivity, conduction = ground[0], (18 * ground[1] / f) ** 2
     admittance = 0.036 / np.cbrt(f) * ((permittivity - 1) ** 2 + conduction) ** -0.25  # (30a)
@@ -79,6 +87,5 @@ def _first_term_db(
 
 def _height_gain_db(b: Floats) -> Floats:
     over = np.maximum(b, 2) - 1.1
-    return np.where(
-        b > 2, 17.6 * np.sqrt(over) - 5 * np.log10(over) - 8, 20 * np.log10(b + 0.1 * b * b * b)
-    )  # (35)
+    high = 17.6 * np.sqrt(over) - 5 * np.log10(over) - 8
+    return np.where(b > 2, high, 20 * np.log10(b + 0.1 * b * b * b))  # (35)

@@ -9,7 +9,7 @@ from coordzones.engine.itu.p452.geometry import PathGeometry
 
 
 def steady_loss_db(path: PathGeometry, theta_t: Floats, theta_r: Floats, freq_ghz: Floats) -> Floats:
-    """The parts of L_ba that do not vary with time, without the gases."""
+    """Return the parts of L_ba that do not vary with time, without the gases."""
     f, d_lt, d_lr = freq_ghz, path.horizon_t_km, path.horizon_r_km
     long_wave = (45.375 - 137 * f + 92.5 * f * f) * (f < 0.5)  # (47a)
     loss = 102.45 + 20 * np.log10(f) + long_wave + 20 * np.log10(d_lt + d_lr)  # (47)
@@ -24,7 +24,7 @@ def steady_loss_db(path: PathGeometry, theta_t: Floats, theta_r: Floats, freq_gh
 
 
 def time_statistics(path: PathGeometry, beta0: Floats, tau: Floats) -> tuple[Floats, Floats]:
-    """log β and Γ. β itself underflows over high mountains."""
+    """Return log β and Γ (eqs. 54 and 53a). β itself underflows over high mountains."""
     d = path.distance_km
     alpha = np.maximum(-0.6 - 3.5e-9 * d**3.1 * tau, -3.4)  # (55a)
     reach = d / (np.sqrt(path.effective_t_m) + np.sqrt(path.effective_r_m))
@@ -37,7 +37,7 @@ def time_statistics(path: PathGeometry, beta0: Floats, tau: Floats) -> tuple[Flo
 
 
 def time_loss_db(log_percent: Floats, log_beta: Floats, gamma: Floats, distance_km: Floats) -> Floats:
-    """A(p)."""
+    """Return the part A(p) of the ducting loss that varies with time (eq. 53)."""
     ratio = log_percent - log_beta
     return -12 + (1.2 + 3.7e-3 * distance_km) * ratio + 12 * 10 ** np.maximum(gamma * ratio, -30)  # (53)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.arrays import FloatOrArray, Floats
 from coordzones.engine.itu.p676 import specific_attenuation_db_km
 
 _SEA_FRACTIONS = (1 - np.cos(np.linspace(0, np.pi, 4))) / 2
@@ -19,8 +19,8 @@ class Air(NamedTuple):
     temperature_k: float = 288.15
 
 
-def gas_rates_db_km(freq_ghz: Floats, sea_fraction: Floats, air: Air) -> tuple[Floats, Floats]:
-    """γ near the ground, with ρ = 7.5 + 2.5 ω g/m³ (9a); and for troposcatter, with ρ = 3 g/m³."""
+def gas_rates_db_km(freq_ghz: FloatOrArray, sea_fraction: Floats, air: Air) -> tuple[Floats, Floats]:
+    """Return γ near the ground, with ρ = 7.5 + 2.5 ω g/m³ (9a); and for troposcatter, with ρ = 3 g/m³."""
     unique, index = np.unique(freq_ghz, return_inverse=True)
     table = np.array([_rates(float(f), air) for f in unique], sea_fraction.dtype).reshape(-1, 5)
     c3, c2, c1, c0, aloft = table.T[:, index.reshape(np.shape(freq_ghz))]
@@ -29,6 +29,6 @@ def gas_rates_db_km(freq_ghz: Floats, sea_fraction: Floats, air: Air) -> tuple[F
 
 @lru_cache(maxsize=1 << 16)
 def _rates(freq_ghz: float, air: Air) -> tuple[float, ...]:
-    """A cubic in ω, which is within 1 part in 10⁶ of the line-by-line sum, and then γ(3)."""
+    """Return a cubic in ω, which is within 1 part in 10⁶ of the line-by-line sum, and then γ(3)."""
     rates = specific_attenuation_db_km(freq_ghz, np.append(7.5 + 2.5 * _SEA_FRACTIONS, 3.0), *air)
     return (*(_TO_CUBIC * rates[:4]).sum(1), rates[4])

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Bools, Floats, Ints
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
 
 CLUTTER_FREE_KM = 0.05
 """Clutter closer than this to either antenna is ignored."""
@@ -63,32 +63,30 @@ class PathGeometry:
         return self.rise_t > 0  # (150)
 
     def horizon_angles_mrad(self) -> tuple[Floats, Floats]:
-        """θ_t and θ_r: towards the horizons, or towards each other in line of sight."""
+        """Return θ_t and θ_r: towards the horizons, or towards each other in line of sight."""
         return self._angles_mrad(np.maximum(self.rise_t, 0), np.maximum(self.rise_r, 0))  # (152, 157)
 
     def direct_angles_mrad(self) -> tuple[Floats, Floats]:
-        """θ_td and θ_rd: towards each other, whatever lies between."""
+        """Return θ_td and θ_rd: towards each other, whatever lies between."""
         return self._angles_mrad(0.0, 0.0)  # (153, 156)
 
     def within_radio_horizon(self) -> Bools:
-        """On a smooth Earth at sea level, or at the ground's level where that is lower."""
-        heights = (
-            np.maximum(self.height_t_m, self.effective_t_m),
-            np.maximum(self.height_r_m, self.effective_r_m),
-        )
-        return self.distance_km <= np.sqrt(self.radius_km / 500) * (
-            np.sqrt(heights[0]) + np.sqrt(heights[1])
-        )  # (23)
+        """Return whether the ends are in sight over a smooth Earth at sea level, or the ground's if lower."""
+        h_t = np.maximum(self.height_t_m, self.effective_t_m)
+        h_r = np.maximum(self.height_r_m, self.effective_r_m)
+        return self.distance_km <= np.sqrt(self.radius_km / 500) * (np.sqrt(h_t) + np.sqrt(h_r))  # (23)
 
-    def _angles_mrad(self, rise_t: Floats, rise_r: Floats) -> tuple[Floats, Floats]:
+    def _angles_mrad(self, rise_t: FloatOrArray, rise_r: FloatOrArray) -> tuple[Floats, Floats]:
         climb = (self.height_r_m - self.height_t_m) / self.distance_km
         dip = 500 * self.distance_km / self.radius_km
-        return 1000 * np.arctan((rise_t + climb - dip) / 1000), 1000 * np.arctan(
-            (rise_r - climb - dip) / 1000
-        )
+        slope_t, slope_r = rise_t + climb - dip, rise_r - climb - dip
+        return 1000 * np.arctan(slope_t / 1000), 1000 * np.arctan(slope_r / 1000)
 
     def reversed(self) -> PathGeometry:
-        """The same paths with the ends exchanged. The loss is not quite reciprocal: F_j looks from `t`."""
+        """Return the same paths with the ends exchanged.
+
+        The loss is not quite reciprocal: F_j looks from `t`.
+        """
         names = [field.name for field in fields(self)]
         other = {"t": "r", "r": "t"}
         return PathGeometry(
@@ -106,19 +104,22 @@ class PathGeometry:
 
 
 def least_squares_ends_m(v1: Floats, v2: Floats, distance_km: Floats) -> tuple[Floats, Floats]:
-    """h_st and h_sr."""
+    """Return the heights h_st and h_sr of the least-squares surface at the ends (eqs. 163 and 164)."""
     square = distance_km * distance_km
     return (2 * v1 * distance_km - v2) / square, (v2 - v1 * distance_km) / square  # (163, 164)
 
 
 def diffraction_ends_m(
     fitted_m: tuple[Floats, Floats],
-    ground_m: tuple[Floats, Floats],
+    ground_m: tuple[FloatOrArray, Floats],
     obstruction_m: Floats,
     alpha_t: Floats,
     alpha_r: Floats,
 ) -> tuple[Floats, Floats]:
-    """h_std and h_srd. The slopes matter only where the obstruction h_obs is positive, as they then are."""
+    """Return the smooth surface's heights h_std and h_srd (eq. 167).
+
+    The slopes matter only where the obstruction h_obs is positive, as they then are.
+    """
     drop = np.maximum(obstruction_m, 0) / np.maximum(alpha_t + alpha_r, 1e-20)
     return (
         np.minimum(ground_m[0], fitted_m[0] - drop * alpha_t),  # (166, 167)
@@ -127,17 +128,20 @@ def diffraction_ends_m(
 
 
 def edge_nu(clearance_m: Floats, edge_km: Floats, distance_km: Floats) -> Floats:
-    """ν of one edge at a wavelength of 1 m."""
+    """Return ν of one edge at a wavelength of 1 m."""
     return clearance_m * np.sqrt(0.002 * distance_km / (edge_km * (distance_km - edge_km)))  # (16)
 
 
 def bullington_nu(rise_t: Floats, rise_r: Floats, distance_km: Floats) -> Floats:
-    """ν, at a wavelength of 1 m, of the point where the two horizon rays cross."""
+    """Return ν, at a wavelength of 1 m, of the point where the two horizon rays cross."""
     return np.sqrt(0.002 * distance_km * np.maximum(rise_t * rise_r, 0))  # (19) put into (20)
 
 
 def reflection_fraction(height_t_m: Floats, height_r_m: Floats, bulge_m: Floats) -> Floats:
-    """d_se1/d: where along a smooth path the clearance is least in Fresnel radii. `bulge_m` is 500 d²/a."""
+    """Return d_se1/d: where along a smooth path the clearance is least in Fresnel radii.
+
+    `bulge_m` is 500 d²/a.
+    """
     total = height_t_m + height_r_m
     c, m = (height_t_m - height_r_m) / total, bulge_m / (2 * total)  # (25d, 25e)
     root = np.sqrt(3 * m / (m + 1))

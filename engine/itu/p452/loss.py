@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Bools, Floats
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats
 from coordzones.engine.itu.p452 import diffraction, ducting
 from coordzones.engine.itu.p452.gases import Air, gas_rates_db_km
 from coordzones.engine.itu.p452.geometry import PathGeometry
@@ -23,23 +23,27 @@ class Mechanisms(NamedTuple):
     ducting_db: Floats  # L_ba
 
 
-def free_space_db(slant_km: Floats, freq_ghz: Floats) -> Floats:
+def free_space_db(slant_km: FloatOrArray, freq_ghz: FloatOrArray) -> Floats:
+    """Return the free-space loss without the gases (eq. 8)."""
     return 92.4 + 20 * np.log10(freq_ghz * slant_km)  # (8), without the gases
 
 
-def slant_distance_km(distance_km: Floats, height_t_m: Floats, height_r_m: Floats) -> Floats:
+def slant_distance_km(
+    distance_km: FloatOrArray, height_t_m: FloatOrArray, height_r_m: FloatOrArray
+) -> Floats:
+    """Return the straight distance d_fs between antennas at heights above sea level (eq. 8a)."""
     return np.sqrt(distance_km**2 + ((height_t_m - height_r_m) / 1000) ** 2)  # (8a)
 
 
-def coupling_loss_db(gain_sum_dbi: Floats) -> Floats:
-    """Aperture-to-medium coupling loss of a troposcatter path, for G_t + G_r."""
+def coupling_loss_db(gain_sum_dbi: FloatOrArray) -> Floats:
+    """Return the aperture-to-medium coupling loss of a troposcatter path, for G_t + G_r."""
     return 0.051 * np.exp(0.055 * gain_sum_dbi)  # (45b)
 
 
 class PathLoss:
     """The loss of paths at a frequency. What does not vary with time is worked out once, here."""
 
-    def __init__(self, path: PathGeometry, freq_ghz: Floats, vertical: Bools, air: Air) -> None:
+    def __init__(self, path: PathGeometry, freq_ghz: FloatOrArray, vertical: bool | Bools, air: Air) -> None:
         d = self._distance_km = path.distance_km
         gas, gas_aloft = gas_rates_db_km(freq_ghz, path.sea_fraction, air)
         f = np.asarray(freq_ghz, d.dtype)
@@ -78,8 +82,11 @@ class PathLoss:
         self._sight_weight = 0.5 - 0.5 * np.tanh(8 * path.rise_t)  # F_j (58)
         self._short_weight = 0.5 - 0.5 * np.tanh(0.075 * (d - 20))  # F_k (59)
 
-    def at(self, percent: Floats, gain_sum_dbi: Floats = 0.0) -> Mechanisms:
-        """For 0.001 to 50 % of the year. The gains are those towards the horizons, at both ends together."""
+    def at(self, percent: FloatOrArray, gain_sum_dbi: FloatOrArray = 0.0) -> Mechanisms:
+        """Return the losses for 0.001 to 50 % of the year.
+
+        The gains are those towards the horizons, at both ends together.
+        """
         dtype = self._distance_km.dtype
         p = np.asarray(percent, dtype)
         log_ratio = np.log10(p / 50)
@@ -106,5 +113,5 @@ class PathLoss:
 
 
 def _soft_maximum(a: Floats, b: Floats, scale: float) -> Floats:
-    """scale · ln(exp(a/scale) + exp(b/scale)), without overflow."""
+    """Return scale · ln(exp(a/scale) + exp(b/scale)), without overflow."""
     return np.maximum(a, b) + scale * np.log(1 + np.exp(np.maximum(np.abs(a - b) / -scale, -60)))

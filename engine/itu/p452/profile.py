@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Bools, Floats, Ints
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
 from coordzones.engine.itu.p452 import geometry
 from coordzones.engine.itu.p452.geometry import CLUTTER_FREE_KM, NO_COAST_KM, PathGeometry, Surface
 from coordzones.engine.itu.p452.radiometeorology import BETA_RADIUS_KM, INLAND, SEA, median_radius_km
@@ -23,18 +23,21 @@ class Profiles(NamedTuple):
 
 def profile_geometry(
     profiles: Profiles,
-    antenna_t_m: Floats,
-    antenna_r_m: Floats,
-    latitude_deg: Floats,
-    delta_n: Floats,
-    n0: Floats,
+    antenna_t_m: FloatOrArray,
+    antenna_r_m: FloatOrArray,
+    latitude_deg: FloatOrArray,
+    delta_n: FloatOrArray,
+    n0: FloatOrArray,
 ) -> PathGeometry:
-    """Antenna heights are above ground; the latitude and the climate are those of each path's centre."""
+    """Return the geometry of each profile.
+
+    Antenna heights are above ground; the latitude and the climate are those of each path's centre.
+    """
     d_i, h_i = profiles.distance_km, profiles.height_m
     rows = np.arange(len(d_i))
     d, ground = d_i[:, -1], (h_i[:, 0], h_i[:, -1])
 
-    def per_path(value: Floats) -> Floats:
+    def per_path(value: FloatOrArray) -> Floats:
         return np.broadcast_to(np.asarray(value, h_i.dtype), d.shape)
 
     radius = per_path(median_radius_km(delta_n))
@@ -53,13 +56,10 @@ def profile_geometry(
 
     gaps = np.diff(d_i)
     v1 = (gaps * (h_i[:, 1:] + h_i[:, :-1])).sum(1)  # (161)
-    v2 = (gaps * (h_i[:, 1:] * (3 * d_i[:, 1:] - gaps) + h_i[:, :-1] * (3 * d_i[:, :-1] + gaps))).sum(
-        1
-    )  # (162)
-    fitted = geometry.least_squares_ends_m(v1, v2, d)
-    smooth = geometry.diffraction_ends_m(
-        fitted, ground, above_chord.max(1), *inner.rises(above_chord)
-    )  # (165)
+    v2 = gaps * (h_i[:, 1:] * (3 * d_i[:, 1:] - gaps) + h_i[:, :-1] * (3 * d_i[:, :-1] + gaps))  # (162)
+    fitted = geometry.least_squares_ends_m(v1, v2.sum(1), d)
+    obstruction = above_chord.max(1)  # (165)
+    smooth = geometry.diffraction_ends_m(fitted, ground, obstruction, *inner.rises(above_chord))
 
     duct_t, duct_r = np.minimum(fitted[0], ground[0]), np.minimum(fitted[1], ground[1])  # (168)
     index = np.arange(h.shape[1])
@@ -107,7 +107,7 @@ class _Interior:
         return start_m[:, None] + ((end_m - start_m) / self.total_km)[:, None] * self.km
 
     def bulge(self, radius_km: Floats) -> Floats:
-        return (500 / radius_km)[:, None] * self.km * self.back_km
+        return np.divide(500, radius_km[:, None]) * self.km * self.back_km
 
     def rises(self, clearance_m: Floats) -> tuple[Floats, Floats]:
         return (clearance_m * self.per_km_t).max(1), (clearance_m * self.per_km_r).max(1)  # (14, 18)
@@ -128,7 +128,7 @@ def _last_argmax(values: Floats) -> Ints:
 
 
 def _surface(distance_km: Floats, zone: Ints) -> Surface:
-    """Each point owns the stretch half-way to each neighbour."""
+    """Return the sea and land of each path. Each point owns the stretch half-way to each neighbour."""
     d = distance_km[:, -1].copy()
     surface = Surface(0 * d, d.copy(), d.copy(), 0 * d + NO_COAST_KM, 0 * d + NO_COAST_KM)
     mixed = np.flatnonzero((zone != INLAND).any(1))

@@ -3,26 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from coordzones.engine.core.arrays import Floats
+from coordzones.engine.interference.montecarlo.findings import Curves
 from coordzones.engine.outputs.colours import ZONE
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, literal, new_axes, percent_axis
 from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.polygons import polygons_of, rings_of
-
-
-class Curves(NamedTuple):
-    """Percentages of time against a ratio."""
-
-    ratio_db: Floats
-    percent: Floats
-    """C/(N+I) is below it."""
-    percent_clear: Floats
-    """C/N is below it."""
-    i_n_above_percent: Floats
 
 
 def distribution_figure(name: str, curves: Curves, objectives: Sequence[tuple[float, float]]) -> Any:

@@ -1,8 +1,9 @@
-"""Figures of an assessment: who harms whom, and one receiver's interference against its criterion."""
+"""Figures of an assessment: who strongest whom, and one receiver's interference against its criterion."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,12 @@ from coordzones.engine.stations.model import Station
 
 
 def interference_figure(
-    percents: Floats, levels_dbw: Floats, limits: tuple[Floats, Floats], bw_mhz: float
+    percents: Sequence[float],
+    levels_dbw: Sequence[float],
+    limits: tuple[Sequence[float], Floats],
+    bw_mhz: float,
 ) -> Any:
-    """`limits` is the criterion's percentages and levels."""
+    """Draw the interference against time. `limits` is the criterion's percentages and levels."""
     figure, axes = new_axes(
         "Time for which the level is exceeded, %", f"Interference, dBW in {bw_mhz:g} MHz", (8, 3.4)
     )
@@ -30,12 +34,12 @@ def interference_figure(
 
 
 def network_figure(
-    transmitters: list[Station],
-    passing: list[Station],
-    failing: list[Station],
-    harms: list[tuple[Station, Station]],
+    transmitters: Sequence[Station],
+    passing: Sequence[Station],
+    failing: Sequence[Station],
+    strongest: Sequence[tuple[Station, Station]],
 ) -> Any:
-    """`harms` pairs each failing receiver with its strongest source."""
+    """Draw the stations. `strongest` pairs each failing receiver with its strongest source."""
     figure, axes = new_axes("Longitude, °", "Latitude, °", (9.0, 6.0))
     everyone = [*transmitters, *passing, *failing]
     centre = geodesy.centre_of(*np.array([(s.site.lon_deg, s.site.lat_deg) for s in everyone]).T)
@@ -44,10 +48,10 @@ def network_figure(
         lon, lat = np.reshape([(s.site.lon_deg, s.site.lat_deg) for s in stations], (-1, 2)).T
         return geodesy.nearest_turn(lon, centre[0]), lat
 
-    if harms:
+    if strongest:
         x, y = (
             np.insert(v.reshape(-1, 2), 2, np.nan, axis=1).ravel()
-            for v in places(s for pair in harms for s in pair)
+            for v in places(s for pair in strongest for s in pair)
         )
         axes.plot(x, y, color=LIMIT_COLOUR, linewidth=0.8, alpha=0.7, label="from the strongest source")
     few = len(everyone) <= MOST_LABELS

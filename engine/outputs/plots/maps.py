@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,43 +12,27 @@ from coordzones.engine.core.arrays import Bools, Floats
 from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.itu.p452.radiometeorology import SEA
 from coordzones.engine.outputs.colours import Step
+from coordzones.engine.outputs.maps import Preview
 from coordzones.engine.outputs.plots.canvas import new_axes
 from coordzones.engine.outputs.plots.labels import MOST_LABELS, name_points
 from coordzones.engine.stations.model import Station
-from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.ground import MISSING
 from coordzones.engine.terrain.terrain import Terrain
 
-_MOST_PIXELS = 1000
 _MOST_BEAMS = 500
 
 
 class Marks(NamedTuple):
     label: str
     marker: str
-    stations: list[Station]
-
-
-class Preview:
-    """Every nth cell of a map, gathered from its tiles."""
-
-    def __init__(self, grid: Grid) -> None:
-        self.grid, self.every = grid, math.ceil(max(grid.block.height, grid.block.width) / _MOST_PIXELS)
-        self.values = np.full(
-            [-(-n // self.every) for n in (grid.block.height, grid.block.width)], np.nan, "f4"
-        )
-
-    def add(self, block: Block, values: Floats, computed: Bools) -> None:
-        (row, top), (column, left) = (divmod(-first, self.every) for first in (block.row, block.column))
-        part = np.where(computed, values, np.nan)[top :: self.every, left :: self.every]
-        self.values[-row : part.shape[0] - row, -column : part.shape[1] - column] = part
+    stations: Sequence[Station]
 
 
 def map_figure(
     preview: Preview, terrain: Terrain, scale: tuple[Step, ...], title: str, marks: list[Marks]
 ) -> Any:
-    """`title` heads the legend."""
+    """Draw a map. `title` heads the legend."""
     from matplotlib.colors import to_rgba
     from matplotlib.patches import Patch
 
@@ -97,8 +81,14 @@ def map_caption(grid: Grid) -> str:
     )
 
 
+def km_on_map(grid: Grid, lon_deg: Floats, lat_deg: Floats) -> tuple[Floats, Floats]:
+    """Return where places are in a map's figure: km from its west and its south edge."""
+    column, row = grid.frame.pixel(lon_deg, lat_deg)
+    return (column + 0.5) * grid.cell_m / 1000, (grid.block.height - 0.5 - row) * grid.cell_m / 1000
+
+
 def _relief(preview: Preview, terrain: Terrain) -> tuple[Floats, Bools]:
-    rows, columns = (np.arange(n) * preview.every for n in preview.values.shape)
+    rows, columns = (np.arange(n) * float(preview.every) for n in preview.values.shape)
     heights, codes = terrain.at(*preview.grid.frame.lonlat(columns, rows[:, None]))
     shade = np.full(heights.shape, 0.93)
     if min(heights.shape) > 1:
@@ -110,22 +100,18 @@ def _relief(preview: Preview, terrain: Terrain) -> tuple[Floats, Bools]:
 
 
 def _draw_stations(axes: Any, grid: Grid, marks: Marks, labelled: bool, names: list) -> list[Any]:
-    """Its key for the legend. The stations to label are added to `names`."""
+    """Draw stations, and return their key for the legend. The stations to label are added to `names`."""
     from matplotlib.patheffects import withStroke
-
-    def on_map(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
-        column, row = grid.frame.pixel(lon, lat)
-        return (column + 0.5) * grid.cell_m / 1000, (grid.block.height - 0.5 - row) * grid.cell_m / 1000
 
     if not marks.stations:
         return []
     lon, lat = np.array([(s.site.lon_deg, s.site.lat_deg) for s in marks.stations]).T
-    x, y = on_map(lon, lat)
+    x, y = km_on_map(grid, lon, lat)
     halo = [withStroke(linewidth=2.5, foreground="white")]
     beam_km = 0.035 * max(grid.block.height, grid.block.width) * grid.cell_m / 1000
     for i, station in enumerate(marks.stations[:_MOST_BEAMS]):
         if station.antenna.has_boresight:
-            tip = on_map(*geodesy.along(lon[i], lat[i], station.antenna.azimuth_deg, beam_km))
+            tip = km_on_map(grid, *geodesy.along(lon[i], lat[i], station.antenna.azimuth_deg or 0.0, beam_km))
             axes.plot([x[i], tip[0]], [y[i], tip[1]], color="black", linewidth=1.1, path_effects=halo)
     names += [(x[i], y[i], station.name) for i, station in enumerate(marks.stations) if labelled]
     look = {"color": "black", "markeredgecolor": "white", "markersize": 7 if labelled else 4, "zorder": 4}

@@ -27,7 +27,7 @@ def profile_figure(
     h_t, h_r = float(path.height_t_m[0]), float(path.height_r_m[0])
     bulge = 500 * x * (d - x) / float(path.radius_km[0])
     ground, chord = profile.height_m[0] + bulge, h_t + (h_r - h_t) * x / d
-    fresnel = np.sqrt(wavelength_m(freq_mhz / 1000) * 1000 * np.maximum(x * (d - x), 0) / d)
+    fresnel = np.sqrt(wavelength_m(np.array(freq_mhz / 1000)) * 1000 * np.maximum(x * (d - x), 0) / d)
     tops = ground if profile.clutter_m is None else ground + profile.clutter_m[0]
     low, high = min(ground.min(), (chord - fresnel).min()), max(tops.max(), (chord + fresnel).max())
 
@@ -75,8 +75,9 @@ def profile_figure(
 
 
 def mechanisms_figure(loss: Loss, gain_sum_dbi: float) -> Any:
+    """Draw the loss against time, of a model that has P.452's mechanisms."""
     percents = np.geomspace(0.001, 50, 50)
-    curves = np.array([loss.mechanisms(p, gain_sum_dbi)[1:] for p in percents])[..., 0].T
+    curves = np.array([loss.mechanisms(p, gain_sum_dbi) for p in percents])[:, 1:, 0].T
     total = np.array([loss.db(p, gain_sum_dbi)[0] for p in percents])
     figure, axes = new_axes("Time for which the loss is not exceeded, %", "Basic transmission loss, dB")
     top = total.max() + 60

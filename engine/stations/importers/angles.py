@@ -17,9 +17,10 @@ _SECONDS_LETTER = re.compile(r"(M\s*[\d.]+\s*)S(?!EC)")
 
 
 def parse_angle(text: str, axis: str, hemisphere: str = "") -> float:
-    """Degrees north or east. `axis` is "latitude" or "longitude"; `hemisphere` is given apart from the text.
+    """Return degrees north or east.
 
-    The range is not checked. The text of a `ValueError` is a whole sentence.
+    `axis` is "latitude" or "longitude"; `hemisphere` is given apart from the text. The range is not checked.
+    The text of a `ValueError` is a whole sentence.
     """
     unreadable = ValueError(
         f"{quoted(text)} is not a {axis}. Write decimal degrees, or degrees, minutes and seconds "

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.numbers import quoted
@@ -14,11 +14,20 @@ from coordzones.engine.stations.positions import LonLat
 from coordzones.engine.stations.values import field_value
 
 
-@dataclass
-class Options:
-    columns: list[tuple[str, str]] = field(default_factory=list)
+class ImportOptionError(InputError):
+    """The list can be read only with an import option, which the message names."""
+
+
+class Default(NamedTuple):
+    meaning: Meaning
+    value: Any
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    columns: tuple[tuple[str, str], ...] = ()
     """Pairs of a field and the column that holds it."""
-    defaults: list[tuple[Meaning, Any]] = field(default_factory=list)
+    defaults: tuple[Default, ...] = ()
     crs: str | None = None
     sheet: str | None = None
     encoding: str | None = None
@@ -41,32 +50,39 @@ class Options:
         return not any((lon - west) % 360 <= width and south <= lat <= north for lon, lat in places)
 
 
-def parse_pairs(text: str | None, parameter: str, example: str) -> list[tuple[str, str]]:
+def parse_columns(text: str | None) -> tuple[tuple[str, str], ...]:
+    """Return the pairs in a text such as "freq_ghz=Frequency; name=Site"."""
+    try:
+        return tuple(_pairs(text, "freq_ghz=Frequency; name=Site"))
+    except ValueError as error:
+        raise InputError(f"COLUMNS: {error}") from None
+
+
+def parse_defaults(text: str | None) -> tuple[Default, ...]:
+    """Return the defaults in a text such as "height_ft=30; gain_dbi=45", each in its field's own unit."""
+    defaults: dict[str, Default] = {}
+    try:
+        for name, raw in _pairs(text, "height_m=10; gain_dbi=45"):
+            meanings = STATION_NAMES.meanings(name)
+            if len(meanings) != 1:
+                raise ValueError(f"{quoted(name)} is no station field. Use one of {', '.join(BY_NAME)}.")
+            meaning = meanings[0]
+            if meaning.unit is None:
+                raise ValueError(f"{quoted(name)} has no unit. Write {meaning.unit_advice}.")
+            if meaning.name in defaults:
+                raise ValueError(f"{meaning.name} is given twice. Keep one.")
+            defaults[meaning.name] = Default(meaning, field_value(meaning, name, raw, None))
+    except ValueError as error:
+        raise InputError(f"DEFAULTS: {error}") from None
+    return tuple(default for default in defaults.values() if default.value is not None)
+
+
+def _pairs(text: str | None, example: str) -> list[tuple[str, str]]:
     pairs = []
     for item in (text or "").replace("\n", ";").split(";"):
         left, equals, right = (part.strip() for part in item.partition("="))
         if item.strip() and not (left and equals and right):
-            raise InputError(f"{parameter}: {quoted(item)} is not a pair. Write pairs such as {example}.")
+            raise ValueError(f"{quoted(item)} is not a pair. Write pairs such as {example}.")
         if equals:
             pairs.append((left, right))
     return pairs
-
-
-def parse_defaults(text: str | None) -> list[tuple[Meaning, Any]]:
-    defaults: dict[str, tuple[Meaning, Any]] = {}
-    for name, raw in parse_pairs(text, "DEFAULTS", "height_m=10; gain_dbi=45"):
-        meanings = STATION_NAMES.meanings(name)
-        if len(meanings) != 1:
-            raise InputError(
-                f"DEFAULTS: {quoted(name)} is no station field. Use one of {', '.join(BY_NAME)}."
-            )
-        meaning = meanings[0]
-        if meaning.unit is None:
-            raise InputError(f"DEFAULTS: {quoted(name)} has no unit. Write {meaning.unit_advice}.")
-        if meaning.name in defaults:
-            raise InputError(f"DEFAULTS: {meaning.name} is given twice. Keep one.")
-        try:
-            defaults[meaning.name] = meaning, field_value(meaning, name, raw, None)
-        except ValueError as error:
-            raise InputError(f"DEFAULTS: {error}") from None
-    return [(meaning, value) for meaning, value in defaults.values() if value is not None]

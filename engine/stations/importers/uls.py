@@ -2,20 +2,30 @@
 
 from __future__ import annotations
 
+import zipfile
+import zlib
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import ExitStack
+from operator import itemgetter
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
+from coordzones.engine.core import limits
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.numbers import parse_number
 from coordzones.engine.stations.columns import STATION_NAMES
 from coordzones.engine.stations.importers.angles import angle_from_parts
-from coordzones.engine.stations.importers.imported import Imported
-from coordzones.engine.stations.importers.options import Options
-from coordzones.engine.stations.importers.uls_files import UlsFiles
+from coordzones.engine.stations.importers.importer import Imported, Importer
+from coordzones.engine.stations.importers.options import ImportOptions
 from coordzones.engine.stations.positions import LonLat
 from coordzones.engine.stations.values import emission_bandwidth_mhz, field_value
 
+_REQUIRED = ("HD", "PA", "LO", "AN", "FR", "EM")
+_TABLES = (*_REQUIRED, "SG")
+_LONGEST_RECORD = 100_000
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
 _COLUMNS: dict[str, type] = {
     "name": str,
     **dict.fromkeys(("freq_mhz", "bw_mhz", "eirp_dbw", "height_m", "rx_height_m"), float),
@@ -77,17 +87,31 @@ class _Antenna(NamedTuple):
     line_loss_db: str = ""
 
 
-def read_uls(source: Path, options: Options, log: RunLog) -> Imported:
-    return _Download(source, options, log).join()
+def _recognises(source: Path) -> bool:
+    return source.is_dir() or source.suffix.lower() == ".zip" or _is_table(source)
+
+
+def _is_table(source: Path) -> bool:
+    """Return whether this is one file of an unpacked download, such as FR.dat."""
+    return source.suffix.lower() == ".dat" and len(source.stem) == 2 and source.is_file()
+
+
+def _read(source: Path, options: ImportOptions, log: RunLog) -> Imported:
+    return _Download(source.parent if _is_table(source) else source, options, log).join()
+
+
+IMPORTER = Importer(
+    "the FCC's ULS files", _recognises, _read, ("columns", "crs", "sheet", "encoding"), reads_layers=False
+)
 
 
 class _Download:
     """Holds only the fields that are used, and beyond the frequencies only active licences."""
 
-    def __init__(self, source: Path, options: Options, log: RunLog) -> None:
+    def __init__(self, source: Path, options: ImportOptions, log: RunLog) -> None:
         self._options, self._log = options, log
         self._imported = Imported(source, _COLUMNS, _REJECTED_COLUMNS, options)
-        files = UlsFiles(source, log)
+        files = _Files(source, log)
         self._statuses = {licence: status for _, (licence, status) in files.records("HD", 2, 6)}
         active = {licence for licence, status in self._statuses.items() if status == "A"}
 
@@ -98,22 +122,30 @@ class _Download:
         for _, (licence, location, antenna, mhz, designator) in files.records("EM", 2, 6, 7, 8, 10):
             if licence in active:
                 self._designators[(licence, location, antenna), _number(mhz)].append(designator)
-        relayed = {(r[0], r[1]) for _, r in files.records("SG", 2, 7, 12) if (_number(r[2]) or 1) > 1}
+        relayed = {
+            (licence, path)
+            for _, (licence, path, segment) in files.records("SG", 2, 7, 12)
+            if (_number(segment) or 1) > 1
+        }
         self._paths: dict[_Key, list[_Path]] = defaultdict(list)
-        for line, r in files.records("PA", 2, 5, 7, 8, 9, 10, 11, 13, 14):
-            is_passive = r[8] == "Y" or (r[0], r[2]) in relayed
-            self._paths[r[0], r[3], r[4]].append(
-                _Path(line, r[1], r[2], (r[0], r[5], r[6]), r[7], is_passive)
+        for line, record in files.records("PA", 2, 5, 7, 8, 9, 10, 11, 13, 14):
+            licence, call_sign, path, location, antenna, rx_location, rx_antenna, kind, passive = record
+            is_passive = passive == "Y" or (licence, path) in relayed
+            self._paths[licence, location, antenna].append(
+                _Path(line, call_sign, path, (licence, rx_location, rx_antenna), kind, is_passive)
             )
+        locations = files.records("LO", 2, 9, 19, 43, 8, *range(20, 28))
         self._locations = {
-            (r[0], r[1]): _Location(_place(r[5:]), _number(r[2]), r[3], r[4] == "P")
-            for _, r in files.records("LO", 2, 9, 19, 43, 8, *range(20, 28))
-            if r[0] in active
+            (licence, location): _Location(_place(angles[:4], angles[4:]), _number(ground), name, kind == "P")
+            for _, (licence, location, ground, name, kind, *angles) in locations
+            if licence in active
         }
         self._antennas: dict[_Key, dict[str, _Antenna]] = defaultdict(dict)
-        for _, r in files.records("AN", 2, 8, 7, 33, 12, 16, 18, 19, 34):
-            if r[0] in active:
-                self._antennas[r[0], r[1], r[2]][r[3]] = _Antenna(*r[4:])
+        for _, (licence, location, antenna, path, *rest) in files.records(
+            "AN", 2, 8, 7, 33, 12, 16, 18, 19, 34
+        ):
+            if licence in active:
+                self._antennas[licence, location, antenna][path] = _Antenna(*rest)
 
     def join(self) -> Imported:
         for key, frequencies in self._frequencies.items():
@@ -125,7 +157,9 @@ class _Download:
                 for path in self._paths.get(key) or (None,):
                     self._add(key, same_frequency, path)
         for key, paths in self._paths.items():
-            for path in paths if key not in self._frequencies else ():
+            if key in self._frequencies:
+                continue
+            for path in paths:
                 where = {"file": "PA.dat", "call_sign": path.call_sign, "path": path.number}
                 self._imported.reject(path.line, ["The path has no frequency in FR.dat."], where)
         self._log.assume(
@@ -135,7 +169,10 @@ class _Download:
         return self._imported.finish(self._log)
 
     def _add(self, key: _Key, filings: list[_Frequency], path: _Path | None) -> None:
-        """`filings` are the rows of one frequency: one for each modulation, as a rule."""
+        """Accept or reject one link.
+
+        `filings` are the rows of its frequency, as a rule one to a modulation.
+        """
         frequency = min(filings, key=_strongest_first)
         designators = list(dict.fromkeys(self._designators.get((key, _number(frequency.mhz)), ())))
         widths = [width for designator in designators if (width := _bandwidth_mhz(designator))]
@@ -221,10 +258,92 @@ class _Download:
         return values
 
     def _antenna(self, key: _Key, path: str) -> _Antenna:
-        """The antenna as filed for this path; else as filed for others, if they all agree."""
+        """Return the antenna as filed for this path; else as filed for others, if they all agree."""
         by_path = self._antennas.get(key, {})
         others = {antenna._replace(azimuth_deg="") for antenna in by_path.values()}
         return by_path.get(path) or (others.pop() if len(others) == 1 else _Antenna())
+
+
+class _Files:
+    """Streams the records of the download, from its folder or its ZIP."""
+
+    def __init__(self, source: Path, log: RunLog) -> None:
+        self._source = source
+        self._log = log
+        self._members: dict[str, str] = {}
+        self._total_bytes = self._read_bytes = 0
+        for name, size in self._listing():
+            file = name.replace("\\", "/").rsplit("/", 1)[-1].upper()
+            if file.endswith(".DAT") and file[:-4] in _TABLES:
+                if self._members.setdefault(file[:-4], name) != name:
+                    raise InputError(
+                        f"{source.name} holds {file[:-4]}.dat twice. Import one download at a time."
+                    )
+                self._total_bytes += size
+        if missing := [f"{table}.dat" for table in _REQUIRED if table not in self._members]:
+            raise InputError(
+                f"{source.name} lacks {', '.join(missing)}. Choose the FCC's whole microwave download "
+                "(l_micro.zip) or its folder; give any other list as a CSV or XLSX file."
+            )
+        if self._total_bytes > limits.MAX_LIST_BYTES:
+            raise InputError(
+                f"{source.name} holds more than the limit of {limits.MAX_LIST_BYTES / 1e9:g} GB. "
+                "Choose the microwave licences alone."
+            )
+
+    def records(self, table: str, *numbers: int) -> Iterator[tuple[int, tuple[str, ...]]]:
+        """Yield each record's line number and chosen fields, numbered from 1 as in the FCC's schema."""
+        if table not in self._members:
+            return
+        pick, padding = itemgetter(*(number - 1 for number in numbers)), [""] * max(numbers)
+        try:
+            with ExitStack() as stack:
+                for line, record in self._whole_records(self._open(table, stack), table):
+                    yield line, tuple(map(str.strip, pick(record.decode("latin-1").split("|") + padding)))
+        except InputError:
+            raise
+        except _DAMAGE as error:
+            raise InputError(
+                f"{self._source.name}: {table}.dat is unreadable ({error}). Download it again."
+            ) from None
+
+    def _whole_records(self, file: IO[bytes], table: str) -> Iterator[tuple[int, bytes]]:
+        """Yield each record, which goes on over several lines where an address has line breaks in it."""
+        start, first, record = f"{table}|".encode(), 0, b""
+        for number, line in enumerate(iter(lambda: file.readline(_LONGEST_RECORD), b""), 1):
+            self._read_bytes += len(line)
+            if not number % 4096:
+                self._log.progress(self._read_bytes / (self._total_bytes + 1))
+            line = line.removeprefix(b"\xef\xbb\xbf").rstrip(b"\r\n")
+            if line.startswith(start):
+                if record:
+                    yield first, record
+                first, record = number, line
+            elif line.strip() and (not record or len(record) > _LONGEST_RECORD):
+                raise InputError(
+                    f"{self._source.name}: line {number} of {table}.dat is not a ULS record. "
+                    "Use the files as the FCC publishes them."
+                )
+            elif line.strip():
+                record += b" " + line
+        if record:
+            yield first, record
+
+    def _open(self, table: str, stack: ExitStack) -> IO[bytes]:
+        if self._source.is_dir():
+            return stack.enter_context((self._source / self._members[table]).open("rb"))
+        archive = stack.enter_context(zipfile.ZipFile(self._source))
+        return stack.enter_context(archive.open(self._members[table]))
+
+    def _listing(self) -> list[tuple[str, int]]:
+        try:
+            if self._source.is_dir():
+                return [(file.name, file.stat().st_size) for file in self._source.iterdir() if file.is_file()]
+            with zipfile.ZipFile(self._source) as archive:
+                return [(member.filename, member.file_size) for member in archive.infolist()]
+        except _DAMAGE:
+            what = "is damaged, or is no ZIP" if self._source.exists() else "is missing"
+            raise InputError(f"{self._source} {what}. Check the path, or download it again.") from None
 
 
 def _gaps(values: dict[str, Any]) -> list[str]:
@@ -281,12 +400,16 @@ def _bandwidth_mhz(designator: str) -> float | None:
         return None
 
 
-def _place(fields: tuple[str, ...]) -> LonLat | None:
-    if not all(fields[index] for index in (0, 3, 4, 7)):
-        return None
+def _place(latitude: list[str], longitude: list[str]) -> LonLat | None:
+    """Return the place, from the degrees, minutes, seconds and hemisphere of each coordinate."""
     try:
-        lat = angle_from_parts(fields[0], fields[1], fields[2], "latitude", fields[3])
-        lon = angle_from_parts(fields[4], fields[5], fields[6], "longitude", fields[7])
+        lat, lon = _angle_deg("latitude", *latitude), _angle_deg("longitude", *longitude)
     except ValueError:
         return None
     return (lon, lat) if abs(lat) <= 90 and abs(lon) <= 180 and (lon, lat) != (0, 0) else None
+
+
+def _angle_deg(axis: str, degrees: str, minutes: str, seconds: str, hemisphere: str) -> float:
+    if not (degrees and hemisphere):
+        raise ValueError(f"the {axis} is incomplete.")
+    return angle_from_parts(degrees, minutes, seconds, axis, hemisphere)

@@ -1,0 +1,133 @@
+"""Interference from many transmitters into a receiver in every cell, summed in each cell's worst window."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.units import NOTHING_DB, decibels, power
+from coordzones.engine.interference import grid_sweep
+from coordzones.engine.interference.beams import check_beams
+from coordzones.engine.interference.budget import OMITTED_SHARE, Budget
+from coordzones.engine.interference.grid_sweep import GridSweep, SiteWork
+from coordzones.engine.interference.models import PropagationModel
+from coordzones.engine.interference.spectrum import Emissions, RunningSums, Spectrum, Windows
+from coordzones.engine.stations.fleet import Fleet
+from coordzones.engine.stations.model import Receiver, Transmitter, by_site
+from coordzones.engine.terrain.wedges import Cells, Tile
+
+# Powers are float32 on a scale that runs from −640 to +80 dBW. Weaker signals stay at the bottom of it.
+_SCALE_DB, _FLOOR_DBW, _CEILING_DBW = 280.0, -640.0, 80.0
+_FIRST_ROUND = 32
+_LEAST_TILE_CELLS = 512 * 512
+
+
+class TileSums(NamedTuple):
+    """Arrays of [point of the criterion, row, column]."""
+
+    tile: Tile
+    level_dbw: Floats
+    strongest: Ints | None
+    """The index of the strongest source in the worst window, or −1."""
+
+
+class Aggregate:
+    def __init__(
+        self, sweep: GridSweep, sources: list[Transmitter], probe: Receiver, find_strongest: bool, log: RunLog
+    ) -> None:
+        self._sweep, self._sources, self._probe = sweep, sources, probe
+        self._find_strongest, self._log = find_strongest, log
+        self._fleet = Fleet.of(sources)
+        self._spectrum = Spectrum.at(probe, Emissions.of(sources))
+
+    def tiles(self) -> Iterator[TileSums]:
+        """Yield the map's tiles. Windows are held a group at a time, so memory does not grow with them."""
+        windows = self._spectrum.deciding_windows
+        window_bytes = len(self._probe.criterion.points) * (12 if self._find_strongest else 4)
+        least_cells = min(_LEAST_TILE_CELLS, self._sweep.grid.block.size)
+        most = max(grid_sweep.TILE_BYTES // (window_bytes * least_cells), 1)
+        groups = windows.split(most)
+        sweeps = sum(len(self._sites(group)) for group in groups)
+        for tile in self._sweep.tiles(window_bytes * (min(most, len(windows.share)) + 3), sweeps):
+            yield self._sums(tile, groups if tile.computed.any() else [])
+        check_beams(self._sweep, self._sources, self._exceedance_alone_db, self._log)
+
+    def _sums(self, tile: Tile, groups: list[Windows]) -> TileSums:
+        shape = len(self._probe.criterion.points), tile.block.size
+        worst = np.zeros(shape, np.float32)
+        strongest = np.full(shape, -1, np.int32) if self._find_strongest else None
+        for windows in groups:
+            sums = RunningSums(self._spectrum, windows, shape, np.float32, self._find_strongest)
+            self._add_sources(tile, windows, sums, worst)
+            sums.update(worst, strongest)
+        level_dbw = np.where(worst > 0, decibels(worst) - _SCALE_DB, NOTHING_DB)
+        bands = -1, tile.block.height, tile.block.width
+        return TileSums(
+            tile, level_dbw.reshape(bands), None if strongest is None else strongest.reshape(bands)
+        )
+
+    def _sites(self, windows: Windows) -> list[Ints]:
+        """Return the indices of the sources in these windows, for each antenna position."""
+        members = np.flatnonzero(windows.greatest_share())
+        return [members[indices] for indices in by_site([self._sources[i] for i in members]).values()]
+
+    def _add_sources(self, tile: Tile, windows: Windows, sums: RunningSums, worst: Floats) -> None:
+        """Add the sites, the most threatening first, until the rest together could not matter anywhere."""
+        sites, bounds = self._sites(windows), self._bounds(tile, windows)
+        site_bounds = np.array([bounds[:, members].sum(1) for members in sites]).reshape(-1, len(bounds))
+        order = np.argsort(-site_bounds[:, 0], kind="stable")
+        remaining = np.cumsum(site_bounds[order][::-1], axis=0)[::-1]
+        done, needed = 0, len(order)
+        while done < needed:
+            batch = [sites[i] for i in order[done : min(max(2 * done, _FIRST_ROUND), needed)]]
+            for swept in self._sweep.sweep(tile, [self._work(members) for members in batch]):
+                for source, powers in zip(batch[swept.site], swept.values):
+                    sums.add(source, swept.cells, powers)
+            done += len(batch)
+            if done < needed:
+                least = np.maximum(sums.worst(), worst)[:, tile.computed.ravel()].min(1)
+                needed = max(np.count_nonzero((remaining > OMITTED_SHARE * least).any(1)), done)
+        if done < len(order):
+            self._log.assume(
+                "Distant sources are left out of parts of the map where together they add under 0.05 dB."
+            )
+
+    def _work(self, members: Ints) -> SiteWork:
+        sources = [self._sources[i] for i in members]
+        return SiteWork(sources[0].end, partial(_scaled_powers, sources, self._probe))
+
+    def _bounds(self, tile: Tile, windows: Windows) -> Floats:
+        """Return more than each source can bring to any cell of the tile, as [point, source]."""
+        fleet, model = self._fleet, self._sweep.medium.model
+        km = tile.nearest_km(fleet.end.lon_deg, fleet.end.lat_deg)
+        peak_dbw = fleet.eirp_dbw - fleet.shielding_db + self._probe.antenna.gain_dbi
+        least_db = np.array(
+            [model.least_loss_db(km, fleet.freq_mhz, p) for p in self._probe.criterion.percents]
+        )
+        return power(peak_dbw + _SCALE_DB - least_db) * windows.greatest_share()
+
+    def _exceedance_alone_db(self, source: int, cells: Cells) -> Floats:
+        """Return one source's worst exceedance in each cell, in the window that is worst for it."""
+        (powers,) = _scaled_powers([self._sources[source]], self._probe, cells, self._sweep.medium.model)
+        level_dbw = decibels(self._spectrum.best_share[source] * powers) - _SCALE_DB
+        return (level_dbw - self._probe.limits_dbw[:, None]).max(0)
+
+
+def _scaled_powers(
+    sources: list[Transmitter], probe: Receiver, cells: Cells, model: PropagationModel
+) -> list[Floats]:
+    """Return the power [point, cell] from each source at one site."""
+    victim = probe.aimed_from(cells.lon_deg, cells.lat_deg, cells.paths.geometry.height_r_m)
+    results = []
+    for source in sources:
+        budget = Budget.over(cells.paths, model, source, victim)
+        level_dbw = budget.received_dbw(probe.criterion.percents).astype(np.float32, copy=False)
+        results.append(
+            power(np.clip(level_dbw, _FLOOR_DBW, _CEILING_DBW) + _SCALE_DB) * np.isfinite(level_dbw)
+        )
+    return results

@@ -1,0 +1,107 @@
+"""What existing transmitters leave of a receiver's allowance, and what a new one then does to it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels, power
+from coordzones.engine.interference.incoming import Incoming
+from coordzones.engine.interference.spectrum import Emissions, Spectrum
+from coordzones.engine.stations.model import Receiver
+
+
+@dataclass(frozen=True)
+class Allowance:
+    limits_dbw: Floats
+    """For each point of the criterion."""
+    used: Floats
+    """[point, window]: the existing interference, as a fraction of the limit."""
+    share: Floats
+    """For each window, the part of the new transmitter's power that counts."""
+    single_entry: bool
+    combine: Any
+    """The spectrum's way to put two powers together."""
+    freq_mhz: float
+    bw_mhz: float
+    """Of the new transmitter."""
+    strongest: int | None
+    """The index of the strongest existing transmitter."""
+
+    @property
+    def existing_db(self) -> float:
+        """The worst exceedance without the new transmitter."""
+        return float(decibels(self.used.max()))
+
+    @property
+    def left(self) -> float:
+        """The least fraction that the new transmitter may use."""
+        return 0.0 if self.used.max() >= 1 else float(self._room().min())
+
+    def exceedance_db(self, received_dbw: Floats) -> Floats:
+        """Return the exceedance [point, place], from the new transmitter's whole received level there."""
+        new = power(received_dbw - self.limits_dbw[:, None])
+        worst = np.zeros_like(new)
+        for share in np.unique(self.share):
+            used = self.used[:, self.share == share].max(1, keepdims=True)
+            np.maximum(worst, self.combine(used, share * new), out=worst)
+        return decibels(worst)
+
+    def greatest_eirp_dbw(self, received_dbw: Floats, eirp_dbw: float) -> Floats:
+        """Return for each place the e.i.r.p. that makes the worst exceedance 0 dB."""
+        if not self.left:
+            return np.full(received_dbw.shape[1], NOTHING_DB)
+        most_dbw = self.limits_dbw + 10 * np.log10((self._room() / self.share[self.share > 0]).min(1))
+        return np.minimum(eirp_dbw + (most_dbw[:, None] - received_dbw).min(0), NO_SIGNAL_DB)
+
+    def _room(self) -> Floats:
+        """Return the fraction [point, window] that is free in the new transmitter's windows."""
+        used = self.used[:, self.share > 0]
+        return np.ones_like(used) if self.single_entry else 1 - used
+
+
+@dataclass(frozen=True)
+class NewChannel:
+    """The new transmitter's channel, as far as the user gave it."""
+
+    freq_mhz: float | None
+    """None puts it in each receiver's worst window."""
+    bw_mhz: float | None
+    """None fills one window."""
+
+    def reaches(self, receiver: Receiver) -> bool:
+        if self.freq_mhz is None:
+            return True
+        return bool(Spectrum.at(receiver, self._emission(receiver, self.freq_mhz)).in_band[0])
+
+    def allowance(self, receiver: Receiver, incoming: Incoming | None) -> Allowance:
+        """Return what the `incoming` interference leaves for a transmitter on this channel."""
+        limits_dbw, freq_mhz = receiver.limits_dbw, self.freq_mhz
+        if incoming is None:
+            freq_mhz = freq_mhz or receiver.freq_mhz
+            emissions, existing = Emissions.of([]), np.zeros((len(limits_dbw), 0))
+        else:
+            emissions = incoming.emissions
+            existing = power(incoming.received_dbw(receiver.criterion.percents) - limits_dbw[:, None])
+        if freq_mhz is not None:  # it is one more source, as yet with no power
+            emissions = emissions.followed_by(self._emission(receiver, freq_mhz))
+            existing = np.column_stack([existing, np.zeros(len(limits_dbw))])
+        spectrum = Spectrum.at(receiver, emissions)
+        used = np.array([spectrum.sums(row) for row in existing])
+        worst = spectrum.worst(existing[used.max(1).argmax()])
+        if freq_mhz is None:  # it meets each point's worst window, wherever that is
+            freq_mhz, used = worst.centre_mhz, used.max(1, keepdims=True)
+            share = Spectrum.at(receiver, self._emission(receiver, freq_mhz)).best_share
+        else:
+            share = spectrum.windows.share[:, spectrum.windows.channel_of[-1]]
+        strongest = None if incoming is None or worst.strongest is None else incoming.sources[worst.strongest]
+        bw_mhz = self.bw_mhz or receiver.criterion.ref_bw_mhz
+        return Allowance(
+            limits_dbw, used, share, spectrum.single_entry, spectrum.combine, freq_mhz, bw_mhz, strongest
+        )
+
+    def _emission(self, receiver: Receiver, freq_mhz: float) -> Emissions:
+        return Emissions.centred(freq_mhz, self.bw_mhz or receiver.criterion.ref_bw_mhz)

@@ -1,0 +1,132 @@
+"""The interference from the ground at places on the geostationary arc, and the search for the worst."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from coordzones.engine.antennas.geostationary import look_angles
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.units import power
+from coordzones.engine.interference.budget import Budget, Route
+from coordzones.engine.interference.spectrum import Emissions, RunningSums, Spectrum
+from coordzones.engine.interference.study_area import Places
+from coordzones.engine.itu import p834
+from coordzones.engine.itu.dish import LIGHT_M_MHZ
+from coordzones.engine.stations.model import Receiver, Transmitter, lonlat
+from coordzones.engine.terrain.horizons import REACH_KM, horizon_deg, sea_horizon_deg
+from coordzones.engine.terrain.terrain import Terrain
+
+STEP_DEG = 0.5
+FINEST_DEG = STEP_DEG / 100
+ANY_PERCENT = 50.0
+"""The loss to the satellite is the same at every percentage of time."""
+_ZOOM = np.linspace(-1, 1, 21)
+_PEAKS = 20
+
+
+def horizon_reach(sources: list[Transmitter]) -> Places:
+    """Return places that outline the terrain which the sources' horizons and aims need."""
+    lon, lat = lonlat([source.site for source in sources])
+    far_lon, far_lat = lonlat([source.far_end or source.site for source in sources])
+    rim_lon, rim_lat = geodesy.along(lon[:, None], lat[:, None], np.arange(0.0, 360, 45), 1.1 * REACH_KM)
+    return np.append(rim_lon, far_lon), np.append(rim_lat, far_lat)
+
+
+class Uplink:
+    """The paths from one transmitter to some longitudes on the arc, in free space.
+
+    Unless `exact_horizon` is set, `horizon_deg` is only as exact as it must be to tell what is seen.
+    """
+
+    def __init__(
+        self, source: Transmitter, satellite: Receiver, terrain: Terrain, lon_deg: Floats, exact_horizon: bool
+    ) -> None:
+        site, amsl_m = source.site, source.site.height_amsl_m or 0.0
+        azimuth_deg, straight_deg, range_km = look_angles(site.lon_deg, site.lat_deg, amsl_m, lon_deg)
+        self.elevation_deg = p834.apparent_elevation_deg(straight_deg, amsl_m / 1000)
+        self.horizon_deg = np.full(len(lon_deg), sea_horizon_deg(amsl_m))
+        up = (self.elevation_deg >= self.horizon_deg) | exact_horizon
+        above_deg = np.zeros(len(up)) if exact_horizon else self.elevation_deg[up]
+        self.horizon_deg[up] = horizon_deg(
+            terrain, site.lon_deg, site.lat_deg, amsl_m, azimuth_deg[up], above_deg
+        )
+        self.visible = self.elevation_deg >= self.horizon_deg
+        loss_db = 20 * np.log10(4e3 * np.pi * range_km * source.freq_mhz / LIGHT_M_MHZ)
+        route = Route(
+            distance_km=range_km,
+            in_sight=self.visible,
+            azimuth_t_deg=azimuth_deg,
+            # A dish on a satellite is aimed by straight look angles. Its beam is bent just as this path is.
+            elevation_t_deg=self.elevation_deg if source.sat_lon_deg is None else straight_deg,
+            azimuth_r_deg=np.zeros(len(lon_deg)),
+            elevation_r_deg=np.zeros(len(lon_deg)),
+            loss_db=lambda percent, gain_sum_dbi: loss_db,
+        )
+        self.budget = Budget(route, source, satellite)
+        """It is that of a path that nothing hides."""
+
+    @property
+    def received_w(self) -> Floats:
+        (level_dbw,) = self.budget.received_dbw([ANY_PERCENT])
+        return np.where(self.visible, power(level_dbw), 0.0)
+
+
+class Arc:
+    def __init__(
+        self, sources: list[Transmitter], satellite: Receiver, terrain: Terrain, log: RunLog
+    ) -> None:
+        self.sources = sources
+        self.spectrum = Spectrum.at(satellite, Emissions.of(sources))
+        self._satellite, self._terrain, self._log = satellite, terrain, log
+
+    def uplink(self, source: Transmitter, lon_deg: Floats, exact_horizon: bool = False) -> Uplink:
+        self._log.check()
+        return Uplink(source, self._satellite, self._terrain, lon_deg, exact_horizon)
+
+    def level_w(self, lon_deg: Floats) -> Floats:
+        """Return the power in the worst window at each longitude."""
+        sums, places = self._sums(len(lon_deg)), np.arange(len(lon_deg))
+        for index, source in enumerate(self.sources):
+            sums.add(index, places, self.uplink(source, lon_deg).received_w[None])
+        return sums.worst()[0]
+
+    def scan(self) -> tuple[Floats, Floats]:
+        """Return longitudes round the whole arc, and the power at each.
+
+        A beam may be narrower than the step, or cut by the horizon. So each source's own peak is sought
+        between the steps, and the strongest of those and the peak of the sum are added.
+        """
+        steps_deg = np.arange(-180, 180, STEP_DEG)
+        sums, places = self._sums(len(steps_deg)), np.arange(len(steps_deg))
+        peaks = []
+        for index, source in enumerate(self.sources):
+            self._log.progress(0.8 * index / len(self.sources))
+            received_w = self.uplink(source, steps_deg).received_w
+            sums.add(index, places, received_w[None])
+            if received_w.any():
+                peak_deg, peak_w = self._own_peak(source, steps_deg[received_w.argmax()])
+                peaks.append((peak_w * self.spectrum.best_share[index], peak_deg))
+        level_w = sums.worst()[0]
+        if not peaks:
+            return steps_deg, level_w
+        extra_deg = np.array([peak_deg for _, peak_deg in sorted(peaks, reverse=True)[:_PEAKS]])
+        lon_deg, level_w = np.append(steps_deg, extra_deg), np.append(level_w, self.level_w(extra_deg))
+        for span_deg in (STEP_DEG, STEP_DEG / 10):
+            near_deg = lon_deg[level_w.argmax()] + span_deg * _ZOOM
+            near_w = self.level_w(near_deg)
+            lon_deg, level_w = np.append(lon_deg, near_deg[near_w.argmax()]), np.append(level_w, near_w.max())
+        lon_deg, first = np.unique(np.round(geodesy.nearest_turn(lon_deg, -1e-6), 6) + 0.0, return_index=True)
+        return lon_deg, level_w[first]
+
+    def _sums(self, places: int) -> RunningSums:
+        return RunningSums(self.spectrum, self.spectrum.deciding_windows, (1, places), float, False)
+
+    def _own_peak(self, source: Transmitter, lon_deg: float) -> tuple[float, float]:
+        """Return the longitude near this one at which a source is strongest, and its power there."""
+        for span_deg in (STEP_DEG, STEP_DEG / 10):
+            near_deg = lon_deg + span_deg * _ZOOM
+            received_w = self.uplink(source, near_deg).received_w
+            lon_deg = near_deg[received_w.argmax()]
+        return lon_deg, received_w.max()

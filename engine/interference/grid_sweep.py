@@ -1,0 +1,119 @@
+"""What all maps share: the grid worked tile by tile, and each tile swept from each site in parallel."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, Callable, NamedTuple
+
+import numpy as np
+
+from coordzones.engine.core.arrays import Ints
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.workers import Workers
+from coordzones.engine.interference.models import PropagationModel
+from coordzones.engine.interference.study_area import Medium, PathCount
+from coordzones.engine.io.rasters import BLOCK
+from coordzones.engine.terrain.grid import Grid
+from coordzones.engine.terrain.paths import Ends
+from coordzones.engine.terrain.wedges import Cells, Tile, Wedge, sweep_wedge
+
+TILE_BYTES = 500_000_000
+"""What a study may hold for one tile."""
+_LONGEST_SIDE = 2048
+
+
+class SiteWork(NamedTuple):
+    """What a study works out for the cells that one antenna position sees. It must pickle."""
+
+    origin: Ends
+    evaluate: Callable[[Cells, PropagationModel], Any]
+
+
+class Swept(NamedTuple):
+    """The result of one wedge."""
+
+    site: int
+    cells: Ints
+    """In the flattened tile."""
+    values: Any
+    cells_over_gaps: Ints
+
+
+class GridSweep:
+    def __init__(self, grid: Grid, medium: Medium, height_m: float, workers: Workers, log: RunLog) -> None:
+        """The antenna in each cell is `height_m` above ground."""
+        self.grid, self.medium, self.height_m = grid, medium, height_m
+        self._workers, self._log = workers, log
+        self._work, self._done = 1, 0
+        self._traced = PathCount()
+        medium.model.check_heights([("the antenna in each cell", height_m)], log)
+        log.assume(
+            "Each cell's value is that of a point at or very near its centre, not the worst within the cell. "
+            "Check a chosen site with its own exact paths."
+        )
+
+    def tiles(self, cell_bytes: int, sweeps: int) -> Iterator[Tile]:
+        """Yield tiles, for a study that holds `cell_bytes` for each cell and makes `sweeps` sweeps of it.
+
+        While one is swept, the next is prepared.
+        """
+        whole, log = self.grid.block, self._log
+        most = min(max(int(math.sqrt(TILE_BYTES / cell_bytes)) // BLOCK, 1) * BLOCK, _LONGEST_SIDE)
+        rows, columns = (
+            math.ceil(n / math.ceil(n / most) / BLOCK) * BLOCK for n in (whole.height, whole.width)
+        )
+        self._work = max(sweeps, 1) * whole.size
+        start = self._workers.background.start
+        prepared = (
+            start(Tile, self.grid, block, self.medium.terrain) for block in whole.split(rows, columns)
+        )
+        coming, computed, finished = next(prepared, None), 0, 0
+        while coming:
+            log.check()
+            tile, coming = coming(), next(prepared, None)
+            yield tile
+            computed += int(tile.computed.sum())
+            finished += tile.block.size
+            self._done = self._work * finished // whole.size
+            log.progress(0.95 * self._done / self._work)
+        if not computed:
+            raise InputError(
+                "The DEM has no data anywhere on the map. Move the EXTENT, or choose another DEM."
+            )
+        if computed < finished:
+            log.assume(f"{finished - computed:,} cells, where the DEM has no data, are not computed.")
+        self._traced.warn(log)
+
+    def sweep(self, tile: Tile, sites: Sequence[SiteWork]) -> Iterator[Swept]:
+        """Yield the wedges of a tile, site by site."""
+        tasks = (
+            _Task(number, wedge, self.height_m, site.evaluate)
+            for number, site in enumerate(sites)
+            for wedge in tile.wedges(site.origin)
+        )
+        computed = tile.computed.ravel()
+        for swept in self._workers.executor.map(_sweep_and_evaluate, self.medium, tasks):
+            if swept:
+                counts = (np.count_nonzero(computed.take(i)) for i in (swept.cells, swept.cells_over_gaps))
+                self._traced = self._traced.plus(PathCount(*counts))
+                self._done += len(swept.cells)
+                self._log.progress(0.95 * min(self._done / self._work, 1))
+                yield swept
+
+
+class _Task(NamedTuple):
+    site: int
+    wedge: Wedge
+    height_m: float
+    evaluate: Callable[[Cells, PropagationModel], Any]
+
+
+def _sweep_and_evaluate(medium: Medium, task: _Task) -> Swept | None:
+    cells = sweep_wedge(task.wedge, medium.terrain, medium.climate, task.height_m)
+    if cells is None:
+        return None
+    return Swept(
+        task.site, cells.index, task.evaluate(cells, medium.model), cells.index[cells.paths.crosses_gap]
+    )

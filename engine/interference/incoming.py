@@ -1,0 +1,191 @@
+"""The interference that reaches fixed receivers from fixed transmitters, each over its exact profile."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Callable, NamedTuple, TypeVar
+
+import numpy as np
+
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.core.execution import Executor
+from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.core.units import power
+from coordzones.engine.interference.budget import OMITTED_SHARE, Budget
+from coordzones.engine.interference.pairing import Pairing
+from coordzones.engine.interference.spectrum import Emissions, Spectrum
+from coordzones.engine.interference.study_area import Medium, PathCount
+from coordzones.engine.itu.m1469 import LEAST_PERCENT
+from coordzones.engine.stations.fleet import Fleet
+from coordzones.engine.stations.model import Receiver, by_site
+from coordzones.engine.terrain.paths import LEAST_PATH_KM, Ends, Paths
+
+Result = TypeVar("Result")
+_TASK_PAIRS = 6000
+_TASK_RECEIVERS = 64
+_FIRST_ROUND = 200
+
+
+class Incoming(NamedTuple):
+    """What reaches one receiver from its sources."""
+
+    sources: Ints
+    """Indices into the transmitters."""
+    emissions: Emissions
+    budget: Budget
+
+    def received_dbw(self, percents: list[float]) -> Floats:
+        """Return the level [percentage, source] of each whole emission."""
+        return self.budget.received_dbw(percents).astype(float)
+
+
+Evaluate = Callable[[Receiver, "Incoming | None"], Result]
+"""Makes a receiver's result, on a worker, so it must pickle. It gets None if nothing is in band."""
+
+
+class _Victim(NamedTuple):
+    number: int
+    receiver: Receiver
+    sources: Ints
+
+
+class _Done(NamedTuple):
+    number: int
+    result: Any
+    traced: PathCount
+    omitted: int
+    at_same_site: list[int]
+
+
+def trace_incoming(
+    medium: Medium,
+    pairing: Pairing,
+    receivers: list[Receiver],
+    evaluate: Evaluate[Result],
+    executor: Executor,
+    log: RunLog,
+    *,
+    progress: float = 0.0,
+    independent: bool = False,
+) -> list[Result]:
+    """Return what `evaluate` makes of each receiver's interference. The work takes `progress` of the bar.
+
+    `independent` sources do not peak together, so one may be left out only by its greatest level.
+    """
+    transmitters = pairing.transmitters
+    site_of = np.zeros(len(transmitters), int)
+    for members in by_site(transmitters).values():
+        site_of[members] = members[0]
+    tracer = _Tracer(medium, Fleet.of(transmitters), site_of, pairing.emissions, evaluate, independent)
+    results: dict[int, Result] = {}
+    traced, omitted, close = PathCount(), 0, []
+    for task_results in executor.map(_Tracer.work, tracer, _tasks(pairing, receivers, log)):
+        for done in task_results:
+            results[done.number] = done.result
+            traced, omitted = traced.plus(done.traced), omitted + done.omitted
+            close += [f"{transmitters[i].name} and {receivers[done.number].name}" for i in done.at_same_site]
+        log.progress(progress * len(results) / max(len(receivers), 1))
+    traced.warn(log)
+    if omitted:
+        log.assume(
+            f"{omitted:,} distant paths are left out, which together add under 0.05 dB at any receiver."
+        )
+    if close:
+        log.warn(
+            f"These share a site and a band: {some_of(close)}. They are taken to be {LEAST_PATH_KM * 1000:g} "
+            "m apart, but P.452 and the patterns do not hold in the near field. Judge them by measured "
+            "isolation."
+        )
+    return [results[number] for number in range(len(receivers))]
+
+
+def _tasks(pairing: Pairing, receivers: list[Receiver], log: RunLog) -> Iterator[list[_Victim]]:
+    """Yield the receivers in groups. Those at one site stay together, as they share their paths."""
+    task: list[_Victim] = []
+    for members in by_site(receivers).values():
+        task += [_Victim(i, receivers[i], pairing.sources_for(receivers[i], log)) for i in members]
+        if len(task) >= _TASK_RECEIVERS or sum(len(victim.sources) for victim in task) >= _TASK_PAIRS:
+            yield task
+            task = []
+    yield task
+
+
+@dataclass(frozen=True)
+class _Tracer:
+    """What all tasks share."""
+
+    medium: Medium
+    fleet: Fleet
+    site_of: Ints
+    """For each transmitter, the first one at the same antenna position."""
+    emissions: Emissions
+    evaluate: Evaluate[Any]
+    independent: bool
+
+    def work(self, task: list[_Victim]) -> list[_Done]:
+        """Trace the most threatening sources first, and then as many of the rest as could matter."""
+        receivers = [victim.receiver for victim in task]
+        rankings = [self._ranked(victim.receiver, victim.sources) for victim in task]
+        first_paths = self._paths(receivers, [sources[:_FIRST_ROUND] for sources, _ in rankings])
+        kept = [
+            sources[: self._needed(receiver, sources, paths, bounds_w)]
+            for receiver, (sources, bounds_w), paths in zip(receivers, rankings, first_paths)
+        ]
+        later_paths = self._paths(receivers, [sources[_FIRST_ROUND:] for sources in kept])
+        results = []
+        for victim, sources, first, later in zip(task, kept, first_paths, later_paths):
+            if first is None:
+                results.append(_Done(victim.number, self.evaluate(victim.receiver, None), PathCount(), 0, []))
+                continue
+            paths = first if later is None else Paths.joined([first, later])
+            result = self.evaluate(victim.receiver, self._incoming(victim.receiver, sources, paths))
+            close = sources[paths.geometry.distance_km <= LEAST_PATH_KM * 1.0001].tolist()
+            results.append(
+                _Done(victim.number, result, PathCount.of(paths), len(victim.sources) - len(sources), close)
+            )
+        return results
+
+    def _incoming(self, receiver: Receiver, sources: Ints, paths: Paths) -> Incoming:
+        budget = Budget.over(paths, self.medium.model, self.fleet.take(sources), receiver)
+        return Incoming(sources, self.emissions.take(sources), budget)
+
+    def _ranked(self, receiver: Receiver, sources: Ints) -> tuple[Ints, Floats | None]:
+        """Return the sources, the most threatening first, and the most that each can bring [point, source].
+
+        A few sources are all traced, and need no ranking.
+        """
+        if len(sources) <= _FIRST_ROUND:
+            return sources, None
+        fleet, site = self.fleet.take(sources), receiver.site
+        _, back_deg, km = geodesy.between(fleet.end.lon_deg, fleet.end.lat_deg, site.lon_deg, site.lat_deg)
+        peak_dbw = fleet.eirp_dbw - fleet.shielding_db + receiver.antenna.greatest_gain_towards(back_deg)
+        percents = [LEAST_PERCENT if self.independent else p for p in receiver.criterion.percents]
+        least_db = np.array([self.medium.model.least_loss_db(km, fleet.freq_mhz, p) for p in percents])
+        bounds_w = power(peak_dbw - least_db) * Spectrum.at(receiver, self.emissions.take(sources)).best_share
+        order = np.argsort(-bounds_w[0], kind="stable")
+        return sources[order], bounds_w[:, order]
+
+    def _needed(self, receiver: Receiver, ranked: Ints, first: Paths | None, bounds_w: Floats | None) -> int:
+        """Return how many of the ranked sources must be traced, given the paths of the first round."""
+        if first is None or bounds_w is None:
+            return len(ranked)
+        incoming = self._incoming(receiver, ranked[:_FIRST_ROUND], first)
+        watts = power(incoming.received_dbw(receiver.criterion.percents))
+        # No way of summing gives less than the strongest source.
+        least_w = (Spectrum.at(receiver, incoming.emissions).best_share * watts).max(1)
+        remaining_w = np.cumsum(bounds_w[:, ::-1], axis=1)
+        return max(np.count_nonzero((remaining_w > OMITTED_SHARE * least_w[:, None]).any(0)), _FIRST_ROUND)
+
+    def _paths(self, receivers: list[Receiver], sources: list[Ints]) -> list[Paths | None]:
+        """Return each receiver's paths. A pair of antenna positions is traced once for all its channels."""
+        sites = list(by_site(receivers))
+        number = {end: i for i, end in enumerate(sites)}
+        keys = [self.site_of[some] * len(sites) + number[each.end] for each, some in zip(receivers, sources)]
+        pairs = np.unique(np.concatenate([np.zeros(0, int), *keys]))
+        if not len(pairs):
+            return [None] * len(receivers)
+        ends = Ends(*np.array(sites)[pairs % len(sites)].T)
+        paths = self.medium.paths(self.fleet.take(pairs // len(sites)).end, ends)
+        return [paths.take(pairs.searchsorted(key)) if len(key) else None for key in keys]

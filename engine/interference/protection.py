@@ -1,0 +1,120 @@
+"""Interference from a new transmitter in every cell into fixed receivers, each with its allowance."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from coordzones.engine.core.arrays import FloatOrArray, Floats
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB
+from coordzones.engine.criteria.criterion import Criterion
+from coordzones.engine.interference.allowance import Allowance
+from coordzones.engine.interference.beams import check_beams
+from coordzones.engine.interference.budget import Budget
+from coordzones.engine.interference.grid_sweep import GridSweep, SiteWork
+from coordzones.engine.interference.models import PropagationModel
+from coordzones.engine.stations.model import Receiver, Transmitter, by_site
+from coordzones.engine.terrain.paths import Paths
+from coordzones.engine.terrain.wedges import Cells, Tile
+
+
+class Effect(NamedTuple):
+    """What the new transmitter does to one receiver from some places."""
+
+    exceedance_db: Floats
+    """[point, place]."""
+    greatest_eirp_dbw: Floats
+
+    @property
+    def worst_db(self) -> Floats:
+        return self.exceedance_db.max(0)
+
+
+class Protected(NamedTuple):
+    receiver: Receiver
+    allowance: Allowance
+    probe: Transmitter
+    """The new transmitter, on the channel on which it is judged for this receiver."""
+
+    def budget(
+        self, paths: Paths, lon_deg: FloatOrArray, lat_deg: FloatOrArray, model: PropagationModel
+    ) -> Budget:
+        """Return the budget of paths that run from the new transmitter's places to the receiver."""
+        source = self.probe.aimed_from(lon_deg, lat_deg, paths.geometry.height_t_m)
+        return Budget.over(paths, model, source, self.receiver)
+
+    def effect(self, budget: Budget) -> Effect:
+        received_dbw = budget.received_dbw(self.receiver.criterion.percents)
+        return Effect(
+            self.allowance.exceedance_db(received_dbw).astype(np.float32),
+            self.allowance.greatest_eirp_dbw(received_dbw, self.probe.eirp_dbw).astype(np.float32),
+        )
+
+
+class TileEffects(NamedTuple):
+    """Arrays of [band, row, column], for all receivers together."""
+
+    tile: Tile
+    exceedance_db: Floats
+    """The worst, and then that at each point of their common criterion."""
+    greatest_eirp_dbw: Floats
+
+
+def common_criterion(receivers: list[Receiver]) -> Criterion | None:
+    """Return the criterion of the receivers, if they all have the same one."""
+    return receivers[0].criterion if len({receiver.criterion.id for receiver in receivers}) == 1 else None
+
+
+def protection_tiles(
+    sweep: GridSweep,
+    protected: list[Protected],
+    on_receiver: Callable[[int, Tile, Floats], None],
+    log: RunLog,
+) -> Iterator[TileEffects]:
+    """Yield the map's tiles, with a band for each point if the receivers have a common criterion.
+
+    `on_receiver` gets each receiver's index and its own worst exceedance in each tile.
+    """
+    receivers = [one.receiver for one in protected]
+    criterion = common_criterion(receivers)
+    points = len(criterion.points) if criterion else 0
+    sites = list(by_site(receivers).values())
+    work = [
+        SiteWork(receivers[members[0]].end, partial(_effects, [protected[i] for i in members]))
+        for members in sites
+    ]
+    cell_bytes = 16 * (points + 2) + 4 * max(map(len, sites), default=0)
+    for tile in sweep.tiles(cell_bytes, len(sites)):
+        shape, size = tile.computed.shape, tile.block.size
+        bands = np.full((1 + points, size), NOTHING_DB, np.float32)
+        eirp_dbw = np.full(size, NO_SIGNAL_DB, np.float32)
+        for site, wedges in itertools.groupby(sweep.sweep(tile, work), key=lambda swept: swept.site):
+            own_db = np.full((len(sites[site]), size), NOTHING_DB, np.float32)
+            for swept in wedges:
+                cells = swept.cells
+                for alone_db, effect in zip(own_db, swept.values):
+                    alone_db[cells] = effect.worst_db
+                    eirp_dbw[cells] = np.minimum(eirp_dbw.take(cells), effect.greatest_eirp_dbw)
+                    for band, at_point_db in zip(bands[1:], effect.exceedance_db):
+                        band[cells] = np.maximum(band.take(cells), at_point_db)
+            for index, alone_db in zip(sites[site], own_db):
+                np.maximum(bands[0], alone_db, out=bands[0])
+                on_receiver(index, tile, alone_db.reshape(shape))
+        yield TileEffects(tile, bands.reshape(-1, *shape), eirp_dbw.reshape(1, *shape))
+
+    def worst_db(index: int, cells: Cells) -> Floats:
+        (effect,) = _effects([protected[index]], cells, sweep.medium.model)
+        return effect.worst_db
+
+    check_beams(sweep, receivers, worst_db, log)
+
+
+def _effects(protected: list[Protected], cells: Cells, model: PropagationModel) -> list[Effect]:
+    """Return the effect on each receiver at one site, from which the paths were swept."""
+    paths = cells.paths.reversed()
+    return [one.effect(one.budget(paths, cells.lon_deg, cells.lat_deg, model)) for one in protected]

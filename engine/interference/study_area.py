@@ -1,0 +1,163 @@
+"""Set a study up: open its terrain, choose its grid, and stand its stations on the ground."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from coordzones.engine.core import geodesy, limits
+from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.data import Extent, RasterSource, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.interference.models import P452, PropagationModel
+from coordzones.engine.stations import placing
+from coordzones.engine.stations.invalid_rows import InvalidRows
+from coordzones.engine.stations.model import AnyStation, Receiver, Station, lonlat
+from coordzones.engine.terrain.climate import Climate
+from coordzones.engine.terrain.grid import Grid, choose_grid
+from coordzones.engine.terrain.heights import ClutterRaster, Dem
+from coordzones.engine.terrain.paths import Ends, Paths, trace_paths
+from coordzones.engine.terrain.terrain import Terrain
+
+Places = tuple[Floats, Floats]
+"""Longitudes and latitudes."""
+
+
+@dataclass(frozen=True)
+class TerrainSettings:
+    dem: RasterSource | None = None
+    dem_unit: str = "auto"
+    land: Table | None = None
+    sea_from_dem: bool = False
+    clutter: RasterSource | None = None
+
+
+@dataclass(frozen=True)
+class GridSettings:
+    extent: Extent | None = None
+    radius_km: float | None = None
+    cell_m: float | None = None
+    crs: str | None = None
+
+
+@dataclass(frozen=True)
+class Medium:
+    """All that lies between two antennas. It can be pickled, and so sent to workers."""
+
+    terrain: Terrain
+    climate: Climate
+    model: PropagationModel = field(default_factory=P452)
+
+    def paths(self, start: Ends, end: Ends) -> Paths:
+        """Trace paths, each over its exact profile."""
+        return trace_paths(self.terrain, self.climate, start, end)
+
+
+class PathCount(NamedTuple):
+    """How many paths a study has traced, and how many of them cross terrain that is not known."""
+
+    paths: int = 0
+    over_gaps: int = 0
+
+    @staticmethod
+    def of(paths: Paths) -> PathCount:
+        return PathCount(len(paths.crosses_gap), int(np.count_nonzero(paths.crosses_gap)))
+
+    def plus(self, other: PathCount) -> PathCount:
+        return PathCount(*(ours + theirs for ours, theirs in zip(self, other)))
+
+    def warn(self, log: RunLog) -> None:
+        if self.over_gaps:
+            log.warn(
+                f"{self.over_gaps:,} of {self.paths:,} paths cross terrain that the DEM does not have, which "
+                "is taken at 0 m. Use a DEM that covers the whole area."
+            )
+
+
+class StudyArea(ExitStack):
+    """A context manager that holds the terrain's files open. It serves the set-up alone.
+
+    Call `check` with the stations that matter, `grid` if there is a map, then `medium`, and then `place`.
+    """
+
+    def __init__(
+        self,
+        settings: TerrainSettings,
+        climate: Climate,
+        model: PropagationModel,
+        invalid: InvalidRows,
+        log: RunLog,
+    ) -> None:
+        super().__init__()
+        self._settings, self._climate, self._model = settings, climate, model
+        self.invalid, self._log = invalid, log
+        self.dem = Dem(settings.dem, settings.dem_unit, log) if settings.dem else None
+        self._clutter = ClutterRaster(settings.clutter, log) if settings.clutter else None
+        for raster in (self.dem, self._clutter):
+            if raster:
+                self.callback(raster.close)
+
+    def check(self, stations: Sequence[Station]) -> None:
+        """Reject the stations that are off the DEM, and stop if no valid one is left."""
+        if not stations:
+            return
+        if self.dem:
+            try:
+                placing.check_on_dem(stations, self.dem, self.invalid)
+            except InputError:
+                self.invalid.raise_if_invalid()
+                raise
+        self.invalid.require_any(stations)
+
+    def grid(self, settings: GridSettings, centres: Sequence[Station]) -> Grid:
+        """Choose a map's grid, by default round these stations."""
+        self.invalid.require_any(centres)
+        lon_deg, lat_deg = lonlat([station.site for station in self.invalid.valid(centres)])
+        extent, radius_km, cell_m, crs = settings.extent, settings.radius_km, settings.cell_m, settings.crs
+        return choose_grid(lon_deg, lat_deg, extent, radius_km, cell_m, crs, self.dem, self._log)
+
+    def medium(self, stations: Sequence[Station], also: Places | None = None) -> Medium:
+        """Return the medium for all paths among the valid stations and the places in `also`."""
+        stations = self.invalid.valid(stations)
+        far_lon, far_lat = lonlat([station.far_end for station in stations if station.far_end])
+        on_dem = self.dem.covers(far_lon, far_lat) if self.dem else np.ones(len(far_lon), bool)
+        places = [lonlat([station.site for station in stations]), (far_lon[on_dem], far_lat[on_dem])]
+        if also:
+            places.append(also)
+        lon_deg, lat_deg = (np.concatenate([np.ravel(part) for part in values]) for values in zip(*places))
+        *_, km = geodesy.between(*geodesy.centre_of(lon_deg, lat_deg), lon_deg, lat_deg)
+        if 2 * km.max() > limits.MAX_PATH_KM:
+            raise InputError(
+                f"The study spans about {2 * km.max():,.0f} km, and P.452 holds to {limits.MAX_PATH_KM:,.0f} "
+                "km. Check the coordinates, or study one region at a time."
+            )
+        return self.medium_over((lon_deg, lat_deg), self._log)
+
+    def medium_over(self, places: Places, log: RunLog) -> Medium:
+        """Return the medium inside the outline of these places, however far apart they are."""
+        settings = self._settings
+        terrain = Terrain(*places, self.dem, settings.land, settings.sea_from_dem, self._clutter, log)
+        return Medium(terrain, self._climate, self._model)
+
+    def place(
+        self, medium: Medium, sources: Sequence[AnyStation], receivers: Sequence[Receiver] = ()
+    ) -> tuple[list[AnyStation], list[Receiver]]:
+        """Return the valid stations, on the ground and aimed. Invalid rows stop the run, or are listed."""
+        invalid, terrain, climate = self.invalid, medium.terrain, medium.climate
+        had_stations = bool(sources or receivers)
+        sources = placing.place(invalid.valid(sources), terrain, climate, invalid, self._log)
+        receivers = placing.place(invalid.valid(receivers), terrain, climate, invalid, self._log)
+        invalid.raise_if_invalid()
+        everyone: list[Station] = [*invalid.valid(sources), *invalid.valid(receivers)]
+        if had_stations:
+            invalid.require_any(everyone)
+        self._model.check_heights(((each.name, each.site.height_m or 0.0) for each in everyone), self._log)
+        receivers = invalid.valid(receivers)
+        if any(receiver.criterion.airborne for receiver in receivers) and not self._model.suits_airborne:
+            self._log.warn("A receiver's criterion is for an airborne receiver. Set MODEL to free-space.")
+        return invalid.valid(sources), receivers

@@ -1,1 +1,0 @@
-"""Each algorithm's parameters, declared once for Processing, the command line and the docs."""

@@ -1,0 +1,71 @@
+"""Gather what is wrong with the rows of a study's layers, so that all of it is reported at once."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+
+from coordzones.engine.core.data import Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog, counted
+from coordzones.engine.stations.model import AnyStation, Station
+
+_MOST_LISTED = 200
+
+
+class InvalidRows:
+    def __init__(self, skip: bool, log: RunLog) -> None:
+        """With `skip`, invalid rows are left out with a warning, and do not stop the run."""
+        self._skip = skip
+        self._log = log
+        self._messages: dict[str, None] = {}
+        self._rows: set[tuple[str, int]] = set()
+        self._layers: list[tuple[Table, str]] = []
+
+    def require_some_of(self, table: Table, noun: str) -> None:
+        """Note a layer of which one row at least must be valid. `noun` is what a row of it is."""
+        self._layers.append((table, noun))
+
+    def add(self, layer: str, row: int, message: str) -> None:
+        """Note an invalid row. The message names the layer, the row, the field and the cure."""
+        self._rows.add((layer, row))
+        self._messages[message] = None
+
+    def reject(self, station: Station, why: str) -> None:
+        self.add(station.layer, station.row, f"{station.label}: {why}")
+
+    def valid(self, stations: Iterable[AnyStation]) -> list[AnyStation]:
+        return [station for station in stations if (station.layer, station.row) not in self._rows]
+
+    def raise_if_invalid(self) -> None:
+        """Stop with one error that lists the invalid rows; or, if they may be skipped, warn of each."""
+        messages = list(self._messages)
+        if not messages:
+            return
+        count = counted(len(self._rows), "invalid row")
+        if not self._skip:
+            if len(messages) > _MOST_LISTED:
+                rest = f"… and {len(messages) - _MOST_LISTED} more; SKIP_INVALID lists all."
+                messages = [*messages[:_MOST_LISTED], rest]
+            cure = f"Mend the {count}, or set SKIP_INVALID to leave out such rows."
+            raise InputError("\n".join([*messages, cure]))
+        self._log.caution(f"{count} left out of the study, as SKIP_INVALID allows.")
+        for message in messages:
+            self._log.warn(f"Left out: {message}")
+        by_layer = Counter(layer for layer, _ in self._rows)
+        for table, noun in self._layers:
+            if by_layer[table.name] >= len(table.rows):
+                raise InputError(
+                    f"{table.name}: no valid {noun} is left. Mend the rows that the warnings list."
+                )
+
+    def require_any(self, stations: Iterable[Station]) -> None:
+        """Stop if none of the stations that the study needs is valid."""
+        if not self.valid(stations):
+            self.raise_if_invalid()
+            raise InputError("No valid station is left. Mend the rows that the warnings list.")
+
+
+def row_label(layer: str, row: int, name: str | None) -> str:
+    """Return how messages name a row: "Transmitters, row 12 (North Hill)"."""
+    return f"{layer}, row {row} ({name})" if name else f"{layer}, row {row}"

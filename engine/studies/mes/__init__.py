@@ -1,1 +1,0 @@
-"""ITU-R M.1469: mobile earth stations (MES) into fixed links. `simulation` is the entry."""

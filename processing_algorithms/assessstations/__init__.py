@@ -1,0 +1,1 @@
+"""Which stations are harmed, and by whom?"""

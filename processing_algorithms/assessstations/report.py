@@ -1,0 +1,123 @@
+"""The report of a station assessment."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from coordzones.engine.core.log import some_of
+from coordzones.engine.criteria.status import Status
+from coordzones.engine.interference.assessment import Assessment, Assessor
+from coordzones.engine.interference.budget import MAIN_TERMS, TERMS
+from coordzones.engine.interference.study_area import Medium
+from coordzones.engine.outputs.plots.interference import interference_figure, network_figure
+from coordzones.engine.outputs.plots.paths import PROFILE_CAPTION, profile_figure
+from coordzones.engine.outputs.report import Report
+from coordzones.engine.outputs.verdict import Verdict
+from coordzones.engine.stations.model import Receiver, Transmitter
+from coordzones.engine.terrain.paths import trace_profile
+
+DETAIL = Assessor(independent=False, most_paths=8, curve_percents=tuple(np.geomspace(0.001, 50, 20).tolist()))
+"""What the report needs of the receivers that it shows in detail."""
+_IN_DETAIL = 5
+_BUDGET_HEADINGS = {
+    "name": "Source",
+    **{name: TERMS[name].label for name in MAIN_TERMS},
+    "share_pct": "Share of the sum, %",
+}
+
+
+def worst_reached(results: list[Assessment]) -> list[Receiver]:
+    """Return the receivers to show in detail."""
+    return [result.receiver for result in _reached(results)[:_IN_DETAIL]]
+
+
+def assessment_report(results: list[Assessment], sources: list[Transmitter]) -> Report:
+    ranked = _ranked(results)
+    failing = [result for result in ranked if result.worst.status is Status.FAIL]
+    passing = [result.receiver for result in ranked[len(failing) :]]
+    report = Report("Station assessment", _verdict(ranked, failing, sources))
+    report.heading("Map")
+    strongest = [(_strongest(result, sources), result.receiver) for result in failing]
+    figure = network_figure(sources, passing, [result.receiver for result in failing], strongest)
+    report.figure(figure, "The stations of the study.")
+    report.heading("Receivers, at their worst point")
+    header = ["Receiver", "Verdict", "Criterion", "Time, %", "Interference, dBW", "Limit, dBW"]
+    report.table(
+        [*header, "Exceedance, dB", "Strongest source"], [_summary(each, sources) for each in ranked]
+    )
+    return report
+
+
+def add_detail(
+    report: Report,
+    detailed: list[Assessment],
+    results: list[Assessment],
+    sources: list[Transmitter],
+    medium: Medium,
+) -> None:
+    for result in detailed:
+        _add_receiver(report, result, sources, medium)
+    if len(_reached(results)) > len(detailed):
+        report.paragraph(
+            f"Those are the {len(detailed)} worst receivers. The paths output has the budgets of all."
+        )
+
+
+def _ranked(results: list[Assessment]) -> list[Assessment]:
+    return sorted(results, key=lambda result: (-result.worst.exceed_db, result.receiver.row))
+
+
+def _reached(results: list[Assessment]) -> list[Assessment]:
+    return [result for result in _ranked(results) if result.worst.strongest is not None]
+
+
+def _strongest(reached: Assessment, sources: list[Transmitter]) -> Transmitter:
+    return sources[reached.worst.strongest or 0]
+
+
+def _verdict(ranked: list[Assessment], failing: list[Assessment], sources: list[Transmitter]) -> Verdict:
+    worst = ranked[0]
+    name, exceed_db = worst.receiver.name, worst.worst.exceed_db
+    if not failing:
+        margin = f"The least margin is {-exceed_db:.1f} dB, at {name}."
+        detail = "No transmitter reaches any in band." if worst.worst.strongest is None else margin
+        return Verdict(Status.PASS, "Every receiver meets its criterion.", (detail,))
+    details = (
+        f"The worst is {name}, by {exceed_db:.1f} dB, where the strongest source is "
+        f"{_strongest(worst, sources).name}.",
+        f"Failing: {some_of([result.receiver.name for result in failing], 20)}.",
+    )
+    return Verdict(
+        Status.FAIL, f"The criterion is broken at {len(failing):,} of {len(ranked):,} receivers.", details
+    )
+
+
+def _summary(result: Assessment, sources: list[Transmitter]) -> list[Any]:
+    receiver, worst = result.receiver, result.worst
+    judged = [receiver.name, worst.status.value, receiver.criterion.title, f"{worst.percent:.6g}"]
+    if worst.strongest is None:
+        return [*judged, None, worst.limit_dbw, None, "none in band"]
+    return [*judged, worst.level_dbw, worst.limit_dbw, worst.exceed_db, sources[worst.strongest].name]
+
+
+def _add_receiver(report: Report, result: Assessment, sources: list[Transmitter], medium: Medium) -> None:
+    receiver, criterion, worst = result.receiver, result.receiver.criterion, result.worst
+    outcome = "fails" if worst.status is Status.FAIL else "passes"
+    report.heading(f"{receiver.name}: {outcome} by {abs(worst.exceed_db):.1f} dB")
+    report.paragraph(
+        f"The strongest of {result.source_count:,} sources in band, at {worst.percent:.6g} % of time. The "
+        f"worst window is {criterion.ref_bw_mhz:g} MHz round {worst.window_mhz:.3f} MHz."
+    )
+    report.records(_BUDGET_HEADINGS, [{"name": sources[i].name, **terms} for i, terms in result.paths()])
+    limits = criterion.percents, receiver.limits_dbw
+    report.figure(
+        interference_figure(DETAIL.curve_percents, result.curve_dbw, limits, criterion.ref_bw_mhz),
+        f"The criterion, {criterion.title}, is met where the curve passes under its points.",
+    )
+    source = _strongest(result, sources)
+    profile = trace_profile(medium.terrain, source.end, receiver.end)
+    geometry = medium.paths(source.end, receiver.end).geometry
+    figure = profile_figure(profile, geometry, source.freq_mhz, (source.name, receiver.name))
+    report.figure(figure, f"The strongest path. {PROFILE_CAPTION}")

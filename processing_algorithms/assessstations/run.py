@@ -1,0 +1,174 @@
+"""Judge each receiver over the exact profiles of its paths."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from shapely.geometry import LineString, Point
+
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.data import WGS84, Row, Table
+from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.criteria.status import Status
+from coordzones.engine.interference.assessment import Assessment, Assessor, against_noise
+from coordzones.engine.interference.budget import TERMS
+from coordzones.engine.interference.incoming import trace_incoming
+from coordzones.engine.interference.pairing import Pairing, Selection
+from coordzones.engine.stations.model import Transmitter
+from coordzones.engine.stations.reading import read_receivers, read_transmitters, rows_in_common
+from coordzones.processing_algorithms.assessstations.report import (
+    DETAIL,
+    add_detail,
+    assessment_report,
+    worst_reached,
+)
+from coordzones.processing_algorithms.common import settings
+from coordzones.processing_algorithms.common.request import Outcome, Request
+
+_VERDICT_COLUMNS = {
+    "name": str,
+    "percent": float,
+    "i_dbw": float,
+    "limit_dbw": float,
+    "exceed_db": float,
+    "verdict": str,
+    "worst": bool,
+    "criterion": str,
+    "row": int,
+    "window_mhz": float,
+    "sources": int,
+    "strongest": str,
+    "i_n_db": float,
+    "cn0_loss_db": float,
+    "c_ni_db": float,
+}
+_PATH_COLUMNS = {
+    "name": str,
+    "source": str,
+    "receiver": str,
+    "source_row": int,
+    "rx_row": int,
+    "percent": float,
+    "freq_mhz": float,
+    "eirp_dbw": float,
+    "limit_dbw": float,
+    **{name: term.type for name, term in TERMS.items()},
+    "exceed_db": float,
+    "summed_dbw": float,
+    "share_pct": float,
+}
+
+
+def run(request: Request) -> Outcome:
+    log, independent = request.log, request["AGGREGATION"] == "independent"
+    same_rows = rows_in_common(request["TRANSMITTERS"], request["RECEIVERS"])
+    assessor = Assessor(independent, request["MAX_PATHS"] if "PATHS" in request.wanted else 0)
+    with settings.open_area(request) as area:
+        transmitters = read_transmitters(request["TRANSMITTERS"], area.invalid, log)
+        receivers = read_receivers(
+            request["RECEIVERS"], settings.criterion_chooser(request), area.invalid, log
+        )
+        selection = Pairing(transmitters, same_rows).select(receivers, log)
+        _describe(independent, selection, log)
+        results = [assessor.assess(receiver, None) for receiver in selection.undisturbed]
+        sources: list[Transmitter] = []
+        detailed: list[Assessment] = []
+        if selection.victims:
+            area.check([*selection.sources, *selection.victims])
+            medium = area.medium([*selection.sources, *selection.victims])
+            sources, victims = area.place(medium, selection.sources, selection.victims)
+            with settings.open_workers(request) as workers:
+                trace = partial(trace_incoming, medium, Pairing(sources, same_rows), independent=independent)
+                results += trace(victims, assessor.assess, workers.executor, log, progress=0.9)
+                if "REPORT" in request.paths:
+                    closer = replace(DETAIL, independent=independent)
+                    detailed = trace(worst_reached(results), closer.assess, workers.executor, log.muted())
+        area.invalid.raise_if_invalid()
+        results = [result for result in results if area.invalid.valid([result.receiver])]
+        results.sort(key=lambda result: result.receiver.row)
+        failing = [result.receiver.name for result in results if result.worst.status is Status.FAIL]
+        named = f": {some_of(failing)}" if failing else ""
+        log.info(f"{len(failing)} of {len(results)} receivers fail{named}.")
+        tables = {"OUTPUT": _verdicts(results, sources, log)}
+        if "PATHS" in request.wanted:
+            tables["PATHS"] = _paths(results, sources, log)
+        if "REPORT" in request.paths:
+            report = assessment_report(results, sources)
+            if detailed:
+                add_detail(report, detailed, results, sources, medium)
+            report.write(request.paths["REPORT"], request.inputs, log)
+    return Outcome(tables)
+
+
+def _describe(independent: bool, selection: Selection, log: RunLog) -> None:
+    if independent:
+        log.assume(
+            "Sources vary independently in time. Above 50 % of time, each loss is normal in dB with the "
+            "spread that it has between 20 and 50 %."
+        )
+    else:
+        log.assume("Sources add at the same percentage of time.")
+    log.assume("The worst window of the reference bandwidth counts. No cross-polar loss is applied.")
+    if names := [receiver.name for receiver in selection.undisturbed]:
+        tell = log.assume if selection.victims else log.warn
+        tell(f"No transmitter is in the band of {some_of(names)}. Their interference is −999.")
+
+
+def _verdicts(results: list[Assessment], sources: list[Transmitter], log: RunLog) -> Table:
+    table = Table("Verdicts", _VERDICT_COLUMNS, [], "Point", WGS84)
+    for result in results:
+        log.check()
+        receiver, worst = result.receiver, result.worst
+        for level in result.levels:
+            values = {
+                "name": receiver.name,
+                "percent": level.percent,
+                "i_dbw": level.level_dbw,
+                "limit_dbw": level.limit_dbw,
+                "exceed_db": level.exceed_db,
+                "verdict": level.status.value,
+                "worst": level is worst,
+                "criterion": receiver.criterion.id,
+                "row": receiver.row,
+                "window_mhz": level.window_mhz,
+                "sources": result.source_count,
+                "strongest": None if level.strongest is None else sources[level.strongest].name,
+                **against_noise(receiver, level.level_dbw, log)._asdict(),
+            }
+            table.rows.append(Row(values, Point(receiver.site.lon_deg, receiver.site.lat_deg)))
+    return table
+
+
+def _paths(results: list[Assessment], sources: list[Transmitter], log: RunLog) -> Table:
+    table = Table("Interference paths", _PATH_COLUMNS, [], "LineString", WGS84)
+    for result in results:
+        log.check()
+        receiver, end, worst = result.receiver, result.receiver.site, result.worst
+        for index, terms in result.paths():
+            source = sources[index]
+            values = {
+                "name": f"{source.name} → {receiver.name}",
+                "source": source.name,
+                "receiver": receiver.name,
+                "source_row": source.row,
+                "rx_row": receiver.row,
+                "percent": worst.percent,
+                "freq_mhz": source.freq_mhz,
+                "eirp_dbw": source.eirp_dbw,
+                "limit_dbw": worst.limit_dbw,
+                **terms,
+            }
+            lon = source.site.lon_deg
+            if abs(lon - end.lon_deg) > 180:
+                lon = float(geodesy.nearest_turn(lon, end.lon_deg))
+            table.rows.append(
+                Row(values, LineString([(lon, source.site.lat_deg), (end.lon_deg, end.lat_deg)]))
+            )
+    unlisted = sum(result.source_count for result in results) - len(table.rows)
+    if unlisted:
+        log.warn(
+            f"PATHS leaves out {unlisted:,} weaker paths, which the verdicts do count. Raise MAX_PATHS to "
+            "list them."
+        )
+    return table

@@ -1,0 +1,100 @@
+"""The parameters that choose a criterion and share it out."""
+
+from __future__ import annotations
+
+from coordzones.engine.criteria.catalogue import CATALOGUE, CUSTOM
+from coordzones.processing_algorithms.common.declaration import Kind, Parameter
+from coordzones.processing_algorithms.common.parameters import number
+
+WHICH_CRITERION = (
+    "For earth stations, take sa1160 (geostationary satellites), or sa1026 or sa1027 (low orbits); for fixed "
+    "links, f758; for radionavigation, m2031; for radiosondes, rs1884; for radio astronomy, ra769. The "
+    "algorithm criteria lists their levels. With custom, give your own levels under the advanced parameters."
+)
+CRITERION = Parameter(
+    "CRITERION",
+    Kind.CHOICE,
+    "Protection criterion",
+    f"Needed unless every receiver names its own. {WHICH_CRITERION}",
+    choices=(*CATALOGUE, CUSTOM),
+    captions=(*(criterion.title for criterion in CATALOGUE.values()), "Custom levels"),
+)
+CRITERIA = (
+    CRITERION,
+    Parameter(
+        "CUSTOM_POINTS",
+        Kind.TEXT,
+        "Custom levels",
+        "Each level and the percentage of time for which it may be exceeded, such as -158@20; -152.8@0.025.",
+        advanced=True,
+    ),
+    Parameter(
+        "CUSTOM_UNIT",
+        Kind.CHOICE,
+        "Unit of the custom levels",
+        "dbw: dBW in the reference bandwidth, at the antenna output. i/n: dB above the noise, at the "
+        "receiver input.",
+        default="dbw",
+        choices=("dbw", "i/n"),
+        advanced=True,
+    ),
+    number(
+        "CUSTOM_BANDWIDTH",
+        "Reference bandwidth of the custom levels (MHz)",
+        "The width of the window in which interference is summed.",
+        1e-6,
+        50_000,
+        default=1.0,
+    ),
+    Parameter(
+        "CHECK_PERCENTS",
+        Kind.NUMBERS,
+        "More time percentages to check",
+        "Separated by semicolons. Their levels are interpolated between the criterion's own points, in dB "
+        "against the logarithm of the percentage.",
+        minimum=1e-6,
+        maximum=50,
+        advanced=True,
+    ),
+    number(
+        "CRITERION_PERCENT",
+        "Time percentage for criteria that name none",
+        "Empty: 20 for M.2031 and F.758, and 2 for RA.769.",
+        1e-6,
+        50,
+    ),
+)
+SHARING = (
+    number(
+        "TERRESTRIAL_SHARE",
+        "Terrestrial share of the long-term power (%)",
+        "RS.1884 gives the rest to space-to-Earth sources.",
+        0.001,
+        100,
+        default=100.0,
+    ),
+    number(
+        "TERRESTRIAL_TIME_SHARE",
+        "Terrestrial share of the short-term time (%)",
+        "Empty: the same as the share of the power.",
+        0.001,
+        100,
+    ),
+    Parameter(
+        "SOURCES",
+        Kind.INTEGER,
+        "Equivalent number of sources",
+        "Above 1, RS.1884 divides the criterion among this many. Each source is then judged alone.",
+        default=1,
+        minimum=1,
+        maximum=10_000,
+        advanced=True,
+    ),
+    number(
+        "ENHANCED_FRACTION",
+        "Fraction of the sources enhanced at once",
+        "Empty: one of them, which is 1 divided by their number.",
+        1e-4,
+        1,
+    ),
+)

@@ -1,0 +1,111 @@
+"""The vocabulary in which algorithms declare their parameters. It imports nothing heavy."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from enum import Enum
+from typing import Any, Callable
+
+from coordzones.processing_algorithms.common.request import Outcome, Request
+
+
+class Kind(Enum):
+    """What a parameter holds; the comment gives the value that the study receives."""
+
+    NUMBER = "number"  # float
+    INTEGER = "integer"  # int
+    BOOLEAN = "boolean"  # bool
+    TEXT = "text"  # str
+    NUMBERS = "numbers"  # list[float], typed with ";" between them
+    CHOICE = "choice"  # str
+    LAYER = "layer"  # data.Table
+    RASTER = "raster"  # data.RasterSource
+    FILE = "file"  # str
+    FOLDER = "folder"  # str
+    EXTENT = "extent"  # data.Extent
+    CRS = "crs"  # str
+    POINT = "point"  # data.Place
+
+
+class Product(Enum):
+    """What an output is."""
+
+    RASTER = "raster"  # a GeoTIFF that the study writes at `Request.paths`
+    REPORT = "report"  # an HTML file, likewise
+    FOLDER = "folder"  # a folder, likewise
+    TABLE = "table"  # a Table that the study returns; the caller stores it
+    POINTS = "points"
+    LINES = "lines"
+    POLYGONS = "polygons"
+    TEXT = "text"  # a value that the study returns
+    NUMBER = "number"
+
+
+TABLES = (Product.TABLE, Product.POINTS, Product.LINES, Product.POLYGONS)
+VALUES = (Product.TEXT, Product.NUMBER)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kind: Kind
+    label: str
+    help: str
+    default: Any = None
+    required: bool = False
+    advanced: bool = False
+    minimum: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+    captions: tuple[str, ...] = ()
+    """What the dialog shows for each choice, where the id alone is too terse."""
+    geometries: tuple[str, ...] = ()
+    """Of a layer: any of "point", "line" and "polygon"."""
+    file_filter: str = ""
+
+    @property
+    def layer_name(self) -> str:
+        """What messages call the layer that it holds."""
+        return self.name.replace("_", " ").capitalize()
+
+    def but(self, **changes: Any) -> Parameter:
+        return replace(self, **changes)
+
+
+@dataclass(frozen=True)
+class Output:
+    name: str
+    product: Product
+    label: str
+    help: str
+    style: str = ""
+    """The name of its look in QGIS, a key of `plugin.styles.STYLES`."""
+    by_default: bool = True
+    """Whether the dialog makes it unless told otherwise."""
+    required: bool = False
+
+
+class Group(Enum):
+    MAPS = "Maps and zones"
+    ASSESSMENT = "Station assessment"
+    PATHS = "Path loss"
+    CRITERIA = "Protection criteria"
+    DATA = "Stations and examples"
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    id: str
+    name: str
+    group: Group
+    question: str
+    """The user's question that it answers."""
+    help: str
+    """Plain text, with a blank line between paragraphs."""
+    command: str
+    """Its name on the command line."""
+    run: Callable[[Request], Outcome]
+    """It imports the study only when it is called, so that the provider loads without the heavy libraries."""
+    inputs: tuple[Parameter, ...]
+    outputs: tuple[Output, ...]
+    tags: tuple[str, ...] = ()

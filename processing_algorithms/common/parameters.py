@@ -1,0 +1,313 @@
+"""Parameters that several algorithms share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from coordzones.engine.antennas.patterns import PATTERNS
+from coordzones.engine.interference.models import MODELS
+from coordzones.processing_algorithms.common.declaration import Kind, Output, Parameter, Product
+
+
+def number(name: str, label: str, help: str, low: float, high: float, **more: Any) -> Parameter:
+    """Declare a number within stated bounds. It is an advanced parameter unless `advanced=False`."""
+    return Parameter(name, Kind.NUMBER, label, help, minimum=low, maximum=high, **{"advanced": True, **more})
+
+
+def stations(name: str, label: str, help: str, **more: Any) -> Parameter:
+    """Declare a layer of stations (points) or links (lines)."""
+    return Parameter(name, Kind.LAYER, label, help, geometries=("point", "line"), **more)
+
+
+TRANSMITTERS = stations(
+    "TRANSMITTERS",
+    "Transmitters",
+    "Points, or links drawn from transmitter to receiver. Each needs freq_mhz, bw_mhz, height_m and "
+    "eirp_dbw (or power_dbw); gain_dbi, pattern and azimuth_deg describe its antenna.",
+    required=True,
+)
+RECEIVERS = stations(
+    "RECEIVERS",
+    "Receivers",
+    "Points, or links whose last vertex receives. Each needs freq_mhz and height_m, and may name its own "
+    "criterion. I/N criteria also need noise_temp_k or noise_figure_db.",
+    required=True,
+)
+
+DEM = Parameter(
+    "DEM",
+    Kind.RASTER,
+    "Terrain heights (DEM)",
+    "Heights above sea level, in any CRS. Without one, the Earth is smooth, inland and at 0 m.",
+)
+TERRAIN = (
+    DEM,
+    Parameter(
+        "LAND",
+        Kind.LAYER,
+        "Land polygons",
+        "Everything outside these polygons is sea, at 0 m. They must cover all land that paths cross.",
+        geometries=("polygon",),
+        advanced=True,
+    ),
+    Parameter(
+        "SEA_FROM_DEM",
+        Kind.BOOLEAN,
+        "Find the sea in the DEM",
+        "Without land polygons, take each connected area of 100 km² or more at exactly 0 m or no-data "
+        "as sea.",
+        default=True,
+        advanced=True,
+    ),
+    Parameter(
+        "CLUTTER",
+        Kind.RASTER,
+        "Clutter heights (m above ground)",
+        "Representative heights, not land-cover classes: open land 0 m, suburban 10, urban and forest 15, "
+        "dense urban 20.",
+        advanced=True,
+    ),
+    Parameter(
+        "DEM_UNIT",
+        Kind.CHOICE,
+        "Unit of the DEM's heights",
+        "auto takes the unit that the file declares, and metres where it declares none.",
+        default="auto",
+        choices=("auto", "m", "ft"),
+        advanced=True,
+    ),
+)
+
+DELTA_N = number(
+    "DELTA_N",
+    "Refractivity lapse rate ΔN (N-units/km)",
+    "Through the lowest kilometre. Empty: from the ITU's maps if the provider's settings name their "
+    "folder, else 45.",
+    1,
+    100,
+)
+N0 = number(
+    "N0",
+    "Sea-level refractivity N0 (N-units)",
+    "Empty: from the ITU's maps if the provider's settings name their folder, else 325.",
+    200,
+    450,
+)
+TEMPERATURE = number("TEMPERATURE", "Air temperature (°C)", "For absorption by gases.", -70, 60, default=15.0)
+PRESSURE = number("PRESSURE", "Dry-air pressure (hPa)", "For absorption by gases.", 300, 1100, default=1013.0)
+TIME_BASE = Parameter(
+    "TIME_BASE",
+    Kind.CHOICE,
+    "Time percentages are of",
+    "The average year, or the average worst month.",
+    default="year",
+    choices=("year", "worst-month"),
+    advanced=True,
+)
+MODEL = Parameter(
+    "MODEL",
+    Kind.CHOICE,
+    "Propagation model",
+    " ".join(f"{name} {model.help}" for name, model in MODELS.items()),
+    default="p452",
+    choices=tuple(MODELS),
+    advanced=True,
+)
+CLIMATE = (DELTA_N, N0, TEMPERATURE, PRESSURE, TIME_BASE, MODEL)
+
+CELL_SIZE = number(
+    "CELL_SIZE",
+    "Cell size (m)",
+    "On the ground. Empty: about 1000 cells along the longer side, and no finer than the DEM.",
+    1,
+    100_000,
+    advanced=False,
+)
+CRS = Parameter("CRS", Kind.CRS, "CRS of the map", "Empty: a metric CRS that suits the area.", advanced=True)
+GRID = (
+    Parameter(
+        "EXTENT",
+        Kind.EXTENT,
+        "Map extent",
+        "Empty: the radius round the stations; else the DEM's extent; else 100 km round the stations.",
+    ),
+    number(
+        "RADIUS",
+        "Radius round the stations (km)",
+        "Used when there is no extent. The map is the rectangle that holds these circles.",
+        0.01,
+        3000,
+        advanced=False,
+    ),
+    CELL_SIZE,
+    CRS,
+)
+
+PROBE_HEIGHT = number(
+    "PROBE_HEIGHT",
+    "Antenna height in each cell (m)",
+    "Above ground, of the station that is imagined in each cell.",
+    0.1,
+    30_000,
+    default=10.0,
+    advanced=False,
+)
+FREQUENCY = number("FREQUENCY", "Frequency (MHz)", "From 100 to 50 000 MHz.", 100, 50_000, advanced=False)
+PROBE_ANTENNA = (
+    number(
+        "PROBE_GAIN",
+        "Peak gain in each cell (dBi)",
+        "Empty: for a receiver, the criterion's typical antenna; else 0 dBi.",
+        -30,
+        90,
+        advanced=False,
+    ),
+    Parameter(
+        "PROBE_PATTERN",
+        Kind.CHOICE,
+        "Antenna pattern in each cell",
+        "Empty: s465 when aimed at a satellite, else f699 from 15 dBi, else isotropic.",
+        choices=tuple(PATTERNS),
+        advanced=True,
+    ),
+    Parameter(
+        "PROBE_PATTERN_FILE",
+        Kind.FILE,
+        "Antenna pattern file",
+        "An NSMA, Planet/MSI or two-column CSV file, in place of a reference pattern.",
+        file_filter="Antenna patterns (*.adf *.msi *.pln *.prn *.csv *.txt);;All files (*.*)",
+        advanced=True,
+    ),
+    number(
+        "PROBE_SAT_LON",
+        "Aim at the geostationary satellite at (° east)",
+        "The antenna in each cell then takes its azimuth and elevation from the satellite.",
+        -180,
+        360,
+        advanced=False,
+    ),
+    number(
+        "PROBE_AZIMUTH",
+        "Azimuth in each cell (° from true north)",
+        "Empty: the antenna may point anywhere at its elevation or above, and each path takes the "
+        "greatest gain that this allows.",
+        0,
+        360,
+    ),
+    number(
+        "PROBE_ELEVATION",
+        "Elevation in each cell (°)",
+        "Empty: for a receiver, the criterion's least elevation; else 0°.",
+        -90,
+        90,
+    ),
+)
+PROBE_BANDWIDTH = number(
+    "PROBE_BANDWIDTH", "Channel bandwidth in each cell (MHz)", "Empty: the reference bandwidth.", 1e-6, 50_000
+)
+
+POLARIZATION = Parameter(
+    "POLARIZATION",
+    Kind.CHOICE,
+    "Polarisation",
+    "Vertical or horizontal. Take V for circular.",
+    default="V",
+    choices=("V", "H"),
+    advanced=True,
+)
+TIME_PERCENTS = Parameter(
+    "TIME_PERCENTS",
+    Kind.NUMBERS,
+    "Time percentages",
+    "From 0.001 to 50, separated by semicolons. The loss is not exceeded for that part of the time.",
+    default="50; 20; 10; 5; 2; 1; 0.5; 0.2; 0.1; 0.05; 0.02; 0.01; 0.005; 0.002; 0.001",
+    minimum=0.001,
+    maximum=50,
+)
+ONE_PATH = (
+    *(
+        number(
+            f"{end.upper()}_HEIGHT",
+            f"Antenna height at the {end} (m)",
+            "Above ground.",
+            0.1,
+            30_000,
+            default=10.0,
+            advanced=False,
+        )
+        for end in ("start", "end")
+    ),
+    TIME_PERCENTS,
+    *(
+        number(
+            f"{end.upper()}_GAIN",
+            f"Gain at the {end} (dBi)",
+            "Towards the horizon along the path. It enters only the troposcatter term: the result is "
+            "still a basic transmission loss.",
+            -60,
+            90,
+            default=0.0,
+        )
+        for end in ("start", "end")
+    ),
+    POLARIZATION,
+)
+
+SKIP_INVALID = Parameter(
+    "SKIP_INVALID",
+    Kind.BOOLEAN,
+    "Leave out invalid stations",
+    "Off: bad rows stop the run. On: they are listed in a warning and left out.",
+    default=False,
+    advanced=True,
+)
+SCHEDULER = Parameter(
+    "SCHEDULER",
+    Kind.TEXT,
+    "Dask scheduler address",
+    "Such as tcp://host:8786, to run on a cluster. Empty: all cores of this computer.",
+    advanced=True,
+)
+THREADS = Parameter(
+    "THREADS",
+    Kind.INTEGER,
+    "Threads",
+    "Empty: one for each core. The result is the same with any number.",
+    minimum=1,
+    maximum=256,
+    advanced=True,
+)
+RUN = (SKIP_INVALID, THREADS, SCHEDULER)
+
+REPORT = Output(
+    "REPORT",
+    Product.REPORT,
+    "Report",
+    "One self-contained HTML page: the verdict, the figures, the inputs and every assumption and warning.",
+)
+ZONES = Output("ZONES", Product.POLYGONS, "Zones", "Polygons where the criterion is broken.", style="zones")
+LEVELS = Parameter(
+    "LEVELS",
+    Kind.NUMBERS,
+    "Zone levels (dB)",
+    "A zone is drawn where the exceedance is above each of these. Separate them by semicolons.",
+    default="0",
+    minimum=-300,
+    maximum=300,
+    advanced=True,
+)
+EXCEEDANCE = Output(
+    "OUTPUT",
+    Product.RASTER,
+    "Exceedance",
+    "Interference less the criterion's level, in dB: above 0 the criterion is broken. Band 1 is the worst "
+    "over the criterion's points, and one band for each point follows. −999 means that no source is in band.",
+    style="exceedance",
+)
+LOSSES = Output(
+    "OUTPUT",
+    Product.TABLE,
+    "Losses",
+    "One row for each percentage: percent, loss_db, and each mechanism's own loss (free_space_db, los_db, "
+    "diffraction_db, troposcatter_db, ducting_db).",
+)

@@ -1,0 +1,47 @@
+"""What a result raster stores of its run, so that its inputs can be found again."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from typing import Any
+
+from coordzones.engine.core.data import RasterSource, Table
+from coordzones.engine.outputs.facts import Facts, climate_facts
+from coordzones.engine.terrain.climate import Climate
+from coordzones.processing_algorithms.common.request import Request
+
+
+def run_facts(request: Request, climate: Climate, **more: Any) -> Facts:
+    """Return the facts of a run. A cluster's address is left out of the parameters."""
+    stored = {name: _storable(value) for name, value in request.values.items() if name != "SCHEDULER"}
+    return Facts(
+        algorithm=request.algorithm,
+        inputs={name: value for name, _, value in request.inputs},
+        parameters={name: value for name, value in stored.items() if value is not None},
+        climate=climate_facts(climate),
+        **more,
+    )
+
+
+def table_digest(table: Table) -> str:
+    """Return a digest of every value and vertex but a GeoPackage's key, which QGIS shows and OGR hides."""
+    digest = hashlib.sha256()
+    for row in table.rows:
+        values = sorted((k, str(v)) for k, v in row.values.items() if v is not None and k != "fid")
+        digest.update(repr(values).encode() + (b"" if row.geometry is None else row.geometry.wkb))
+    return digest.hexdigest()[:16]
+
+
+def _storable(value: Any) -> Any:
+    if isinstance(value, Table):
+        rows = [row.number for row in value.rows] if value.is_subset else None
+        path = value.path and str(value.path)
+        return {"path": path, "layer": value.layer_id, "rows": rows, "digest": table_digest(value)}
+    if isinstance(value, RasterSource):
+        is_url = "://" in value.path  # which may hold a password or a token
+        facts = {"path": None if is_url else value.path, "crs": value.crs, "nodata": value.nodata_ranges}
+        if os.path.exists(value.path):
+            return {**facts, "path": os.path.abspath(value.path), "bytes": os.path.getsize(value.path)}
+        return facts
+    return value if isinstance(value, (str, float, int, list)) else None

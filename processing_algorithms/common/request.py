@@ -1,0 +1,43 @@
+"""What every algorithm takes and gives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from coordzones.engine.core.data import Table
+from coordzones.engine.core.log import RunLog
+
+
+@dataclass
+class Request:
+    values: dict[str, Any]
+    """Every declared parameter, checked, with its default or None where the user gave nothing."""
+    log: RunLog = field(default_factory=RunLog)
+    wanted: frozenset[str] = frozenset()
+    """The outputs that the user asked for."""
+    paths: dict[str, Path] = field(default_factory=dict)
+    """Where to write each wanted raster, report or folder. The caller moves them into place."""
+    algorithm: str = ""
+    inputs: list[tuple[str, str, str]] = field(default_factory=list)
+    """The name, label and value in words of each parameter that has one, for reports and metadata."""
+    climate_folder: str | None = None
+    """Where the ITU's DN50.TXT and N050.TXT are, if the user has them."""
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    def get(self, name: str) -> Any:
+        """Return a parameter that only some of the algorithms sharing this code declare."""
+        return self.values.get(name)
+
+
+@dataclass
+class Outcome:
+    tables: dict[str, Table] = field(default_factory=dict)
+    """By output name. Those that were not wanted may be left out."""
+    titles: dict[str, str] = field(default_factory=dict)
+    """The layer name for each raster output."""
+    values: dict[str, Any] = field(default_factory=dict)
+    """Text and number outputs."""

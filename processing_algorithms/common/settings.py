@@ -1,0 +1,115 @@
+"""Turn the shared parameters into the engine's settings."""
+
+from __future__ import annotations
+
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.workers import Workers, WorkerSettings
+from coordzones.engine.criteria.choosing import CriterionChooser, CriterionSettings
+from coordzones.engine.criteria.custom import CustomLevels
+from coordzones.engine.criteria.sharing import Sharing
+from coordzones.engine.interference.models import MODELS, PropagationModel
+from coordzones.engine.interference.study_area import GridSettings, StudyArea, TerrainSettings
+from coordzones.engine.itu.p452.gases import Air
+from coordzones.engine.stations.invalid_rows import InvalidRows
+from coordzones.engine.stations.probe import Probe
+from coordzones.engine.terrain.climate import Climate
+from coordzones.processing_algorithms.common.request import Request
+
+_PROBE_PARAMETERS = {
+    "bw_mhz": "PROBE_BANDWIDTH",
+    "gain_dbi": "PROBE_GAIN",
+    "sat_lon_deg": "PROBE_SAT_LON",
+    "azimuth_deg": "PROBE_AZIMUTH",
+    "elevation_deg": "PROBE_ELEVATION",
+    "noise_temp_k": "PROBE_NOISE_TEMP",
+}
+
+
+def criterion_settings(request: Request) -> CriterionSettings:
+    power_percent, sources = request["TERRESTRIAL_SHARE"], request["SOURCES"]
+    return CriterionSettings(
+        id=request["CRITERION"],
+        custom=CustomLevels(
+            points=request["CUSTOM_POINTS"] or "",
+            relative_to_noise=request["CUSTOM_UNIT"] == "i/n",
+            ref_bw_mhz=request["CUSTOM_BANDWIDTH"],
+        ),
+        check_percents=tuple(request["CHECK_PERCENTS"] or ()),
+        percent=request["CRITERION_PERCENT"],
+        sharing=Sharing(
+            power_percent=power_percent,
+            time_percent=request["TERRESTRIAL_TIME_SHARE"] or power_percent,
+            sources=sources,
+            enhanced_fraction=request["ENHANCED_FRACTION"] or 1 / sources,
+        ),
+    )
+
+
+def criterion_chooser(request: Request, *, satellite: bool = False) -> CriterionChooser:
+    return CriterionChooser(criterion_settings(request), request.log, satellite=satellite)
+
+
+def terrain_settings(request: Request) -> TerrainSettings:
+    return TerrainSettings(
+        dem=request["DEM"],
+        dem_unit=request["DEM_UNIT"],
+        land=request["LAND"],
+        sea_from_dem=request["SEA_FROM_DEM"],
+        clutter=request.get("CLUTTER"),
+    )
+
+
+def grid_settings(request: Request) -> GridSettings:
+    return GridSettings(request["EXTENT"], request["RADIUS"], request["CELL_SIZE"], request["CRS"])
+
+
+def propagation_model(request: Request) -> PropagationModel:
+    """Return the chosen model, and log its assumptions."""
+    air = Air(pressure_hpa=request["PRESSURE"], temperature_k=request["TEMPERATURE"] + 273.15)
+    model = MODELS[request["MODEL"]](air, worst_month=request["TIME_BASE"] == "worst-month")
+    model.describe(request.log)
+    return model
+
+
+def climate(request: Request) -> Climate:
+    return Climate.chosen(request["DELTA_N"], request["N0"], request.climate_folder, request.log)
+
+
+def probe(request: Request) -> Probe:
+    """Return the station in each cell of a map."""
+    if request["PROBE_PATTERN"] and request["PROBE_PATTERN_FILE"]:
+        raise InputError("PROBE_PATTERN and PROBE_PATTERN_FILE are both given. Give one of them.")
+    aim = request["PROBE_AZIMUTH"], request["PROBE_ELEVATION"]
+    if request["PROBE_SAT_LON"] is not None and aim != (None, None):
+        request.log.warn(
+            "PROBE_SAT_LON aims the antenna in each cell. PROBE_AZIMUTH and PROBE_ELEVATION are not used."
+        )
+        aim = None, None
+    return Probe(
+        label="The station in each cell",
+        names=_PROBE_PARAMETERS,
+        height_m=request["PROBE_HEIGHT"],
+        freq_mhz=request["FREQUENCY"],
+        bw_mhz=request["PROBE_BANDWIDTH"],
+        gain_dbi=request["PROBE_GAIN"],
+        pattern=request["PROBE_PATTERN_FILE"] or request["PROBE_PATTERN"],
+        sat_lon_deg=request["PROBE_SAT_LON"],
+        azimuth_deg=aim[0],
+        elevation_deg=aim[1],
+        pol=request.get("POLARIZATION") or "V",
+        eirp_dbw=request.get("PROBE_EIRP"),
+        noise_temp_k=request.get("PROBE_NOISE_TEMP"),
+    )
+
+
+def invalid_rows(request: Request) -> InvalidRows:
+    return InvalidRows(bool(request.get("SKIP_INVALID")), request.log)
+
+
+def open_area(request: Request) -> StudyArea:
+    model = propagation_model(request)
+    return StudyArea(terrain_settings(request), climate(request), model, invalid_rows(request), request.log)
+
+
+def open_workers(request: Request) -> Workers:
+    return Workers(WorkerSettings(request["THREADS"], request["SCHEDULER"]), request.log)

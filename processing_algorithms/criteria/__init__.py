@@ -1,0 +1,1 @@
+"""What are the limits, and what is one source's share?"""

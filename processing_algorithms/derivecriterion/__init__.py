@@ -1,0 +1,1 @@
+"""What criterion does my own link need?"""

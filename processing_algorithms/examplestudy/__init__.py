@@ -1,0 +1,1 @@
+"""A whole study, to show what the plugin does."""

@@ -1,0 +1,69 @@
+"""Write the example's inputs, and run an interference map on them."""
+
+from __future__ import annotations
+
+import itertools
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+from coordzones.engine.core.data import Extent, RasterSource
+from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.io import vectors
+from coordzones.processing_algorithms.common.checking import checked_values, described
+from coordzones.processing_algorithms.common.request import Outcome, Request
+from coordzones.processing_algorithms.examplestudy import inputs
+from coordzones.processing_algorithms.examplestudy.parameters import PROJECT
+from coordzones.processing_algorithms.examplestudy.picture import write_picture
+from coordzones.processing_algorithms.interferencemap.parameters import ALGORITHM
+
+_RESULTS = {"OUTPUT": "exceedance.tif", "DOMINANT": "strongest_source.tif", "REPORT": "report.html"}
+_SETTINGS = {
+    "CRITERION": inputs.CRITERION,
+    "PROBE_SAT_LON": inputs.SAT_LON_DEG,
+    "EXTENT": Extent(732_000, 4_037_400, 760_800, 4_068_000, "EPSG:32616"),
+    "CELL_SIZE": 60,
+    "DELTA_N": 45,
+    "N0": 325,
+}
+
+
+def run(request: Request) -> Outcome:
+    staged, log = request.paths["FOLDER"], request.log
+    log.assume("This is an example. The terrain is real, and the stations are invented.")
+    inputs.write_dem(staged / "dem.tif")
+    links, earth_stations = inputs.links(), inputs.earth_stations()
+    vectors.write_table(links, staged / "links.gpkg")
+    vectors.write_table(earth_stations, staged / "earth_stations.gpkg")
+    vectors.write_table(inputs.districts(), staged / "districts.gpkg")
+
+    layers = {
+        "TRANSMITTERS": replace(links, name="Transmitters", path=Path("links.gpkg")),
+        "DEM": RasterSource(str(staged / "dem.tif")),
+    }
+    values = checked_values(ALGORITHM, {**layers, **_SETTINGS})
+    paths = {output: staged / name for output, name in _RESULTS.items()}
+    study = Request(
+        values, log, frozenset({*paths, "ZONES"}), paths, ALGORITHM.id, described(ALGORITHM, values)
+    )
+    vectors.write_table(ALGORITHM.run(study).tables["ZONES"], staged / "zones.gpkg")
+    write_picture(staged / "map.png", paths["OUTPUT"], study, earth_stations)
+    log.check()
+    _keep_earlier_files(staged, log)
+    return Outcome()
+
+
+def _keep_earlier_files(staged: Path, log: RunLog) -> None:
+    """Copy what is about to be replaced, with its styles and journals: the user may have edited it."""
+    folder = staged.parent
+    names = {PROJECT, *(file.name for file in staged.iterdir())}
+    names |= {f"{Path(name).stem}.qml" for name in names}
+    earlier = sorted(
+        file for file in folder.iterdir() if file.is_file() and file.name.removesuffix("-wal") in names
+    )
+    if earlier:
+        copy = next(path for n in itertools.count(1) if not (path := folder / f"earlier-{n}").exists())
+        copy.mkdir()
+        for file in earlier:
+            shutil.copy2(file, copy)
+        log.warn(f"The folder already held {some_of([f.name for f in earlier], 3)}. They are kept in {copy}.")

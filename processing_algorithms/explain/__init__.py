@@ -1,0 +1,1 @@
+"""Why has this cell of a map the value that it has?"""

@@ -1,0 +1,174 @@
+"""For each kind of map, one cell's value worked out over exact profiles, with its budgets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels, exceedance_db, power
+from coordzones.engine.interference.budget import MAIN_TERMS, TERMS, Budget, Terms
+from coordzones.engine.interference.protection import common_criterion
+from coordzones.engine.interference.spectrum import Emissions, Spectrum
+from coordzones.engine.interference.study_area import Medium, PathCount, Places, StudyArea
+from coordzones.engine.outputs.facts import Quantity
+from coordzones.engine.stations.fleet import Fleet, ends_of
+from coordzones.engine.stations.model import Station
+from coordzones.engine.stations.reading import read_sites
+from coordzones.engine.terrain.paths import Ends, Paths
+from coordzones.processing_algorithms.common import settings
+from coordzones.processing_algorithms.common.request import Request
+from coordzones.processing_algorithms.interferencemap import run as interferencemap
+from coordzones.processing_algorithms.protectionzone import run as protectionzone
+
+_TERM_LABELS = [TERMS[name].label for name in MAIN_TERMS]
+
+
+class Causes(NamedTuple):
+    exact: dict[Quantity, list[Any]]
+    """The value of each band, for each raster that the algorithm makes."""
+    summary: str
+    header: list[str]
+    rows: list[list[Any]]
+    """One for each station, the most important first."""
+    station: Station
+    """That of the first row."""
+    freq_mhz: float
+    medium: Medium
+
+
+def of_interference(request: Request, area: StudyArea, cell: Ends) -> Causes:
+    probe, _, sources = interferencemap.read_stations(request, area)
+    if not sources:
+        raise InputError("No transmitter is in the receiver's band, so the whole map is −999.")
+    medium = area.medium(sources, also=_place(cell))
+    sources, _ = area.place(medium, sources)
+    criterion, paths = probe.criterion, _trace(medium, sources, cell, request.log)
+    victim = probe.aimed_from(cell.lon_deg, cell.lat_deg, paths.geometry.height_r_m)
+    budget = Budget.over(paths, medium.model, Fleet.of(sources), victim)
+    spectrum = Spectrum.at(probe, Emissions.of(sources))
+    watts = power(budget.received_dbw(criterion.percents).astype(float))
+    windows = [spectrum.worst(row) for row in watts]
+    levels_dbw = decibels(np.array([window.level_w for window in windows]))
+    over_db = exceedance_db(levels_dbw, probe.limits_dbw)
+    point = int(over_db.argmax())
+    percent, window = criterion.percents[point], windows[point]
+    share = spectrum.judged_share(window)
+    order = [i for i in np.argsort(-share * watts[point], kind="stable") if share[i]]
+    first, terms = sources[order[0]], budget.terms(percent, share)
+    exact: dict[Quantity, list[Any]] = {
+        Quantity.EXCEEDANCE: [float(over_db[point]), *over_db.tolist()],
+        Quantity.INTERFERENCE: levels_dbw.tolist(),
+        Quantity.STRONGEST_SOURCE: [first.name if window.level_w else "none"],
+    }
+    summary = (
+        f"The worst point is {percent:g} % of time, with {_level(levels_dbw[point])} against a limit of "
+        f"{_level(probe.limits_dbw[point])} in {criterion.ref_bw_mhz:g} MHz."
+    )
+    if criterion.single_entry:
+        summary += " Each source is judged alone."
+    else:
+        summary += f" The worst window is centred on {window.centre_mhz:.10g} MHz."
+    if len(order) < len(sources):
+        summary += f" Transmitters in the band but outside that window: {len(sources) - len(order)}."
+    rows = [[sources[i].name, *_main_terms(terms, i)] for i in order]
+    return Causes(exact, summary, ["Transmitter", *_TERM_LABELS], rows, first, first.freq_mhz, medium)
+
+
+def of_protection(request: Request, area: StudyArea, cell: Ends) -> Causes:
+    _, victims, existing = protectionzone.read_stations(request, area)
+    if not victims:
+        raise InputError("The new transmitter is in no receiver's band, so the whole map is −999.")
+    medium = area.medium([*existing, *victims], also=_place(cell))
+    existing, victims = area.place(medium, existing, victims)
+    with settings.open_workers(request) as workers:
+        protected = protectionzone.protect(request, medium, victims, existing, workers)
+    paths = _trace(medium, victims, cell, request.log).reversed()
+    rows: list[list[Any]] = []
+    effects = []
+    for i, one in enumerate(protected):
+        request.log.check()
+        budget = one.budget(paths.take(np.array([i])), cell.lon_deg, cell.lat_deg, medium.model)
+        effects.append(one.effect(budget))
+        point, allowance = int(effects[-1].exceedance_db.argmax()), one.allowance
+        percent, limit_dbw = one.receiver.criterion.percents[point], float(allowance.limits_dbw[point])
+        used = float(allowance.used[point].max())
+        terms = _main_terms(budget.terms(percent, allowance.share.max()), 0)
+        existing_dbw = float(decibels(used)) + limit_dbw if used else None
+        rows.append(
+            [one.receiver.name, f"{percent:g}", *terms, limit_dbw, existing_dbw, effects[-1].worst_db.item()]
+        )
+    order = np.argsort([-effect.worst_db.item() for effect in effects], kind="stable")
+    receiver, allowance, probe = protected[order[0]]
+    bands = [effects[order[0]].worst_db.item()]
+    if common_criterion(victims):
+        bands += np.hstack([effect.exceedance_db for effect in effects]).max(1).tolist()
+    exact = {
+        Quantity.EXCEEDANCE: bands,
+        Quantity.GREATEST_EIRP: [min(effect.greatest_eirp_dbw.item() for effect in effects)],
+    }
+    summary = (
+        f"A new transmitter of {_level(probe.eirp_dbw)} is imagined here. The worst receiver is "
+        f"{receiver.name}, which has {100 * allowance.left:.0f} % of its allowance left for it."
+    )
+    header = [
+        "Receiver",
+        "Time, %",
+        *_TERM_LABELS,
+        "Limit, dBW",
+        "Existing interference, dBW",
+        "Exceedance, dB",
+    ]
+    return Causes(exact, summary, header, [rows[i] for i in order], receiver, probe.freq_mhz, medium)
+
+
+def of_loss(request: Request, area: StudyArea, cell: Ends) -> Causes:
+    percents, stations = request["TIME_PERCENTS"], read_sites(request["STATIONS"], area.invalid, request.log)
+    area.check(stations)
+    medium = area.medium(stations, also=_place(cell))
+    stations, _ = area.place(medium, stations)
+    geometry = _trace(medium, stations, cell, request.log).geometry
+    freq_mhz = np.array([station.freq_mhz for station in stations], float)
+    loss = medium.model.loss(geometry, freq_mhz, np.array([station.vertical for station in stations]))
+    losses_db = np.minimum([loss.db(percent) for percent in percents], NO_SIGNAL_DB)
+    order = np.argsort(losses_db[0], kind="stable")
+    terms = np.column_stack([geometry.distance_km, loss.p452.free_space_db, *losses_db]).tolist()
+    return Causes(
+        exact={Quantity.LOSS: losses_db.min(1).tolist()},
+        summary="The least loss to any station counts.",
+        header=[
+            "Station",
+            "Distance, km",
+            "Free space and gases, dB",
+            *(f"Loss at {p:g} %, dB" for p in percents),
+        ],
+        rows=[[stations[i].name, *terms[i]] for i in order],
+        station=stations[order[0]],
+        freq_mhz=stations[order[0]].freq_mhz,
+        medium=medium,
+    )
+
+
+EXPLAINERS = {"interferencemap": of_interference, "protectionzone": of_protection, "pathlossmap": of_loss}
+
+
+def _place(cell: Ends) -> Places:
+    return np.array([cell.lon_deg]), np.array([cell.lat_deg])
+
+
+def _trace(medium: Medium, stations: Sequence[Station], cell: Ends, log: RunLog) -> Paths:
+    paths = medium.paths(ends_of(stations), cell)
+    PathCount.of(paths).warn(log)
+    return paths
+
+
+def _main_terms(terms: Terms, path: int) -> list[float]:
+    values = terms.of_path(path)
+    return [values[name] for name in MAIN_TERMS]
+
+
+def _level(dbw: float) -> str:
+    return f"{dbw:.1f} dBW".replace("-", "−") if dbw > NOTHING_DB else "no signal"

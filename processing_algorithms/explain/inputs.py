@@ -1,0 +1,85 @@
+"""Find again the inputs of a result raster, from its metadata, and notice whether they have changed."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from coordzones.engine.core.data import RasterSource, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.outputs.facts import Facts
+from coordzones.engine.stations.invalid_rows import InvalidRows
+from coordzones.processing_algorithms.common.checking import checked_values
+from coordzones.processing_algorithms.common.declaration import Kind, Parameter
+from coordzones.processing_algorithms.common.from_files import load_layer
+from coordzones.processing_algorithms.common.provenance import table_digest
+from coordzones.processing_algorithms.interferencemap import parameters as interferencemap
+from coordzones.processing_algorithms.pathlossmap import parameters as pathlossmap
+from coordzones.processing_algorithms.protectionzone import parameters as protectionzone
+
+_MAPS = {each.ALGORITHM.id: each.ALGORITHM for each in (interferencemap, pathlossmap, protectionzone)}
+_RERUN = "Restore it, or run the study again."
+
+
+def restore_values(
+    result: Path, facts: Facts, open_layers: dict[str, Table], log: RunLog
+) -> tuple[dict[str, Any], list[str]]:
+    """Return the run's parameter values, and the labels of the inputs that have changed since.
+
+    `open_layers` holds, by parameter, the layers that the caller still has. The others are read from file.
+    """
+    algorithm, given, changed = _MAPS[facts.algorithm], {}, []
+    for parameter in algorithm.inputs:
+        value = stored = facts.parameters.get(parameter.name)
+        if stored is None or parameter.name == "SCHEDULER":
+            continue
+        if parameter.kind is Kind.LAYER:
+            value = _table(parameter, stored, open_layers.get(parameter.name), result, log)
+            if table_digest(value) != stored.get("digest"):
+                changed.append(parameter.label)
+        elif parameter.kind is Kind.RASTER:
+            path = _find(parameter, stored["path"], result)
+            value = RasterSource(str(path), stored["crs"], tuple(map(tuple, stored["nodata"])))
+            if path.stat().st_size != stored.get("bytes") or _is_newer(path, result):
+                changed.append(parameter.label)
+        elif parameter.kind is Kind.FILE:
+            value = str(_find(parameter, stored, result))
+            if _is_newer(Path(value), result):
+                changed.append(parameter.label)
+        given[parameter.name] = value
+    return checked_values(algorithm, given), changed
+
+
+def _table(
+    parameter: Parameter, stored: dict[str, Any], table: Table | None, result: Path, log: RunLog
+) -> Table:
+    if table is None:
+        path = _find(parameter, stored["path"], result)
+        try:
+            table = load_layer(parameter, str(path), InvalidRows(True, log), log)
+        except InputError:  # the file may hold several layers
+            if not stored["layer"]:
+                raise
+            table = load_layer(parameter, f"{path}|layername={stored['layer']}", InvalidRows(True, log), log)
+    rows = table.rows
+    if stored["rows"] is not None:
+        selected = set(stored["rows"])
+        rows = [row for row in rows if row.number in selected]
+    return replace(table, name=parameter.layer_name, rows=rows)
+
+
+def _find(parameter: Parameter, stored: str | None, result: Path) -> Path:
+    """Find a file where it was; or beside the result, as when their folder has been moved."""
+    if not stored:
+        raise InputError(f"{parameter.label}: that layer was not a file, and is not open now. {_RERUN}")
+    for path in (result.parent / stored, result.parent / stored.replace("\\", "/").rsplit("/", 1)[-1]):
+        if path.exists():
+            return path
+    raise InputError(f"{parameter.label}: {stored} is gone. {_RERUN}")
+
+
+def _is_newer(path: Path, result: Path) -> bool:
+    """Say whether it is newer by more than the time that copying a folder leaves between its files."""
+    return path.stat().st_mtime > result.stat().st_mtime + 10

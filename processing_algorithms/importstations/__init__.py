@@ -1,0 +1,1 @@
+"""How do I get my list in?"""

@@ -1,0 +1,132 @@
+"""The parameters of `coordzones:importstations`."""
+
+from __future__ import annotations
+
+from coordzones.processing_algorithms.common.declaration import (
+    Algorithm,
+    Group,
+    Kind,
+    Output,
+    Parameter,
+    Product,
+)
+from coordzones.processing_algorithms.common.parameters import number
+from coordzones.processing_algorithms.common.request import Outcome, Request
+
+
+def _run(request: Request) -> Outcome:
+    from coordzones.processing_algorithms.importstations.run import run
+
+    return run(request)
+
+
+ALGORITHM = Algorithm(
+    id="importstations",
+    name="Import stations",
+    group=Group.DATA,
+    question="How do I get my list in?",
+    help=(
+        "Turns a CSV, TSV or XLSX list, or the FCC's ULS microwave download, into station layers.\n\n"
+        "Usual headings are recognised in any case and unit, such as Freq (GHz) or EIRP [dBm]. A unit is "
+        "never "
+        "guessed: map a column called just Frequency yourself. Other columns are carried over as text.\n\n"
+        "Coordinates may be decimal degrees, degrees, minutes and seconds in one column or four, or eastings "
+        "and northings with a CRS. A row with both ends, such as tx_lat and rx_lat, becomes a link.\n\n"
+        "Every row that cannot be used is listed with its reason. A list with no heights or gains still "
+        "imports: a study asks for them when it needs them."
+    ),
+    command="import-stations",
+    run=_run,
+    inputs=(
+        Parameter(
+            "INPUT",
+            Kind.FILE,
+            "Station list",
+            "A CSV, TSV or XLSX file, or the ZIP of the FCC's ULS microwave download.",
+            file_filter="Station lists (*.csv *.tsv *.txt *.xlsx *.ods *.zip);;All files (*.*)",
+        ),
+        Parameter(
+            "INPUT_FOLDER",
+            Kind.FOLDER,
+            "Or a folder of FCC ULS files",
+            "The unpacked microwave download, with HD.dat, PA.dat, LO.dat, AN.dat, FR.dat and EM.dat.",
+        ),
+        Parameter(
+            "COLUMNS",
+            Kind.TEXT,
+            "Column mapping (field=column; …)",
+            "For headings that are not recognised, such as freq_ghz=Frequency; lat=Breite; lon=Länge. The "
+            "field's name gives the column's unit. lower_freq_mhz and upper_freq_mhz make a channel.",
+        ),
+        Parameter(
+            "DEFAULTS",
+            Kind.TEXT,
+            "Defaults (field=value; …)",
+            "Values for what the list leaves empty, such as height_m=10; gain_dbi=45.",
+        ),
+        Parameter(
+            "CRS",
+            Kind.CRS,
+            "CRS of the coordinates",
+            "Needed for eastings and northings. Empty: longitude and latitude in WGS 84, or in the datum "
+            "that the list names.",
+        ),
+        Parameter(
+            "SHEET", Kind.TEXT, "Sheet", "Of a workbook. Empty: the one that has coordinates.", advanced=True
+        ),
+        Parameter(
+            "ENCODING",
+            Kind.TEXT,
+            "Code page",
+            "Of a text file that is not Unicode, such as cp1250, cp1251 or cp1256. Empty: cp1252.",
+            advanced=True,
+        ),
+        Parameter(
+            "DECIMAL_MARK",
+            Kind.CHOICE,
+            "Decimal mark",
+            "Decides what 1,234 and 1.234 mean. auto takes the mark that the list's other numbers prove.",
+            default="auto",
+            choices=("auto", "point", "comma"),
+            advanced=True,
+        ),
+        number(
+            "MIN_FREQUENCY",
+            "Keep frequencies from (MHz)",
+            "Channels wholly below this are not imported.",
+            0,
+            1e6,
+        ),
+        number(
+            "MAX_FREQUENCY",
+            "Keep frequencies up to (MHz)",
+            "Channels wholly above this are not imported.",
+            0,
+            1e6,
+        ),
+        Parameter(
+            "EXTENT",
+            Kind.EXTENT,
+            "Keep stations within",
+            "A link is kept if either end is inside. Leave room: interference comes from hundreds of km "
+            "away.",
+            advanced=True,
+        ),
+    ),
+    outputs=(
+        Output(
+            "OUTPUT", Product.POINTS, "Stations", "A point for each row with one position.", style="stations"
+        ),
+        Output(
+            "LINKS",
+            Product.LINES,
+            "Links",
+            "A line from transmitter to receiver for each link.",
+            style="links",
+        ),
+        Output("REJECTED", Product.TABLE, "Rejected rows", "Each row that was left out, with its reason."),
+        Output("STATION_COUNT", Product.NUMBER, "Number of stations", "For a model to branch on."),
+        Output("LINK_COUNT", Product.NUMBER, "Number of links", "For a model to branch on."),
+    ),
+    tags=("csv", "xlsx", "excel", "spreadsheet", "fcc", "uls", "list"),
+)

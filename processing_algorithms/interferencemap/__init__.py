@@ -1,0 +1,1 @@
+"""Where can my earth station or fixed receiver go?"""

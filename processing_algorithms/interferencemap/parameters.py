@@ -1,0 +1,84 @@
+"""The parameters of `coordzones:interferencemap`."""
+
+from __future__ import annotations
+
+from coordzones.processing_algorithms.common import parameters as shared
+from coordzones.processing_algorithms.common.criterion_parameters import (
+    CRITERIA,
+    CRITERION,
+    SHARING,
+    WHICH_CRITERION,
+)
+from coordzones.processing_algorithms.common.declaration import Algorithm, Group, Output, Product
+from coordzones.processing_algorithms.common.request import Outcome, Request
+
+
+def _run(request: Request) -> Outcome:
+    from coordzones.processing_algorithms.interferencemap.run import run
+
+    return run(request)
+
+
+ALGORITHM = Algorithm(
+    id="interferencemap",
+    name="Interference map",
+    group=Group.MAPS,
+    question="Where can my earth station or fixed receiver go?",
+    help="Imagines a receiver in every cell, sums the interference from all transmitters over the terrain "
+    "with ITU-R P.452, and compares it with a protection criterion. Above 0 dB the criterion is broken.\n\n"
+    "Aim the receiver at its satellite if you can. With no aim, it is taken to point the worst way for each "
+    "transmitter, and the zones are much larger.",
+    command="interference-map",
+    run=_run,
+    inputs=(
+        shared.TRANSMITTERS,
+        shared.stations(
+            "MORE_TRANSMITTERS", "More transmitters", "A second layer, such as earth stations.", advanced=True
+        ),
+        CRITERION.but(help=f"Needed unless you give custom levels. {WHICH_CRITERION}"),
+        *shared.TERRAIN,
+        shared.FREQUENCY.but(
+            label="Receiver's frequency (MHz)",
+            help="Empty: the worst anywhere in the criterion's band, or at any frequency if it has no band.",
+        ),
+        shared.PROBE_BANDWIDTH,
+        shared.PROBE_HEIGHT,
+        *shared.PROBE_ANTENNA,
+        shared.number(
+            "PROBE_NOISE_TEMP",
+            "Noise temperature in each cell (K)",
+            "At the receiver input. I/N criteria, such as F.758's, need it.",
+            1,
+            1e6,
+        ),
+        *shared.GRID,
+        shared.LEVELS,
+        *CRITERIA[1:],
+        *SHARING,
+        *shared.CLIMATE,
+        *shared.RUN,
+    ),
+    outputs=(
+        shared.EXCEEDANCE,
+        Output(
+            "INTERFERENCE",
+            Product.RASTER,
+            "Interference",
+            "In dBW in the reference bandwidth, with a band for each of the criterion's points.",
+            style="interference",
+            by_default=False,
+        ),
+        Output(
+            "DOMINANT",
+            Product.RASTER,
+            "Strongest source",
+            "The row of the strongest transmitter at the worst point, labelled with its name; 0 for none. "
+            "The second layer's rows follow on from the first's.",
+            style="dominant",
+            by_default=False,
+        ),
+        shared.ZONES,
+        shared.REPORT,
+    ),
+    tags=("exceedance", "aggregate", "siting", "earth station", "sa.1160", "m.2031", "rs.1884", "f.758"),
+)

@@ -1,0 +1,56 @@
+"""The report of an interference map."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from coordzones.engine.core.arrays import Ints
+from coordzones.engine.core.data import Table
+from coordzones.engine.criteria.status import Status
+from coordzones.engine.outputs.maps import MapWriter
+from coordzones.engine.outputs.plots.maps import Marks
+from coordzones.engine.outputs.report import Report
+from coordzones.engine.outputs.sections import add_criteria, add_exceedance_map
+from coordzones.engine.outputs.verdict import Verdict
+from coordzones.engine.stations.model import Receiver, Transmitter
+from coordzones.engine.terrain.terrain import Terrain
+
+_LISTED_SOURCES = 25
+
+
+def map_report(
+    probe: Receiver,
+    sources: list[Transmitter],
+    cells: Ints,
+    written: MapWriter,
+    terrain: Terrain,
+    zones: Table,
+) -> Report:
+    """`cells` counts, for each source, those where the criterion is exceeded and it is the strongest."""
+    report = Report(f"Interference map: {probe.criterion.title}", _verdict(len(sources), written, zones))
+    add_exceedance_map(report, written.preview, terrain, [Marks("transmitter", "^", sources)], zones)
+    if written.cells_above_0:
+        report.heading("Strongest contributors")
+        report.paragraph(
+            "For each transmitter, the cells where the criterion is broken and it is the strongest source."
+        )
+        rows = []
+        for i in np.argsort(-cells, kind="stable")[: np.count_nonzero(cells)]:
+            source, share = sources[i], 100 * float(cells[i]) / written.cells_above_0
+            channel = f"{source.freq_mhz:.10g}", f"{source.bw_mhz:.6g}"
+            rows.append([source.name, *channel, source.eirp_dbw, int(cells[i]), share])
+        header = ["Transmitter", "Frequency, MHz", "Bandwidth, MHz", "E.i.r.p., dBW", "Cells", "Share, %"]
+        report.table(header, rows, _LISTED_SOURCES)
+    add_criteria(report, [probe])
+    return report
+
+
+def _verdict(source_count: int, written: MapWriter, zones: Table) -> Verdict:
+    subject = "1 transmitter is" if source_count == 1 else f"{source_count:,} transmitters are"
+    details = (f"{subject} in the receiver's band.",)
+    if not written.cells_above_0:
+        return Verdict(Status.PASS, "A receiver would meet its criterion in every cell of the map.", details)
+    is_cut = any(row.values["truncated"] for row in zones.rows)
+    limits = ("The zone runs into the edge of what was computed.",) if is_cut else ()
+    headline = f"A receiver would break its criterion in {written.exceeded_in_words}."
+    return Verdict(Status.FAIL, headline, details, limits)

@@ -1,0 +1,1 @@
+"""Do mobile earth stations harm these links?"""

@@ -1,0 +1,226 @@
+"""The report of the simulation."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.data import Row
+from coordzones.engine.core.execution import checkpoint
+from coordzones.engine.core.log import counted, some_of
+from coordzones.engine.criteria.status import Status
+from coordzones.engine.interference.montecarlo.estimates import CONFIDENCE_PERCENT
+from coordzones.engine.interference.montecarlo.findings import Deployment, Finding, overall_share
+from coordzones.engine.interference.montecarlo.layout import Layout, Traffic, grown
+from coordzones.engine.interference.montecarlo.trials import TrialSettings
+from coordzones.engine.outputs import colours
+from coordzones.engine.outputs.maps import Preview
+from coordzones.engine.outputs.plots import distributions
+from coordzones.engine.outputs.plots.maps import Marks, map_caption, map_figure
+from coordzones.engine.outputs.report import Report
+from coordzones.engine.outputs.verdict import Verdict
+from coordzones.engine.stations.model import lonlat
+from coordzones.engine.terrain.frame import Block
+from coordzones.engine.terrain.terrain import Terrain
+
+_MOST_FIGURES = 12
+_STRONGEST = 3
+_WORDS = {
+    Status.FAIL: "objectives broken",
+    Status.UNDECIDED: "undecided",
+    Status.PASS: "objectives met",
+    Status.NEUTRAL: "no objective",
+}
+
+
+def compose(
+    deployment: Deployment,
+    terrain: Terrain,
+    trials: TrialSettings,
+    findings: list[Finding],
+    zones: list[Row | None],
+) -> Report:
+    report = Report("Mobile earth stations into fixed links (ITU-R M.1469)", verdict(findings))
+    layout, traffic, ranked = deployment.layout, deployment.traffic, _ranked(findings)
+    _objectives(report, trials, ranked)
+    _map(report, terrain, layout, findings, zones)
+    _zones(report, findings, zones)
+    report.heading("Distributions")
+    if len(ranked) > _MOST_FIGURES:
+        report.paragraph(f"The first {_MOST_FIGURES} links are shown. The CDF table holds them all.")
+    for finding in ranked[:_MOST_FIGURES]:
+        checkpoint()
+        name, goals = finding.hop.receiver.name, finding.hop.objectives
+        note = " An objective is met where the solid curve passes below its mark." if goals else ""
+        report.figure(
+            distributions.distribution_figure(name, finding.curves, goals),
+            f"{name}: {finding.status.value if goals else 'no objective'}.{note}",
+        )
+    _contributors(report, layout, traffic, ranked)
+    _links(report, ranked)
+    report.heading("Traffic")
+    report.figure(
+        distributions.traffic_figure(traffic.carriers_by_hour(), findings[0].carriers_by_hour),
+        "The mean number of active carriers in all sub-areas together.",
+    )
+    return report
+
+
+def verdict(findings: list[Finding]) -> Verdict:
+    ranked = _ranked(findings)
+    if ranked[0].status is Status.NEUTRAL:
+        return Verdict(Status.NEUTRAL, "There is no verdict, because no objective was given.")
+    counts = Counter(finding.status for finding in ranked)
+    headline = "; ".join(f"{_WORDS[status]}: {counted(count, 'link')}" for status, count in counts.items())
+    failing = [finding for finding in ranked if finding.status is Status.FAIL]
+    groups = {
+        "Broken by the mobile earth stations": [each for each in failing if not each.fails_alone],
+        "Mended by an exclusion zone, as a second run on the same grid confirms": [
+            each for each in failing if each.zone_is_confirmed
+        ],
+        "But the zone is too small if the grid is shifted, so widen it and test it again": [
+            each for each in failing if each.zone_hangs_on_grid
+        ],
+        "The verdict turns if the grid is shifted, so use a finer one": [
+            each for each in ranked if each.verdict_hangs_on_grid
+        ],
+        "Broken by fading alone, which no zone can mend": [each for each in failing if each.fails_alone],
+        "Too close to call without more steps": [each for each in ranked if each.status is Status.UNDECIDED],
+    }
+    details = [
+        f"{text}: {some_of([each.hop.receiver.name for each in group], 10)}."
+        for text, group in groups.items()
+        if group
+    ]
+    return Verdict(ranked[0].status, f"{headline.capitalize()}.", tuple(details))
+
+
+def _ranked(findings: list[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda finding: (-finding.status.severity, -finding.harm))
+
+
+def _objectives(report: Report, trials: TrialSettings, ranked: list[Finding]) -> None:
+    rows = [
+        [
+            finding.hop.receiver.name,
+            estimate.objective.threshold_db,
+            *map(_figures, (estimate.objective.percent, estimate.clear, estimate.percent)),
+            *map(_figures, (estimate.low, estimate.high, min(run_percents), max(run_percents))),
+            _figures(finding.shifted.estimates[number].percent) if finding.shifted else None,
+            estimate.status.value + (f": needs about {needed:,} STEPS" if needed else ""),
+        ]
+        for finding in ranked
+        for number, (estimate, run_percents, needed) in enumerate(finding.judged)
+    ]
+    if rows:
+        report.heading("Objectives")
+        report.paragraph(
+            "The percentage of time for which C/(N+I) is below each threshold, from "
+            f"{trials.runs} × {trials.steps:,} steps. A verdict needs the whole "
+            f"{CONFIDENCE_PERCENT} % confidence interval on one side of the objective. “Grid shifted” is a "
+            "short run with the stations at another place in each cell: it shows how much the grid matters."
+        )
+        header = ["Link", "Below, dB", "Allowed, %", "Fading alone, %", "With stations, %"]
+        report.table([*header, "Interval from", "to", "Runs from", "to", "Grid shifted", "Verdict"], rows)
+
+
+def _map(
+    report: Report, terrain: Terrain, layout: Layout, findings: list[Finding], zones: list[Row | None]
+) -> None:
+    receivers, inner = [finding.hop.receiver for finding in findings], layout.grid.block
+    seen = layout.grid.frame.block_round(*lonlat([receiver.site for receiver in receivers]))
+    top, left = min(seen.row, 0), min(seen.column, 0)
+    bottom, right = max(seen.row + seen.height, inner.height), max(seen.column + seen.width, inner.width)
+    spare = 1 + max(bottom - top, right - left) // 40
+    block = Block(top, left, bottom - top, right - left).grown(spare, spare)
+    preview = Preview(grown(layout.grid, block))
+    cells, member = np.unique(layout.cell, return_inverse=True)
+    row, column = np.divmod(cells, inner.width)
+    preview.values[:] = 0
+    place = (row - block.row) // preview.every, (column - block.column) // preview.every
+    np.maximum.at(preview.values, place, 100 * np.bincount(member, overall_share(findings)))
+    marks = [Marks("link's receiver", "o", receivers)]
+    figure = map_figure(preview, terrain, colours.SHARE, "Cell's share of the harm", marks)
+    distributions.outline_zones(figure, preview.grid, [zone.geometry for zone in zones if zone])
+    report.heading("Where the harm comes from")
+    report.figure(
+        figure,
+        "Each cell's share of the harm to all links, of which the worst harmed count most. "
+        + map_caption(preview.grid),
+    )
+
+
+def _zones(report: Report, findings: list[Finding], zones: list[Row | None]) -> None:
+    rows = []
+    for finding, zone in zip(findings, zones):
+        if not (zone and finding.exclusion):
+            continue
+        size = [_figures(zone.values[field]) for field in ("area_km2", "max_dist_km", "carriers")]
+        for number, second in enumerate(finding.exclusion.estimates):
+            percents = map(_figures, (second.objective.percent, second.percent, second.high))
+            shifted = _figures(finding.shifted.with_zone[number].percent) if finding.shifted else None
+            name, threshold_db = finding.hop.receiver.name, second.objective.threshold_db
+            rows.append([name, *size, threshold_db, *percents, second.status.value, shifted])
+    if rows:
+        report.heading("Exclusion zones")
+        report.paragraph(
+            "The most harmful cells are excluded until the link passes. The percentages are from a second "
+            "run, with the link's own zone excluded and new random numbers."
+        )
+        header = ["Link", "Area, km²", "Reaches, km", "Mean carriers lost", "Below, dB", "Allowed, %"]
+        report.table([*header, "With the zone, %", "At most, %", "Verdict", "Grid shifted, %"], rows)
+
+
+def _contributors(report: Report, layout: Layout, traffic: Traffic, ranked: list[Finding]) -> None:
+    total = overall_share(ranked)
+    if not total.any():
+        return
+    report.heading("Strongest contributors")
+    shares, counts = np.bincount(layout.area, total, len(layout.areas)), layout.counts()
+    rows: list[list[Any]] = [
+        [layout.areas[i].name, int(counts[i]), _figures(traffic.rate[i].max() * counts[i]), 100 * shares[i]]
+        for i in np.argsort(-shares, kind="stable")
+    ]
+    report.table(["Sub-area", "Grid points", "Busy-hour carriers", "Share of all the harm, %"], rows, 15)
+    rows = []
+    for finding in ranked[:_MOST_FIGURES]:
+        receiver = finding.hop.receiver
+        for i in np.argsort(-finding.share, kind="stable")[
+            : min(_STRONGEST, np.count_nonzero(finding.share))
+        ]:
+            lon, lat = layout.lon_deg[i], layout.lat_deg[i]
+            azimuth, _, km = geodesy.between(receiver.site.lon_deg, receiver.site.lat_deg, lon, lat)
+            off_deg = abs((float(azimuth) - (receiver.antenna.azimuth_deg or 0.0) + 180) % 360 - 180)
+            where = (f"{degrees:.4f}".replace("-", "−") for degrees in (lat, lon))
+            share = 100 * float(finding.share[i])
+            rows.append([receiver.name, layout.areas[layout.area[i]].name, *where, float(km), off_deg, share])
+    report.paragraph("The grid points that harm each link most.")
+    header = ["Link", "Sub-area", "Latitude, °", "Longitude, °", "Distance, km", "Off the beam, °"]
+    report.table([*header, "Share of the link's harm, %"], rows)
+
+
+def _links(report: Report, ranked: list[Finding]) -> None:
+    report.heading("Links")
+    report.paragraph(
+        "FDP, the fractional degradation in performance, is the mean of I/N. It is the rise in outage for as "
+        "long as the interference stays well under the fade margin."
+    )
+    rows = []
+    for finding in ranked:
+        hop, runs = finding.hop, finding.run_mean_i_n
+        link = [hop.receiver.name, hop.length_km, f"{hop.receiver.freq_mhz:.10g}"]
+        fading = [f"{hop.geoclimatic_k:.2e}", _figures(hop.p0)]
+        fdp = [_figures(100 * i_n) for i_n in (finding.mean_i_n, min(runs), max(runs))]
+        rows.append([*link, hop.carrier_dbw, hop.noise_dbw, hop.c_n_db, *fading, *fdp])
+    header = ["Link", "Length, km", "MHz", "Unfaded C, dBW", "N, dBW", "C/N, dB", "K", "Multipath p0, %"]
+    report.table([*header, "FDP, %", "Runs from", "to"], rows)
+
+
+def _figures(value: float) -> str:
+    """Return three significant figures, without an exponent where that can be read."""
+    if 0 < value < 1e-4 or value >= 1e7:
+        return f"{value:.2e}"
+    return np.format_float_positional(value, 3, unique=False, fractional=False, trim="-")

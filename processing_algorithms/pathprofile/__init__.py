@@ -1,0 +1,1 @@
+"""Why is this path's loss what it is?"""

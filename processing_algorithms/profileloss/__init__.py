@@ -1,0 +1,1 @@
+"""What is the loss of a profile that I already have?"""

@@ -1,0 +1,1 @@
+"""Do ground transmitters harm a geostationary receiver?"""

@@ -1,0 +1,1 @@
+"""What shape is the zone, and whose land is in it?"""
