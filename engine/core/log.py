@@ -23,6 +23,8 @@ class RunLog:
         self._is_cancelled = is_cancelled
         self._assumptions: dict[str, None] = {}
         self._warnings: dict[str, None] = {}
+        self.limits: list[str] = []
+        """What the verdict must say was not checked, cautions included."""
         self.cautions: list[str] = []
         self._recommendations: set[str] = set()
 
@@ -60,11 +62,19 @@ class RunLog:
             if self._on_warning:
                 self._on_warning(text)
 
+    def limit(self, text: str) -> None:
+        """Record something that the study did not check. The verdict then says so."""
+        if text not in self.limits:
+            self.limits.append(text)
+            if text not in self._warnings:
+                self.info(text)
+
     def caution(self, text: str) -> None:
         """Warn that the result may miss interference. The verdict then says so, and cannot be a pass."""
         if text not in self.cautions:
             self.cautions.append(text)
         self.warn(text)
+        self.limit(text)
 
     def cite(self, recommendation: str) -> None:
         """Record a Recommendation that the result uses, with its version: "ITU-R P.452-18"."""

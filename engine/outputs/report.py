@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from coordzones.engine.core.execution import checkpoint
-from coordzones.engine.core.log import RunLog, counted
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.version import product_version
 from coordzones.engine.outputs.verdict import Verdict
 
@@ -22,7 +22,7 @@ h1 { font-size: 1.6em; margin: 0 0 .1em; }
 h2 { font-size: 1.15em; margin: 1.8em 0 .5em; border-bottom: 1px solid #c9d1db; break-after: avoid; }
 .byline, figcaption, .note { color: #4d5868; font-size: .9em; }
 .verdict { border-left: .45em solid #2166ac; background: #eef3f9; padding: .7em 1em; margin: 1.2em 0; }
-.verdict p { margin: .3em 0; }
+.verdict p, .verdict ul { margin: .3em 0; }
 .verdict p:first-child { font-size: 1.15em; font-weight: 600; }
 .verdict.fail { border-color: #b2182b; background: #fbeeee; }
 .verdict.pass { border-color: #1b7837; background: #eef7ef; }
@@ -54,7 +54,7 @@ class Report:
         self._parts.append(f"<p>{escape(text)}</p>")
 
     def bullets(self, items: Iterable[str]) -> None:
-        self._parts.append("<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>")
+        self._parts.append(_html_list(items))
 
     def table(self, header: Sequence[str], rows: Sequence[Sequence[Any]], most: int = 200) -> None:
         self._parts.append(html_table(header, rows[:most]))
@@ -77,22 +77,15 @@ class Report:
         )
 
     def write(self, path: Path, inputs: Sequence[tuple[str, str, str]], log: RunLog) -> None:
+        """Write the page: the verdict, its warnings, the study's own parts, and how the study was made."""
         self.heading("Inputs")
         self.table(["Parameter", "Name", "Value"], [(label, name, value) for name, label, value in inputs])
-        for title, items in (
-            ("Recommendations used", log.recommendations),
-            ("Assumptions", log.assumptions),
-            ("Warnings", log.warnings),
-        ):
+        for title, items in (("Recommendations used", log.recommendations), ("Assumptions", log.assumptions)):
             self.heading(title)
             self.bullets(items or ["None."])
         now = datetime.datetime.now(datetime.timezone.utc)
-        count = len(log.warnings)
-        warned = f" · <strong>{counted(count, 'warning')}, listed at the end</strong>" if count else ""
         verdict = self._verdict.limited_by(log)
-        lines = "".join(
-            f"<p>{escape(line)}</p>" for line in (verdict.headline, *verdict.details, *verdict.limits)
-        )
+        warnings = [text for text in log.warnings if text not in verdict.limits]
         page = [
             '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -101,12 +94,23 @@ class Report:
             f"<title>{escape(self._title)}</title><style>{_CSS}</style></head><body>",
             f"<h1>{escape(self._title)}</h1>",
             f'<p class="byline">Coordination Zones {product_version()}',
-            f"· {now:%Y-%m-%d %H:%M} UTC{warned}</p>",
-            f'<div class="verdict {verdict.status.value}">{lines}</div>',
+            f"· {now:%Y-%m-%d %H:%M} UTC</p>",
+            _verdict_box(verdict),
+            f"<h2>Warnings</h2>{_html_list(warnings)}" if warnings else "",
             *self._parts,
             "</body></html>\n",
         ]
         path.write_text("\n".join(page), encoding="utf-8")
+
+
+def _verdict_box(verdict: Verdict) -> str:
+    lines = "".join(f"<p>{escape(line)}</p>" for line in (verdict.headline, *verdict.details))
+    limits = f"<p><b>What limits this result</b></p>{_html_list(verdict.limits)}" if verdict.limits else ""
+    return f'<div class="verdict {verdict.status.value}">{lines}{limits}</div>'
+
+
+def _html_list(items: Iterable[str]) -> str:
+    return "<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>"
 
 
 def html_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:

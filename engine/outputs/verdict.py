@@ -17,6 +17,6 @@ class Verdict:
     """What was not checked, or may make the verdict wrong."""
 
     def limited_by(self, log: RunLog) -> Verdict:
-        """Return the verdict with a run's cautions. A result that may miss interference is no pass."""
+        """Return the verdict with a run's limits. A result that may miss interference is no pass."""
         status = Status.UNDECIDED if log.cautions and self.status is Status.PASS else self.status
-        return replace(self, status=status, limits=(*self.limits, *log.cautions))
+        return replace(self, status=status, limits=(*self.limits, *log.limits))

@@ -18,8 +18,8 @@ from coordzones.engine.terrain.polygons import PolygonMask
 from coordzones.engine.terrain.regions import Runs
 from coordzones.engine.terrain.surface import Pixels
 
-ZONE_BITS, MISSING = 3, 4
-"""A pixel's code is its zone, plus MISSING where the terrain is not known."""
+ZONE_BITS, FILLED, MISSING = 3, 4, 8
+"""A pixel's code is its zone, plus FILLED in an interpolated void or MISSING where no height is known."""
 COASTAL_KM, COASTAL_HEIGHT_M = 50.0, 100.0
 _COAST_PIXEL_KM = 0.3
 _VOID_REACH = 512  # pixels searched for a void's rim
@@ -184,6 +184,8 @@ class Ground:
         codes = np.uint8(INLAND) - coastal.view(np.uint8)
         codes[sea] = SEA
         codes += missing.view(np.uint8) * np.uint8(MISSING)
+        if self._survey and len(self._survey.voids.row):
+            codes[self._survey.voids.painted(block) & ~sea & ~missing] += FILLED
         return Pixels(heights, codes)
 
     def _near_sea_in(self, block: Block) -> Bools:

@@ -12,7 +12,7 @@ from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.itu.p452.geometry import PathGeometry
 from coordzones.engine.itu.p452.profile import Profiles, profile_geometry
 from coordzones.engine.terrain.climate import Climate
-from coordzones.engine.terrain.ground import MISSING, ZONE_BITS
+from coordzones.engine.terrain.ground import FILLED, MISSING, ZONE_BITS
 from coordzones.engine.terrain.terrain import Terrain
 
 LEAST_PATH_KM = 0.01
@@ -36,12 +36,17 @@ class Paths(NamedTuple):
     azimuth_r_deg: Floats
     crosses_gap: Bools
     """Whether the path crosses terrain that is not known."""
+    crosses_void: Bools
+    """Whether it crosses a void of the DEM, where the heights are interpolated."""
 
     def take(self, index: Ints) -> Paths:
         return Paths(self.geometry.take(index), *(values[index] for values in self[1:]))
 
     def reversed(self) -> Paths:
-        return Paths(self.geometry.reversed(), self.azimuth_r_deg, self.azimuth_t_deg, self.crosses_gap)
+        geometry = self.geometry.reversed()
+        return self._replace(
+            geometry=geometry, azimuth_t_deg=self.azimuth_r_deg, azimuth_r_deg=self.azimuth_t_deg
+        )
 
     @staticmethod
     def joined(parts: list[Paths]) -> Paths:
@@ -66,10 +71,11 @@ def trace_paths(terrain: Terrain, climate: Climate, start: Ends, end: Ends) -> P
         count = int(steps[group[0]])
         for i in np.array_split(group, min(len(group), 1 + len(group) * count // _BATCH_SAMPLES)):
             checkpoint()
-            profiles, gaps = _profiles(terrain, lon[i], lat[i], azimuth[i], km[i], count)
+            profiles, codes = _profiles(terrain, lon[i], lat[i], azimuth[i], km[i], count)
             climate_there = climate.at(centre_lon[i], centre_lat[i])
             geometry = profile_geometry(profiles, height_t[i], height_r[i], centre_lat[i], *climate_there)
-            parts.append(Paths(geometry, azimuth[i].astype(np.float32), back[i].astype(np.float32), gaps))
+            azimuths = azimuth[i].astype(np.float32), back[i].astype(np.float32)
+            parts.append(Paths(geometry, *azimuths, codes & MISSING > 0, codes & FILLED > 0))
     return Paths.joined(parts).take(np.argsort(order))
 
 
@@ -94,9 +100,10 @@ def _steps(terrain: Terrain, km: Floats) -> Ints:
 
 def _profiles(
     terrain: Terrain, lon: Floats, lat: Floats, azimuth: Floats, km: Floats, steps: int
-) -> tuple[Profiles, Bools]:
+) -> tuple[Profiles, Ints]:
+    """Return the profiles, and for each the bits that any of its codes has."""
     height, clutter, code = terrain.along(lon, lat, azimuth, km, steps)
     distance = np.maximum(km, LEAST_PATH_KM).astype(np.float32)[:, None] * np.linspace(
         0, 1, steps + 1, dtype="f4"
     )
-    return Profiles(distance, height, clutter, code & ZONE_BITS), code.max(1) >= MISSING
+    return Profiles(distance, height, clutter, code & ZONE_BITS), np.bitwise_or.reduce(code, axis=1)

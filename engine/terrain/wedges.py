@@ -18,7 +18,7 @@ from coordzones.engine.itu.p452.geometry import PathGeometry
 from coordzones.engine.terrain.climate import Climate, Refractivity
 from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.grid import Grid
-from coordzones.engine.terrain.ground import MISSING, ZONE_BITS
+from coordzones.engine.terrain.ground import FILLED, MISSING, ZONE_BITS
 from coordzones.engine.terrain.paths import Ends, Paths, trace_paths
 from coordzones.engine.terrain.sweep import Rays, Targets, last_sample, least_distance_km, sweep_geometry
 from coordzones.engine.terrain.terrain import Terrain
@@ -191,10 +191,10 @@ def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: floa
     if wedge.azimuths_rad:
         centre_lat = at_cells(_CENTRE_LAT)
         refractivity = climate.at(at_cells(_CENTRE_LON) if climate.varies else 0, centre_lat)
-        geometry, gaps = _sweep(
+        geometry, gaps, voids = _sweep(
             wedge, (start, stop), terrain, climate, turn, km, height_m, centre_lat, refractivity
         )
-        paths = Paths(geometry, azimuth, azimuth + at_cells(_TURN) + 180.0, gaps)
+        paths = Paths(geometry, azimuth, azimuth + at_cells(_TURN) + 180.0, gaps, voids)
     else:
         ends = geodesy.along(wedge.origin.lon_deg, wedge.origin.lat_deg, azimuth, np.maximum(km, 1e-9))
         paths = trace_paths(terrain, climate, wedge.origin, Ends(*ends, height_m))
@@ -211,8 +211,8 @@ def _sweep(
     height_m: float,
     centre_lat_deg: Floats,
     refractivity: Refractivity,
-) -> tuple[PathGeometry, Bools]:
-    """Return the paths' geometry, and which of them cross unknown terrain.
+) -> tuple[PathGeometry, Bools, Bools]:
+    """Return the paths' geometry, which of them cross unknown terrain, and which cross a filled void.
 
     Each cell takes the nearest ray, and its ground from that ray, so that its profile is a real one.
     """
@@ -231,13 +231,18 @@ def _sweep(
     place, beyond = ray * height.shape[1] + last, length - last.astype(np.float32)
     before = height.take(place)
     ground = before + beyond * (height.take(place + 1) - before)
-    missing = code >= MISSING
-    gaps = np.where(missing.any(1), missing.argmax(1), height.shape[1]).take(ray) <= last
+    gaps, voids = (_first_with(code, bit).take(ray) <= last for bit in (MISSING, FILLED))
     zone = code & ZONE_BITS
     rays = Rays(terrain.step_km, height, clutter, zone, antenna_m, float(climate.at(lon, lat).delta_n))
     end_zone = zone.take(place + (beyond > 0.5))
     targets = Targets(ray, km, ground, end_zone, height_m, centre_lat_deg, *refractivity)
-    return sweep_geometry(rays, targets), gaps
+    return sweep_geometry(rays, targets), gaps, voids
+
+
+def _first_with(code: Ints, bit: int) -> Ints:
+    """Return each ray's first sample whose code has this bit, or the number of samples if none has."""
+    marked = code & bit > 0
+    return np.where(marked.any(1), marked.argmax(1), code.shape[1])
 
 
 def _side(east: Floats, north: Floats, azimuth_rad: float) -> Floats:
