@@ -1,14 +1,7 @@
-"""Raster files, through `osgeo.gdal` or rasterio.
-
-QGIS always has the first, and the wheel brings the second. Inside QGIS, rasterio is used only if `osgeo`
-is missing, because a rasterio wheel carries a GDAL of its own that clashes with that of QGIS.
-Failures are raised as OSError.
-"""
+"""Raster files, through `osgeo.gdal` or rasterio, as `libraries.uses_osgeo` says. Failures raise OSError."""
 
 from __future__ import annotations
 
-import importlib.util
-import sys
 import threading
 import warnings
 from collections.abc import Iterator
@@ -20,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from coordzones.engine.core.arrays import Bools, Floats
+from coordzones.engine.core.libraries import uses_osgeo
 
 BLOCK = 256
 """The side of a GeoTIFF's own tiles, in pixels."""
@@ -47,10 +41,7 @@ class RasterInfo:
 
 
 def backend() -> type[_Gdal] | type[_Rasterio]:
-    for name in ("osgeo", "rasterio") if "qgis" in sys.modules else ("rasterio", "osgeo"):
-        if sys.modules.get(name, True) is not None and importlib.util.find_spec(name):
-            return _Gdal if name == "osgeo" else _Rasterio
-    raise OSError("neither rasterio nor GDAL's Python bindings are installed")
+    return _Gdal if uses_osgeo() else _Rasterio
 
 
 def open_raster(path: str | Path, update: bool = False) -> _Gdal | _Rasterio:

@@ -1,9 +1,8 @@
-"""Read and write vector files: through `osgeo.ogr` where it is installed, as in QGIS, and else pyogrio."""
+"""Read and write vector files: through `osgeo.ogr` or pyogrio, as `libraries.uses_osgeo` says."""
 
 from __future__ import annotations
 
 import csv
-import importlib.util
 import math
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +15,7 @@ from shapely.errors import ShapelyError
 from coordzones.engine.core import limits
 from coordzones.engine.core.data import WGS84, Row, Table
 from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.libraries import uses_osgeo
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.io.text import guard_formula
 
@@ -143,7 +143,7 @@ def geometry_from_wkb(wkb: bytes) -> Any:
 
 
 def _backend() -> ModuleType:
-    if importlib.util.find_spec("osgeo"):
+    if uses_osgeo():
         from coordzones.engine.io import vectors_ogr
 
         return vectors_ogr

@@ -12,22 +12,14 @@ from typing import Any
 from osgeo import gdal, ogr, osr
 
 from coordzones.engine.core.data import Row, Table
+from coordzones.engine.core.libraries import gdal_options
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.vectors import geometry_from_wkb, require_row_limit
 
 _FIELD_TYPES = {str: ogr.OFTString, int: ogr.OFTInteger64, float: ogr.OFTReal, bool: ogr.OFTInteger}
 
 
-@contextmanager
-def configured(options: dict[str, str]) -> Iterator[None]:
-    before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in options}
-    try:
-        for name, value in options.items():
-            gdal.SetThreadLocalConfigOption(name, value)
-        yield
-    finally:
-        for name, value in before.items():
-            gdal.SetThreadLocalConfigOption(name, value)
+configured = gdal_options
 
 
 def layer_names(file: Path) -> list[str]:

@@ -7,11 +7,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
-import shapely.ops
 
 from coordzones.engine.core.data import WGS84, Table
 from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.libraries import transformed
 from coordzones.engine.core.log import RunLog
 
 LonLat = tuple[float, float]
@@ -128,7 +127,7 @@ def layer_geometries_wgs84(table: Table) -> list[Any]:
         if row.geometry is None or row.geometry.is_empty:
             geometries.append(None)
             continue
-        geometry = _transformed(row.geometry, to_wgs84)
+        geometry = transformed(row.geometry, to_wgs84)
         west, south, east, north = geometry.bounds
         if not (west >= -360 and east <= 360 and south >= -90.001 and north <= 90.001):
             raise InputError(
@@ -137,12 +136,6 @@ def layer_geometries_wgs84(table: Table) -> list[Any]:
             )
         geometries.append(geometry)
     return geometries
-
-
-def _transformed(geometry: Any, to_wgs84: ToWgs84) -> Any:
-    if hasattr(shapely, "transform"):  # Shapely 2
-        return shapely.transform(geometry, lambda xy: np.column_stack(to_wgs84(*xy.T)))
-    return shapely.ops.transform(lambda x, y, z=None: to_wgs84(x, y), geometry)
 
 
 def shape_of(geometry: Any) -> Shape:

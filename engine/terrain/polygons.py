@@ -13,6 +13,7 @@ from coordzones.engine.core.arrays import Bools, Floats
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.execution import checkpoint
+from coordzones.engine.core.libraries import valid_polygons
 from coordzones.engine.terrain.frame import Block, Frame
 from coordzones.engine.terrain.regions import expand
 
@@ -46,14 +47,12 @@ def require_polygons(table: Table) -> str:
 
 def rings_in_frame(geometry: Any, crs: str, boxes: list[Any], frame: Frame) -> Iterator[list[Floats]]:
     """Yield the rings, in pixels, of each polygon's part that lies in `boxes` (see `boxes_round`)."""
-    from shapely.validation import make_valid
-
     for polygon in polygons_of(geometry):
         checkpoint()
         for area in boxes:
             if not polygon.envelope.intersects(area):
                 continue
-            whole = polygon if polygon.is_valid else make_valid(polygon)
+            whole = valid_polygons(polygon)
             for part in (
                 inner for outer in polygons_of(whole) for inner in polygons_of(outer.intersection(area))
             ):
