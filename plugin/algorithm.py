@@ -14,6 +14,7 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
 from coordzones.plugin import inputs, outputs, parameters, settings
 from coordzones.plugin.compat import tr
+from coordzones.plugin.world_map import world_map_reader
 from coordzones.processing_algorithms.common.declaration import TABLES, VALUES, Algorithm, Kind, Product
 from coordzones.processing_algorithms.common.running import run_algorithm
 
@@ -124,7 +125,14 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         given = {name: value(log) if name in layers else value for name, value in self._given.items()}
         destinations = outputs.gather_destinations(self, self.declared, values, context)
         outcome, staged = on_python_thread(
-            run_algorithm, self.declared, given, destinations, staging, log, self._climate_folder
+            run_algorithm,
+            self.declared,
+            given,
+            destinations,
+            staging,
+            log,
+            self._climate_folder,
+            world_map_reader(),
         )
         results: dict[str, Any] = {**destinations, **outcome.values}
         wanted = [output for output in self.declared.outputs if output.name in destinations]

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.log import RunLog
+
+
+def no_world_map() -> Table | None:
+    return None
 
 
 @dataclass
@@ -24,6 +28,8 @@ class Request:
     """The name, label and value in words of each parameter that has one, for reports and metadata."""
     climate_folder: str | None = None
     """Where the ITU's DN50.TXT and N050.TXT are, if the user has them."""
+    world_map: Callable[[], Table | None] = field(default_factory=lambda: no_world_map)
+    """Returns the countries of the world map that QGIS ships, read at the first call. None outside QGIS."""
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]

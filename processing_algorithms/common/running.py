@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from coordzones.engine.core.data import RasterSource, Table
 from coordzones.engine.core.errors import InputError
@@ -13,7 +13,7 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
 from coordzones.processing_algorithms.common.checking import checked_values, described
 from coordzones.processing_algorithms.common.declaration import Algorithm, Kind, Product
-from coordzones.processing_algorithms.common.request import Outcome, Request
+from coordzones.processing_algorithms.common.request import Outcome, Request, no_world_map
 
 CLIMATE_FOLDER_VARIABLE = "COORDZONES_ITU_MAPS"
 
@@ -25,6 +25,7 @@ def run_algorithm(
     staging: Staging,
     log: RunLog,
     climate_folder: str | None = None,
+    world_map: Callable[[], Table | None] = no_world_map,
 ) -> tuple[Outcome, dict[str, Path]]:
     """Run the study, and return its outcome and the staged path of each raster, report and folder.
 
@@ -52,6 +53,7 @@ def run_algorithm(
         algorithm.id,
         described(algorithm, values),
         climate_folder or os.environ.get(CLIMATE_FOLDER_VARIABLE) or None,
+        world_map=world_map,
     )
     try:
         with checkpoints_of(log):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from coordzones.processing_algorithms.common import parameters as shared
+from coordzones.processing_algorithms.common import territories
 from coordzones.processing_algorithms.common.declaration import (
     Algorithm,
     Group,
@@ -52,7 +53,7 @@ ALGORITHM = Algorithm(
         shared.number(
             "MIN_AREA",
             "Remove patches smaller than (km²)",
-            "The log says how much was removed. The criterion is still broken there.",
+            "The log says how much was removed. The criterion is still exceeded there.",
             0,
             1e8,
             default=0.0,
@@ -67,31 +68,12 @@ ALGORITHM = Algorithm(
             default=0.0,
             advanced=False,
         ),
-        Parameter(
-            "TERRITORIES",
-            Kind.LAYER,
-            "Territories",
-            "Countries, regions or other polygons.",
-            geometries=("polygon",),
-        ),
-        Parameter(
-            "TERRITORY_FIELD",
-            Kind.TEXT,
-            "Field that names a territory",
-            "Empty: name, or another usual one.",
-            advanced=True,
-        ),
+        territories.TERRITORIES,
+        territories.TERRITORY_FIELD,
     ),
     outputs=(
         Output("OUTPUT", Product.POLYGONS, "Zones", "One multipolygon for each level.", style="zones"),
-        Output(
-            "AFFECTED",
-            Product.POLYGONS,
-            "Affected territories",
-            "The part of each zone in each territory, with its area.",
-            style="zones",
-            by_default=False,
-        ),
+        territories.AFFECTED,
     ),
     tags=("contour", "vector", "area", "country", "cross-border"),
 )

@@ -4,37 +4,28 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
-from typing import Any, Callable
+from typing import Callable
 
 import numpy as np
 from shapely.geometry import MultiPolygon, Polygon
 from shapely.ops import unary_union
-from shapely.prepared import prep
 
 from coordzones.engine.core import geodesy, limits
 from coordzones.engine.core.arrays import Floats
-from coordzones.engine.core.data import RasterSource, Row, Table
+from coordzones.engine.core.data import RasterSource
 from coordzones.engine.core.errors import InputError
-from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.rasters import RasterInfo, open_raster
 from coordzones.engine.outputs.facts import Facts, Quantity, read_facts
+from coordzones.engine.outputs.territories import ZONE_FIELDS, no_territories
 from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
 from coordzones.engine.terrain import polygons
 from coordzones.engine.terrain.frame import Block, Frame
 from coordzones.processing_algorithms.common.request import Outcome, Request
+from coordzones.processing_algorithms.common.territories import territories_of
 
 _TILE = 1024
 _ARC_SEGMENTS = 6  # in a quarter circle
-_NAME_FIELDS = ("name", "name_en", "admin", "country", "territory", "nom", "nombre")
-_AFFECTED_COLUMNS = {
-    "name": str,
-    "row": int,
-    "criterion": str,
-    "level_db": float,
-    "area_km2": float,
-    "zone_pct": float,
-    "truncated": bool,
-}
 
 
 def run(request: Request) -> Outcome:
@@ -62,18 +53,11 @@ def run(request: Request) -> Outcome:
         if request["GROW"] and patches:
             patches = _grown(patches, frame, whole, request["GROW"], log)
         zones.add(name, criterion, tracer, np.reshape(facts.stations, (-1, 2)), patches)
-    affected = Table("Affected territories", _AFFECTED_COLUMNS, [], "MultiPolygon", frame.crs)
-    if request["TERRITORIES"]:
-        reach = math.ceil(
-            request["GROW"] / 900 / float(min(frame.pixel_size_km(info.width / 2, info.height / 2)))
-        )
-        territories = _territories(
-            request["TERRITORIES"], request["TERRITORY_FIELD"], frame, whole.grown(reach, reach), log
-        )
-        for zone in zones.table.rows:
-            affected.rows += _overlaps(zone, territories, frame.crs, log)
-    elif "AFFECTED" in request.wanted:
-        log.warn("AFFECTED is empty, because no TERRITORIES were given.")
+    affected = no_territories(zones.table, ZONE_FIELDS)
+    if territories := territories_of(request):
+        pixel_km = float(min(frame.pixel_size_km(info.width / 2, info.height / 2)))
+        reach = math.ceil(request["GROW"] / 900 / pixel_km)
+        affected = territories.entered_by_zones(zones.table, frame, whole.grown(reach, reach))
     return Outcome({"OUTPUT": zones.finish(), "AFFECTED": affected})
 
 
@@ -140,61 +124,3 @@ def _moved(patches: list[Polygon], move: Callable[[Floats, Floats], tuple], long
     points = np.stack(move(*np.concatenate([ring for patch in rings for ring in patch]).T), axis=1)
     pieces = iter(np.split(points, np.cumsum(sizes)[:-1]))
     return [Polygon(next(pieces), [next(pieces) for _ in patch[1:]]) for patch in rings]
-
-
-def _territories(
-    table: Table, field: str | None, frame: Frame, block: Block, log: RunLog
-) -> list[tuple[str, int, Any]]:
-    """Return the name, row and shape, in the raster's CRS, of those that reach into the block."""
-    crs, columns = polygons.require_polygons(table), {name.lower(): name for name in table.columns}
-    if field and field.lower() not in columns:
-        raise InputError(
-            f"TERRITORY_FIELD: {table.name} has no field {field!r}. It has: "
-            f"{some_of(list(table.columns), 30)}."
-        )
-    column = next(
-        (columns[name] for name in ([field.lower()] if field else _NAME_FIELDS) if name in columns), None
-    )
-    if not field:
-        log.assume(
-            f"Territories are named by {f'the field {column}' if column else 'their row'}. TERRITORY_FIELD "
-            "changes that."
-        )
-    boxes, own = (
-        polygons.boxes_round(block, frame, crs),
-        Frame(frame.crs, (-0.5, 1, 0, -0.5, 0, 1), frame.near_x),
-    )
-    found = []
-    for row in table.rows:
-        log.check()
-        parts = [
-            Polygon(rings[0], rings[1:]).buffer(0)
-            for rings in polygons.rings_in_frame(row.geometry, crs, boxes, own)
-        ]
-        if parts:
-            found.append((str(row.values.get(column or "") or row.number), row.number, unary_union(parts)))
-    return found
-
-
-def _overlaps(zone: Row, territories: list[tuple[str, int, Any]], crs: str, log: RunLog) -> list[Row]:
-    rows, patches = [], list(zone.geometry.geoms)
-    kept = {key: zone.values[key] for key in ("criterion", "level_db", "truncated")}
-    for name, number, shape in territories:
-        log.check()
-        quick = prep(shape)
-        pieces: list[Polygon] = []
-        for patch in filter(quick.intersects, patches):
-            pieces += [patch] if quick.contains(patch) else polygons.polygons_of(patch.intersection(shape))
-        if pieces:
-            area = float(polygons.areas_km2(pieces, crs).sum())
-            values = {
-                "name": name,
-                "row": number,
-                "area_km2": area,
-                "zone_pct": 100 * area / zone.values["area_km2"],
-            }
-            rows.append(Row({**values, **kept}, MultiPolygon(pieces)))
-    outside = zone.values["area_km2"] - sum(row.values["area_km2"] for row in rows)
-    if outside > 1e-4 * zone.values["area_km2"]:
-        log.assume(f"At {kept['level_db']:g} dB, {outside:,.1f} km² of the zone lie in no territory.")
-    return sorted(rows, key=lambda row: -row.values["area_km2"])
