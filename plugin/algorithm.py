@@ -78,7 +78,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(self, values: dict[str, Any], context: Any, feedback: Any) -> bool:
         # An error raised here would reach a script without its text, so it waits for `processAlgorithm`.
         self._refusal: InputError | None = None
-        self._climate_folder = settings.climate_folder()
+        self._climate_folder, self._download = settings.climate_folder(), settings.download_settings()
         try:
             self._given = inputs.gather_inputs(self, self.declared, values, context)
         except InputError as error:
@@ -132,6 +132,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
             staging,
             log,
             self._climate_folder,
+            self._download,
             world_map_reader(),
         )
         results: dict[str, Any] = {**destinations, **outcome.values}

@@ -67,6 +67,7 @@ class ExplainTool(gui.QgsMapTool):
         )
         place = to_degrees.transform(self.toLayerCoordinates(layer, event.mapPoint()))
         result, climate_folder = Path(layer.source()), settings.climate_folder()
+        terrain_cache = settings.download_settings().cache
         readers, width_px = _open_inputs(parameters), self._page.width() - 40
 
         def work(log: RunLog) -> tuple[Any, str]:
@@ -74,7 +75,9 @@ class ExplainTool(gui.QgsMapTool):
             from coordzones.processing_algorithms.explain.page import explanation_html
 
             tables = {name: read(log) for name, read in readers.items()}
-            explanation = explain_cell(result, place.x(), place.y(), tables, climate_folder, log)
+            explanation = explain_cell(
+                result, place.x(), place.y(), tables, climate_folder, log, terrain_cache
+            )
             return explanation, explanation_html(explanation, width_px)
 
         self._say(tr("Working out the exact paths…"))

@@ -28,7 +28,7 @@ def input_definition(parameter: Parameter) -> Any:
     # A parameter with a default need not be given, and is not marked "[optional]" in the dialog.
     common = {
         "defaultValue": parameter.default,
-        "optional": not parameter.required and parameter.default is None,
+        "optional": parameter.added_later or (not parameter.required and parameter.default is None),
     }
     if kind in (Kind.NUMBER, Kind.INTEGER):
         definition = core.QgsProcessingParameterNumber(

@@ -6,13 +6,25 @@ from typing import Any
 
 from qgis.core import QgsSettings
 
+from coordzones.engine.io.download import DownloadSettings
 from coordzones.plugin.compat import plain, tr
+from coordzones.plugin.network import fetch_with_qgis
 
 CLIMATE_FOLDER = "COORDZONES_ITU_MAPS"
+TERRAIN_URL = "COORDZONES_TERRAIN_URL"
+TERRAIN_CACHE = "COORDZONES_TERRAIN_CACHE"
 
 
 def climate_folder() -> str | None:
-    return plain(QgsSettings().value(f"Processing/Configuration/{CLIMATE_FOLDER}")) or None
+    return _value(CLIMATE_FOLDER)
+
+
+def download_settings() -> DownloadSettings:
+    return DownloadSettings(_value(TERRAIN_URL), _value(TERRAIN_CACHE), fetch_with_qgis)
+
+
+def _value(name: str) -> str | None:
+    return plain(QgsSettings().value(f"Processing/Configuration/{name}")) or None
 
 
 def register(provider: Any) -> None:
@@ -21,8 +33,12 @@ def register(provider: Any) -> None:
     except ImportError:  # the Processing plugin is off, so there is no dialog to show them in
         return
     ProcessingConfig.settingIcons[provider.name()] = provider.icon()
-    label = tr("Folder of the ITU's maps DN50.TXT and N050.TXT")
-    ProcessingConfig.addSetting(Setting(provider.name(), CLIMATE_FOLDER, label, "", valuetype=Setting.FOLDER))
+    for name, label, kind in (
+        (CLIMATE_FOLDER, tr("Folder of the ITU's maps DN50.TXT and N050.TXT"), Setting.FOLDER),
+        (TERRAIN_URL, tr("Mirror of the terrain tiles, as a URL or a folder"), Setting.STRING),
+        (TERRAIN_CACHE, tr("Folder in which downloaded terrain is kept"), Setting.FOLDER),
+    ):
+        ProcessingConfig.addSetting(Setting(provider.name(), name, label, "", valuetype=kind))
     ProcessingConfig.readSettings()
 
 
@@ -31,4 +47,5 @@ def unregister() -> None:
         from processing.core.ProcessingConfig import ProcessingConfig
     except ImportError:
         return
-    ProcessingConfig.settings.pop(CLIMATE_FOLDER, None)
+    for name in (CLIMATE_FOLDER, TERRAIN_URL, TERRAIN_CACHE):
+        ProcessingConfig.settings.pop(name, None)

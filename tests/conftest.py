@@ -1,18 +1,28 @@
+import atexit
 import gc
 import itertools
 import os
+import shutil
 import sys
 import tempfile
 
 import pytest
 import support
 from hypothesis import settings
+from mirror import Mirror
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.pop("COORDZONES_ITU_MAPS", None)
+
+# No test, and no process that a test starts, may reach the real terrain service or the user's own cache.
+_no_terrain = tempfile.mkdtemp(prefix="coordzones-tests-")
+atexit.register(shutil.rmtree, _no_terrain, ignore_errors=True)
+os.environ["COORDZONES_TERRAIN_URL"] = os.path.join(_no_terrain, "empty-mirror")
+os.environ["COORDZONES_TERRAIN_CACHE"] = os.path.join(_no_terrain, "cache")
+os.mkdir(os.environ["COORDZONES_TERRAIN_URL"])
 
 _alive = []  # QGIS crashes if Python collects its application or a provider
 
@@ -58,6 +68,18 @@ def run(qgis_app):
         return processing.run(f"coordzones:{algorithm}", parameters, feedback=Feedback())
 
     return run
+
+
+@pytest.fixture
+def mirror(tmp_path, monkeypatch):
+    """A `Mirror` of the terrain on loopback, and an empty cache at `mirror.cache`. Retries do not pause."""
+    with Mirror() as server:
+        server.cache = tmp_path / "terrain-cache"
+        monkeypatch.setenv("COORDZONES_TERRAIN_URL", server.url)
+        monkeypatch.setenv("COORDZONES_TERRAIN_CACHE", str(server.cache))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr("coordzones.engine.io.download.RETRY_PAUSES_SECONDS", (0, 0, 0))
+        yield server
 
 
 @pytest.fixture

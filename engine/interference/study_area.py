@@ -15,14 +15,19 @@ from coordzones.engine.core.data import Extent, RasterSource, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.interference.models import P452, PropagationModel
+from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.stations import placing
 from coordzones.engine.stations.invalid_rows import InvalidRows
 from coordzones.engine.stations.model import AnyStation, Receiver, Station, lonlat
 from coordzones.engine.terrain.climate import Climate
+from coordzones.engine.terrain.copernicus import Product
 from coordzones.engine.terrain.grid import Grid, choose_grid
+from coordzones.engine.terrain.ground import COASTAL_KM
 from coordzones.engine.terrain.heights import ClutterRaster, Dem
+from coordzones.engine.terrain.mosaic import Mosaic
 from coordzones.engine.terrain.paths import Ends, Paths, trace_paths
 from coordzones.engine.terrain.terrain import Terrain
+from coordzones.engine.terrain.tile_cache import TileCache, tiles_round
 
 Places = tuple[Floats, Floats]
 """Longitudes and latitudes."""
@@ -35,6 +40,10 @@ class TerrainSettings:
     land: Table | None = None
     sea_from_dem: bool = False
     clutter: RasterSource | None = None
+    source: Product | None = None
+    """What to download where there is no DEM."""
+    max_download_gb: float = 5.0
+    download: DownloadSettings = field(default_factory=DownloadSettings)
 
 
 @dataclass(frozen=True)
@@ -83,6 +92,9 @@ class StudyArea(ExitStack):
     """A context manager that holds the terrain's files open. It serves the set-up alone.
 
     Call `check` with the stations that matter, `grid` if there is a map, then `medium`, and then `place`.
+
+    With a terrain source, `dem` covers the Earth, but holds heights only where a medium has been asked for.
+    A medium may be asked for again, over wider places.
     """
 
     def __init__(
@@ -97,10 +109,21 @@ class StudyArea(ExitStack):
         self._settings, self._climate, self._model = settings, climate, model
         self.invalid, self._log = invalid, log
         self.dem = Dem(settings.dem, settings.dem_unit, log) if settings.dem else None
+        self._tiles = None
+        if settings.source and self.dem:
+            log.assume("The DEM is used and nothing is downloaded, although TERRAIN_SOURCE is set.")
+        elif settings.source:
+            self._tiles = TileCache(settings.source, settings.download, settings.max_download_gb, log)
+            self.dem = Mosaic(settings.source, self._tiles.paths)
         self._clutter = ClutterRaster(settings.clutter, log) if settings.clutter else None
         for raster in (self.dem, self._clutter):
             if raster:
                 self.callback(raster.close)
+
+    @property
+    def downloads(self) -> bool:
+        """Whether the terrain is downloaded as it is needed, and so has no edge."""
+        return self._tiles is not None
 
     def check(self, stations: Sequence[Station]) -> None:
         """Reject the stations that are off the DEM, and stop if no valid one is left."""
@@ -141,6 +164,14 @@ class StudyArea(ExitStack):
     def medium_over(self, places: Places, log: RunLog) -> Medium:
         """Return the medium inside the outline of these places, however far apart they are."""
         settings = self._settings
+        if self._tiles:
+            # From the cache alone the margin is less, so that a part of a study needs no tile of its own.
+            margin_km = COASTAL_KM + (3 if settings.download.fetch else 1)
+            self._tiles.provide(tiles_round(*places, margin_km))
+            lat_deg = places[1]
+            nearest_equator_deg = float(np.clip(0, np.min(lat_deg), np.max(lat_deg)))
+            self.dem = Mosaic(self._tiles.product, self._tiles.paths, nearest_equator_deg)
+            self.callback(self.dem.close)
         terrain = Terrain(*places, self.dem, settings.land, settings.sea_from_dem, self._clutter, log)
         return Medium(terrain, self._climate, self._model)
 

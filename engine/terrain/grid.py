@@ -47,7 +47,7 @@ def choose_grid(
     log: RunLog,
 ) -> Grid:
     """Return the grid of a map. The places are those of the stations."""
-    if extent is None and radius_km is None and dem:
+    if extent is None and radius_km is None and dem and not dem.is_worldwide:
         x, y = dem.frame.coordinates(
             *geodesy.outline(-0.5, -0.5, dem.bounds.width - 0.5, dem.bounds.height - 0.5, 2)
         )
@@ -180,8 +180,6 @@ def _metres_per_unit(crs: str, lon_deg: float, lat_deg: float) -> tuple[float, f
 def _default_cell_m(longer_m: float, dem: HeightRaster | None) -> float:
     cell_m = longer_m / _DEFAULT_CELLS
     if dem:
-        cell_m = max(
-            cell_m, 1000 * float(max(dem.frame.pixel_size_km(dem.bounds.width / 2, dem.bounds.height / 2)))
-        )
+        cell_m = max(cell_m, dem.pixel_m())
     unit = 10.0 ** (math.floor(math.log10(cell_m)) - 1)
     return max(math.ceil(cell_m / unit * (1 - _SCALE_TOLERANCE)) * unit, 1.0)

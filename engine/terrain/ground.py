@@ -58,7 +58,7 @@ def survey_dem(
         heights, on_dem = dem.read(strip)
         _require_plausible(heights)
         nothing = np.isnan(heights)
-        blank.append(Runs.of(nothing, strip))
+        blank.append(Runs.of(nothing & on_dem if dem.is_worldwide else nothing, strip))
         spots = heights[::_SPOT_CHECK, ::_SPOT_CHECK]
         spot_km2 = pixel_km2[strip.row - block.row] * _SPOT_CHECK**2
         if land:

@@ -45,6 +45,8 @@ class HeightRaster:
     error_prefix: ClassVar[str]
     _subject: ClassVar[str]
     _unit_cure: ClassVar[str] = ""
+    is_worldwide: ClassVar[bool] = False
+    """Whether it is downloaded as needed, and so has no extent of its own."""
 
     def __init__(self, source: RasterSource, unit: str, log: RunLog) -> None:
         """Open and check the raster. `unit` is "auto", "m" or "ft"."""
@@ -71,7 +73,7 @@ class HeightRaster:
         self._scaling = info.scale, info.offset
         turn = geodesy.full_turn(self.frame.crs)
         period = 0 if turn is None or info.transform[2] else round(turn / abs(info.transform[1]))
-        self._shifts = (-period, period, 0) if period else (0,)
+        self._shifts: tuple[int, ...] = (-period, period, 0) if period else (0,)
         self._require_on_earth(info, turn)
         self.__setstate__({})
 
@@ -95,6 +97,10 @@ class HeightRaster:
         return self.frame.lonlat(
             *geodesy.outline(-0.5, -0.5, self.bounds.width - 0.5, self.bounds.height - 0.5)
         )
+
+    def pixel_m(self) -> float:
+        """Return the longer side of the central pixel."""
+        return 1000 * float(max(self.frame.pixel_size_km(self.bounds.width / 2, self.bounds.height / 2)))
 
     def covered_part(self, block: Block) -> Block:
         """Return the least block that holds all that the raster has of `block`."""
@@ -129,9 +135,7 @@ class HeightRaster:
             self._pixels_read += block.size
             if self._pixels_read > _REOPEN_AFTER_PIXELS:
                 self._close()
-        odd = np.flatnonzero(np.abs(values) >= 9999)
-        suspects = values.ravel()[odd]
-        values.ravel()[odd[np.isin(suspects, _UNDECLARED_NODATA) | (np.abs(suspects) > 1e30)]] = np.nan
+        values = without_voids(values)
         values = values if self._scaling == (1, 0) else values * self._scaling[0] + self._scaling[1]
         for low, high in self._nodata_ranges:
             values[(values >= low) & (values <= high)] = np.nan
@@ -192,6 +196,8 @@ class Dem(HeightRaster):
 
     error_prefix, _subject = "DEM:", "The DEM"
     _unit_cure = " If they are feet, set DEM_UNIT to ft."
+    is_surface_model = False
+    """Whether it is known to include buildings and trees."""
 
     def _refuse_pictures(self, info: RasterInfo) -> None:
         super()._refuse_pictures(info)
@@ -217,6 +223,14 @@ class ClutterRaster(HeightRaster):
                 "CLUTTER: this raster has a colour table, like a map of land-cover classes. It must hold "
                 "heights in metres: make them with Reclassify by table."
             )
+
+
+def without_voids(values: Floats) -> Floats:
+    """Put NaN in place of the usual values for no data, which many files do not declare."""
+    odd = np.flatnonzero(np.abs(values) >= 9999)
+    suspects = values.ravel()[odd]
+    values.ravel()[odd[np.isin(suspects, _UNDECLARED_NODATA) | (np.abs(suspects) > 1e30)]] = np.nan
+    return values
 
 
 def _unzipped(path: str) -> str:

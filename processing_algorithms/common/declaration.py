@@ -62,6 +62,8 @@ class Parameter:
     geometries: tuple[str, ...] = ()
     """Of a layer: any of "point", "line" and "polygon"."""
     file_filter: str = ""
+    added_later: bool = False
+    """Whether saved models may lack it. QGIS calls those invalid unless it is marked as optional."""
 
     @property
     def layer_name(self) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from coordzones.engine.antennas.patterns import PATTERNS
 from coordzones.engine.interference.models import MODELS
+from coordzones.engine.terrain.copernicus import PRODUCTS
 from coordzones.processing_algorithms.common.declaration import Kind, Output, Parameter, Product
 
 
@@ -38,10 +39,30 @@ DEM = Parameter(
     "DEM",
     Kind.RASTER,
     "Terrain heights (DEM)",
-    "Heights above sea level, in any CRS. Without one, the Earth is smooth, inland and at 0 m.",
+    "Heights above sea level, in any CRS. Without one or a download, the Earth is smooth, inland and at 0 m.",
+)
+TERRAIN_SOURCE = Parameter(
+    "TERRAIN_SOURCE",
+    Kind.CHOICE,
+    "Terrain to download, if there is no DEM",
+    "The Copernicus DEM, with pixels of 90 m or 30 m. The tiles that the study needs are downloaded once, "
+    "and kept. Their server learns which squares of 1° you study.",
+    default="none",
+    choices=("none", *PRODUCTS),
+    added_later=True,
+)
+MAX_DOWNLOAD = number(
+    "MAX_DOWNLOAD",
+    "Largest download (GB)",
+    "A larger download is refused before it starts. With 0, only tiles that are in the cache are used.",
+    0,
+    2000,
+    default=5.0,
+    added_later=True,
 )
 TERRAIN = (
     DEM,
+    TERRAIN_SOURCE,
     Parameter(
         "LAND",
         Kind.LAYER,
@@ -76,6 +97,7 @@ TERRAIN = (
         choices=("auto", "m", "ft"),
         advanced=True,
     ),
+    MAX_DOWNLOAD,
 )
 
 DELTA_N = number(

@@ -8,6 +8,7 @@ from typing import Any, Callable
 
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.log import RunLog
+from coordzones.engine.io.download import DownloadSettings
 
 
 def no_world_map() -> Table | None:
@@ -28,6 +29,8 @@ class Request:
     """The name, label and value in words of each parameter that has one, for reports and metadata."""
     climate_folder: str | None = None
     """Where the ITU's DN50.TXT and N050.TXT are, if the user has them."""
+    download: DownloadSettings = field(default_factory=DownloadSettings)
+    """The caller's way to download terrain. The environment gives what it leaves empty."""
     world_map: Callable[[], Table | None] = field(default_factory=lambda: no_world_map)
     """Returns the countries of the world map that QGIS ships, read at the first call. None outside QGIS."""
 

@@ -10,6 +10,7 @@ from coordzones.engine.core.data import RasterSource, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.execution import checkpoints_of
 from coordzones.engine.core.log import RunLog
+from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.io.staging import Staging
 from coordzones.processing_algorithms.common.checking import checked_values, described
 from coordzones.processing_algorithms.common.declaration import Algorithm, Kind, Product
@@ -25,6 +26,7 @@ def run_algorithm(
     staging: Staging,
     log: RunLog,
     climate_folder: str | None = None,
+    download: DownloadSettings | None = None,
     world_map: Callable[[], Table | None] = no_world_map,
 ) -> tuple[Outcome, dict[str, Path]]:
     """Run the study, and return its outcome and the staged path of each raster, report and folder.
@@ -53,6 +55,7 @@ def run_algorithm(
         algorithm.id,
         described(algorithm, values),
         climate_folder or os.environ.get(CLIMATE_FOLDER_VARIABLE) or None,
+        download=download or DownloadSettings(),
         world_map=world_map,
     )
     try:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+from dataclasses import replace
+
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.workers import Workers, WorkerSettings
 from coordzones.engine.criteria.choosing import CriterionChooser, CriterionSettings
@@ -9,10 +12,12 @@ from coordzones.engine.criteria.custom import CustomLevels
 from coordzones.engine.criteria.sharing import Sharing
 from coordzones.engine.interference.models import MODELS, PropagationModel
 from coordzones.engine.interference.study_area import GridSettings, StudyArea, TerrainSettings
+from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.itu.p452.gases import Air
 from coordzones.engine.stations.invalid_rows import InvalidRows
 from coordzones.engine.stations.probe import Probe
 from coordzones.engine.terrain.climate import Climate
+from coordzones.engine.terrain.copernicus import PRODUCTS
 from coordzones.processing_algorithms.common.request import Request
 
 _PROBE_PARAMETERS = {
@@ -56,7 +61,23 @@ def terrain_settings(request: Request) -> TerrainSettings:
         land=request["LAND"],
         sea_from_dem=request["SEA_FROM_DEM"],
         clutter=request.get("CLUTTER"),
+        source=PRODUCTS.get(request.get("TERRAIN_SOURCE")),
+        max_download_gb=request.get("MAX_DOWNLOAD") or 0.0,
+        download=download_settings(request),
     )
+
+
+def download_settings(request: Request) -> DownloadSettings:
+    given = request.download
+    return replace(
+        given,
+        mirror=(given.mirror or os.environ.get("COORDZONES_TERRAIN_URL", "")).strip() or None,
+        cache=(given.cache or os.environ.get("COORDZONES_TERRAIN_CACHE", "")).strip() or None,
+    )
+
+
+def has_terrain(request: Request) -> bool:
+    return bool(request["DEM"]) or request["TERRAIN_SOURCE"] in PRODUCTS
 
 
 def grid_settings(request: Request) -> GridSettings:

@@ -14,6 +14,7 @@ from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.execution import checkpoints_of
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.version import product_version
+from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.io.rasters import open_raster
 from coordzones.engine.outputs.facts import Facts, Quantity, climate_facts, read_facts
 from coordzones.engine.outputs.plots.paths import profile_figure
@@ -52,6 +53,7 @@ def explain_cell(
     open_layers: dict[str, Table],
     climate_folder: str | None,
     log: RunLog,
+    terrain_cache: str | None = None,
 ) -> Explanation:
     """Explain the cell at a place. `open_layers` holds the caller's input layers, by parameter."""
     facts = read_facts(result)
@@ -65,7 +67,8 @@ def explain_cell(
                 f"Changed since the map was made, it seems: {', '.join(changed)}. The exact values are for "
                 "the inputs as they are now. Run the study again."
             )
-        request = Request(values, log, climate_folder=climate_folder)
+        from_cache = DownloadSettings(cache=terrain_cache, fetch=None)
+        request = Request(values, log, climate_folder=climate_folder, download=from_cache)
         cell = Ends(explanation.lon_deg, explanation.lat_deg, values["PROBE_HEIGHT"])
         with checkpoints_of(log), settings.open_area(request) as area:
             causes = EXPLAINERS[facts.algorithm](request, area, cell)

@@ -37,7 +37,7 @@ ALGORITHM = Algorithm(
     run=_run,
     inputs=(
         TRANSMITTERS,
-        TERRAIN[0],
+        *TERRAIN[:2],
         number(
             "SAT_LON", "Satellite's longitude (° east)", "Empty: the whole arc.", -180, 360, advanced=False
         ),
@@ -71,7 +71,7 @@ ALGORITHM = Algorithm(
         ),
         *CRITERIA[1:],
         *SHARING,
-        *(parameter for parameter in TERRAIN[1:] if parameter.name != "CLUTTER"),
+        *(parameter for parameter in TERRAIN[2:] if parameter.name not in ("CLUTTER", "CLUTTER_CLASSES")),
         SKIP_INVALID,
     ),
     outputs=(

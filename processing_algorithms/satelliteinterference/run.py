@@ -64,7 +64,9 @@ def run(request: Request) -> Outcome:
     transmitters = read_transmitters(request["TRANSMITTERS"], invalid, log)
     invalid.require_any(transmitters)
     sources = sources_in_band(transmitters, satellite, log)
-    terrain = settings.terrain_settings(request) if request["DEM"] and sources else TerrainSettings()
+    terrain = (
+        settings.terrain_settings(request) if settings.has_terrain(request) and sources else TerrainSettings()
+    )
     with StudyArea(terrain, _CLIMATE, FreeSpace(), invalid, log) as area:
         area.check(sources)
         reach = horizon_reach(invalid.valid(sources) or transmitters)
@@ -136,7 +138,7 @@ def _state_assumptions(request: Request, criterion: Criterion, sources: list[Tra
     )
     horizon = (
         f"that of bare terrain within {REACH_KM:g} km, with 0 m off the DEM"
-        if request["DEM"]
+        if settings.has_terrain(request)
         else "that of a smooth Earth at 0 m, as there is no DEM"
     )
     log.assume(

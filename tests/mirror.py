@@ -1,0 +1,133 @@
+"""A mirror of the Copernicus DEM on loopback, with the real grid and names. Tiles are made when asked for.
+
+By default it lists the whole Earth, and its ground is south-east Poland (49 to 53° N, 19 to 25° E),
+reflected outwards without end. Use the fixture `mirror`, or `with Mirror() as mirror:` and `mirror.url`.
+"""
+
+import functools
+import re
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+from support import shared_data
+
+BUCKETS = {"copernicus-dem-90m": ("30", 1200), "copernicus-dem-30m": ("10", 3600)}
+POLAND = [(south, west) for south in range(49, 53) for west in range(19, 25)]
+EARTH = [(south, west) for south in range(-90, 90) for west in range(-180, 180)]
+PAGE = b"<!DOCTYPE html><html><body>Please sign in to use this network.</body></html>"
+
+
+def tile_name(south, west, code="30"):
+    lat, lon = f"{'NS'[south < 0]}{abs(south):02d}", f"{'EW'[west < 0]}{abs(west):03d}"
+    return f"Copernicus_DSM_COG_{code}_{lat}_00_{lon}_00_DEM"
+
+
+@functools.lru_cache(maxsize=1)
+def _poland():
+    import rasterio
+
+    with rasterio.open(shared_data("dem/poland_southeast.tif")) as file:
+        return file.read(1, masked=True).filled(200)
+
+
+def poland(lon, lat):
+    """The heights at a row of longitudes and a column of latitudes, from the nearest pixels."""
+
+    def reflected(pixels, last):
+        return last - np.abs(np.rint(pixels).astype(int).ravel() % (2 * last) - last)
+
+    rows, columns = reflected((53 - lat) * 1200, 4800), reflected((lon - 19) * 1200, 7200)
+    return _poland().take(rows, 0).take(columns, 1)
+
+
+def tile_bytes(south, west, rows=1200, ground=poland, **profile):
+    """A tile as the provider serves it, but not compressed unless `profile` says so."""
+    import rasterio
+
+    bands = ((50, 1), (60, 1.5), (70, 2), (80, 3), (85, 5), (90, 10))
+    columns = round(rows / next(factor for limit, factor in bands if abs(south + 0.5) < limit))
+    lon, lat = west + np.arange(columns) / columns, south + 1 - np.arange(rows)[:, None] / rows
+    heights = np.broadcast_to(ground(lon, lat), (rows, columns)).astype("float32")
+    corner = rasterio.Affine(1 / columns, 0, west - 0.5 / columns, 0, -1 / rows, south + 1 + 0.5 / rows)
+    with rasterio.MemoryFile() as memory:
+        with memory.open("GTiff", columns, rows, 1, "EPSG:4326", corner, "float32", **profile) as file:
+            file.update_tags(AREA_OR_POINT="Point")
+            file.write(heights, 1)
+        return memory.read()
+
+
+class Mirror:
+    """Set its attributes before the study runs.
+
+    `ground(lon, lat)` gives the heights. `land` lists the tiles that exist, as (south, west); those in
+    `withheld` are absent from GLO-30. `faults` maps a part of a path to what its next requests get in
+    turn: a status, "short", "cut" (short, with no length promised), "stall", "html", or bytes.
+    `requests` holds every path that was asked for.
+    """
+
+    def __init__(self, ground=poland, land=EARTH, **profile):
+        self.ground, self.land, self.withheld, self.profile = ground, land, [], profile
+        self.faults, self.requests = {}, []
+        self.closing, self._lock = threading.Event(), threading.Lock()
+
+    def __enter__(self):
+        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+        self._server.mirror = self
+        self.url = f"http://127.0.0.1:{self._server.server_port}"
+        threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.closing.set()
+        self._server.shutdown()
+        self._server.server_close()
+
+    @property
+    def tiles_served(self):
+        """The name in each request for a tile."""
+        return [path.split("/")[2] for path in self.requests if path.endswith(".tif")]
+
+    def body(self, path):
+        """The file at a path, or None."""
+        bucket, _, rest = path.lstrip("/").partition("/")
+        if bucket not in BUCKETS:
+            return None
+        code, rows = BUCKETS[bucket]
+        listed = [tile for tile in self.land if code == "30" or tile not in self.withheld]
+        if rest == "tileList.txt":
+            return "".join(f"{tile_name(*tile, code)}\r\n" for tile in listed).encode()
+        found = re.fullmatch(rf"(Copernicus_DSM_COG_{code}_([NS]\d\d)_00_([EW]\d\d\d)_00_DEM)/\1\.tif", rest)
+        tile = found and tuple(int(text[1:]) * (-1 if text[0] in "SW" else 1) for text in found.groups()[1:])
+        with self._lock:
+            return tile_bytes(*tile, rows, self.ground, **self.profile) if tile in listed else None
+
+    def next_fault(self, path):
+        with self._lock:
+            self.requests.append(path)
+            return next(
+                (faults.pop(0) for part, faults in self.faults.items() if part in path and faults), None
+            )
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        mirror = self.server.mirror
+        fault = mirror.next_fault(self.path)
+        if isinstance(fault, int):
+            return self.send_error(fault)
+        body = fault if isinstance(fault, bytes) else PAGE if fault == "html" else mirror.body(self.path)
+        if body is None:
+            return self.send_error(404)
+        try:
+            self.send_response(200)
+            if fault != "cut":
+                self.send_header("Content-Length", str(len(body)))
+            self.end_headers()
+            self.wfile.write(body[: len(body) // 2] if fault in ("short", "cut", "stall") else body)
+        except OSError:  # the client has cancelled
+            return None
+        return mirror.closing.wait(60) if fault == "stall" else None
+
+    def log_message(self, *_):
+        pass
