@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import io
+import os
 import signal
 import sys
 import threading
@@ -10,6 +12,21 @@ from contextlib import contextmanager
 from typing import Any
 
 from coordzones.engine.core.log import RunLog
+
+
+def prepare_streams() -> None:
+    """Write UTF-8 to a file or a pipe. Windows would use a code page there, which lacks most letters."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:  # there is no console
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+
+
+def discard_standard_output() -> None:
+    """Drop what could not be written, which Python would try again as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager

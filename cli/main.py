@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import csv
-import io
-import os
 import sys
 from collections.abc import Sequence
 from typing import Any
 
-from coordzones.cli.console import console_log
+from coordzones.cli.console import console_log, discard_standard_output, prepare_streams
 from coordzones.cli.options import parse
 from coordzones.engine.core.errors import Cancelled, InputError
 from coordzones.engine.io.text import guard_formula
@@ -19,12 +17,12 @@ DONE, BAD_INPUT, CANCELLED = 0, 1, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a Windows code page has no Δ
+    prepare_streams()
     try:
-        _run(*parse(sys.argv[1:] if arguments is None else arguments))
-        sys.stdout.flush()
+        try:
+            _run(*parse(sys.argv[1:] if arguments is None else arguments))
+        finally:
+            sys.stdout.flush()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -35,7 +33,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("Cancelled. No output was written.", file=sys.stderr)
         return CANCELLED
     except BrokenPipeError:  # a reader such as `head` has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard_standard_output()
+    except OSError as error:  # a run turns its own into InputError, so this one is from printing
+        discard_standard_output()
+        print(f"Error: standard output cannot be written: {error.strerror}.", file=sys.stderr)
+        return BAD_INPUT
     return DONE
 
 

@@ -6,10 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Callable, TypeVar
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProjUtils
 from qgis.PyQt.QtGui import QIcon
 
 from coordzones.engine.core.errors import Cancelled, InputError
+from coordzones.engine.core.libraries import require_proj_data
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
 from coordzones.plugin import inputs, outputs, parameters, settings
@@ -30,6 +31,7 @@ def icon_path(name: str) -> str:
 def on_python_thread(function: Callable[..., Result], *arguments: Any) -> Result:
     """Call a function on a thread that Python made. On a Qt worker thread, pyproj 3.7 crashes QGIS."""
     with ThreadPoolExecutor(1, thread_name_prefix="coordzones-study") as pool:
+        pool.submit(require_proj_data, QgsProjUtils.searchPaths()).result()
         return pool.submit(function, *arguments).result()
 
 
@@ -124,6 +126,12 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         layers = {parameter.name for parameter in self.declared.inputs if parameter.kind is Kind.LAYER}
         given = {name: value(log) if name in layers else value for name, value in self._given.items()}
         destinations = outputs.gather_destinations(self, self.declared, values, context)
+        wanted = [output for output in self.declared.outputs if output.name in destinations]
+        files = {
+            output.name: outputs.TableFile(self, output, destinations[output.name], staging, context, log)
+            for output in wanted
+            if output.product in TABLES and outputs.is_file(destinations[output.name])
+        }
         outcome, staged = on_python_thread(
             run_algorithm,
             self.declared,
@@ -136,20 +144,18 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
             world_map_reader(),
         )
         results: dict[str, Any] = {**destinations, **outcome.values}
-        wanted = [output for output in self.declared.outputs if output.name in destinations]
         for output in wanted:
-            target = destinations[output.name]
-            if output.product in TABLES and outputs.is_file(target):
-                table = outcome.tables[output.name]
-                staged[output.name] = outputs.stage_table(self, output, table, target, staging, context, log)
-            if output.product is Product.FOLDER:
+            if output.name in files:
+                files[output.name].write(outcome.tables[output.name])
+                results[output.name] = files[output.name].address
+            elif output.product is Product.FOLDER:
                 self.finish_folder(staged[output.name], log)
             elif output.name in staged:
                 outputs.save_style(staged[output.name], output.style)
         for output in wanted:
-            if output.name not in staged:
-                results[output.name] = outputs.fill_sink(
-                    self, values, output, outcome.tables[output.name], context, log
+            if output.name not in staged and output.name not in files:
+                results[output.name] = outputs.store_in_provider(
+                    self, values, output, outcome.tables[output.name], staging, context, log
                 )
         log.progress(1)
         staging.commit()

@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsDataSourceUri,
     QgsFeature,
     QgsFields,
     QgsGeometry,
     QgsProcessing,
+    QgsProcessingException,
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
     QgsRasterLayer,
+    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 
-from coordzones.engine.core.data import Table
+from coordzones.engine.core.data import WGS84, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
@@ -27,6 +31,7 @@ from coordzones.plugin import compat, styles
 from coordzones.processing_algorithms.common.declaration import TABLES, VALUES, Algorithm, Output, Product
 
 _PROVIDER_PREFIX = re.compile(r"[A-Za-z_]\w+:")  # memory:, ogr:, postgres:, but not a drive letter
+_SHAPES = {Product.POINTS: "Point", Product.LINES: "LineString", Product.POLYGONS: "MultiPolygon"}
 _FROM_BELOW = (Product.RASTER, Product.POLYGONS, Product.LINES, Product.POINTS)
 
 
@@ -42,16 +47,19 @@ def gather_destinations(
         if not raw or output.product in VALUES:
             continue
         text, asked = str(raw), (parameters, output.name, context)
-        if output.product in TABLES and (
-            text == QgsProcessing.TEMPORARY_OUTPUT or _PROVIDER_PREFIX.match(text)
-        ):
+        text = (output.product in TABLES and _geopackage_layer(text)) or text
+        if output.product in TABLES and (text == QgsProcessing.TEMPORARY_OUTPUT or not is_file(text)):
             destinations[output.name] = "memory:" if text == QgsProcessing.TEMPORARY_OUTPUT else text
         elif output.product in (*TABLES, Product.RASTER):
-            destinations[output.name] = algorithm.parameterAsOutputLayer(*asked)
-            if not Path(destinations[output.name]).suffix:
+            target = algorithm.parameterAsOutputLayer(*asked)
+            if "|" in text:
+                load_instead(target, text, context)
+                target = text
+            if not Path(target.partition("|")[0]).suffix:
                 raise InputError(
                     f"{output.label} [{output.name}]: {text} has no extension, such as .tif or .gpkg."
                 )
+            destinations[output.name] = target
         else:
             destinations[output.name] = algorithm.parameterAsFileOutput(*asked)
     return destinations
@@ -61,20 +69,87 @@ def is_file(destination: str) -> bool:
     return not _PROVIDER_PREFIX.match(destination)
 
 
-def stage_table(
-    algorithm: Any, output: Output, table: Table, target: str, staging: Staging, context: Any, log: RunLog
-) -> Path:
-    from coordzones.engine.io import vectors
+def _geopackage_layer(destination: str) -> str | None:
+    """Return what the dialog's "Save to GeoPackage" gives in the form `file.gpkg|layername=x`."""
+    if not destination.startswith("ogr:"):
+        return None
+    uri = QgsDataSourceUri(destination.removeprefix("ogr:"))
+    is_plain = uri.database().lower().endswith(".gpkg") and uri.geometryColumn() in ("", "geom")
+    return f"{uri.database()}|layername={uri.table()}" if is_plain and uri.table() else None
 
-    path = staging.file(target)
-    try:
-        if path.suffix.lower() in vectors.DRIVERS:
-            vectors.write_table(table, path, log=log)
+
+def load_instead(planned: str, address: str, context: Any) -> None:
+    """Load `address` when the run ends, if `planned` was to be loaded."""
+    if address != planned and context.willLoadLayerOnCompletion(planned):
+        layers = context.layersToLoadOnCompletion()
+        layers[address] = layers.pop(planned)
+        context.setLayersToLoadOnCompletion(layers)
+
+
+class TableFile:
+    """The file that a table goes to. QGIS writes the formats that the engine does not."""
+
+    def __init__(
+        self, algorithm: Any, output: Output, target: str, staging: Staging, context: Any, log: RunLog
+    ) -> None:
+        from coordzones.engine.io import table_outputs, vectors
+
+        self._algorithm, self._output, self._staging, self._context = algorithm, output, staging, context
+        self._log = log
+        self._place = table_outputs.TableOutput(target, output.name, output.product in _SHAPES, staging, log)
+        self._is_engines = self._place.file.suffix.lower() in vectors.DRIVERS
+        self.address = str(self._place.file)
+        if self._place.is_layer:
+            self.address += f"|layername={self._place.layer}"
+        if not self._is_engines:
+            self._require_possible_format()
+        load_instead(target, self.address, context)
+
+    def write(self, table: Table) -> None:
+        from coordzones.engine.io.table_outputs import kept_on_failure
+
+        place = self._place
+        if self._is_engines:
+            place.write(table)
         else:
-            fill_sink(algorithm, {output.name: str(path)}, output, table, context, log)
-    except OSError as error:
-        raise InputError(f"{target} cannot be written: {error}. Check the free space on the disk.") from None
-    return path
+            with kept_on_failure(table, self._output.name, self._staging, self._log, place.file.parent):
+                self._write_by_qgis(table, place.staged)
+        if place.staged.exists() and not place.is_layer:  # a style beside a file is for all of its layers
+            save_style(place.staged, self._output.style)
+
+    def _write_by_qgis(self, table: Table, path: Path) -> None:
+        sink = {self._output.name: str(path)}
+        fill_sink(self._algorithm, sink, self._output, table, self._context, self._log)
+
+    def _require_possible_format(self) -> None:
+        """Try the format with an empty table of this kind."""
+        file = self._place.file
+        empty = Table(file.stem, {"name": str}, [], _SHAPES.get(self._output.product), WGS84)
+        with Staging() as trial, suppress(InputError):
+            if QgsVectorFileWriter.driverForExtension(file.suffix):
+                self._write_by_qgis(empty, trial.folder(file.parent) / file.name)
+                return
+        raise InputError(
+            f"{self._output.label} [{self._output.name}]: this cannot be written as a {file.suffix} file. "
+            f"End {file.name} in .gpkg."
+        )
+
+
+def store_in_provider(
+    algorithm: Any,
+    parameters: dict[str, Any],
+    output: Output,
+    table: Table,
+    staging: Staging,
+    context: Any,
+    log: RunLog,
+) -> str | None:
+    """Write a table to memory or a database, and return its address. If that fails, `staging` keeps it."""
+    from coordzones.engine.io.table_outputs import kept_on_failure
+
+    with kept_on_failure(table, output.name, staging, log):
+        return fill_sink(algorithm, parameters, output, table, context, log)
+    return None
 
 
 def fill_sink(
@@ -84,9 +159,12 @@ def fill_sink(
     for name, kind in table.columns.items():
         fields.append(compat.make_field(name, kind))
     crs = QgsCoordinateReferenceSystem(table.crs or "")
-    sink, address = algorithm.parameterAsSink(
-        parameters, output.name, context, fields, compat.wkb_type(table.geometry_type), crs
-    )
+    try:
+        sink, address = algorithm.parameterAsSink(
+            parameters, output.name, context, fields, compat.wkb_type(table.geometry_type), crs
+        )
+    except QgsProcessingException as error:
+        raise InputError(f"{output.label} [{output.name}] cannot be created: {error}") from None
     if sink is None:
         raise InputError(f"{output.label} [{output.name}] cannot be created. Choose another destination.")
     for count, row in enumerate(table.rows):

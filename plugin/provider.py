@@ -33,6 +33,10 @@ class Provider(QgsProcessingProvider):
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif", "tiff"]
 
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        """Return the same for QGIS 4, which asks this in place of the other."""
+        return [("GTiff", extension) for extension in self.supportedOutputRasterLayerExtensions()]
+
     def register(self) -> None:
         """Add the provider and then its algorithms, since a model looks its steps up as it loads."""
         QgsApplication.processingRegistry().addProvider(self)

@@ -1,4 +1,5 @@
 import shutil
+import zipfile
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ from support import Map, towards, write_layer, write_raster
 
 import coordzones
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.outputs.facts import Quantity
+from coordzones.engine.outputs.facts import Quantity, read_facts
 from coordzones.processing_algorithms.explain.cell import explain_cell
 from coordzones.processing_algorithms.explain.page import explanation_html
 
@@ -146,3 +147,28 @@ def test_other_places_and_other_rasters_are_refused(tmp_path):
     write_raster(tmp_path / "dem.tif", np.zeros((9, 9), "int16"), 9.5, 50.5, 0.1)
     with pytest.raises(coordzones.InputError, match="is not an interference map"):
         explain(tmp_path / "dem.tif")
+
+
+@pytest.mark.parametrize(
+    "dem", ["dem.tif", "dem.zip", "/vsizip/dem.zip/dem.tif", "/vsizip/{dem.zip}/dem.tif"]
+)
+def test_relative_and_zipped_inputs_are_found_from_another_folder(tmp_path, monkeypatch, dem):
+    for folder in ("in", "out"):
+        (tmp_path / folder).mkdir()
+    monkeypatch.chdir(tmp_path / "in")
+    write_raster("dem.tif", np.full((100, 100), 200, "int16"), 9.5, 50.5, 0.01)
+    with zipfile.ZipFile("dem.zip", "w") as archive:
+        archive.write("dem.tif")
+    with open("dish.csv", "w") as file:
+        file.write("angle_deg,gain_dbi\n0,30\n10,5\n180,-10\n")
+    path = interference_map(tmp_path / "out", DEM=dem, PROBE_PATTERN_FILE="dish.csv")
+    monkeypatch.chdir(tmp_path)
+    assert_agrees(explain(path))
+
+
+def test_the_example_is_explained_after_its_folder_has_moved(tmp_path):
+    coordzones.run("examplestudy", FOLDER=tmp_path / "example")
+    path = (tmp_path / "example").rename(tmp_path / "moved") / "exceedance.tif"
+    assert "partial" not in str(Map(path).tags)
+    assert read_facts(path).parameters["DEM"]["path"] == "dem.tif"
+    assert explain(path, Map(path).centre(250, 250)).warnings == []

@@ -38,6 +38,8 @@ class Table:
     """Its id in the QGIS project, or its name within `path`: how to find it again."""
     is_subset: bool = False
     """Whether the rows are a selection from that layer."""
+    name_in_file: str | None = None
+    """Of a layer from QGIS: its name within `path`."""
 
 
 @dataclass(frozen=True)

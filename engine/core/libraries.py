@@ -65,8 +65,8 @@ def gdal_options(options: dict[str, str]) -> Iterator[None]:
             gdal.SetThreadLocalConfigOption(name, value)
         yield
     finally:
-        for name, value in before.items():
-            gdal.SetThreadLocalConfigOption(name, value)
+        for name, earlier in before.items():
+            gdal.SetThreadLocalConfigOption(name, earlier)
 
 
 def require_proj_data(folders: Iterable[str] = ()) -> None:

@@ -2,28 +2,37 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import shutil
-import tempfile
+import sys
+import uuid
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Callable
 
 from coordzones.engine.core.errors import InputError
 
-_STALE_SIDECARS = {
+_SIDECARS = {
     ".tif": ("{name}.aux.xml", "{name}.ovr"),
     ".tiff": ("{name}.aux.xml", "{name}.ovr"),
     ".gpkg": ("{name}-wal", "{name}-shm"),
-    ".shp": ("{stem}.qix", "{stem}.sbn", "{stem}.sbx"),
+    ".shp": tuple(f"{{stem}}.{end}" for end in ("shx", "dbf", "prj", "cpg", "qix", "sbn", "sbx")),
 }
-"""Statistics, overviews, journals and indexes of an earlier file, which would be read with the new one."""
+"""The other parts, statistics, journals and indexes of an earlier file, which must go when it does."""
 
 
 class Staging:
-    """Holds outputs aside. Whatever has not been committed when its `with` block ends is removed."""
+    """Holds outputs aside. Whatever has not been committed when its `with` block ends is removed.
+
+    A place that cannot take its output is refused when it is named, which is before the study starts.
+    """
 
     def __init__(self) -> None:
         self._folders: dict[Path, Path] = {}
-        self._targets: set[Path] = set()
+        self._layers: dict[str, set[str | None]] = {}
+        self._additions: dict[Path, list[Callable[[], None]]] = {}
+        self._failures: list[str] = []
 
     def __enter__(self) -> Staging:
         return self
@@ -35,43 +44,149 @@ class Staging:
     def file(self, target: str | Path) -> Path:
         """Return where to write `target`. Sidecar files written next to that path travel with it."""
         path = Path(target).absolute()
-        if path in self._targets:
-            raise InputError(f"Two outputs would be written to {path}. Give each a file of its own.")
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Give the output a file name.")
-        self._targets.add(path)
-        return self.folder(path.parent) / path.name
+        staged = self._claim(path, None)
+        for earlier in (path, *_sidecars(path)):
+            _require_replaceable(earlier)
+        return staged
+
+    def layer(self, target: str | Path, name: str, add: Callable[[], None]) -> Path:
+        """Return where to write one layer of `target`. If that file exists, `commit` calls `add` instead."""
+        path = Path(target).absolute()
+        staged = self._claim(path, name.lower())
+        _require_writable(path)
+        self._additions.setdefault(path, []).append(add)
+        return staged
 
     def folder(self, target: str | Path) -> Path:
         """Return where to write files that belong in the folder `target`."""
         path = Path(target).absolute()
         if path not in self._folders:
+            # Not `tempfile.mkdtemp`. On Windows, only its maker could read the files that came out of its
+            # folder, and where there is no right to write it tries two billion names.
+            staged = path / f".coordzones-partial-{uuid.uuid4().hex[:8]}"
             try:
-                path.mkdir(parents=True, exist_ok=True)
-                self._folders[path] = Path(tempfile.mkdtemp(prefix=".coordzones-partial-", dir=path))
+                staged.mkdir(parents=True)
             except OSError as error:
                 raise InputError(
                     f"Cannot write in {path}: {error.strerror}. Choose another folder."
                 ) from None
+            self._folders[path] = staged
         return self._folders[path]
 
+    def fail(self, why: str) -> None:
+        """Note that an output could not be made as it was asked for. `commit` will then replace nothing."""
+        self._failures.append(why)
+
     def commit(self) -> None:
+        """Put every output in place. If one cannot be, keep them all under another name, and say where."""
         moves = [(file, to / file.name) for to, folder in self._folders.items() for file in folder.iterdir()]
-        for file, target in moves:
+        for file, _ in moves:
             with file.open("rb+") as handle:
                 os.fsync(handle.fileno())
-            _require_replaceable(target)
-        for _, target in moves:
-            for sidecar in _STALE_SIDECARS.get(target.suffix.lower(), ()):
-                target.with_name(sidecar.format(name=target.name, stem=target.stem)).unlink(missing_ok=True)
-        for file, target in moves:
-            os.replace(file, target)
+        if not self._failures:
+            try:
+                self._put_in_place(moves)
+                return
+            except InputError as error:
+                self.fail(str(error))
+            except OSError as error:
+                self.fail(f"An output could not be put in place: {error}.")
+        kept = " and ".join(str(folder) for folder in self._keep())
+        raise InputError(f"{' '.join(self._failures)} The results of this run are kept in {kept}.")
+
+    def _claim(self, path: Path, layer: str | None) -> Path:
+        key = os.path.realpath(path)
+        layers = self._layers.setdefault(key.lower() if sys.platform in ("win32", "darwin") else key, set())
+        if layer in layers or (layers and None in (layer, *layers)):
+            raise InputError(
+                f"Two outputs would be written to {path}. Give each a file of its own, or its own layer of a "
+                "GeoPackage, as in results.gpkg|layername=zones."
+            )
+        layers.add(layer)
+        if os.path.exists(path) and not path.is_file():
+            what = "a folder" if path.is_dir() else "a device"
+            raise InputError(f"{path} is {what}. Give the output a file name.")
+        staged = self.folder(path.parent) / path.name
+        try:
+            staged.touch()
+            staged.unlink()
+        except OSError as error:
+            raise InputError(f"{path} cannot be made: {error.strerror}. Choose another name.") from None
+        return staged
+
+    def _put_in_place(self, staged: list[tuple[Path, Path]]) -> None:
+        added = [target for _, target in staged if target in self._additions and _has_content(target)]
+        moves = [(file, target) for file, target in staged if target not in added]
+        targets = [target for _, target in moves]
+        stale = [file for target in targets for file in _sidecars(target) if file not in targets]
+        for earlier in (*targets, *stale):
+            _require_replaceable(earlier)
+        with ExitStack() as undo:
+            for earlier in filter(Path.exists, stale):
+                spare = self._spare_name(earlier)
+                os.replace(earlier, spare)
+                undo.callback(os.replace, spare, earlier)
+            for file, target in moves:
+                if target.exists():
+                    self._hold_earlier(target, undo)
+                os.replace(file, target)
+                undo.callback(os.replace, target, file)
+            for target in added:
+                for add in self._additions[target]:
+                    add()
+            undo.pop_all()
+
+    def _hold_earlier(self, target: Path, undo: ExitStack) -> None:
+        """Give a file a second name, from which `undo` puts it back."""
+        spare = self._spare_name(target)
+        try:
+            os.link(target, spare)  # so that its own name is never empty, even if the process is killed
+        except OSError:
+            os.replace(target, spare)
+
+        def put_back() -> None:
+            if target.exists() and target.samefile(spare):
+                spare.unlink()
+            else:
+                os.replace(spare, target)
+
+        undo.callback(put_back)
+
+    def _spare_name(self, earlier: Path) -> Path:
+        return self._folders[earlier.parent] / f"earlier-{uuid.uuid4().hex[:8]}{earlier.suffix}"
+
+    def _keep(self) -> list[Path]:
+        """Give each folder that holds results a name that users can see, and leave it for them."""
+        kept = []
+        for place, folder in list(self._folders.items()):
+            if any(folder.iterdir()):
+                del self._folders[place]
+                names = (place / f"coordzones-results-{number}" for number in itertools.count(1))
+                with suppress(OSError):
+                    folder = folder.rename(next(name for name in names if not name.exists()))
+                kept.append(folder)
+        return kept
+
+
+def _sidecars(path: Path) -> list[Path]:
+    forms = _SIDECARS.get(path.suffix.lower(), ())
+    return [path.with_name(form.format(name=path.name, stem=path.stem)) for form in forms]
+
+
+def _has_content(path: Path) -> bool:
+    return path.is_file() and path.stat().st_size > 0
+
+
+def _require_writable(target: Path) -> None:
+    if os.path.exists(target) and not os.access(target, os.W_OK):
+        raise InputError(f"{target} is read-only. Change its rights, or choose another name.")
 
 
 def _require_replaceable(target: Path) -> None:
-    """Refuse a file that is open, which Windows will not replace, before the first one is moved."""
+    """Refuse a file that is read-only, or open in a program, for Windows will not replace that."""
+    _require_writable(target)
     try:
-        if target.exists():
+        if os.path.exists(target):
             os.rename(target, target)
     except OSError:
         raise InputError(

@@ -83,13 +83,25 @@ def write_table(table: Table, path: str | Path, layer: str | None = None, log: R
     if driver == "ESRI Shapefile":
         _require_fit_for_shapefile(table, file, log)
     options = {"encoding": "UTF-8"} if driver == "ESRI Shapefile" else {}
-    if driver == "GPKG":  # keep clear of users' own columns
-        taken = {column.lower() for column in table.columns}
-        options = {"fid": _unused("fid", taken), "geometry_name": _unused("geom", taken)}
+    if driver == "GPKG":
+        options = _geopackage_options(table)
     file.unlink(missing_ok=True)
     _backend().write(table, file, layer or file.stem, driver, options, log)
     if driver != "GPKG":
         _require_whole(table, file, log)
+
+
+def add_layer(table: Table, file: Path, layer: str, log: RunLog) -> None:
+    """Write one layer of an existing GeoPackage, in place of any of that name. A failure raises `OSError`."""
+    _backend().add_layer(table, file, layer, _geopackage_options(table), log)
+
+
+def layers_in(file: Path) -> list[str]:
+    """Return the names of a file's layers or sheets; none if it cannot be read."""
+    try:
+        return _backend().layer_names(file)
+    except OSError:
+        return []
 
 
 def driver_for(path: Path) -> str:
@@ -150,6 +162,12 @@ def _backend() -> ModuleType:
     from coordzones.engine.io import vectors_pyogrio
 
     return vectors_pyogrio
+
+
+def _geopackage_options(table: Table) -> dict[str, str]:
+    """Name the key and the geometry so that they keep clear of users' own columns."""
+    taken = {column.lower() for column in table.columns}
+    return {"fid": _unused("fid", taken), "geometry_name": _unused("geom", taken)}
 
 
 def _unused(name: str, taken: set[str]) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import traceback
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -61,15 +61,41 @@ def write(
             raise OSError(f"{file.name} cannot be made")
         try:
             _fill(target, table, layer_name, options, log)
-            target.FlushCache()
-        except Exception as error:
-            traceback.clear_frames(error.__traceback__)  # they hold the file open
-            raise
         finally:
             del target  # closes the file, whose errors count too
 
 
+def add_layer(table: Table, file: Path, layer_name: str, options: dict[str, str], log: RunLog) -> None:
+    with _failures_raised():
+        target = gdal.OpenEx(str(file), gdal.OF_VECTOR | gdal.OF_UPDATE)
+        if target is None:
+            raise OSError(f"{file.name} cannot be opened")
+        try:
+            _fill(target, table, layer_name, {**options, "overwrite": "YES"}, log)
+        finally:
+            del target
+
+
 def _fill(target: Any, table: Table, layer_name: str, options: dict[str, str], log: RunLog) -> None:
+    """Write a layer, in one transaction where the format has them: a failure then changes nothing."""
+    has_transactions = target.TestCapability(ogr.ODsCTransactions)
+    if has_transactions:
+        _require(target.StartTransaction())
+    try:
+        _write_layer(target, table, layer_name, options, log)
+        if has_transactions:
+            _require(target.CommitTransaction())
+        target.FlushCache()
+    except Exception as error:
+        traceback.clear_frames(error.__traceback__)  # they hold the file open
+        if has_transactions:
+            with suppress(RuntimeError):
+                target.RollbackTransaction()
+        del target
+        raise
+
+
+def _write_layer(target: Any, table: Table, layer_name: str, options: dict[str, str], log: RunLog) -> None:
     reference = None
     if table.geometry_type and table.crs:
         reference = osr.SpatialReference()
@@ -84,7 +110,6 @@ def _fill(target: Any, table: Table, layer_name: str, options: dict[str, str], l
         if kind is bool:
             field.SetSubType(ogr.OFSTBoolean)
         _require(layer.CreateField(field))
-    _require(layer.StartTransaction())
     for row in table.rows:
         log.check()
         feature = ogr.Feature(layer.GetLayerDefn())
@@ -97,7 +122,7 @@ def _fill(target: Any, table: Table, layer_name: str, options: dict[str, str], l
         if table.geometry_type and row.geometry is not None:
             feature.SetGeometry(ogr.ForceTo(ogr.CreateGeometryFromWkb(row.geometry.wkb), shape))
         _require(layer.CreateFeature(feature))
-    _require(layer.CommitTransaction())
+    _require(layer.SyncToDisk())
 
 
 @contextmanager

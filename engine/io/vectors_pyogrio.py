@@ -62,8 +62,21 @@ def read(file: Path, layer_name: str, name: str, log: RunLog) -> Table:
     return table
 
 
+def add_layer(table: Table, file: Path, layer_name: str, options: dict[str, str], log: RunLog) -> None:
+    # Unless it is told to append, pyogrio deletes a file that it cannot open. So that is left out only
+    # for a layer that has just been seen in the file.
+    is_new = layer_name not in layer_names(file)
+    write(table, file, layer_name, "GPKG", {**options, "overwrite": "YES"}, log, append=is_new)
+
+
 def write(
-    table: Table, file: Path, layer_name: str, driver: str, options: dict[str, str], log: RunLog
+    table: Table,
+    file: Path,
+    layer_name: str,
+    driver: str,
+    options: dict[str, str],
+    log: RunLog,
+    append: bool = False,
 ) -> None:
     arrays, masks = [], []
     for column, kind in table.columns.items():
@@ -89,6 +102,7 @@ def write(
             crs=table.crs if table.geometry_type else None,
             promote_to_multi=(table.geometry_type or "").startswith("Multi"),
             layer_options=options,
+            append=append,
         )
 
 

@@ -11,9 +11,11 @@ from typing import Any
 
 from coordzones.engine.core.data import WGS84, RasterSource, Table
 from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.libraries import require_proj_data
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io import vectors
 from coordzones.engine.io.staging import Staging
+from coordzones.engine.io.table_outputs import TableOutput
 from coordzones.engine.stations.importers.options import ImportOptionError, ImportOptions
 from coordzones.engine.stations.importers.registry import import_list, is_station_list
 from coordzones.engine.stations.invalid_rows import InvalidRows, row_label
@@ -49,6 +51,7 @@ def run_from_files(
     """
     log = log or RunLog()
     _require_known_names(algorithm, parameters)
+    require_proj_data()
     settings = checked_values(algorithm, parameters)  # before any large file is read
     destinations = {
         output.name: target
@@ -56,27 +59,36 @@ def run_from_files(
         if (target := _destination(output, parameters)) is not None
     }
     invalid = InvalidRows(bool(settings.get("SKIP_INVALID")), log)
-    given = {p.name: _loaded(p, parameters.get(p.name), invalid, log) for p in algorithm.inputs}
+    try:
+        given = {p.name: _loaded(p, parameters.get(p.name), invalid, log) for p in algorithm.inputs}
+    except OSError as error:
+        raise InputError(f"A file could not be read: {error}. Check the path and its rights.") from error
     invalid.raise_if_invalid()
 
     results: dict[str, Any] = {name: target for name, target in destinations.items() if target != TEMPORARY}
-    tables = [output.name for output in algorithm.outputs if output.product in TABLES]
+    tables = [
+        output for output in algorithm.outputs if output.product in TABLES and output.name in destinations
+    ]
     try:
         with Staging() as staging:
-            staged = {name: staging.file(results[name]) for name in tables if name in results}
+            files = {
+                o.name: TableOutput(results[o.name], o.name, o.product is not Product.TABLE, staging, log)
+                for o in tables
+                if o.name in results
+            }
             outcome, _ = run_algorithm(algorithm, given, destinations, staging, log)
-            for name in filter(destinations.__contains__, tables):
+            for name in (output.name for output in tables):
                 table = outcome.tables.get(name)
-                if name not in staged:
+                if name not in files:
                     results[name] = _records(table) if table else []
                 elif table:
-                    layer = vectors.split_source(os.fspath(parameters[name]), name)[1]
-                    vectors.write_table(table, staged[name], layer, log)
+                    files[name].write(table)
                 else:
-                    del results[name]
+                    del results[name], files[name]
                     log.warn(f"{name} was not written: these inputs give nothing for it.")
-            log.check()
+            log.progress(1)
             staging.commit()
+        results.update({name: file.address() for name, file in files.items()})
     except OSError as error:
         raise InputError(
             f"An output could not be written: {error}. Check the path and the free space on the disk. "
@@ -110,10 +122,10 @@ def _destination(output: Output, parameters: dict[str, Any]) -> str | None:
             return TEMPORARY
         name = output.name.lower() + _TEMPORARY_SUFFIXES[output.product]
         return str(Path(tempfile.mkdtemp(prefix="coordzones-")) / name)
-    path = vectors.split_source(target, output.name)[0]
+    path, layer = vectors.split_source(target, output.name)
     if is_table:
         vectors.driver_for(path)
-    return os.path.abspath(path)
+    return os.path.abspath(path) + (f"|layername={layer}" if is_table and layer else "")
 
 
 def _loaded(parameter: Parameter, value: Any, invalid: InvalidRows, log: RunLog) -> Any:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import hashlib
 import os
+from pathlib import Path
 from typing import Any
 
 from coordzones.engine.core.data import RasterSource, Table
+from coordzones.engine.io import gdal_paths
 from coordzones.engine.outputs.facts import Facts, climate_facts
 from coordzones.engine.terrain.climate import Climate
 from coordzones.processing_algorithms.common.request import Request
@@ -14,7 +16,8 @@ from coordzones.processing_algorithms.common.request import Request
 
 def run_facts(request: Request, climate: Climate, **more: Any) -> Facts:
     """Return the facts of a run. A cluster's address is left out of the parameters."""
-    stored = {name: _storable(value) for name, value in request.values.items() if name != "SCHEDULER"}
+    staged = {path.parent for path in request.paths.values()}
+    stored = {name: _storable(value, staged) for name, value in request.values.items() if name != "SCHEDULER"}
     return Facts(
         algorithm=request.algorithm,
         inputs={name: value for name, _, value in request.inputs},
@@ -33,7 +36,7 @@ def table_digest(table: Table) -> str:
     return digest.hexdigest()[:16]
 
 
-def _storable(value: Any) -> Any:
+def _storable(value: Any, staged: set[Path]) -> Any:
     if isinstance(value, Table):
         rows = [row.number for row in value.rows] if value.is_subset else None
         path = value.path and str(value.path)
@@ -41,7 +44,8 @@ def _storable(value: Any) -> Any:
     if isinstance(value, RasterSource):
         is_url = "://" in value.path  # which may hold a password or a token
         facts = {"path": None if is_url else value.path, "crs": value.crs, "nodata": value.nodata_ranges}
-        if os.path.exists(value.path):
-            return {**facts, "path": os.path.abspath(value.path), "bytes": os.path.getsize(value.path)}
-        return facts
+        if Path(value.path).parent in staged:  # it moves into place beside the result
+            facts["path"] = Path(value.path).name
+        file = gdal_paths.file_of(value.path)
+        return {**facts, "bytes": os.path.getsize(file)} if file else facts
     return value if isinstance(value, (str, float, int, list)) else None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable
 
@@ -10,6 +11,7 @@ from coordzones.engine.core.data import RasterSource, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.execution import checkpoints_of
 from coordzones.engine.core.log import RunLog
+from coordzones.engine.io import gdal_paths, geopackage
 from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.io.staging import Staging
 from coordzones.processing_algorithms.common.checking import checked_values, described
@@ -48,7 +50,7 @@ def run_algorithm(
         elif output.product in (Product.RASTER, Product.REPORT):
             paths[output.name] = staging.file(target)
     request = Request(
-        values,
+        _with_whole_paths(algorithm, values),
         log,
         frozenset(destinations),
         paths,
@@ -70,20 +72,41 @@ def run_algorithm(
     return outcome, paths
 
 
+def _with_whole_paths(algorithm: Algorithm, values: dict[str, Any]) -> dict[str, Any]:
+    """Make relative paths absolute: a cluster's workers, and Explain later, start from other folders."""
+    whole = dict(values)
+    for parameter in algorithm.inputs:
+        value = values[parameter.name]
+        if isinstance(value, RasterSource):
+            whole[parameter.name] = replace(value, path=gdal_paths.absolute(value.path))
+        elif isinstance(value, Table) and value.path and not value.path.is_absolute():
+            whole[parameter.name] = replace(value, path=Path(gdal_paths.absolute(str(value.path))))
+        elif value and parameter.kind in (Kind.FILE, Kind.FOLDER):
+            whole[parameter.name] = gdal_paths.absolute(value)
+    return whole
+
+
 def _protect_inputs(algorithm: Algorithm, values: dict[str, Any], destinations: dict[str, str]) -> None:
-    sources = {
-        os.path.realpath(value.path): name
-        for name, value in values.items()
-        if isinstance(value, (Table, RasterSource)) and value.path
-    }
-    sources.update(
-        {
-            os.path.realpath(values[p.name]): p.name
-            for p in algorithm.inputs
-            if p.kind is Kind.FILE and values[p.name]
-        }
-    )
     for output, target in destinations.items():
-        source = sources.get(os.path.realpath(target))
-        if source:
-            raise InputError(f"{output} would replace {target}, which is {source}. Choose another file.")
+        file, _, layer = target.partition("|layername=")
+        for parameter in algorithm.inputs:
+            value = values[parameter.name]
+            source = value if parameter.kind is Kind.FILE else getattr(value, "path", None)
+            if _is_same_file(source, file) and not _is_other_layer(value, Path(file), layer):
+                raise InputError(
+                    f"{output} would replace {target}, which is {parameter.name}. Choose another file."
+                )
+
+
+def _is_same_file(source: str | Path | None, target: str) -> bool:
+    file = source and gdal_paths.file_of(str(source))
+    return bool(file and os.path.exists(target) and os.path.samefile(file, target))
+
+
+def _is_other_layer(source: Any, file: Path, layer: str) -> bool:
+    """Say whether an output is a layer of a GeoPackage that is surely not the input's own."""
+    held = [name.lower() for name in geopackage.contents(file) or ()] if layer else []
+    if not held:
+        return False
+    own = (source.name_in_file or source.layer_id or "").lower() if isinstance(source, Table) else ""
+    return layer.lower() not in held or (own in held and own != layer.lower())

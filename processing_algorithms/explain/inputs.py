@@ -9,6 +9,7 @@ from typing import Any
 from coordzones.engine.core.data import RasterSource, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
+from coordzones.engine.io import gdal_paths
 from coordzones.engine.outputs.facts import Facts
 from coordzones.engine.stations.invalid_rows import InvalidRows
 from coordzones.processing_algorithms.common.checking import checked_values
@@ -41,12 +42,12 @@ def restore_values(
                 changed.append(parameter.label)
         elif parameter.kind is Kind.RASTER:
             path = _find(parameter, stored["path"], result)
-            value = RasterSource(str(path), stored["crs"], tuple(map(tuple, stored["nodata"])))
-            if path.stat().st_size != stored.get("bytes") or _is_newer(path, result):
+            value = RasterSource(path, stored["crs"], tuple(map(tuple, stored["nodata"])))
+            if _has_changed(path, stored.get("bytes"), result):
                 changed.append(parameter.label)
         elif parameter.kind is Kind.FILE:
-            value = str(_find(parameter, stored, result))
-            if _is_newer(Path(value), result):
+            value = _find(parameter, stored, result)
+            if _has_changed(value, None, result):
                 changed.append(parameter.label)
         given[parameter.name] = value
     return checked_values(algorithm, given), changed
@@ -58,7 +59,7 @@ def _table(
     if table is None:
         path = _find(parameter, stored["path"], result)
         try:
-            table = load_layer(parameter, str(path), InvalidRows(True, log), log)
+            table = load_layer(parameter, path, InvalidRows(True, log), log)
         except InputError:  # the file may hold several layers
             if not stored["layer"]:
                 raise
@@ -70,16 +71,24 @@ def _table(
     return replace(table, name=parameter.layer_name, rows=rows)
 
 
-def _find(parameter: Parameter, stored: str | None, result: Path) -> Path:
+def _find(parameter: Parameter, stored: str | None, result: Path) -> str:
     """Find a file where it was; or beside the result, as when their folder has been moved."""
     if not stored:
         raise InputError(f"{parameter.label}: that layer was not a file, and is not open now. {_RERUN}")
-    for path in (result.parent / stored, result.parent / stored.replace("\\", "/").rsplit("/", 1)[-1]):
+    before, file, after = gdal_paths.split(stored)
+    if not file:
+        return stored
+    folder = result.absolute().parent
+    for path in (folder / file, folder / file.replace("\\", "/").rsplit("/", 1)[-1]):
         if path.exists():
-            return path
+            return f"{before}{path}{after}"
     raise InputError(f"{parameter.label}: {stored} is gone. {_RERUN}")
 
 
-def _is_newer(path: Path, result: Path) -> bool:
-    """Say whether it is newer by more than the time that copying a folder leaves between its files."""
-    return path.stat().st_mtime > result.stat().st_mtime + 10
+def _has_changed(path: str, size: int | None, result: Path) -> bool:
+    """Say whether a file has another size, or is newer by more than copying a folder would make it."""
+    file = gdal_paths.file_of(path)
+    if file is None:
+        return False
+    status = Path(file).stat()
+    return size not in (None, status.st_size) or status.st_mtime > result.stat().st_mtime + 10
