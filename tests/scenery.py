@@ -1,5 +1,9 @@
 """Invented stations, and shorthand for the studies that the map and assessment tests repeat."""
 
+import html
+import re
+from pathlib import Path
+
 import numpy as np
 from support import Map, features, shared_data, towards, write_raster
 
@@ -58,3 +62,21 @@ def interference_map(run, transmitters, output="OUTPUT", **parameters):
 def assess(run, transmitters, receivers, output="OUTPUT", **parameters):
     given = {"CRITERION": "sa1160-1670", output: "memory:", **parameters}
     return features(run("assessstations", TRANSMITTERS=transmitters, RECEIVERS=receivers, **given)[output])
+
+
+def write_nsma(path, gain_dbi, back_lobes_db):
+    """A dish whose back lobe, beyond 20°, has a level for each pair of a frequency and a polarisation."""
+    lines = ["REVNUM:,NSMA WG16.99.050", "GUNITS:,DBI/DBR", f"MDGAIN:,{gain_dbi}"]
+    for (freq_mhz, polarisation), back_db in back_lobes_db.items():
+        points = [(-180, back_db), (-20, back_db), (0, 0), (20, back_db), (180, back_db)]
+        lines += [f"PATFRE:,{freq_mhz}", "PATCUT:,AZ", f"POLARI:,{polarisation}/{polarisation}", "NUPOIN:,5"]
+        lines += [f"{angle},{level_db}," for angle, level_db in points]
+    path.write_text("\n".join([*lines, "ENDFIL:,EOF", ""]))
+    return str(path)
+
+
+def verdict_box(report):
+    """The status and the text of a report's verdict."""
+    page = Path(report).read_text(encoding="utf-8")
+    status, box = re.search(r'<div class="verdict (\w+)">(.*?)</div>', page, re.DOTALL).groups()
+    return status, html.unescape(re.sub(r"<[^>]+>", " ", box))

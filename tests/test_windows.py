@@ -17,7 +17,7 @@ def edges(*sources):
 
 
 def spectrum(criterion, channel, low, high):
-    return Spectrum(criterion, channel, Emissions(low, high))
+    return Spectrum(criterion, channel, Emissions(low, high, np.arange(len(low))))
 
 
 def shares(found):

@@ -10,6 +10,9 @@ import numpy as np
 from coordzones.engine.antennas.shapes import Pattern
 from coordzones.engine.core.arrays import FloatOrArray, Floats
 
+STRAIGHT_DOWN_DEG = -90.0
+"""With no azimuth, this elevation lets an antenna point in any direction."""
+
 
 @dataclass(frozen=True)
 class Antenna:

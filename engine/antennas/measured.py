@@ -13,6 +13,7 @@ from coordzones.engine.core.arrays import FloatOrArray, Floats
 
 DEEPEST_SUM_DB = 30.0
 """Two cuts' losses add only down to here: far side lobes are scatter, which does not multiply."""
+_OMNIDIRECTIONAL_DB = 6.0  # a mast beside the antenna makes about this much ripple
 _STEP_DEG = 0.1
 _HALF_TURN_STEP_DEG = 0.25
 _ELEVATIONS_DEG = np.linspace(-90, 90, round(180 / _STEP_DEG) + 1)
@@ -75,6 +76,10 @@ class TwoCuts(Pattern):
     """From −90 to 90°, positive upward."""
 
     is_directional: ClassVar[bool] = True
+
+    @property
+    def is_omnidirectional(self) -> bool:
+        return max(self.horizontal.losses_db) <= _OMNIDIRECTIONAL_DB
 
     def gain_aimed(self, aim_deg: Floats, turn_deg: Floats, elevation_deg: Floats) -> FloatOrArray:
         aim, turn, elevation = np.radians(aim_deg), np.radians(turn_deg), np.radians(elevation_deg)

@@ -32,6 +32,11 @@ class Pattern:
 
     is_directional: ClassVar[bool] = False
 
+    @property
+    def is_omnidirectional(self) -> bool:
+        """Whether it radiates about equally all round, and so stands upright whatever it serves."""
+        return not self.is_directional
+
     def gain_aimed(self, aim_deg: Floats, turn_deg: Floats, elevation_deg: Floats) -> FloatOrArray:
         return self.gain_unaimed(aim_deg, elevation_deg)
 

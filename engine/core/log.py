@@ -62,8 +62,10 @@ class RunLog:
             if self._on_warning:
                 self._on_warning(text)
 
-    def limit(self, text: str) -> None:
+    def limit(self, text: str, *, warn: bool = False) -> None:
         """Record something that the study did not check. The verdict then says so."""
+        if warn:
+            self.warn(text)
         if text not in self.limits:
             self.limits.append(text)
             if text not in self._warnings:
@@ -73,8 +75,7 @@ class RunLog:
         """Warn that the result may miss interference. The verdict then says so, and cannot be a pass."""
         if text not in self.cautions:
             self.cautions.append(text)
-        self.warn(text)
-        self.limit(text)
+        self.limit(text, warn=True)
 
     def cite(self, recommendation: str) -> None:
         """Record a Recommendation that the result uses, with its version: "ITU-R P.452-18"."""

@@ -52,13 +52,12 @@ _M2031 = (
 
 def _m2031_receivers() -> Iterator[Criterion]:
     shared = (
-        _M2031,
         "M.2031's thresholds are for all sources together, at the antenna output.",
         "Under M.2031 a source narrower than 1 MHz counts with its whole power anywhere in the 20 MHz "
         "passband, weighted by up to 10 dB (at 700 Hz or less), and adds to the worst 1 MHz of the wider "
         "sources.",
-        "Under M.2031 sources of 1 MHz or more count only inside the receiver's channel. To cover the whole "
-        "passband, give the receiver 5020 MHz and a bandwidth of 20 MHz.",
+        "Under M.2031 sources of 1 MHz or more count inside the receiver's channel, which is 20 MHz wide "
+        "unless its bandwidth is given.",
     )
     galileo = (
         "Galileo's narrowband thresholds are provisional. Between 700 Hz and 1 MHz they follow the rule that "
@@ -83,6 +82,7 @@ def _m2031_receivers() -> Iterator[Criterion]:
             if gps
             else TypicalReceiver(4.0, "isotropic", 530.0),
             conditions=shared if gps else (*shared, galileo),
+            unchecked=(_M2031,),
             percent_assumed=True,
             passband_mhz=20.0,
             wanted_dbw=-171.6 if gps else None,
@@ -130,7 +130,8 @@ def _m2031_feeders() -> Iterator[Criterion]:
             relative_to_noise=True,
             reports_cn0=True,
             typical=victim,
-            conditions=(_M2031, trigger, condition),
+            conditions=(trigger, condition),
+            unchecked=(_M2031,),
             percent_assumed=True,
             wanted_dbw=wanted_dbw,
             wanted_bw_mhz=None if wanted_dbw is None else bw_mhz,
@@ -189,9 +190,13 @@ def _f758() -> Iterator[Criterion]:
             at_receiver_input=True,
             conditions=(
                 "F.758's I/N is the long-term one for co-primary sharing, for all sources together at the "
-                "receiver input. Short-term interference, which depends on the fade margin, is not checked.",
+                "receiver input.",
                 _second_hand("F.758"),
             ),
+            unchecked=(
+                "Under F.758, short-term interference is not checked: it depends on the fade margin.",
+            ),
+            needs_gain=True,
             percent_assumed=True,
         )
 

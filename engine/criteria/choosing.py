@@ -66,7 +66,10 @@ class CriterionChooser:
                 f"{criterion.id} has a point at {points[-1].percent:.3g} % of time, below the 0.001 % at "
                 "which P.452 ends. The loss there is extrapolated."
             )
-        return replace(criterion, points=tuple(points), single_entry=share.sources > 1)
+        together = (
+            replace(share, sources=1, enhanced_fraction=1.0).points(criterion) if share.sources > 1 else []
+        )
+        return replace(criterion, points=tuple(points), sources=share.sources, class_points=tuple(together))
 
     def _check_victim_kind(self, criterion: Criterion) -> None:
         if criterion.protects_satellite and not self._satellite:
@@ -115,6 +118,8 @@ def whole_criterion(name: str, settings: CriterionSettings, log: RunLog) -> Crit
         log.cite(criterion.source)
     for condition in criterion.conditions:
         log.assume(condition)
+    for text in criterion.unchecked:
+        log.limit(text)
     percent = settings.percent
     if criterion.percent_assumed:
         point = Point(percent or criterion.points[0].percent, criterion.points[0].level_db)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from coordzones.engine.core.errors import InputError
@@ -39,14 +39,18 @@ class Criterion:
     relative_to_noise: bool = False
     at_receiver_input: bool = False
     """Whether the victim's feeder loss counts. Otherwise the levels hold at the antenna output."""
-    single_entry: bool = False
-    """Whether each source is judged alone."""
+    sources: int = 1
+    """Among how many sources its levels are divided."""
+    class_points: tuple[Point, ...] = ()
+    """The levels for all of those sources together, if there are several."""
     protects_satellite: bool = False
     airborne: bool = False
     reports_cn0: bool = False
     typical: TypicalReceiver = TypicalReceiver()
     conditions: tuple[str, ...] = ()
     """What a report that uses it must say."""
+    unchecked: tuple[str, ...] = ()
+    """What it does not cover, which the verdict must say."""
     percent_assumed: bool = False
     """Whether its one percentage is our default, which CRITERION_PERCENT replaces."""
     needs_gain: bool = False
@@ -63,6 +67,19 @@ class Criterion:
     @property
     def percents(self) -> list[float]:
         return [point.percent for point in self.points]
+
+    @property
+    def single_entry(self) -> bool:
+        """Whether each source is judged alone."""
+        return self.sources > 1
+
+    def for_all_sources(self) -> Criterion:
+        """Return a single-entry criterion as it was before it was divided among the sources."""
+        return replace(self, points=self.class_points, sources=1, class_points=())
+
+    def within(self, bw_mhz: float) -> Criterion:
+        """Return the criterion with a window no wider than a receiver's own bandwidth."""
+        return replace(self, ref_bw_mhz=bw_mhz) if bw_mhz < self.ref_bw_mhz else self
 
     def levels_dbw(self, noise_temp_k: float | None) -> list[float]:
         """Return each point's level in the reference bandwidth. The typical noise fills in for None."""

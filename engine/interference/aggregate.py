@@ -47,7 +47,7 @@ class Aggregate:
 
     def tiles(self) -> Iterator[TileSums]:
         """Yield the map's tiles. Windows are held a group at a time, so memory does not grow with them."""
-        windows = self._spectrum.deciding_windows
+        windows = self._spectrum.windows
         window_bytes = len(self._probe.criterion.points) * (12 if self._find_strongest else 4)
         least_cells = min(_LEAST_TILE_CELLS, self._sweep.grid.block.size)
         most = max(grid_sweep.TILE_BYTES // (window_bytes * least_cells), 1)
@@ -55,7 +55,10 @@ class Aggregate:
         sweeps = sum(len(self._sites(group)) for group in groups)
         for tile in self._sweep.tiles(window_bytes * (min(most, len(windows.share)) + 3), sweeps):
             yield self._sums(tile, groups if tile.computed.any() else [])
-        check_beams(self._sweep, self._sources, self._exceedance_alone_db, self._log)
+
+    def check_beams(self) -> None:
+        """Warn if the map's cells miss a beam of a source, or of the receiver in each cell."""
+        check_beams(self._sweep, self._sources, self._probe, self._exceedance_alone_db, self._log)
 
     def _sums(self, tile: Tile, groups: list[Windows]) -> TileSums:
         shape = len(self._probe.criterion.points), tile.block.size
@@ -86,8 +89,7 @@ class Aggregate:
         while done < needed:
             batch = [sites[i] for i in order[done : min(max(2 * done, _FIRST_ROUND), needed)]]
             for swept in self._sweep.sweep(tile, [self._work(members) for members in batch]):
-                for source, powers in zip(batch[swept.site], swept.values):
-                    sums.add(source, swept.cells, powers)
+                sums.add_site(batch[swept.site], swept.cells, swept.values)
             done += len(batch)
             if done < needed:
                 least = np.maximum(sums.worst(), worst)[:, tile.computed.ravel()].min(1)
@@ -105,7 +107,7 @@ class Aggregate:
         """Return more than each source can bring to any cell of the tile, as [point, source]."""
         fleet, model = self._fleet, self._sweep.medium.model
         km = tile.nearest_km(fleet.end.lon_deg, fleet.end.lat_deg)
-        peak_dbw = fleet.eirp_dbw - fleet.shielding_db + self._probe.antenna.gain_dbi
+        peak_dbw = fleet.eirp_dbw - fleet.shielding_db + self._probe.peak_gain_dbi
         least_db = np.array(
             [model.least_loss_db(km, fleet.freq_mhz, p) for p in self._probe.criterion.percents]
         )
@@ -127,7 +129,5 @@ def _scaled_powers(
     for source in sources:
         budget = Budget.over(cells.paths, model, source, victim)
         level_dbw = budget.received_dbw(probe.criterion.percents).astype(np.float32, copy=False)
-        results.append(
-            power(np.clip(level_dbw, _FLOOR_DBW, _CEILING_DBW) + _SCALE_DB) * np.isfinite(level_dbw)
-        )
+        results.append(power(np.clip(level_dbw, _FLOOR_DBW, _CEILING_DBW) + _SCALE_DB))
     return results

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels, power
 from coordzones.engine.interference.incoming import Incoming
 from coordzones.engine.interference.spectrum import Emissions, Spectrum
@@ -76,6 +77,14 @@ class NewChannel:
         if self.freq_mhz is None:
             return True
         return bool(Spectrum.at(receiver, self._emission(receiver, self.freq_mhz)).in_band[0])
+
+    def doubt_bandwidth(self, receivers: list[Receiver], log: RunLog) -> None:
+        """Warn where a transmitter that fills one window is not the worst that there could be."""
+        if self.bw_mhz is None and any(receiver.criterion.passband_mhz for receiver in receivers):
+            log.caution(
+                "The new transmitter is taken to be 1 MHz wide. Under M.2031 a narrower one counts for up to "
+                "10 dB more. Give PROBE_BANDWIDTH."
+            )
 
     def allowance(self, receiver: Receiver, incoming: Incoming | None) -> Allowance:
         """Return what the `incoming` interference leaves for a transmitter on this channel."""

@@ -14,7 +14,7 @@ from coordzones.engine.interference.spectrum import Emissions, RunningSums, Spec
 from coordzones.engine.interference.study_area import Places
 from coordzones.engine.itu import p834
 from coordzones.engine.itu.dish import LIGHT_M_MHZ
-from coordzones.engine.stations.model import Receiver, Transmitter, lonlat
+from coordzones.engine.stations.model import Receiver, Transmitter, by_site, lonlat
 from coordzones.engine.terrain.horizons import REACH_KM, horizon_deg, sea_horizon_deg
 from coordzones.engine.terrain.terrain import Terrain
 
@@ -57,6 +57,7 @@ class Uplink:
         route = Route(
             distance_km=range_km,
             in_sight=self.visible,
+            over_void=np.zeros(len(lon_deg), bool),
             azimuth_t_deg=azimuth_deg,
             # A dish on a satellite is aimed by straight look angles. Its beam is bent just as this path is.
             elevation_t_deg=self.elevation_deg if source.sat_lon_deg is None else straight_deg,
@@ -88,26 +89,30 @@ class Arc:
     def level_w(self, lon_deg: Floats) -> Floats:
         """Return the power in the worst window at each longitude."""
         sums, places = self._sums(len(lon_deg)), np.arange(len(lon_deg))
-        for index, source in enumerate(self.sources):
-            sums.add(index, places, self.uplink(source, lon_deg).received_w[None])
+        for members in by_site(self.sources).values():
+            sums.add_site(
+                members, places, [self.uplink(self.sources[i], lon_deg).received_w[None] for i in members]
+            )
         return sums.worst()[0]
 
     def scan(self) -> tuple[Floats, Floats]:
         """Return longitudes round the whole arc, and the power at each.
 
         A beam may be narrower than the step, or cut by the horizon. So each source's own peak is sought
-        between the steps, and the strongest of those and the peak of the sum are added.
+        between the steps and where the arc meets its horizon. The strongest of those are added, and so is
+        the peak of the sum.
         """
         steps_deg = np.arange(-180, 180, STEP_DEG)
         sums, places = self._sums(len(steps_deg)), np.arange(len(steps_deg))
         peaks = []
-        for index, source in enumerate(self.sources):
-            self._log.progress(0.8 * index / len(self.sources))
-            received_w = self.uplink(source, steps_deg).received_w
-            sums.add(index, places, received_w[None])
-            if received_w.any():
-                peak_deg, peak_w = self._own_peak(source, steps_deg[received_w.argmax()])
-                peaks.append((peak_w * self.spectrum.best_share[index], peak_deg))
+        sites = by_site(self.sources).values()
+        for done, members in enumerate(sites):
+            self._log.progress(0.8 * done / len(sites))
+            received_w = [self.uplink(self.sources[i], steps_deg).received_w for i in members]
+            sums.add_site(members, places, [each[None] for each in received_w])
+            for i, own_w in zip(members, received_w):
+                share = self.spectrum.best_share[i]
+                peaks += [(share * w, deg) for deg, w in self._own_peaks(self.sources[i], steps_deg, own_w)]
         level_w = sums.worst()[0]
         if not peaks:
             return steps_deg, level_w
@@ -121,12 +126,20 @@ class Arc:
         return lon_deg, level_w[first]
 
     def _sums(self, places: int) -> RunningSums:
-        return RunningSums(self.spectrum, self.spectrum.deciding_windows, (1, places), float, False)
+        return RunningSums(self.spectrum, self.spectrum.windows, (1, places), float, False)
 
-    def _own_peak(self, source: Transmitter, lon_deg: float) -> tuple[float, float]:
-        """Return the longitude near this one at which a source is strongest, and its power there."""
+    def _own_peaks(
+        self, source: Transmitter, steps_deg: Floats, steps_w: Floats
+    ) -> list[tuple[float, float]]:
+        """Return longitudes and powers: near a source's strongest step, and at the edges of its view."""
+        seen = steps_w > 0
+        starts = seen & ~(np.roll(seen, 1) & np.roll(seen, -1))
+        starts[steps_w.argmax()] = seen.any()
+        lon_deg, peaks_w = steps_deg[starts], steps_w[starts]
+        if not len(lon_deg):
+            return []
         for span_deg in (STEP_DEG, STEP_DEG / 10):
-            near_deg = lon_deg + span_deg * _ZOOM
-            received_w = self.uplink(source, near_deg).received_w
-            lon_deg = near_deg[received_w.argmax()]
-        return lon_deg, received_w.max()
+            near_deg = lon_deg[:, None] + span_deg * _ZOOM
+            near_w = self.uplink(source, near_deg.ravel()).received_w.reshape(near_deg.shape)
+            lon_deg, peaks_w = near_deg[np.arange(len(near_deg)), near_w.argmax(1)], near_w.max(1)
+        return list(zip(lon_deg.tolist(), peaks_w.tolist()))

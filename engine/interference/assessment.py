@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +20,8 @@ from coordzones.engine.interference.time_statistics import PERCENT_GRID, indepen
 from coordzones.engine.itu.noise import noise_dbw
 from coordzones.engine.stations.model import Receiver
 
+_SAME_PATH_DECIMALS = 3  # of a degree: about 100 m
+
 
 class Level(NamedTuple):
     """The interference at one point of a criterion."""
@@ -30,6 +32,8 @@ class Level(NamedTuple):
     window_mhz: float | None = None
     strongest: int | None = None
     """The index of a transmitter, if any signal arrives."""
+    in_channel_dbw: float = NOTHING_DB
+    """The level in the lesser of the reference bandwidth and the receiver's own."""
 
     @property
     def exceed_db(self) -> float:
@@ -51,6 +55,8 @@ class Assessment:
     """Of their paths, with exceed_db alone, and with summed_dbw and share_pct in the worst window."""
     curve_dbw: tuple[float, ...] = ()
     """The level at `Assessor.curve_percents`."""
+    strongest_over_void: bool = False
+    """Whether the strongest path at the worst point crosses a filled void of the DEM."""
 
     @property
     def worst(self) -> Level:
@@ -74,13 +80,18 @@ class Assessor:
         if incoming is None:
             return Assessment(receiver, points)
         windows, spectrum = self._worst_windows(receiver, incoming)
+        own_windows = windows
+        if receiver.bw_mhz < receiver.criterion.ref_bw_mhz:
+            narrow = replace(receiver, criterion=receiver.criterion.within(receiver.bw_mhz))
+            own_windows, _ = self._worst_windows(narrow, incoming)
         levels = [
             point._replace(
+                in_channel_dbw=float(decibels(own_window.level_w)),
                 level_dbw=float(decibels(window.level_w)),
                 window_mhz=window.centre_mhz,
                 strongest=None if window.strongest is None else int(incoming.sources[window.strongest]),
             )
-            for point, window in zip(points, windows)
+            for point, window, own_window in zip(points, windows, own_windows)
         ]
         worst, window = max(zip(levels, windows), key=lambda pair: pair[0].exceed_db)
         columns = incoming.budget.terms(worst.percent, spectrum.best_share).columns
@@ -95,6 +106,7 @@ class Assessor:
             listed=tuple(incoming.sources[order].tolist()),
             terms=Terms({name: values[order] for name, values in columns.items()}),
             curve_dbw=tuple(float(decibels(window.level_w)) for window in windows[len(points) :]),
+            strongest_over_void=bool(columns["over_void"][window.strongest or 0]),
         )
 
     def _worst_windows(self, receiver: Receiver, incoming: Incoming) -> tuple[list[WorstWindow], Spectrum]:
@@ -109,15 +121,20 @@ class Assessor:
 
 
 def _convolve(incoming: Incoming, spectrum: Spectrum, percents: list[float], sums: Floats) -> None:
-    """Replace `sums` [percentage, window] with those of sources that vary independently."""
-    curves_dbw = incoming.received_dbw(PERCENT_GRID.tolist()).T
+    """Replace `sums` [percentage, window] with those of paths that vary independently.
+
+    The carriers and antennas of one place share a path, and so rise and fall together.
+    """
+    places = np.round(np.column_stack(incoming.starts[:2]), _SAME_PATH_DECIMALS)
+    path_of = np.unique(places, axis=0, return_inverse=True)[1].ravel()
+    curves_w = power(incoming.received_dbw(PERCENT_GRID.tolist()).T)
     for window in range(sums.shape[1]):
         checkpoint()
-        share = spectrum.windows.share_in(window)
-        present = (share > 0) & np.isfinite(curves_dbw).all(1)
-        if present.sum() > 1:
-            levels_dbw = curves_dbw[present] + 10 * np.log10(share[present, None])
-            sums[:, window] = power(independent_level_db(levels_dbw, PERCENT_GRID, np.array(percents)))
+        paths_w = np.zeros((path_of.max() + 1, len(PERCENT_GRID)))
+        np.add.at(paths_w, path_of, curves_w * spectrum.windows.share_in(window)[:, None])
+        paths_w = paths_w[paths_w.any(1)]
+        if len(paths_w) > 1:
+            sums[:, window] = power(independent_level_db(decibels(paths_w), PERCENT_GRID, np.array(percents)))
 
 
 class NoiseRatios(NamedTuple):
@@ -129,13 +146,11 @@ class NoiseRatios(NamedTuple):
 
 
 def against_noise(receiver: Receiver, level_dbw: float, log: RunLog) -> NoiseRatios:
-    """Return the ratios for a level of interference in the reference bandwidth."""
-    criterion = receiver.criterion
-    if receiver.noise_temp_k is None:
+    """Return the ratios for a level of interference like `Level.in_channel_dbw`."""
+    criterion, noise_k = receiver.criterion.within(receiver.bw_mhz), receiver.reference_noise_k
+    if noise_k is None:
         return NoiseRatios()
-    n_dbw = noise_dbw(receiver.noise_temp_k, criterion.ref_bw_mhz)
-    if not (criterion.at_receiver_input or criterion.reports_cn0 or criterion.relative_to_noise):
-        n_dbw += receiver.feeder_loss_db  # from the receiver input back to the antenna output
+    n_dbw = noise_dbw(noise_k, criterion.ref_bw_mhz)
     i_n_db = float(exceedance_db(level_dbw, n_dbw))
     cn0_loss_db = 10 * math.log10(1 + 10 ** ((level_dbw - n_dbw) / 10))
     wanted_dbw = receiver.wanted_dbw

@@ -27,6 +27,7 @@ class Route(NamedTuple):
 
     distance_km: Floats
     in_sight: Bools
+    over_void: Bools
     azimuth_t_deg: Floats
     elevation_t_deg: Floats
     azimuth_r_deg: Floats
@@ -47,6 +48,7 @@ TERMS = {
     "rx_az_deg": Term("Azimuth at the receiver, °"),
     "rx_el_deg": Term("Elevation at the receiver, °"),
     "in_sight": Term("In line of sight", bool),
+    "over_void": Term("Crosses a filled void of the DEM", bool),
     "tx_gain_dbi": Term("Source's gain, dBi"),
     "path_eirp_dbw": Term("E.i.r.p. along the path, dBW"),
     "in_band_db": Term("In-band share, dB"),
@@ -92,7 +94,7 @@ class Budget:
     def __init__(self, route: Route, source: Source, victim: Receiver) -> None:
         self._route = route
         self._gain_t_dbi = source.antenna.gain_towards(route.azimuth_t_deg, route.elevation_t_deg)
-        self._gain_r_dbi = victim.antenna.gain_towards(route.azimuth_r_deg, route.elevation_r_deg)
+        self._gain_r_dbi = victim.gain_towards(route.azimuth_r_deg, route.elevation_r_deg, source.freq_mhz)
         self._eirp_dbw = self._gain_t_dbi + (source.eirp_dbw - source.antenna.gain_dbi)
         self._shielding_db = source.shielding_db + victim.shielding_db
         # A criterion at the antenna output does not see the feeder.
@@ -107,6 +109,7 @@ class Budget:
         route = Route(
             distance_km=geometry.distance_km,
             in_sight=~geometry.trans_horizon,
+            over_void=paths.crosses_void,
             azimuth_t_deg=paths.azimuth_t_deg,
             elevation_t_deg=elevation_t_deg,
             azimuth_r_deg=paths.azimuth_r_deg,
@@ -116,7 +119,7 @@ class Budget:
         return Budget(route, source, victim)
 
     def received_dbw(self, percents: Iterable[float]) -> Floats:
-        """Return the level [percentage, path] that is exceeded; minus infinity where no signal arrives."""
+        """Return the level [percentage, path] that is exceeded."""
         return np.array([self._before_loss_dbw - self._loss_db(float(percent)) for percent in percents])
 
     def terms(self, percent: float, share: FloatOrArray) -> Terms:
@@ -129,6 +132,7 @@ class Budget:
             "rx_az_deg": route.azimuth_r_deg,
             "rx_el_deg": route.elevation_r_deg,
             "in_sight": route.in_sight,
+            "over_void": route.over_void,
             "tx_gain_dbi": self._gain_t_dbi,
             "path_eirp_dbw": self._eirp_dbw,
             "in_band_db": in_band_db,

@@ -39,6 +39,7 @@ class Swept(NamedTuple):
     """In the flattened tile."""
     values: Any
     cells_over_gaps: Ints
+    cells_over_voids: Ints
 
 
 class GridSweep:
@@ -53,6 +54,10 @@ class GridSweep:
             "Each cell's value is that of a point at or very near its centre, not the worst within the cell. "
             "Check a chosen site with its own exact paths."
         )
+
+    def unreported(self) -> GridSweep:
+        """Return a sweep of the same map for a second calculation, which logs nothing."""
+        return GridSweep(self.grid, self.medium, self.height_m, self._workers, self._log.muted())
 
     def tiles(self, cell_bytes: int, sweeps: int) -> Iterator[Tile]:
         """Yield tiles, for a study that holds `cell_bytes` for each cell and makes `sweeps` sweeps of it.
@@ -83,7 +88,11 @@ class GridSweep:
                 "The DEM has no data anywhere on the map. Move the EXTENT, or choose another DEM."
             )
         if computed < finished:
-            log.assume(f"{finished - computed:,} cells, where the DEM has no data, are not computed.")
+            share = 100 * (finished - computed) / finished
+            log.limit(
+                f"{share:.3g} % of the map ({finished - computed:,} cells) was not computed, because the DEM "
+                "has no data there."
+            )
         self._traced.warn(log)
 
     def sweep(self, tile: Tile, sites: Sequence[SiteWork]) -> Iterator[Swept]:
@@ -96,7 +105,8 @@ class GridSweep:
         computed = tile.computed.ravel()
         for swept in self._workers.executor.map(_sweep_and_evaluate, self.medium, tasks):
             if swept:
-                counts = (np.count_nonzero(computed.take(i)) for i in (swept.cells, swept.cells_over_gaps))
+                kinds = swept.cells, swept.cells_over_gaps, swept.cells_over_voids
+                counts = (np.count_nonzero(computed.take(cells)) for cells in kinds)
                 self._traced = self._traced.plus(PathCount(*counts))
                 self._done += len(swept.cells)
                 self._log.progress(0.95 * min(self._done / self._work, 1))
@@ -114,6 +124,5 @@ def _sweep_and_evaluate(medium: Medium, task: _Task) -> Swept | None:
     cells = sweep_wedge(task.wedge, medium.terrain, medium.climate, task.height_m)
     if cells is None:
         return None
-    return Swept(
-        task.site, cells.index, task.evaluate(cells, medium.model), cells.index[cells.paths.crosses_gap]
-    )
+    index, paths, values = cells.index, cells.paths, task.evaluate(cells, medium.model)
+    return Swept(task.site, index, values, index[paths.crosses_gap], index[paths.crosses_void])

@@ -35,6 +35,8 @@ class Incoming(NamedTuple):
     """Indices into the transmitters."""
     emissions: Emissions
     budget: Budget
+    starts: Ends
+    """Where each path starts."""
 
     def received_dbw(self, percents: list[float]) -> Floats:
         """Return the level [percentage, source] of each whole emission."""
@@ -75,10 +77,7 @@ def trace_incoming(
     `independent` sources do not peak together, so one may be left out only by its greatest level.
     """
     transmitters = pairing.transmitters
-    site_of = np.zeros(len(transmitters), int)
-    for members in by_site(transmitters).values():
-        site_of[members] = members[0]
-    tracer = _Tracer(medium, Fleet.of(transmitters), site_of, pairing.emissions, evaluate, independent)
+    tracer = _Tracer(medium, Fleet.of(transmitters), pairing.emissions, evaluate, independent)
     results: dict[int, Result] = {}
     traced, omitted, close = PathCount(), 0, []
     for task_results in executor.map(_Tracer.work, tracer, _tasks(pairing, receivers, log)):
@@ -93,7 +92,7 @@ def trace_incoming(
             f"{omitted:,} distant paths are left out, which together add under 0.05 dB at any receiver."
         )
     if close:
-        log.warn(
+        log.caution(
             f"These share a site and a band: {some_of(close)}. They are taken to be {LEAST_PATH_KM * 1000:g} "
             "m apart, but P.452 and the patterns do not hold in the near field. Judge them by measured "
             "isolation."
@@ -118,8 +117,6 @@ class _Tracer:
 
     medium: Medium
     fleet: Fleet
-    site_of: Ints
-    """For each transmitter, the first one at the same antenna position."""
     emissions: Emissions
     evaluate: Evaluate[Any]
     independent: bool
@@ -148,8 +145,9 @@ class _Tracer:
         return results
 
     def _incoming(self, receiver: Receiver, sources: Ints, paths: Paths) -> Incoming:
-        budget = Budget.over(paths, self.medium.model, self.fleet.take(sources), receiver)
-        return Incoming(sources, self.emissions.take(sources), budget)
+        fleet = self.fleet.take(sources)
+        budget = Budget.over(paths, self.medium.model, fleet, receiver)
+        return Incoming(sources, self.emissions.take(sources), budget, fleet.end)
 
     def _ranked(self, receiver: Receiver, sources: Ints) -> tuple[Ints, Floats | None]:
         """Return the sources, the most threatening first, and the most that each can bring [point, source].
@@ -160,7 +158,7 @@ class _Tracer:
             return sources, None
         fleet, site = self.fleet.take(sources), receiver.site
         _, back_deg, km = geodesy.between(fleet.end.lon_deg, fleet.end.lat_deg, site.lon_deg, site.lat_deg)
-        peak_dbw = fleet.eirp_dbw - fleet.shielding_db + receiver.antenna.greatest_gain_towards(back_deg)
+        peak_dbw = fleet.eirp_dbw - fleet.shielding_db + receiver.greatest_gain_towards(back_deg)
         percents = [LEAST_PERCENT if self.independent else p for p in receiver.criterion.percents]
         least_db = np.array([self.medium.model.least_loss_db(km, fleet.freq_mhz, p) for p in percents])
         bounds_w = power(peak_dbw - least_db) * Spectrum.at(receiver, self.emissions.take(sources)).best_share
@@ -182,7 +180,8 @@ class _Tracer:
         """Return each receiver's paths. A pair of antenna positions is traced once for all its channels."""
         sites = list(by_site(receivers))
         number = {end: i for i, end in enumerate(sites)}
-        keys = [self.site_of[some] * len(sites) + number[each.end] for each, some in zip(receivers, sources)]
+        first_at_site = self.emissions.site
+        keys = [first_at_site[some] * len(sites) + number[each.end] for each, some in zip(receivers, sources)]
         pairs = np.unique(np.concatenate([np.zeros(0, int), *keys]))
         if not len(pairs):
             return [None] * len(receivers)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.itu import m1469, p452
+from coordzones.engine.itu.p452.diffraction import spherical_loss_db
 from coordzones.engine.itu.p452.gases import Air, gas_rates_db_km
 from coordzones.engine.itu.p452.geometry import PathGeometry
 from coordzones.engine.itu.p452.loss import Mechanisms, PathLoss, free_space_db
@@ -74,11 +76,12 @@ class Loss:
         self, model: PropagationModel, path: PathGeometry, freq_mhz: FloatOrArray, vertical: bool | Bools
     ) -> None:
         self.model, self.path = model, path
+        self._freq_mhz, self._vertical = freq_mhz, vertical
         self.p452 = PathLoss(path, freq_mhz / 1000, vertical, model.air)
         """P.452's terms for these paths, among them the loss of free space and gases."""
 
     def db(self, percent: float, gain_sum_dbi: FloatOrArray = 0.0) -> Floats:
-        """Return the loss that is not exceeded for 0 to 100 % of time. It is infinite for no signal."""
+        """Return the loss that is not exceeded for 0 to 100 % of time."""
         raise NotImplementedError
 
     def mechanisms(self, percent: float, gain_sum_dbi: FloatOrArray = 0.0) -> Mechanisms | None:
@@ -102,7 +105,7 @@ class P452(PropagationModel):
         log.cite("ITU-R P.676-11")
         log.cite(p452.CITATION)
         log.assume(f"Percentages of time are of the average {'worst month' if self.worst_month else 'year'}.")
-        log.assume("Propagation is in clear air: scatter from rain is not modelled.")
+        log.limit("Propagation is in clear air: scatter from rain is not modelled.")
 
 
 class _P452Loss(Loss):
@@ -140,7 +143,7 @@ class _P452Loss(Loss):
 
 class FreeSpace(PropagationModel):
     id = "free-space"
-    help = "for airborne victims: free space and gases out to the radio horizon, and no signal beyond it."
+    help = "for airborne victims: free space and gases, with smooth-Earth diffraction beyond the horizon."
     suits_airborne = True
 
     def loss(self, path: PathGeometry, freq_mhz: FloatOrArray, vertical: bool | Bools) -> Loss:
@@ -148,9 +151,14 @@ class FreeSpace(PropagationModel):
 
     def describe(self, log: RunLog) -> None:
         log.cite("ITU-R P.676-11")
+        log.cite(p452.CITATION)
         log.assume(
-            "The loss is that of free space and gases, at all percentages of time, out to the radio horizon "
-            "of a smooth Earth. Terrain does not block it, and no signal goes beyond that horizon."
+            "The loss is that of free space and gases out to the radio horizon of a smooth Earth, and "
+            "terrain does not block it. Beyond that horizon, P.526's spherical diffraction (as in P.452 "
+            "§4.2.2) is added."
+        )
+        log.limit(
+            "The loss is the median one at all percentages of time: ducting and scatter are not modelled."
         )
 
     def elevations_deg(self, path: PathGeometry) -> tuple[Floats, Floats]:
@@ -160,7 +168,15 @@ class FreeSpace(PropagationModel):
 
 class _FreeSpaceLoss(Loss):
     def db(self, percent: float, gain_sum_dbi: FloatOrArray = 0.0) -> Floats:
-        return np.where(self.path.within_radio_horizon(), self.p452.free_space_db, np.inf)
+        return self.p452.free_space_db + self._diffraction_db
+
+    @cached_property
+    def _diffraction_db(self) -> Floats:
+        path, (above_t_m, above_r_m) = self.path, self.path.heights_above_smooth_earth_m()
+        smooth = replace(path, smooth_t_m=path.height_t_m - above_t_m, smooth_r_m=path.height_r_m - above_r_m)
+        freq_ghz = np.asarray(self._freq_mhz / 1000, path.distance_km.dtype)
+        loss_db = spherical_loss_db(smooth, path.radius_km, freq_ghz, self._vertical)
+        return np.where(path.within_radio_horizon(), 0, np.maximum(loss_db, 0))
 
 
 MODELS: dict[str, type[PropagationModel]] = {model.id: model for model in (P452, FreeSpace)}

@@ -8,18 +8,10 @@ import numpy as np
 
 from coordzones.engine.core.arrays import Ints
 from coordzones.engine.core.log import RunLog, some_of
-from coordzones.engine.interference.spectrum import EmissionIndex, Emissions, Spectrum
-from coordzones.engine.stations.model import Receiver, Site, Transmitter
+from coordzones.engine.interference.spectrum import EmissionIndex, Emissions
+from coordzones.engine.stations.model import Receiver, Station, Transmitter
 
 _SAME_PLACE_DEG = 2e-5  # about 2 m
-
-
-def sources_in_band(transmitters: list[Transmitter], victim: Receiver, log: RunLog) -> list[Transmitter]:
-    """Return the transmitters that one victim receives, and log the others."""
-    in_band = Spectrum.at(victim, Emissions.of(transmitters)).in_band
-    if others := [each.name for each, counts in zip(transmitters, in_band) if not counts]:
-        log.assume(f"Out of band, and so left out: {some_of(others)}. Unwanted emissions are not modelled.")
-    return [each for each, counts in zip(transmitters, in_band) if counts]
 
 
 class Selection(NamedTuple):
@@ -41,12 +33,15 @@ class Pairing:
         self.emissions = Emissions.of(transmitters)
         self._same_rows = same_rows
         self._index = EmissionIndex(self.emissions)
-        self._own_ends = np.reshape([_place(each.far_end or each.site) for each in transmitters], (-1, 2))
+        self._own_ends = np.reshape([_finish(each) for each in transmitters], (-1, 2))
 
     def sources_for(self, receiver: Receiver, log: RunLog) -> Ints:
         """Return the indices of the transmitters that count against a receiver."""
-        sources = self._index.in_band_of(receiver)
-        ends_here = (np.abs(self._own_ends[sources] - _place(receiver.site)) < _SAME_PLACE_DEG).all(1)
+        return self.without_own(self._index.in_band_of(receiver), receiver, log)
+
+    def without_own(self, sources: Ints, receiver: Receiver, log: RunLog) -> Ints:
+        """Return those of some transmitters that are not the receiver's own."""
+        ends_here = (np.abs(self._own_ends[sources] - _finish(receiver)) < _SAME_PLACE_DEG).all(1)
         own = [
             i for i in np.flatnonzero(ends_here) if self._is_own(self.transmitters[sources[i]], receiver, log)
         ]
@@ -73,17 +68,19 @@ class Pairing:
 
     def _is_own(self, transmitter: Transmitter, receiver: Receiver, log: RunLog) -> bool:
         same_row = transmitter.row == receiver.row and transmitter.row in self._same_rows
-        if not transmitter.far_end:
+        if not transmitter.line:
             if same_row:
                 log.assume("A station that is in both layers is not counted against itself.")
             return same_row
-        apart_deg = np.abs(np.subtract(_place(transmitter.site), _place(receiver.far_end))).max()
         same_frequency = transmitter.freq_mhz == receiver.freq_mhz
-        if apart_deg < _SAME_PLACE_DEG and (
-            same_row or (same_frequency and transmitter.name == receiver.name)
-        ):
-            log.assume("A link is not counted against its own receiver.")
-            return True
+        if receiver.line:
+            apart_deg = np.abs(
+                np.subtract(_place(*transmitter.line.start), _place(*receiver.line.start))
+            ).max()
+            same_link = same_row or (same_frequency and transmitter.line.name == receiver.line.name)
+            if apart_deg < _SAME_PLACE_DEG and same_link:
+                log.assume("A link is not counted against its own receiver.")
+                return True
         if same_frequency:
             log.warn(
                 f"{transmitter.label} ends at {receiver.label} on its frequency, and counts as interference. "
@@ -92,5 +89,12 @@ class Pairing:
         return False
 
 
-def _place(site: Site | None) -> tuple[float, float]:
-    return (site.lon_deg % 360, site.lat_deg) if site else (np.inf, np.inf)
+def _finish(station: Station) -> tuple[float, float]:
+    """Return where a station's line ends, or where it stands if it is on none."""
+    return (
+        _place(*station.line.finish) if station.line else _place(station.site.lon_deg, station.site.lat_deg)
+    )
+
+
+def _place(lon_deg: float, lat_deg: float) -> tuple[float, float]:
+    return lon_deg % 360, lat_deg

@@ -111,7 +111,8 @@ def protection_tiles(
         (effect,) = _effects([protected[index]], cells, sweep.medium.model)
         return effect.worst_db
 
-    check_beams(sweep, receivers, worst_db, log)
+    if protected:
+        check_beams(sweep, receivers, protected[0].probe, worst_db, log)
 
 
 def _effects(protected: list[Protected], cells: Cells, model: PropagationModel) -> list[Effect]:

@@ -6,7 +6,8 @@ rounding. Powers are in watts, or on any other linear scale.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Optional
 
 import numpy as np
@@ -14,7 +15,7 @@ import numpy as np
 from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.itu import m2031
-from coordzones.engine.stations.model import Receiver, Transmitter
+from coordzones.engine.stations.model import Receiver, Transmitter, by_site
 
 Channel = Optional[tuple[float, float]]
 """The lower and upper edge in MHz, or None for every frequency."""
@@ -29,20 +30,32 @@ class Emissions(NamedTuple):
 
     low_mhz: Floats
     high_mhz: Floats
+    site: Ints
+    """The first source at the same antenna position. A single entry is the sum of a site's carriers."""
 
     @staticmethod
     def of(transmitters: Sequence[Transmitter]) -> Emissions:
         freq_mhz = np.array([transmitter.freq_mhz for transmitter in transmitters], float)
-        return Emissions.centred(freq_mhz, np.array([each.bw_mhz for each in transmitters], float))
+        emissions = Emissions.centred(freq_mhz, np.array([each.bw_mhz for each in transmitters], float))
+        for members in by_site(transmitters).values():
+            emissions.site[members] = members[0]
+        return emissions
 
     @staticmethod
     def centred(freq_mhz: FloatOrArray, bw_mhz: FloatOrArray) -> Emissions:
-        return Emissions(np.atleast_1d(freq_mhz - bw_mhz / 2), np.atleast_1d(freq_mhz + bw_mhz / 2))
+        """Return emissions that each come from a site of their own."""
+        low_mhz, high_mhz = np.atleast_1d(freq_mhz - bw_mhz / 2, freq_mhz + bw_mhz / 2)
+        return Emissions(low_mhz, high_mhz, np.arange(len(low_mhz)))
 
     def take(self, index: Ints) -> Emissions:
-        return Emissions(self.low_mhz[index], self.high_mhz[index])
+        return Emissions(self.low_mhz[index], self.high_mhz[index], self.site[index])
+
+    def distance_mhz(self, low_mhz: float, high_mhz: float) -> Floats:
+        """Return the gap between each emission and a band. It is negative where they overlap."""
+        return np.maximum(self.low_mhz - high_mhz, low_mhz - self.high_mhz)
 
     def followed_by(self, others: Emissions) -> Emissions:
+        others = others._replace(site=others.site + self.site.max(initial=0) + 1)
         return Emissions(*(np.append(ours, theirs) for ours, theirs in zip(self, others)))
 
 
@@ -90,9 +103,9 @@ class Spectrum:
     def __init__(self, criterion: Criterion, channel_mhz: Channel, emissions: Emissions) -> None:
         self.single_entry = criterion.single_entry
         self.combine = np.maximum if criterion.single_entry else np.add
-        """Puts two powers in one window together: their sum, or the greater where each is judged alone."""
+        """Puts two sites' powers together: their sum, or the greater where each is judged alone."""
         self._criterion, self._channel_mhz, self._emissions = criterion, channel_mhz, emissions
-        band = _Band(criterion, channel_mhz, emissions)
+        band = _Band(criterion, channel_mhz, emissions.low_mhz, emissions.high_mhz)
         self.in_band: Bools = band.sliding | (band.fixed_share > 0)
         self.best_share = band.best_share()
         """For each source, the part that counts in the window that is worst for it alone."""
@@ -106,28 +119,38 @@ class Spectrum:
     def windows(self) -> Windows:
         """The windows of which one is the worst, whatever the sources' powers. There are none out of band."""
         if self._windows is None:
-            edges, channel_of = np.unique(np.column_stack(self._emissions), axis=0, return_inverse=True)
-            band = _Band(self._criterion, self._channel_mhz, Emissions(*edges.T))
+            edges, channel_of = np.unique(np.column_stack(self._emissions[:2]), axis=0, return_inverse=True)
+            band = _Band(self._criterion, self._channel_mhz, *edges.T)
             self._windows = Windows(*band.windows(), channel_of.ravel())
         return self._windows
 
-    @property
-    def deciding_windows(self) -> Windows:
-        """As few as decide the level. Where each source is judged alone, one with the best shares does."""
-        if not self.single_entry:
-            return self.windows
-        return Windows(np.full(1, np.nan), self.best_share[None], np.arange(len(self.best_share)))
+    def in_next_channel(self) -> Bools:
+        """Return which sources are out of band, but so near that their unwanted emissions may matter.
+
+        That is within 250 % of the source's bandwidth from its centre, or one channel from the victim's.
+        """
+        if self._channel_mhz is None:
+            return ~self.in_band
+        low_mhz, high_mhz = self._channel_mhz
+        own_mhz = 0.0 if self._channel_mhz == self._criterion.band_mhz else high_mhz - low_mhz
+        reach_mhz = np.maximum(2 * (self._emissions.high_mhz - self._emissions.low_mhz), own_mhz)
+        return ~self.in_band & (self._emissions.distance_mhz(low_mhz, high_mhz) < reach_mhz)
 
     def sums(self, watts: Floats) -> Floats:
         """Return the power in each window, from that of each source's whole emission."""
         windows = self.windows
-        by_channel = np.zeros(windows.share.shape[1])
-        self.combine.at(by_channel, windows.channel_of, watts)
-        return self.combine.reduce(windows.share * by_channel, axis=1, initial=0.0)
+        if not self.single_entry:
+            return (windows.share * np.bincount(windows.channel_of, watts, windows.share.shape[1])).sum(1)
+        order = np.argsort(self._emissions.site, kind="stable")
+        firsts = np.flatnonzero(np.diff(self._emissions.site[order], prepend=-1))
+        counted_w = windows.share[:, windows.channel_of[order]] * watts[order]
+        return np.add.reduceat(counted_w, firsts, axis=1).max(1, initial=0.0)
 
     def worst(self, watts: Floats, sums: Floats | None = None) -> WorstWindow:
         """Return the worst window. `sums` takes the place of the plain ones where sources vary apart."""
         sums = self.sums(watts) if sums is None else sums
+        if not len(sums):
+            return WorstWindow(0.0, math.nan, np.zeros(len(watts)), np.zeros(len(watts)))
         window = int(sums.argmax())
         share = self.windows.share_in(window)
         return WorstWindow(float(sums[window]), float(self.windows.centre_mhz[window]), share, share * watts)
@@ -171,18 +194,25 @@ class RunningSums:
         self._greatest: Floats = np.zeros(self._totals.shape if find_strongest else 0, dtype)
         self._strongest = np.zeros(self._greatest.shape, np.int32)
 
-    def add(self, source: int, places: Ints, watts: Floats) -> None:
-        """Add a source whose whole emission brings `watts` [point, place] to these places."""
-        shares = self._windows.share[:, self._windows.channel_of[source]].astype(self._totals.dtype)
-        for window in np.flatnonzero(shares):
-            for point, counted in enumerate(watts * shares[window]):
-                total = self._totals[window, point]
-                total[places] = self._combine(total.take(places), counted)
+    def add_site(self, sources: Iterable[int], places: Ints, watts: Iterable[Floats]) -> None:
+        """Add the sources of one site, whose whole emissions each bring `watts` [point, place] there."""
+        own: dict[int, Floats] = {}
+        for source, whole_w in zip(sources, watts):
+            shares = self._windows.share[:, self._windows.channel_of[source]].astype(self._totals.dtype)
+            for window in np.flatnonzero(shares):
+                counted_w = whole_w * shares[window]
+                own[window] = own[window] + counted_w if window in own else counted_w
                 if self._greatest.size:
-                    stronger = np.flatnonzero(counted > self._greatest[window, point].take(places))
-                    where = places.take(stronger)
-                    self._greatest[window, point][where] = counted.take(stronger)
-                    self._strongest[window, point][where] = source
+                    self._note_strongest(source, window, places, counted_w)
+        for window, site_w in own.items():
+            for total, counted_w in zip(self._totals[window], site_w):
+                total[places] = self._combine(total.take(places), counted_w)
+
+    def _note_strongest(self, source: int, window: int, places: Ints, watts: Floats) -> None:
+        for greatest, strongest, counted_w in zip(self._greatest[window], self._strongest[window], watts):
+            stronger = np.flatnonzero(counted_w > greatest.take(places))
+            where = places.take(stronger)
+            greatest[where], strongest[where] = counted_w.take(stronger), source
 
     def worst(self) -> Floats:
         """Return the power [point, place] in each place's worst window."""
@@ -199,9 +229,9 @@ class RunningSums:
 class _Band:
     """The sources, and the range of the window's lower edge, in ticks."""
 
-    def __init__(self, criterion: Criterion, channel_mhz: Channel, emissions: Emissions) -> None:
-        self.low = _ticks(emissions.low_mhz)
-        self.high = np.maximum(_ticks(emissions.high_mhz), self.low + 1)
+    def __init__(self, criterion: Criterion, channel_mhz: Channel, low_mhz: Floats, high_mhz: Floats) -> None:
+        self.low = _ticks(low_mhz)
+        self.high = np.maximum(_ticks(high_mhz), self.low + 1)
         self.width = int(_ticks(criterion.ref_bw_mhz))
         self.centre_mhz = sum(channel_mhz or criterion.band_mhz or (0.0, 0.0)) / 2
         bottom, top = _EVERY_FREQUENCY if channel_mhz is None else _ticks(channel_mhz).tolist()

@@ -72,19 +72,26 @@ class PathCount(NamedTuple):
 
     paths: int = 0
     over_gaps: int = 0
+    over_voids: int = 0
 
     @staticmethod
     def of(paths: Paths) -> PathCount:
-        return PathCount(len(paths.crosses_gap), int(np.count_nonzero(paths.crosses_gap)))
+        return PathCount(len(paths.crosses_gap), int(paths.crosses_gap.sum()), int(paths.crosses_void.sum()))
 
     def plus(self, other: PathCount) -> PathCount:
         return PathCount(*(ours + theirs for ours, theirs in zip(self, other)))
 
     def warn(self, log: RunLog) -> None:
         if self.over_gaps:
-            log.warn(
+            log.limit(
                 f"{self.over_gaps:,} of {self.paths:,} paths cross terrain that the DEM does not have, which "
-                "is taken at 0 m. Use a DEM that covers the whole area."
+                "is taken at 0 m. Use a DEM that covers the whole area.",
+                warn=True,
+            )
+        if self.over_voids:
+            log.limit(
+                f"{self.over_voids:,} of {self.paths:,} paths cross voids of the DEM, whose heights are "
+                "interpolated. Their loss may be tens of dB from the true one."
             )
 
 
@@ -190,5 +197,5 @@ class StudyArea(ExitStack):
         self._model.check_heights(((each.name, each.site.height_m or 0.0) for each in everyone), self._log)
         receivers = invalid.valid(receivers)
         if any(receiver.criterion.airborne for receiver in receivers) and not self._model.suits_airborne:
-            self._log.warn("A receiver's criterion is for an airborne receiver. Set MODEL to free-space.")
+            self._log.caution("A receiver's criterion is for an airborne receiver. Set MODEL to free-space.")
         return invalid.valid(sources), receivers

@@ -83,7 +83,8 @@ class MapWriter:
     def exceeded_in_words(self) -> str:
         share = 100 * self.cells_above_0 / self.computed_cells
         digits = 1 if share >= 1 else 3
-        return f"{self.cells_above_0:,} of {self.computed_cells:,} cells ({share:.{digits}f} % of the map)"
+        whole = "the map" if self.computed_cells == self.preview.grid.block.size else "those computed"
+        return f"{self.cells_above_0:,} of {self.computed_cells:,} cells ({share:.{digits}f} % of {whole})"
 
     def write(self, block: Block, computed: Bools, values: dict[Quantity, Any]) -> None:
         """Write a tile's bands [band, row, column] in the background. Do not change them afterwards."""
@@ -106,13 +107,14 @@ class MapWriter:
         """Wait for the last tile, and give each raster the study's facts and all that the log holds."""
         for wait in self._pending:
             wait()
+        log = self._log
         places = sorted({(round(each.site.lon_deg, 6), round(each.site.lat_deg, 6)) for each in stations})
         facts = replace(
             facts,
             stations=places if len(places) <= _MOST_PLACES else [],
-            recommendations=self._log.recommendations,
-            assumptions=self._log.assumptions,
-            warnings=self._log.warnings,
+            recommendations=log.recommendations,
+            assumptions=[*log.assumptions, *(text for text in log.limits if text not in log.warnings)],
+            warnings=log.warnings,
             version=product_version(),
         )
         for raster in self._rasters:

@@ -18,5 +18,15 @@ class Verdict:
 
     def limited_by(self, log: RunLog) -> Verdict:
         """Return the verdict with a run's limits. A result that may miss interference is no pass."""
-        status = Status.UNDECIDED if log.cautions and self.status is Status.PASS else self.status
-        return replace(self, status=status, limits=(*self.limits, *log.limits))
+        limited = replace(self, limits=(*self.limits, *log.limits))
+        if not log.cautions or self.status is not Status.PASS:
+            return limited
+        return replace(
+            limited,
+            status=Status.UNDECIDED,
+            headline="Undecided: this study may miss interference, for the reasons below.",
+            details=(f"As far as it was checked: {self.headline}", *self.details),
+        )
+
+
+NOTHING_IN_BAND = Verdict(Status.NEUTRAL, "Nothing was in band, so no interference was assessed.")

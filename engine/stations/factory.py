@@ -6,10 +6,14 @@ What is wrong or assumed goes to the `Given`, and a station with a fault is None
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from coordzones.engine.antennas.antenna import Antenna
+import numpy as np
+
+from coordzones.engine.antennas.antenna import STRAIGHT_DOWN_DEG, Antenna
 from coordzones.engine.antennas.patterns import make_pattern
 from coordzones.engine.antennas.shapes import Pattern
 from coordzones.engine.core import geodesy
@@ -17,11 +21,13 @@ from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.criterion import Criterion, TypicalReceiver
 from coordzones.engine.stations.given import Given
-from coordzones.engine.stations.model import Receiver, Site, Station, Transmitter
+from coordzones.engine.stations.model import Line, Receiver, Site, Station, Transmitter
+from coordzones.engine.stations.noise import system_temp_k
 from coordzones.engine.stations.values import emission_bandwidth_mhz, is_vertical
 
-NOISE_FIELDS = ("noise_temp_k", "noise_figure_db", "receiver_temp_k")
-_REFERENCE_TEMP_K = 290.0
+_SKY_DEG = 3.0
+_WIDE_CHANNEL = 0.02  # of the frequency
+_PATTERNS_IN_CHANNEL = 17
 _SHORTEST_LINK_M = 1.0
 _LONGEST_LINK_KM = 400.0
 _AZIMUTH_TOLERANCE_DEG = 5.0
@@ -36,6 +42,7 @@ class Identity(NamedTuple):
     label: str
     site: Site
     far_end: Site | None = None
+    line: Line | None = None
 
 
 class _PatternKey(NamedTuple):
@@ -74,31 +81,41 @@ class StationFactory:
             return None
         if eirp_dbw is None:
             given.assumptions.append("no eirp_dbw, so power_dbw less the feeder loss plus the peak gain.")
+            if not _has_antenna(given):
+                given.cautions.append(
+                    "there is a power but no antenna, so 0 dBi is taken. That understates interference in "
+                    "the main beam. Give gain_dbi or eirp_dbw."
+                )
             eirp_dbw = power_dbw - station.feeder_loss_db + station.antenna.gain_dbi
         return Transmitter(**vars(station), bw_mhz=bw_mhz, eirp_dbw=eirp_dbw)
 
-    def receiver(self, given: Given, identity: Identity, criterion: Criterion) -> Receiver | None:
+    def receiver(
+        self, given: Given, identity: Identity, criterion: Criterion, received_mhz: Sequence[float] = ()
+    ) -> Receiver | None:
+        """Make a receiver. Its pattern is made for each of `received_mhz`, or else across its channel."""
         station = self._station(given, identity, criterion.typical)
-        bw_mhz = _bandwidth_mhz(given, required=criterion.needs_bandwidth)
-        if bw_mhz is None:
-            bw_mhz = criterion.ref_bw_mhz
-            given.assumptions.append(f"no bw_mhz, so the criterion's reference bandwidth of {bw_mhz:g} MHz.")
-        noise_temp_k = _noise_temp_k(given, criterion)
+        own_bw_mhz = _bandwidth_mhz(given, required=criterion.needs_bandwidth)
+        bw_mhz = own_bw_mhz or criterion.passband_mhz or criterion.ref_bw_mhz
+        if own_bw_mhz is None:
+            what = "passband" if criterion.passband_mhz else "reference bandwidth"
+            given.assumptions.append(f"no bw_mhz, so the criterion's {what} of {bw_mhz:g} MHz.")
+        noise_temp_k = system_temp_k(given, criterion, station is not None and _faces_sky(station))
         wanted_dbw = given.get("wanted_dbw")
         if given.faults or station is None:
             return None
         given.warnings += criterion.doubts_about_frequency(station.freq_mhz)
-        if criterion.needs_gain and not _has_antenna(given):
-            given.warnings.append(
-                f"receivers under {criterion.id} are directional, but there is no typical antenna, so 0 dBi "
-                "is taken. That understates interference in the main beam. Give the gain."
-            )
+        if criterion.typical.gain_dbi is None and not _has_antenna(given):
+            _doubt_missing_gain(given, criterion)
+        if not received_mhz and bw_mhz > _WIDE_CHANNEL * station.freq_mhz:
+            received_mhz = (station.freq_mhz + bw_mhz * np.linspace(-0.5, 0.5, _PATTERNS_IN_CHANNEL)).tolist()
         return Receiver(
             **vars(station),
             bw_mhz=bw_mhz,
-            criterion=criterion,
+            criterion=criterion.within(bw_mhz) if criterion.relative_to_noise else criterion,
             noise_temp_k=noise_temp_k,
             wanted_dbw=wanted_dbw,
+            bw_is_assumed=own_bw_mhz is None,
+            patterns=self._patterns_at(received_mhz, given, station, criterion.typical),
         )
 
     def _station(self, given: Given, identity: Identity, typical: TypicalReceiver | None) -> Station | None:
@@ -114,7 +131,9 @@ class StationFactory:
         azimuth_deg: float | None
         if identity.far_end:
             filed_deg = given.own("azimuth_deg") if typical else given.get("azimuth_deg")
-            azimuth_deg, elevation_deg = _along_line(given, identity.site, identity.far_end, filed_deg), 0.0
+            azimuth_deg = _along_line(given, identity.site, identity.far_end, filed_deg)
+            is_upright = pattern is not None and pattern.is_omnidirectional
+            elevation_deg = (given.get("elevation_deg") or 0.0) if is_upright else 0.0
         else:
             azimuth_deg, elevation_deg = _aim_as_filed(given, pattern, typical, sat_lon_deg is not None)
         feeder_loss_db, shielding_db = _loss_db(given, "feeder_loss_db"), _loss_db(given, "shielding_db")
@@ -132,29 +151,79 @@ class StationFactory:
         vertical: bool,
     ) -> Pattern | None:
         """Return the station's pattern, or None after a fault. Each distinct one is made once."""
-        gain_dbi, diameter_m = given.together("gain_dbi", "diameter_m")
-        name = given.get("pattern")
+        given.together("gain_dbi", "diameter_m")  # so that their faults are found
         if freq_mhz is None or given.is_unreadable("gain_dbi", "diameter_m"):
             return None
-        if typical and typical.gain_dbi is not None and not _has_antenna(given):
-            gain_dbi, name = typical.gain_dbi, typical.pattern
+        key = _pattern_key(given, freq_mhz, typical, aimed_at_satellite, vertical)
+        if key.gain_dbi is not None and not _has_antenna(given):
             given.assumptions.append(
-                f"no gain, diameter or pattern, so the criterion's typical antenna: {gain_dbi:g} dBi, {name}."
+                "no gain, diameter or pattern, so the criterion's typical antenna: "
+                f"{key.gain_dbi:g} dBi, {key.pattern}."
             )
-        key = _PatternKey(name, gain_dbi, diameter_m, freq_mhz, aimed_at_satellite, bool(typical), vertical)
-        if key not in self._patterns:
-            try:
-                self._patterns[key] = make_pattern(**key._asdict(), folder=self._folder)
-            except InputError as error:
-                self._patterns[key] = error
-        pattern = self._patterns[key]
+        pattern = self._made(key)
         if isinstance(pattern, InputError):
             given.faults.append(str(pattern))
             return None
         if pattern.source:
             self._log.cite(pattern.source)
         given.assumptions += pattern.notes
+        if key.pattern and given.get("pol") is None:
+            horizontal = self._made(key._replace(vertical=False))
+            if isinstance(horizontal, Pattern) and not _same_shape(pattern, horizontal):
+                given.cautions.append(
+                    f"the pattern file {pattern.name} differs between polarisations, and the vertical one is "
+                    "taken. Give pol."
+                )
         return pattern
+
+    def _patterns_at(
+        self, frequencies_mhz: Sequence[float], given: Given, station: Station, typical: TypicalReceiver
+    ) -> tuple[tuple[float, Pattern], ...]:
+        """Return a receiver's pattern at each frequency where it holds, or none if they are all its own."""
+        own, found = station.antenna.pattern, []
+        for freq_mhz in sorted(set(frequencies_mhz)):
+            key = _pattern_key(given, freq_mhz, typical, station.sat_lon_deg is not None, station.vertical)
+            pattern = self._made(key)
+            found.append((freq_mhz, pattern if isinstance(pattern, Pattern) else own))
+        return () if all(_same_shape(own, pattern) for _, pattern in found) else tuple(found)
+
+    def _made(self, key: _PatternKey) -> Pattern | InputError:
+        if key not in self._patterns:
+            try:
+                self._patterns[key] = make_pattern(**key._asdict(), folder=self._folder)
+            except InputError as error:
+                self._patterns[key] = error
+        return self._patterns[key]
+
+
+def _pattern_key(
+    given: Given, freq_mhz: float, typical: TypicalReceiver | None, aimed_at_satellite: bool, vertical: bool
+) -> _PatternKey:
+    name, (gain_dbi, diameter_m) = given.get("pattern"), given.together("gain_dbi", "diameter_m")
+    if typical and typical.gain_dbi is not None and not _has_antenna(given):
+        gain_dbi, name = typical.gain_dbi, typical.pattern
+    return _PatternKey(name, gain_dbi, diameter_m, freq_mhz, aimed_at_satellite, bool(typical), vertical)
+
+
+def _same_shape(first: Pattern, second: Pattern) -> bool:
+    return first == second or replace(first, notes=()) == replace(second, notes=())
+
+
+def _faces_sky(station: Station) -> bool:
+    antenna = station.antenna
+    is_raised = antenna.is_directional and float(antenna.elevation_deg) >= _SKY_DEG
+    return is_raised or station.sat_lon_deg is not None
+
+
+def _doubt_missing_gain(given: Given, criterion: Criterion) -> None:
+    if criterion.needs_gain:
+        given.cautions.append(
+            f"receivers under {criterion.id} are directional, but there is no typical antenna, so 0 dBi is "
+            "taken. A real dish has 30 to 45 dBi or more, so this understates interference in its main "
+            "beam. Give gain_dbi."
+        )
+    else:
+        given.limits.append("no gain_dbi, so 0 dBi. An antenna with more gain would receive more.")
 
 
 def _has_antenna(given: Given) -> bool:
@@ -225,8 +294,15 @@ def _aim_as_filed(
             given.assumptions.append("aimed at sat_lon_deg; azimuth_deg and elevation_deg are not used.")
         return None, 0.0
     is_directional = pattern is not None and pattern.is_directional
+    least_deg = typical.least_elevation_deg if typical else None
+    is_free = azimuth_deg is None and elevation_deg is None and least_deg is None
+    if is_free and pattern is not None and not pattern.is_omnidirectional:
+        given.assumptions.append(
+            "no azimuth_deg or elevation_deg, so the antenna may point anywhere, downwards too. Each path "
+            "takes its peak gain, which for a sum is an upper bound."
+        )
+        return None, STRAIGHT_DOWN_DEG
     if elevation_deg is None:
-        least_deg = typical.least_elevation_deg if typical else None
         elevation_deg = least_deg or 0.0
         if is_directional:
             whose = "the criterion's least elevation of " if least_deg else ""
@@ -237,37 +313,3 @@ def _aim_as_filed(
             "the greatest gain that this allows, which for a sum is an upper bound."
         )
     return None if azimuth_deg is None else azimuth_deg % 360, elevation_deg
-
-
-def _noise_temp_k(given: Given, criterion: Criterion) -> float | None:
-    """Return the system noise temperature at the receiver input, from whichever fields give it."""
-    temp_k, figure_db, receiver_k = given.together(*NOISE_FIELDS)
-    if [temp_k, figure_db, receiver_k].count(None) < 2:
-        used = "noise_figure_db" if temp_k is None else "noise_temp_k"
-        given.assumptions.append(f"the noise is given in more than one way; {used} is used.")
-    if temp_k is not None:
-        return temp_k
-    if figure_db is not None:
-        given.assumptions.append("the noise temperature is 290 K × 10^(noise_figure_db/10).")
-        return _REFERENCE_TEMP_K * 10 ** (figure_db / 10)
-    if receiver_k is not None:
-        antenna_k, feeder_k = _temperature_k(given, "antenna_temp_k"), _temperature_k(given, "feeder_temp_k")
-        loss = 10 ** ((given.get("feeder_loss_db") or 0.0) / 10)
-        return antenna_k / loss + feeder_k * (1 - 1 / loss) + receiver_k  # M.1469-2
-    typical_k = criterion.typical.noise_temp_k
-    if typical_k:
-        given.assumptions.append(f"no noise_temp_k, so the criterion's typical {typical_k:g} K.")
-    elif criterion.relative_to_noise:
-        what = "an I/N criterion" if criterion.points else "the link's C/(N+I)"
-        given.missing(
-            f"noise_temp_k is empty, and {what} needs it. Give it, or noise_figure_db.", *NOISE_FIELDS
-        )
-    return typical_k
-
-
-def _temperature_k(given: Given, field: str) -> float:
-    temp_k = given.get(field)
-    if temp_k is None:
-        given.assumptions.append(f"no {field}, so {_REFERENCE_TEMP_K:g} K.")
-        return _REFERENCE_TEMP_K
-    return temp_k

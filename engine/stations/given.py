@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from coordzones.engine.core.data import Row
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.stations.attributes import Attributes, Source
+from coordzones.engine.stations.remarks import Weight
 
 
 class Given:
@@ -16,7 +18,20 @@ class Given:
         self.faults: list[str] = []
         self.assumptions: list[str] = []
         self.warnings: list[str] = []
+        self.limits: list[str] = []
+        self.cautions: list[str] = []
         self._unreadable: set[str] = set()
+
+    def remarks(self) -> Iterator[tuple[Weight, str]]:
+        """Yield all that was noted but the faults."""
+        for weight, texts in (
+            (Weight.CAUTION, self.cautions),
+            (Weight.LIMIT, self.limits),
+            (Weight.WARNING, self.warnings),
+            (Weight.ASSUMPTION, self.assumptions),
+        ):
+            for text in texts:
+                yield weight, text
 
     def get(self, field: str) -> Any:
         """Return a field's value, or None if it is empty or faulty."""

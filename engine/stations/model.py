@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from coordzones.engine.antennas.antenna import Antenna
 from coordzones.engine.antennas.geostationary import look_angles
+from coordzones.engine.antennas.shapes import Pattern
 from coordzones.engine.core.arrays import FloatOrArray, Floats
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.terrain.paths import Ends
@@ -27,6 +28,14 @@ class Site:
     height_amsl_m: float | None = None
 
 
+class Line(NamedTuple):
+    """The whole line that a station is on, which may have several hops."""
+
+    name: str
+    start: tuple[float, float]
+    finish: tuple[float, float]
+
+
 @dataclass(frozen=True)
 class Station:
     name: str
@@ -38,6 +47,7 @@ class Station:
     site: Site
     far_end: Site | None
     """The other end, if the station is one end of a link."""
+    line: Line | None
     freq_mhz: float
     antenna: Antenna
     """Aimed as the fields say. `placing` aims it at `far_end` or `sat_lon_deg`, which needs the terrain."""
@@ -79,6 +89,9 @@ class Receiver(Station):
     """The wanted signal at the criterion's reference point, where it is known."""
     is_tuned: bool = True
     """If not, it may be tuned anywhere in its criterion's band."""
+    bw_is_assumed: bool = False
+    patterns: tuple[tuple[float, Pattern], ...] = ()
+    """Its antenna's pattern at some rising frequencies, if that changes over those that it receives."""
 
     @property
     def channel_mhz(self) -> tuple[float, float] | None:
@@ -90,7 +103,42 @@ class Receiver(Station):
     @property
     def limits_dbw(self) -> Floats:
         """The level of each of the criterion's points, in the reference bandwidth."""
-        return np.array(self.criterion.levels_dbw(self.noise_temp_k))
+        return np.array(self.criterion.levels_dbw(self.reference_noise_k))
+
+    @property
+    def reference_noise_k(self) -> float | None:
+        """The noise temperature at the point where the criterion's levels hold."""
+        if self.noise_temp_k is None or self.criterion.at_receiver_input:
+            return self.noise_temp_k
+        return self.noise_temp_k * 10 ** (self.feeder_loss_db / 10)
+
+    @property
+    def peak_gain_dbi(self) -> float:
+        """The greatest at any frequency that it receives."""
+        return max((pattern.gain_dbi for _, pattern in self.patterns), default=self.antenna.gain_dbi)
+
+    def for_all_sources(self) -> Receiver:
+        """Return a receiver with a single-entry criterion, judged by the sum of its sources instead."""
+        return replace(self, criterion=self.criterion.for_all_sources())
+
+    def gain_towards(
+        self, azimuth_deg: FloatOrArray, elevation_deg: FloatOrArray, freq_mhz: FloatOrArray
+    ) -> Floats:
+        """Return the gain in dBi along paths, with the pattern for the frequency of each path's source."""
+        if not self.patterns:
+            return self.antenna.gain_towards(azimuth_deg, elevation_deg)
+        known_mhz = np.array([mhz for mhz, _ in self.patterns])
+        nearest = np.searchsorted((known_mhz[1:] + known_mhz[:-1]) / 2, freq_mhz)
+        gain_dbi = None
+        for i in np.unique(nearest):
+            antenna = replace(self.antenna, pattern=self.patterns[i][1])
+            own_dbi = antenna.gain_towards(azimuth_deg, elevation_deg)
+            gain_dbi = own_dbi if gain_dbi is None else np.where(nearest == i, own_dbi, gain_dbi)
+        return np.asarray(gain_dbi)
+
+    def greatest_gain_towards(self, azimuth_deg: FloatOrArray) -> FloatOrArray:
+        """Return a gain that `gain_towards` does not exceed at this azimuth."""
+        return self.peak_gain_dbi if self.patterns else self.antenna.greatest_gain_towards(azimuth_deg)
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,8 @@ def place(
             )
         elif far_end:
             far_end = _standing(far_end, far_heights[i], far_ground[i])
-            antenna = replace(antenna, azimuth_deg=float(azimuth[i]), elevation_deg=float(elevation[i]))
+            tilt_deg = antenna.elevation_deg if antenna.pattern.is_omnidirectional else float(elevation[i])
+            antenna = replace(antenna, azimuth_deg=float(azimuth[i]), elevation_deg=tilt_deg)
         elif station.sat_lon_deg is not None:
             aim = look_angles(lon[i], lat[i], heights[i], station.sat_lon_deg)
             antenna = replace(antenna, azimuth_deg=float(aim[0]), elevation_deg=float(aim[1]))

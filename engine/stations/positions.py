@@ -146,8 +146,7 @@ def shape_of(geometry: Any) -> Shape:
     if kind == "Point":
         return Shape([geometry.coords[0]])
     if kind == "LineString":
-        line = list(geometry.coords)
-        return Shape([line[0], line[-1]], is_line=True)
+        return Shape(list(geometry.coords), is_line=True)
     parts = [part for part in getattr(geometry, "geoms", ()) if not part.is_empty]
     if len(parts) == 1:
         return shape_of(parts[0])

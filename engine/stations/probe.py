@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from coordzones.engine.antennas.antenna import STRAIGHT_DOWN_DEG
 from coordzones.engine.antennas.geostationary import look_angles
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
@@ -33,7 +35,7 @@ class Probe:
     sat_lon_deg: float | None = None
     azimuth_deg: float | None = None
     elevation_deg: float | None = None
-    pol: str = "V"
+    pol: str | None = "V"
     eirp_dbw: float | None = None
     noise_temp_k: float | None = None
 
@@ -42,22 +44,20 @@ class Probe:
         given = self._given(freq_mhz, bw_mhz)
         return self._checked(StationFactory(None, log).transmitter(given, self._identity), given, log)
 
-    def receiver(self, criterion: Criterion, usual_mhz: float, log: RunLog) -> Receiver:
-        """Make it a receiver. With no frequency of its own it is not tuned.
-
-        Its antenna is then that for the centre of the criterion's band, or for `usual_mhz` if there is none.
-        """
-        untuned_mhz = sum(criterion.band_mhz) / 2 if criterion.band_mhz else usual_mhz
-        given = self._given(
-            self.freq_mhz or untuned_mhz, self.bw_mhz if self.freq_mhz else criterion.ref_bw_mhz
-        )
-        receiver = self._checked(
-            StationFactory(None, log).receiver(given, self._identity, criterion), given, log
-        )
+    def receiver(self, criterion: Criterion, sources_mhz: Sequence[float], log: RunLog) -> Receiver:
+        """Make it a receiver of sources at these frequencies. With none of its own, it is not tuned."""
+        if self.freq_mhz is None:
+            low_mhz, high_mhz = criterion.band_mhz or (0.0, math.inf)
+            received_mhz = sorted(min(max(freq_mhz, low_mhz), high_mhz) for freq_mhz in sources_mhz)
+            given = self._given(received_mhz[len(received_mhz) // 2], self.bw_mhz or criterion.ref_bw_mhz)
+        else:
+            received_mhz, given = [], self._given(self.freq_mhz, self.bw_mhz)
+        made = StationFactory(None, log).receiver(given, self._identity, criterion, received_mhz)
+        receiver = self._checked(made, given, log)
         if receiver.sat_lon_deg is None and receiver.antenna.is_directional:
             for doubt in criterion.doubts_about_elevation(float(receiver.antenna.elevation_deg)):
                 log.warn(f"{self.label}: {doubt}")
-        return replace(receiver, is_tuned=self.freq_mhz is not None)
+        return replace(receiver, is_tuned=self.freq_mhz is not None, bw_is_assumed=self.bw_mhz is None)
 
     @property
     def _identity(self) -> Identity:
@@ -70,10 +70,8 @@ class Probe:
     def _checked(self, station: AnyStation | None, given: Typed, log: RunLog) -> AnyStation:
         if station is None:
             raise InputError(self._worded(" ".join(given.faults)))
-        for text in given.assumptions:
-            log.assume(self._worded(text))
-        for text in given.warnings:
-            log.warn(self._worded(text))
+        for weight, text in given.remarks():
+            weight.tell(log, self._worded(text))
         return station
 
     def _worded(self, text: str) -> str:
@@ -91,6 +89,8 @@ def describe_probe(probe: Station, log: RunLog) -> None:
         aim = f", aimed at the geostationary satellite at {probe.sat_lon_deg:g}° east"
     elif antenna.azimuth_deg is not None:
         aim = f", aimed at azimuth {antenna.azimuth_deg:g}° and elevation {antenna.elevation_deg:g}°"
+    elif antenna.elevation_deg == STRAIGHT_DOWN_DEG:
+        aim = ". It may point in any direction"
     else:
         aim = f". It may point anywhere at {antenna.elevation_deg:g}° of elevation or above"
     log.assume(

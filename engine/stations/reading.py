@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,18 +12,21 @@ from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.choosing import CriterionChooser
 from coordzones.engine.criteria.criterion import Criterion
+from coordzones.engine.io.text import squashed
 from coordzones.engine.stations.attributes import Attributes
-from coordzones.engine.stations.factory import NOISE_FIELDS, Identity, StationFactory
+from coordzones.engine.stations.factory import Identity, StationFactory
 from coordzones.engine.stations.given import RowEnd
 from coordzones.engine.stations.invalid_rows import InvalidRows, row_label
-from coordzones.engine.stations.model import Link, Receiver, Site, Station, Transmitter
+from coordzones.engine.stations.model import Line, Link, Receiver, Site, Station, Transmitter
+from coordzones.engine.stations.noise import NOISE_FIELDS
 from coordzones.engine.stations.positions import LonLat, Shape, doubt_about, row_shapes
 from coordzones.engine.stations.remarks import Remarks
+from coordzones.engine.stations.repeaters import TURN_DEG, hop_ends
 from coordzones.engine.stations.unit_slips import check_bandwidth, check_power
 
 
 def read_transmitters(table: Table, invalid: InvalidRows, log: RunLog) -> list[Transmitter]:
-    """Return a transmitter for each point, and for the first vertex of each line."""
+    """Return a transmitter for each point, and for the start of each hop of a line."""
     layer = _Layer(table, invalid, log)
     layer.require_transmitter_fields()
     return [station for feature in layer.features() if (station := layer.transmitter(feature))]
@@ -31,7 +35,7 @@ def read_transmitters(table: Table, invalid: InvalidRows, log: RunLog) -> list[T
 def read_receivers(
     table: Table, chooser: CriterionChooser, invalid: InvalidRows, log: RunLog
 ) -> list[Receiver]:
-    """Return a receiver for each point, and for the last vertex of each line, with its criterion."""
+    """Return a receiver for each point, and for the end of each hop of a line, with its criterion."""
     layer = _Layer(table, invalid, log)
     layer.require_receiver_fields()
     criteria = layer.attributes.sources("rx", "criterion") + layer.attributes.sources("", "criterion")
@@ -57,7 +61,7 @@ def read_sites(table: Table, invalid: InvalidRows, log: RunLog) -> list[Station]
 
 
 def read_links(table: Table, criterion: Criterion, invalid: InvalidRows, log: RunLog) -> list[Link]:
-    """Return both ends of each line."""
+    """Return both ends of each hop of each line."""
     layer = _Layer(table, invalid, log, "link")
     layer.require_transmitter_fields()
     layer.require_receiver_fields()
@@ -71,13 +75,22 @@ def rows_in_common(first: Table | None, second: Table) -> set[int]:
     return {row.number for row in second.rows if values.get(row.number) == row.values}
 
 
+def holds_ground_heights(table: Table) -> bool:
+    """Return whether a layer says how high the ground is at its stations, as registers do."""
+    columns = [column for column in table.columns if _GROUND_HEIGHT.fullmatch(squashed(column))]
+    return any(row.values.get(column) for row in table.rows for column in columns)
+
+
+_GROUND_HEIGHT = re.compile(
+    r"([tr]x)?(ground(elev(ation)?|height|level|amsl)?|site(elev(ation)?|alt(itude)?))(m|ft)?"
+)
 _NO_CRITERION = Criterion("", "", "", None, 1.0, ())
 """It stands in for one that is not known, so that the row's other faults are found too."""
 
 
 @dataclass
 class _Feature:
-    """A point, one point of a multipoint, or a line, with the row's fields for each end."""
+    """A point, one point of a multipoint, or one hop of a line, with the row's fields for each end."""
 
     row: Row
     start: LonLat
@@ -86,6 +99,7 @@ class _Feature:
     tx: RowEnd
     rx: RowEnd
     suffix: str
+    line_ends: tuple[LonLat, LonLat] | None = None
 
     @property
     def faults(self) -> list[str]:
@@ -183,7 +197,7 @@ class _Layer:
             nowhere.tx.faults.append(shape.fault)
             yield nowhere
         elif shape.is_line:
-            yield self._feature(row, shape.places[0], shape.places[-1])
+            yield from self._hops(row, hop_ends(shape.places))
         elif len(shape.places) == 1:
             yield self._feature(row, shape.places[0])
         else:
@@ -191,6 +205,19 @@ class _Layer:
                 part = self._feature(row, place, suffix=f" #{number}")
                 part.tx.assumptions.append("each point of the multipoint is a station with the row's values.")
                 yield part
+
+    def _hops(self, row: Row, ends: list[LonLat]) -> Iterator[_Feature]:
+        has_repeaters = len(ends) > 2
+        for number, (start, finish) in enumerate(zip(ends, ends[1:]), 1):
+            hop = self._feature(row, start, finish, f" hop {number}" if has_repeaters else "")
+            hop.line_ends = ends[0], ends[-1]
+            if has_repeaters:
+                hop.tx.warnings.append(
+                    f"the line bends by more than {TURN_DEG:g}°, so each bend is taken as a repeater. Every "
+                    "hop has the row's values, and the hops do not interfere with each other. Draw each hop "
+                    "as a line of its own if they differ."
+                )
+            yield hop
 
     def _feature(self, row: Row, start: LonLat, finish: LonLat | None = None, suffix: str = "") -> _Feature:
         tx, rx = RowEnd(self.attributes, row, "tx"), RowEnd(self.attributes, row, "rx")
@@ -207,8 +234,9 @@ class _Layer:
     def _named(self, feature: _Feature, end: RowEnd, site: Site, far_end: Site | None) -> Identity:
         row, name = feature.row, end.get("name")
         label = row_label(self._table.name, row.number, name)
+        line = Line(f"{name or row.number}", *feature.line_ends) if feature.line_ends else None
         return Identity(
-            f"{name or row.number}{feature.suffix}", self._table.name, row.number, label, site, far_end
+            f"{name or row.number}{feature.suffix}", self._table.name, row.number, label, site, far_end, line
         )
 
     def _gather(self, feature: _Feature) -> None:
@@ -219,7 +247,5 @@ class _Layer:
                 self._table.name, number, f"{row_label(self._table.name, number, name)}: {fault}"
             )
         if not feature.faults:
-            for text in tx.assumptions + rx.assumptions:
-                self._remarks.add(text, number, name or f"row {number}")
-            for text in tx.warnings + rx.warnings:
-                self._remarks.add(text, number, name or f"row {number}", warning=True)
+            for weight, text in (*tx.remarks(), *rx.remarks()):
+                self._remarks.add_as(weight, text, number, name or f"row {number}")

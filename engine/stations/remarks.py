@@ -2,26 +2,51 @@
 
 from __future__ import annotations
 
+from enum import Enum
+
 from coordzones.engine.core.log import RunLog, counted, some_of
 
 _MOST_LINES = 60
 
 
+class Weight(Enum):
+    """How much a remark matters. `RunLog` says what each means."""
+
+    CAUTION = 1
+    LIMIT = 2
+    WARNING = 3
+    ASSUMPTION = 4
+
+    def tell(self, log: RunLog, text: str) -> None:
+        if self is Weight.CAUTION:
+            log.caution(text)
+        elif self is Weight.LIMIT:
+            log.limit(text)
+        elif self is Weight.WARNING:
+            log.warn(text)
+        else:
+            log.assume(text)
+
+
 class Remarks:
     def __init__(self, layer: str) -> None:
         self._layer = layer
-        self._names: dict[tuple[bool, str], dict[int, str]] = {}
+        self._names: dict[tuple[Weight, str], dict[int, str]] = {}
 
     def add(self, text: str, row: int, name: str, *, warning: bool = False) -> None:
-        self._names.setdefault((warning, text), {})[row] = name
+        self.add_as(Weight.WARNING if warning else Weight.ASSUMPTION, text, row, name)
+
+    def add_as(self, weight: Weight, text: str, row: int, name: str) -> None:
+        self._names.setdefault((weight, text), {})[row] = name
 
     def tell(self, log: RunLog) -> None:
         """Log first what concerns most rows. Past a readable number, the rest are counted."""
-        for warning, say in ((True, log.warn), (False, log.assume)):
-            found = [(text, names) for (kind, text), names in self._names.items() if kind == warning]
+        for weight in Weight:
+            found = [(text, names) for (kind, text), names in self._names.items() if kind is weight]
             found.sort(key=lambda item: -len(item[1]))
             for text, names in found[:_MOST_LINES]:
                 rows = f"{counted(len(names), 'row')} ({some_of(list(names.values()))})"
-                say(f"{self._layer}, {rows}: {text}")
+                weight.tell(log, f"{self._layer}, {rows}: {text}")
             if len(found) > _MOST_LINES:
-                say(f"{self._layer}: {len(found) - _MOST_LINES} more such remarks concern fewer rows each.")
+                more = len(found) - _MOST_LINES
+                weight.tell(log, f"{self._layer}: {more} more such remarks concern fewer rows each.")

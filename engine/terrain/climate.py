@@ -69,6 +69,9 @@ def _choose(
             f"{symbol} is {typical:g}, a mid-latitude value: none was given, and the ITU's maps are not set "
             "up."
         )
+        log.limit(
+            "The climate is a mid-latitude one. Where it is hot and humid, interference reaches further."
+        )
         return typical
     cure = f"Put the ITU's {name} there, correct the folder in the settings, or give {symbol} as a parameter."
     found = [path for path in Path(folder).glob("*") if path.name.upper() == name]

@@ -41,7 +41,8 @@ ALGORITHM = Algorithm(
             "AGGREGATION",
             Kind.CHOICE,
             "How sources add in time",
-            "correlated: all at the same percentage of time. independent: each path varies by itself.",
+            "correlated: all at the same percentage of time. independent: each path varies by itself. "
+            "Neither is an upper bound: with many sources, independent can be several dB higher. Try both.",
             default="correlated",
             choices=("correlated", "independent"),
         ),

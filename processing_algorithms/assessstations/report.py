@@ -14,7 +14,7 @@ from coordzones.engine.interference.study_area import Medium
 from coordzones.engine.outputs.plots.interference import interference_figure, network_figure
 from coordzones.engine.outputs.plots.paths import PROFILE_CAPTION, profile_figure
 from coordzones.engine.outputs.report import Report
-from coordzones.engine.outputs.verdict import Verdict
+from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
 from coordzones.engine.stations.model import Receiver, Transmitter
 from coordzones.engine.terrain.paths import trace_profile
 
@@ -80,17 +80,18 @@ def _strongest(reached: Assessment, sources: list[Transmitter]) -> Transmitter:
 def _verdict(ranked: list[Assessment], failing: list[Assessment], sources: list[Transmitter]) -> Verdict:
     worst = ranked[0]
     name, exceed_db = worst.receiver.name, worst.worst.exceed_db
+    if not any(result.source_count for result in ranked):
+        return NOTHING_IN_BAND
     if not failing:
         margin = f"The least margin is {-exceed_db:.1f} dB, at {name}."
-        detail = "No transmitter reaches any in band." if worst.worst.strongest is None else margin
-        return Verdict(Status.PASS, "Every receiver meets its criterion.", (detail,))
+        return Verdict(Status.PASS, "Every receiver meets its criterion.", (margin,))
     details = (
         f"The worst is {name}, by {exceed_db:.1f} dB, where the strongest source is "
         f"{_strongest(worst, sources).name}.",
         f"Failing: {some_of([result.receiver.name for result in failing], 20)}.",
     )
     return Verdict(
-        Status.FAIL, f"The criterion is broken at {len(failing):,} of {len(ranked):,} receivers.", details
+        Status.FAIL, f"The criterion is exceeded at {len(failing):,} of {len(ranked):,} receivers.", details
     )
 
 
@@ -98,7 +99,7 @@ def _summary(result: Assessment, sources: list[Transmitter]) -> list[Any]:
     receiver, worst = result.receiver, result.worst
     judged = [receiver.name, worst.status.value, receiver.criterion.title, f"{worst.percent:.6g}"]
     if worst.strongest is None:
-        return [*judged, None, worst.limit_dbw, None, "none in band"]
+        return [receiver.name, "nothing in band", *judged[2:], None, worst.limit_dbw, None, None]
     return [*judged, worst.level_dbw, worst.limit_dbw, worst.exceed_db, sources[worst.strongest].name]
 
 

@@ -14,9 +14,12 @@ from coordzones.engine.criteria.status import Status
 from coordzones.engine.interference.assessment import Assessment, Assessor, against_noise
 from coordzones.engine.interference.budget import TERMS
 from coordzones.engine.interference.incoming import trace_incoming
+from coordzones.engine.interference.many_sources import check_sums
+from coordzones.engine.interference.out_of_band import OutOfBand
 from coordzones.engine.interference.pairing import Pairing, Selection
 from coordzones.engine.stations.model import Transmitter
 from coordzones.engine.stations.reading import read_receivers, read_transmitters, rows_in_common
+from coordzones.processing_algorithms.assessstations.caveats import Caveats, warn_of_voids
 from coordzones.processing_algorithms.assessstations.report import (
     DETAIL,
     add_detail,
@@ -42,6 +45,9 @@ _VERDICT_COLUMNS = {
     "i_n_db": float,
     "cn0_loss_db": float,
     "c_ni_db": float,
+    "ref_bw_mhz": float,
+    "sum_exc_db": float,
+    "caveats": str,
 }
 _PATH_COLUMNS = {
     "name": str,
@@ -69,8 +75,10 @@ def run(request: Request) -> Outcome:
         receivers = read_receivers(
             request["RECEIVERS"], settings.criterion_chooser(request), area.invalid, log
         )
-        selection = Pairing(transmitters, same_rows).select(receivers, log)
-        _describe(independent, selection, log)
+        pairing = Pairing(transmitters, same_rows)
+        selection = pairing.select(receivers, log)
+        _describe(independent, selection, OutOfBand(pairing), log)
+        caveats = Caveats(OutOfBand(pairing).tell(receivers, log), has_terrain=area.dem is not None)
         results = [assessor.assess(receiver, None) for receiver in selection.undisturbed]
         sources: list[Transmitter] = []
         detailed: list[Assessment] = []
@@ -79,18 +87,23 @@ def run(request: Request) -> Outcome:
             medium = area.medium([*selection.sources, *selection.victims])
             sources, victims = area.place(medium, selection.sources, selection.victims)
             with settings.open_workers(request) as workers:
-                trace = partial(trace_incoming, medium, Pairing(sources, same_rows), independent=independent)
+                pairing = Pairing(sources, same_rows)
+                trace = partial(trace_incoming, medium, pairing, independent=independent)
                 results += trace(victims, assessor.assess, workers.executor, log, progress=0.9)
+                caveats.sums_db = check_sums(
+                    medium, pairing, victims, workers.executor, log, independent=independent
+                )
                 if "REPORT" in request.paths:
                     closer = replace(DETAIL, independent=independent)
                     detailed = trace(worst_reached(results), closer.assess, workers.executor, log.muted())
         area.invalid.raise_if_invalid()
         results = [result for result in results if area.invalid.valid([result.receiver])]
         results.sort(key=lambda result: result.receiver.row)
+        warn_of_voids(results, log)
         failing = [result.receiver.name for result in results if result.worst.status is Status.FAIL]
         named = f": {some_of(failing)}" if failing else ""
         log.info(f"{len(failing)} of {len(results)} receivers fail{named}.")
-        tables = {"OUTPUT": _verdicts(results, sources, log)}
+        tables = {"OUTPUT": _verdicts(results, sources, caveats, log)}
         if "PATHS" in request.wanted:
             tables["PATHS"] = _paths(results, sources, log)
         if "REPORT" in request.paths:
@@ -101,21 +114,26 @@ def run(request: Request) -> Outcome:
     return Outcome(tables)
 
 
-def _describe(independent: bool, selection: Selection, log: RunLog) -> None:
+def _describe(independent: bool, selection: Selection, left_out: OutOfBand, log: RunLog) -> None:
     if independent:
         log.assume(
-            "Sources vary independently in time. Above 50 % of time, each loss is normal in dB with the "
+            "Paths vary independently in time, and the sources at one place share a path. "
+            "Above 50 % of time, each loss is normal in dB with the "
             "spread that it has between 20 and 50 %."
         )
     else:
         log.assume("Sources add at the same percentage of time.")
     log.assume("The worst window of the reference bandwidth counts. No cross-polar loss is applied.")
     if names := [receiver.name for receiver in selection.undisturbed]:
-        tell = log.assume if selection.victims else log.warn
-        tell(f"No transmitter is in the band of {some_of(names)}. Their interference is −999.")
+        log.limit(
+            f"No transmitter is in the band of {some_of(names)}. Their interference is −999.",
+            warn=not selection.victims,
+        )
+    if names and not selection.victims:
+        left_out.tell_nearest_frequencies(selection.undisturbed[0], log)
 
 
-def _verdicts(results: list[Assessment], sources: list[Transmitter], log: RunLog) -> Table:
+def _verdicts(results: list[Assessment], sources: list[Transmitter], caveats: Caveats, log: RunLog) -> Table:
     table = Table("Verdicts", _VERDICT_COLUMNS, [], "Point", WGS84)
     for result in results:
         log.check()
@@ -134,7 +152,10 @@ def _verdicts(results: list[Assessment], sources: list[Transmitter], log: RunLog
                 "window_mhz": level.window_mhz,
                 "sources": result.source_count,
                 "strongest": None if level.strongest is None else sources[level.strongest].name,
-                **against_noise(receiver, level.level_dbw, log)._asdict(),
+                **against_noise(receiver, level.in_channel_dbw, log)._asdict(),
+                "ref_bw_mhz": receiver.criterion.ref_bw_mhz,
+                "sum_exc_db": caveats.sums_db.get((receiver.row, receiver.name)),
+                "caveats": caveats.of(result),
             }
             table.rows.append(Row(values, Point(receiver.site.lon_deg, receiver.site.lat_deg)))
     return table

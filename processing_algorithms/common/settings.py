@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import replace
 
+from coordzones.engine.core.data import Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.workers import Workers, WorkerSettings
 from coordzones.engine.criteria.choosing import CriterionChooser, CriterionSettings
@@ -16,6 +17,7 @@ from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.itu.p452.gases import Air
 from coordzones.engine.stations.invalid_rows import InvalidRows
 from coordzones.engine.stations.probe import Probe
+from coordzones.engine.stations.reading import holds_ground_heights
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.copernicus import PRODUCTS
 from coordzones.processing_algorithms.common.request import Request
@@ -26,6 +28,7 @@ _PROBE_PARAMETERS = {
     "sat_lon_deg": "PROBE_SAT_LON",
     "azimuth_deg": "PROBE_AZIMUTH",
     "elevation_deg": "PROBE_ELEVATION",
+    "pol": "POLARIZATION",
     "noise_temp_k": "PROBE_NOISE_TEMP",
 }
 
@@ -117,7 +120,7 @@ def probe(request: Request) -> Probe:
         sat_lon_deg=request["PROBE_SAT_LON"],
         azimuth_deg=aim[0],
         elevation_deg=aim[1],
-        pol=request.get("POLARIZATION") or "V",
+        pol=request["POLARIZATION"],
         eirp_dbw=request.get("PROBE_EIRP"),
         noise_temp_k=request.get("PROBE_NOISE_TEMP"),
     )
@@ -127,8 +130,22 @@ def invalid_rows(request: Request) -> InvalidRows:
     return InvalidRows(bool(request.get("SKIP_INVALID")), request.log)
 
 
+def note_missing_terrain(request: Request) -> None:
+    """Make the verdict say so if the study has no terrain."""
+    if request["DEM"] or request.get("TERRAIN_SOURCE") not in (None, "none"):
+        return
+    request.log.limit("There was no terrain: the Earth is smooth, and every station stands at sea level.")
+    for table in request.values.values():
+        if isinstance(table, Table) and holds_ground_heights(table):
+            request.log.caution(
+                f"{table.name} holds ground heights, which are not used without terrain. Stations on high "
+                "ground may receive or cause tens of dB more interference than is shown. Give a DEM."
+            )
+
+
 def open_area(request: Request) -> StudyArea:
     model = propagation_model(request)
+    note_missing_terrain(request)
     return StudyArea(terrain_settings(request), climate(request), model, invalid_rows(request), request.log)
 
 

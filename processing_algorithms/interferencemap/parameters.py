@@ -44,6 +44,11 @@ ALGORITHM = Algorithm(
         shared.PROBE_BANDWIDTH,
         shared.PROBE_HEIGHT,
         *shared.PROBE_ANTENNA,
+        shared.POLARIZATION.but(
+            label="Receiver's polarisation",
+            help="It chooses the cut of an antenna pattern file. Empty: vertical.",
+            default=None,
+        ),
         shared.number(
             "PROBE_NOISE_TEMP",
             "Noise temperature in each cell (K)",

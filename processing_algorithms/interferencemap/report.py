@@ -11,7 +11,7 @@ from coordzones.engine.outputs.maps import MapWriter
 from coordzones.engine.outputs.plots.maps import Marks
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.sections import add_criteria, add_exceedance_map
-from coordzones.engine.outputs.verdict import Verdict
+from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
 from coordzones.engine.stations.model import Receiver, Transmitter
 from coordzones.engine.terrain.terrain import Terrain
 
@@ -32,7 +32,7 @@ def map_report(
     if written.cells_above_0:
         report.heading("Strongest contributors")
         report.paragraph(
-            "For each transmitter, the cells where the criterion is broken and it is the strongest source."
+            "For each transmitter, the cells where the criterion is exceeded and it is the strongest source."
         )
         rows = []
         for i in np.argsort(-cells, kind="stable")[: np.count_nonzero(cells)]:
@@ -46,11 +46,15 @@ def map_report(
 
 
 def _verdict(source_count: int, written: MapWriter, zones: Table) -> Verdict:
+    if not source_count:
+        return NOTHING_IN_BAND
     subject = "1 transmitter is" if source_count == 1 else f"{source_count:,} transmitters are"
     details = (f"{subject} in the receiver's band.",)
+    limits: tuple[str, ...] = ("Only the centre of each cell was checked. Assess a chosen site by itself.",)
     if not written.cells_above_0:
-        return Verdict(Status.PASS, "A receiver would meet its criterion in every cell of the map.", details)
-    is_cut = any(row.values["truncated"] for row in zones.rows)
-    limits = ("The zone runs into the edge of what was computed.",) if is_cut else ()
-    headline = f"A receiver would break its criterion in {written.exceeded_in_words}."
+        headline = "A receiver would meet its criterion in every cell that was computed."
+        return Verdict(Status.PASS, headline, details, limits)
+    if any(row.values["truncated"] for row in zones.rows):
+        limits = ("The zone runs into the edge of what was computed, so the true zone is larger.", *limits)
+    headline = f"A receiver's criterion would be exceeded in {written.exceeded_in_words}."
     return Verdict(Status.FAIL, headline, details, limits)

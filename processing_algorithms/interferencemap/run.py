@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coordzones.engine.core.arrays import Ints
-from coordzones.engine.core.log import some_of
+from coordzones.engine.core.log import RunLog, counted, some_of
 from coordzones.engine.core.units import exceedance_db
 from coordzones.engine.core.workers import Workers
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.interference.aggregate import Aggregate
 from coordzones.engine.interference.grid_sweep import GridSweep
+from coordzones.engine.interference.many_sources import are_too_many, warn_of_sum
 from coordzones.engine.interference.models import MODELS
-from coordzones.engine.interference.pairing import sources_in_band
+from coordzones.engine.interference.out_of_band import sources_in_band
 from coordzones.engine.interference.study_area import StudyArea
 from coordzones.engine.outputs.facts import Quantity
 from coordzones.engine.outputs.maps import MapWriter, Raster, band_for_each_point, exceedance_raster
@@ -54,8 +55,7 @@ def read_stations(request: Request, area: StudyArea) -> Stations:
     layers = [request[name] for name in ("TRANSMITTERS", "MORE_TRANSMITTERS") if request[name]]
     transmitters = [station for layer in layers for station in read_transmitters(layer, area.invalid, log)]
     area.invalid.require_any(transmitters)
-    usual_mhz = float(np.median([transmitter.freq_mhz for transmitter in transmitters]))
-    probe = settings.probe(request).receiver(criterion, usual_mhz, log)
+    probe = settings.probe(request).receiver(criterion, [each.freq_mhz for each in transmitters], log)
     _describe(request, probe)
     sources = sources_in_band(transmitters, probe, log)
     if not sources:
@@ -71,12 +71,12 @@ def _describe(request: Request, probe: Receiver) -> None:
     if probe.is_tuned:
         log.assume(f"The receiver's channel is {edges}.")
     else:
-        if request["PROBE_BANDWIDTH"] is not None:
+        if request["PROBE_BANDWIDTH"] is not None and not criterion.relative_to_noise:
             log.warn("PROBE_BANDWIDTH has no effect without FREQUENCY.")
         band = f"from {edges}" if edges else "at any frequency"
         log.assume(f"There is no FREQUENCY, so the receiver may be tuned anywhere {band}.")
     if criterion.airborne and not MODELS[request["MODEL"]].suits_airborne:
-        log.warn(
+        log.caution(
             f"The receiver of {criterion.id} is airborne. Set MODEL to free-space, and PROBE_HEIGHT to its "
             "height."
         )
@@ -117,11 +117,14 @@ def _map(
         for tracer in tracers:
             tracer.add(tile.block, worst_db, tile.computed)
 
+    aggregate.check_beams()
+    if are_too_many(criterion, len(sources)):
+        _check_sum(sweep, sources, probe, log)
     zones = ZoneTable(f"Zones, {criterion.title}", grid.frame.crs, log)
     for tracer in tracers:
         zones.add("Interference map", criterion.id, tracer, np.transpose(lonlat([s.site for s in sources])))
     zone_table = zones.finish()
-    log.info(f"{criterion.title} is broken in {writer.exceeded_in_words}.")
+    log.info(f"{criterion.title} is exceeded in {writer.exceeded_in_words}.")
     names: dict[str, list[str]] = {}  # the points of a multipoint share its row
     for i in np.flatnonzero(strongest_cells[1:]):
         names.setdefault(str(classes[i + 1]), []).append(sources[i].name)
@@ -134,6 +137,15 @@ def _map(
         report = map_report(probe, sources, exceeded_cells[1:], writer, terrain, zone_table)
         report.write(request.paths["REPORT"], request.inputs, log)
     return Outcome({"ZONES": zone_table}, {name: raster.title for name, raster in rasters.items()})
+
+
+def _check_sum(sweep: GridSweep, sources: list[Transmitter], probe: Receiver, log: RunLog) -> None:
+    together, cells, worst_db = probe.for_all_sources(), 0, 0.0
+    for tile, level_dbw, _ in Aggregate(sweep.unreported(), sources, together, False, log).tiles():
+        over_db = (level_dbw - together.limits_dbw[:, None, None]).max(0)[tile.computed]
+        cells, worst_db = cells + np.count_nonzero(over_db > 0), over_db.max(initial=worst_db)
+    if cells:
+        warn_of_sum(probe.criterion, f"in {counted(cells, 'cell')}, by up to {worst_db:.1f} dB", log)
 
 
 def _rasters(request: Request, criterion: Criterion) -> dict[str, Raster]:

@@ -10,7 +10,7 @@ from coordzones.engine.outputs.maps import MapWriter
 from coordzones.engine.outputs.plots.maps import Marks
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.sections import add_criteria, add_exceedance_map
-from coordzones.engine.outputs.verdict import Verdict
+from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
 from coordzones.engine.stations.model import Transmitter
 from coordzones.engine.terrain.terrain import Terrain
 from coordzones.processing_algorithms.common.request import Request
@@ -48,6 +48,8 @@ def zone_report(
 
 
 def _verdict(eirp_dbw: float, protected: list[Protected], written: MapWriter, zones: Table) -> Verdict:
+    if not protected:
+        return NOTHING_IN_BAND
     probe = f"A new transmitter of {eirp_dbw:g} dBW"
     if not written.cells_above_0:
         return Verdict(Status.PASS, f"{probe} would break no receiver's criterion from any cell of the map.")

@@ -13,6 +13,8 @@ from coordzones.engine.core.workers import Workers
 from coordzones.engine.interference.allowance import NewChannel
 from coordzones.engine.interference.grid_sweep import GridSweep
 from coordzones.engine.interference.incoming import trace_incoming
+from coordzones.engine.interference.many_sources import check_sums
+from coordzones.engine.interference.out_of_band import OutOfBand
 from coordzones.engine.interference.pairing import Pairing
 from coordzones.engine.interference.protection import Protected, common_criterion, protection_tiles
 from coordzones.engine.interference.study_area import Medium, StudyArea
@@ -62,14 +64,16 @@ def read_stations(request: Request, area: StudyArea) -> Stations:
         if channel.reaches(receiver):
             victims.append(receiver)
         else:
-            others.append(receiver.name)
+            others.append(f"{receiver.name} at {receiver.freq_mhz:.10g} MHz")
     if others:
-        tell = log.assume if victims else log.warn
-        tell(
-            "The new transmitter is out of the band of these receivers, which get no zone: "
-            f"{some_of(others)}."
+        log.limit(
+            f"The new transmitter, at {channel.freq_mhz:.10g} MHz, is out of the band of these receivers, "
+            f"which get no zone: {some_of(others)}. Its unwanted emissions are not counted.",
+            warn=True,
         )
-    existing = _pairing(request, transmitters).select(victims, log).sources
+    pairing = _pairing(request, transmitters)
+    existing = pairing.select(victims, log).sources
+    OutOfBand(pairing).tell(victims, log)
     area.check([*existing, *victims])
     return Stations(receivers, victims, existing)
 
@@ -82,6 +86,8 @@ def protect(
     _describe(request, bool(existing))
     pairing, channel = _pairing(request, existing), _new_channel(request)
     allowances = trace_incoming(medium, pairing, victims, channel.allowance, workers.executor, log)
+    check_sums(medium, pairing, victims, workers.executor, log, new_sources=1)
+    channel.doubt_bandwidth(victims, log)
     protected, probes = [], {}
     for receiver, allowance in zip(victims, allowances):
         key = allowance.freq_mhz, allowance.bw_mhz
@@ -113,11 +119,12 @@ def _describe(request: Request, has_existing: bool) -> None:
     log.assume(
         f"The new transmitter is {where}, with {request['PROBE_EIRP']:g} dBW of e.i.r.p. spread over {width}."
     )
-    log.assume(
-        "Existing transmitters add to it at the same percentage of time. No cross-polar loss is applied."
-        if has_existing
-        else "No existing transmitter is counted, so the new one may use the whole allowance."
-    )
+    if has_existing:
+        log.assume(
+            "Existing transmitters add to it at the same percentage of time. No cross-polar loss is applied."
+        )
+    else:
+        log.limit("No existing transmitter is counted, so the new one may use the whole allowance.")
 
 
 def _map(

@@ -14,7 +14,7 @@ from coordzones.engine.criteria.status import Status
 from coordzones.engine.interference.budget import TERMS
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, literal, new_axes
 from coordzones.engine.outputs.report import Report
-from coordzones.engine.outputs.verdict import Verdict
+from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
 
 _PLOTTED_SOURCES = 12
 _LISTED_SOURCES = 50
@@ -55,7 +55,7 @@ class Findings:
 
     def verdict(self) -> Verdict:
         if not self.paths:
-            return Verdict(Status.UNDECIDED, "No transmitter is in the band of the satellite.")
+            return NOTHING_IN_BAND
         if not self.counted:
             return Verdict(Status.NEUTRAL, "No transmitter sees the satellite.")
         over_db = self.worst_dbw - min(self.limits_dbw)

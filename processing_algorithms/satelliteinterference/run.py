@@ -8,14 +8,16 @@ import numpy as np
 from shapely.geometry import LineString
 
 from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.data import WGS84, Row, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.core.units import decibels, exceedance_db
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.interference.arc import ANY_PERCENT, FINEST_DEG, STEP_DEG, Arc, horizon_reach
+from coordzones.engine.interference.many_sources import are_too_many, warn_of_sum
 from coordzones.engine.interference.models import FreeSpace
-from coordzones.engine.interference.pairing import sources_in_band
+from coordzones.engine.interference.out_of_band import sources_in_band
 from coordzones.engine.interference.study_area import StudyArea, TerrainSettings
 from coordzones.engine.stations.model import Receiver, Transmitter
 from coordzones.engine.stations.probe import Probe
@@ -73,13 +75,14 @@ def run(request: Request) -> Outcome:
         medium = area.medium_over(reach, log if area.dem else log.muted())
         sources, _ = area.place(medium, sources)
         _state_assumptions(request, criterion, sources)
+        settings.note_missing_terrain(request)
         arc = Arc(sources, satellite, medium.terrain, log)
-        if request["SAT_LON"] is None:
-            lon_deg, level_w = arc.scan()
-        else:
-            given_deg = request["SAT_LON"]
-            lon_deg = np.array([given_deg - 360 if given_deg > 180 else given_deg])
-            level_w = arc.level_w(lon_deg)
+        lon_deg, level_w = _levels(arc, request["SAT_LON"])
+        if are_too_many(criterion, len(sources)):
+            together = satellite.for_all_sources()
+            _, sums_w = _levels(Arc(sources, together, medium.terrain, log.muted()), request["SAT_LON"])
+            if (over_db := float(decibels(sums_w.max()) - together.limits_dbw.min())) > 0:
+                warn_of_sum(criterion, f"by {over_db:.2f} dB", log)
         paths, window_mhz = _paths(arc, float(lon_deg[level_w.argmax()]), min(limits_dbw), log)
     if not sources:
         log.warn("The result is −999, because no transmitter is in band. Check the frequencies.")
@@ -104,11 +107,19 @@ def run(request: Request) -> Outcome:
     )
 
 
+def _levels(arc: Arc, sat_lon_deg: float | None) -> tuple[Floats, Floats]:
+    """Return the satellite's longitude, or longitudes round the arc if it has none; and the power there."""
+    if sat_lon_deg is None:
+        return arc.scan()
+    lon_deg = np.array([sat_lon_deg - 360 if sat_lon_deg > 180 else sat_lon_deg])
+    return lon_deg, arc.level_w(lon_deg)
+
+
 def _satellite(request: Request) -> Receiver:
     log, criterion = request.log, settings.criterion_chooser(request, satellite=True).choose()
     if criterion.relative_to_noise and request["SAT_NOISE_TEMP"] is None:
         raise InputError("Custom I/N levels need the satellite's noise temperature. Give SAT_NOISE_TEMP.")
-    if request["FREQUENCY"] is None and request["SAT_BANDWIDTH"] is not None:
+    if request["FREQUENCY"] is None and request["SAT_BANDWIDTH"] and not criterion.relative_to_noise:
         log.warn("SAT_BANDWIDTH has no effect without FREQUENCY.")
     satellite = Probe(
         label="The satellite",
@@ -119,7 +130,7 @@ def _satellite(request: Request) -> Receiver:
         gain_dbi=request["SAT_GAIN"],
         pattern="isotropic",
         noise_temp_k=request["SAT_NOISE_TEMP"],
-    ).receiver(criterion, _ANY_MHZ, log)
+    ).receiver(criterion, [_ANY_MHZ], log)
     channel = satellite.channel_mhz
     band = "from {:.10g} to {:.10g} MHz".format(*channel) if channel else "at any frequency"
     log.assume(f"The satellite receives {band}, with {request['SAT_GAIN']:g} dBi towards every transmitter.")
@@ -204,7 +215,7 @@ def _paths(arc: Arc, lon_deg: float, limit_dbw: float, log: RunLog) -> tuple[Tab
         if source.sat_lon_deg is not None and abs(math.remainder(source.sat_lon_deg - lon_deg, 360)) < 0.1:
             aimed.append(source.name)
     if grazing:
-        log.warn(
+        log.caution(
             f"These strong transmitters are not counted, but are hidden by under {_GRAZING_DEG:g}°, which "
             f"diffraction or stronger refraction can overcome: {some_of(grazing)}."
         )

@@ -70,10 +70,15 @@ class PathGeometry:
         """Return θ_td and θ_rd: towards each other, whatever lies between."""
         return self._angles_mrad(0.0, 0.0)  # (153, 156)
 
+    def heights_above_smooth_earth_m(self) -> tuple[Floats, Floats]:
+        """Return the antennas' heights above a smooth Earth at sea level, or at the ground's if lower."""
+        return np.maximum(self.height_t_m, self.effective_t_m), np.maximum(
+            self.height_r_m, self.effective_r_m
+        )
+
     def within_radio_horizon(self) -> Bools:
-        """Return whether the ends are in sight over a smooth Earth at sea level, or the ground's if lower."""
-        h_t = np.maximum(self.height_t_m, self.effective_t_m)
-        h_r = np.maximum(self.height_r_m, self.effective_r_m)
+        """Return whether the ends are in sight over that smooth Earth."""
+        h_t, h_r = self.heights_above_smooth_earth_m()
         return self.distance_km <= np.sqrt(self.radius_km / 500) * (np.sqrt(h_t) + np.sqrt(h_r))  # (23)
 
     def _angles_mrad(self, rise_t: FloatOrArray, rise_r: FloatOrArray) -> tuple[Floats, Floats]:

@@ -1,0 +1,131 @@
+"""Say which transmitters a study leaves out although they are near a receiver's channel."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Ints
+from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.interference.pairing import Pairing
+from coordzones.engine.interference.spectrum import Channel, Spectrum
+from coordzones.engine.stations.model import Receiver, Transmitter, lonlat
+
+_NEAREST_FREQUENCIES = 3
+
+
+def sources_in_band(transmitters: list[Transmitter], probe: Receiver, log: RunLog) -> list[Transmitter]:
+    """Return the transmitters that a receiver which may stand anywhere receives, and log the others."""
+    left_out = OutOfBand(Pairing(transmitters, set()))
+    found = left_out.of(probe)
+    if others := [transmitters[i].name for i in found.out_of_band]:
+        log.assume(f"Out of band, and so left out: {some_of(others)}. Unwanted emissions are not modelled.")
+    _warn_of_next_channel([_in_words(transmitters[i]) for i in found.next_channel], log)
+    _warn_of_assumed_bandwidth([_in_words(transmitters[i]) for i in found.missed], log)
+    if len(others) == len(transmitters):
+        left_out.tell_nearest_frequencies(probe, log)
+    return [transmitters[i] for i in np.setdiff1d(np.arange(len(transmitters)), found.out_of_band)]
+
+
+class LeftOut(NamedTuple):
+    """Indices of the transmitters that one channel does not receive."""
+
+    out_of_band: Ints
+    next_channel: Ints
+    missed: Ints
+    """Those in the criterion's band, if the receiver's bandwidth was only assumed."""
+
+
+class OutOfBand:
+    def __init__(self, pairing: Pairing) -> None:
+        self._pairing = pairing
+        self._lon_deg, self._lat_deg = lonlat([each.site for each in pairing.transmitters])
+        self._last: tuple[tuple[str, Channel, bool], LeftOut] | None = None
+
+    def of(self, receiver: Receiver) -> LeftOut:
+        """Return what a receiver leaves out. The last answer is kept, so ask channel by channel."""
+        key = _kind(receiver)
+        if self._last is None or self._last[0] != key:
+            emissions, band_mhz = self._pairing.emissions, receiver.criterion.band_mhz
+            spectrum = Spectrum.at(receiver, emissions)
+            missed = np.zeros(len(spectrum.in_band), bool)
+            if receiver.bw_is_assumed and band_mhz:
+                missed = ~spectrum.in_band & (emissions.distance_mhz(*band_mhz) < 0)
+            self._last = (
+                key,
+                LeftOut(*map(np.flatnonzero, (~spectrum.in_band, spectrum.in_next_channel(), missed))),
+            )
+        return self._last[1]
+
+    def tell(self, receivers: Sequence[Receiver], log: RunLog) -> dict[tuple[int, str], Transmitter]:
+        """Warn of what fixed receivers leave out, the nearest first.
+
+        Return, by each receiver's row and name, its nearest transmitter in the next channel.
+        """
+        neighbours, pairs, missed_pairs = {}, [], []
+        for receiver in sorted(receivers, key=lambda each: (each.criterion.id, each.freq_mhz, each.bw_mhz)):
+            log.check()
+            left_out = self.of(receiver)
+            if nearest := self._nearest(left_out.next_channel, receiver, log):
+                neighbours[receiver.row, receiver.name] = nearest[1]
+                pairs.append(_pair(*nearest, receiver))
+            if nearest := self._nearest(left_out.missed, receiver, log):
+                missed_pairs.append(_pair(*nearest, receiver))
+        _warn_of_next_channel([text for _, text in sorted(pairs)], log)
+        _warn_of_assumed_bandwidth([text for _, text in sorted(missed_pairs)], log)
+        return neighbours
+
+    def tell_nearest_frequencies(self, receiver: Receiver, log: RunLog) -> None:
+        """Say how far in frequency the transmitters are from a receiver that has none in band."""
+        others, channel_mhz = self.of(receiver).out_of_band, receiver.channel_mhz
+        if channel_mhz and len(others):
+            order = np.argsort(self._pairing.emissions.take(others).distance_mhz(*channel_mhz), kind="stable")
+            nearest = [_in_words(self._pairing.transmitters[i]) for i in others[order[:_NEAREST_FREQUENCIES]]]
+            log.limit(
+                f"{receiver.label} receives from {channel_mhz[0]:.10g} to {channel_mhz[1]:.10g} MHz. The "
+                f"nearest transmitters in frequency are: {', '.join(nearest)}."
+            )
+
+    def _nearest(self, among: Ints, receiver: Receiver, log: RunLog) -> tuple[float, Transmitter] | None:
+        """Return the distance in km to the nearest of some transmitters, and that one."""
+        among = self._pairing.without_own(among, receiver, log.muted())
+        if not len(among):
+            return None
+        site = receiver.site
+        east_deg = (self._lon_deg[among] - site.lon_deg + 180.0) % 360 - 180.0
+        apart_deg = np.hypot(east_deg * np.cos(np.radians(site.lat_deg)), self._lat_deg[among] - site.lat_deg)
+        i = among[apart_deg.argmin()]
+        km = geodesy.between(site.lon_deg, site.lat_deg, self._lon_deg[i], self._lat_deg[i]).km
+        return float(km), self._pairing.transmitters[i]
+
+
+def _kind(receiver: Receiver) -> tuple[str, Channel, bool]:
+    return receiver.criterion.id, receiver.channel_mhz, receiver.bw_is_assumed
+
+
+def _in_words(transmitter: Transmitter) -> str:
+    return f"{transmitter.name} at {transmitter.freq_mhz:.10g} MHz"
+
+
+def _pair(km: float, transmitter: Transmitter, receiver: Receiver) -> tuple[float, str]:
+    return km, f"{_in_words(transmitter)} ({km:.3g} km from {receiver.name})"
+
+
+def _warn_of_next_channel(names: list[str], log: RunLog) -> None:
+    if names:
+        log.limit(
+            f"These are in the next channel, and their unwanted emissions are not counted: {some_of(names)}.",
+            warn=True,
+        )
+
+
+def _warn_of_assumed_bandwidth(names: list[str], log: RunLog) -> None:
+    if names:
+        log.limit(
+            "The receiver's bandwidth was assumed, and these are in its criterion's band but outside that "
+            f"channel, so they are not counted: {some_of(names)}. Give the receiver's bandwidth.",
+            warn=True,
+        )
