@@ -207,7 +207,7 @@ def test_an_unlikely_victim_gets_warnings():
     assert not log.warnings
     unlikely = Probe("Here", 10, freq_mhz=1720, elevation_deg=2.0, gain_dbi=45)
     unlikely.receiver(CATALOGUE["sa1160-1670"], 1690, log)
-    Probe("Here", 10).receiver(CATALOGUE["rs1884-rdf"], 1690, log)
+    Probe("Here", 10).receiver(CATALOGUE["rs1884-rdf"], [1690], log)
     assert len(log.warnings) == 3
     for warning, words in zip(log.warnings, ("outside the band", "elevation of 2.00°", "no typical antenna")):
         assert words in warning

@@ -129,7 +129,7 @@ def test_nothing_in_band_is_no_pass(study, run, tmp_path):
     rows, paths = study(((0, 0), {"freq_mhz": 6000}), REPORT=str(tmp_path / "report.html"))
     assert ({row["i_dbw"] for row in rows}, paths) == ({-999}, [])
     assert "is in band" in run.warnings[0]
-    assert "verdict undecided" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "verdict neutral" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_refusals(study):

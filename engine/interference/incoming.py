@@ -77,7 +77,10 @@ def trace_incoming(
     `independent` sources do not peak together, so one may be left out only by its greatest level.
     """
     transmitters = pairing.transmitters
-    tracer = _Tracer(medium, Fleet.of(transmitters), pairing.emissions, evaluate, independent)
+    site_of = np.zeros(len(transmitters), int)
+    for members in by_site(transmitters).values():
+        site_of[members] = members[0]
+    tracer = _Tracer(medium, Fleet.of(transmitters), site_of, pairing.emissions, evaluate, independent)
     results: dict[int, Result] = {}
     traced, omitted, close = PathCount(), 0, []
     for task_results in executor.map(_Tracer.work, tracer, _tasks(pairing, receivers, log)):
@@ -117,6 +120,8 @@ class _Tracer:
 
     medium: Medium
     fleet: Fleet
+    site_of: Ints
+    """For each transmitter, the first one at the same antenna position."""
     emissions: Emissions
     evaluate: Evaluate[Any]
     independent: bool
@@ -180,8 +185,7 @@ class _Tracer:
         """Return each receiver's paths. A pair of antenna positions is traced once for all its channels."""
         sites = list(by_site(receivers))
         number = {end: i for i, end in enumerate(sites)}
-        first_at_site = self.emissions.site
-        keys = [first_at_site[some] * len(sites) + number[each.end] for each, some in zip(receivers, sources)]
+        keys = [self.site_of[some] * len(sites) + number[each.end] for each, some in zip(receivers, sources)]
         pairs = np.unique(np.concatenate([np.zeros(0, int), *keys]))
         if not len(pairs):
             return [None] * len(receivers)

@@ -15,7 +15,8 @@ import numpy as np
 from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.itu import m2031
-from coordzones.engine.stations.model import Receiver, Transmitter, by_site
+from coordzones.engine.stations.model import Receiver, Transmitter
+from coordzones.engine.terrain.paths import Ends
 
 Channel = Optional[tuple[float, float]]
 """The lower and upper edge in MHz, or None for every frequency."""
@@ -23,6 +24,7 @@ Channel = Optional[tuple[float, float]]
 _TICKS_PER_MHZ = 10**9
 _EVERY_FREQUENCY = (-(2**60), 2**60)
 _SHARES_AT_ONCE = 500_000
+_TOUCHING_DECIMALS = 5  # of a MHz
 
 
 class Emissions(NamedTuple):
@@ -30,32 +32,36 @@ class Emissions(NamedTuple):
 
     low_mhz: Floats
     high_mhz: Floats
-    site: Ints
-    """The first source at the same antenna position. A single entry is the sum of a site's carriers."""
+    entry: Ints
+    """It is the same for adjacent channels at one antenna position, which together are a single entry."""
 
     @staticmethod
     def of(transmitters: Sequence[Transmitter]) -> Emissions:
         freq_mhz = np.array([transmitter.freq_mhz for transmitter in transmitters], float)
         emissions = Emissions.centred(freq_mhz, np.array([each.bw_mhz for each in transmitters], float))
-        for members in by_site(transmitters).values():
-            emissions.site[members] = members[0]
+        low_mhz, high_mhz = np.round(emissions[:2], _TOUCHING_DECIMALS).tolist()
+        ending: dict[tuple[Ends, float], list[int]] = {}
+        for i in np.argsort(low_mhz, kind="stable").tolist():
+            if below := ending.get((transmitters[i].end, low_mhz[i])):
+                emissions.entry[i] = emissions.entry[below.pop()]
+            ending.setdefault((transmitters[i].end, high_mhz[i]), []).append(i)
         return emissions
 
     @staticmethod
     def centred(freq_mhz: FloatOrArray, bw_mhz: FloatOrArray) -> Emissions:
-        """Return emissions that each come from a site of their own."""
+        """Return emissions that are each an entry of their own."""
         low_mhz, high_mhz = np.atleast_1d(freq_mhz - bw_mhz / 2, freq_mhz + bw_mhz / 2)
         return Emissions(low_mhz, high_mhz, np.arange(len(low_mhz)))
 
     def take(self, index: Ints) -> Emissions:
-        return Emissions(self.low_mhz[index], self.high_mhz[index], self.site[index])
+        return Emissions(self.low_mhz[index], self.high_mhz[index], self.entry[index])
 
     def distance_mhz(self, low_mhz: float, high_mhz: float) -> Floats:
         """Return the gap between each emission and a band. It is negative where they overlap."""
         return np.maximum(self.low_mhz - high_mhz, low_mhz - self.high_mhz)
 
     def followed_by(self, others: Emissions) -> Emissions:
-        others = others._replace(site=others.site + self.site.max(initial=0) + 1)
+        others = others._replace(entry=others.entry + self.entry.max(initial=0) + 1)
         return Emissions(*(np.append(ours, theirs) for ours, theirs in zip(self, others)))
 
 
@@ -103,7 +109,9 @@ class Spectrum:
     def __init__(self, criterion: Criterion, channel_mhz: Channel, emissions: Emissions) -> None:
         self.single_entry = criterion.single_entry
         self.combine = np.maximum if criterion.single_entry else np.add
-        """Puts two sites' powers together: their sum, or the greater where each is judged alone."""
+        """Puts two entries' powers together: their sum, or the greater where each is judged alone."""
+        self.entry = emissions.entry if self.single_entry else np.zeros_like(emissions.entry)
+        """Sources with the same number are added before they are judged."""
         self._criterion, self._channel_mhz, self._emissions = criterion, channel_mhz, emissions
         band = _Band(criterion, channel_mhz, emissions.low_mhz, emissions.high_mhz)
         self.in_band: Bools = band.sliding | (band.fixed_share > 0)
@@ -141,8 +149,8 @@ class Spectrum:
         windows = self.windows
         if not self.single_entry:
             return (windows.share * np.bincount(windows.channel_of, watts, windows.share.shape[1])).sum(1)
-        order = np.argsort(self._emissions.site, kind="stable")
-        firsts = np.flatnonzero(np.diff(self._emissions.site[order], prepend=-1))
+        order = np.argsort(self.entry, kind="stable")
+        firsts = np.flatnonzero(np.diff(self.entry[order], prepend=-1))
         counted_w = windows.share[:, windows.channel_of[order]] * watts[order]
         return np.add.reduceat(counted_w, firsts, axis=1).max(1, initial=0.0)
 
@@ -189,23 +197,24 @@ class RunningSums:
         self, spectrum: Spectrum, windows: Windows, shape: tuple[int, int], dtype: type, find_strongest: bool
     ) -> None:
         """`shape` is the number of the criterion's points, and of the places."""
-        self._combine, self._windows = spectrum.combine, windows
+        self._combine, self._entry, self._windows = spectrum.combine, spectrum.entry, windows
         self._totals: Floats = np.zeros((len(windows.share), *shape), dtype)
         self._greatest: Floats = np.zeros(self._totals.shape if find_strongest else 0, dtype)
         self._strongest = np.zeros(self._greatest.shape, np.int32)
 
     def add_site(self, sources: Iterable[int], places: Ints, watts: Iterable[Floats]) -> None:
         """Add the sources of one site, whose whole emissions each bring `watts` [point, place] there."""
-        own: dict[int, Floats] = {}
+        entries_w: dict[tuple[int, int], Floats] = {}
         for source, whole_w in zip(sources, watts):
             shares = self._windows.share[:, self._windows.channel_of[source]].astype(self._totals.dtype)
             for window in np.flatnonzero(shares):
                 counted_w = whole_w * shares[window]
-                own[window] = own[window] + counted_w if window in own else counted_w
+                key = self._entry[source], window
+                entries_w[key] = entries_w[key] + counted_w if key in entries_w else counted_w
                 if self._greatest.size:
                     self._note_strongest(source, window, places, counted_w)
-        for window, site_w in own.items():
-            for total, counted_w in zip(self._totals[window], site_w):
+        for (_, window), entry_w in entries_w.items():
+            for total, counted_w in zip(self._totals[window], entry_w):
                 total[places] = self._combine(total.take(places), counted_w)
 
     def _note_strongest(self, source: int, window: int, places: Ints, watts: Floats) -> None:

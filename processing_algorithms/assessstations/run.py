@@ -59,10 +59,11 @@ _PATH_COLUMNS = {
     "freq_mhz": float,
     "eirp_dbw": float,
     "limit_dbw": float,
-    **{name: term.type for name, term in TERMS.items()},
+    **{name: term.type for name, term in TERMS.items() if name != "over_void"},
     "exceed_db": float,
     "summed_dbw": float,
     "share_pct": float,
+    "over_void": bool,
 }
 
 
