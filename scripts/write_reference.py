@@ -139,7 +139,8 @@ def stations() -> list[str]:
         "One set of fields serves fixed links and earth stations, as transmitters or receivers, in any "
         "vector format and CRS. A point is one station. A line is a link from its first vertex, the "
         "transmitter, to its last, the receiver, with each end aimed at the other. `rx_` in front of a field "
-        "gives the receiving end's value where it differs.",
+        "gives the receiving end's value where it differs. A vertex that turns an antenna by more than 1° "
+        "is a repeater: it ends one hop and starts the next, with the same fields and a warning.",
         "Letter case, spaces and brackets in a name do not matter: `Freq (GHz)` and `EIRP [dBm]` are read. A "
         "unit is never guessed. The log names every default that was taken. See also [Importing "
         "stations](importing.md) and [Antennas](antennas.md).",

@@ -203,10 +203,10 @@ def test_damaged_custom_points_give_a_criterion_or_our_own_error(text):
 
 def test_an_unlikely_victim_gets_warnings():
     log = RunLog()
-    Probe("Here", 10, freq_mhz=1690, elevation_deg=3.0).receiver(CATALOGUE["sa1160-1670"], 1690, log)
+    Probe("Here", 10, freq_mhz=1690, elevation_deg=3.0).receiver(CATALOGUE["sa1160-1670"], [1690], log)
     assert not log.warnings
     unlikely = Probe("Here", 10, freq_mhz=1720, elevation_deg=2.0, gain_dbi=45)
-    unlikely.receiver(CATALOGUE["sa1160-1670"], 1690, log)
+    unlikely.receiver(CATALOGUE["sa1160-1670"], [1690], log)
     Probe("Here", 10).receiver(CATALOGUE["rs1884-rdf"], [1690], log)
     assert len(log.warnings) == 3
     for warning, words in zip(log.warnings, ("outside the band", "elevation of 2.00°", "no typical antenna")):

@@ -18,7 +18,7 @@ from coordzones.engine.stations.invalid_rows import InvalidRows
 from coordzones.engine.stations.positions import layer_geometries_wgs84
 
 HERE = Point(-3.0, 55.5)
-NORTHWARDS = LineString([(-3.0, 55.5), (-2.0, 55.0), (-3.0, 55.7)])
+NORTHWARDS = LineString([(-3.0, 55.5), (-3.0, 55.6), (-3.0, 55.7)])
 PLAIN = {
     "name": "Hill",
     "freq_mhz": 1694.5,
@@ -154,7 +154,7 @@ def test_defaults_are_named_once_for_all_rows():
     log = RunLog()
     read(layer(*[without("name", pol="n/a")] * 50), log=log)
     assert all(line.startswith("Stations, 50 rows (row 1, row 2") for line in log.assumptions)
-    for word in ("no pol", "f699", "upper bound", "no elevation_deg", "no feeder_loss_db", "no shielding_db"):
+    for word in ("no pol", "f699", "upper bound", "or elevation_deg", "no feeder_loss_db", "no shielding_db"):
         assert sum(word in line for line in log.assumptions) == 1
     assert not log.warnings
 

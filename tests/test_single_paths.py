@@ -116,7 +116,7 @@ def test_the_worst_month_is_the_year_at_the_converted_percentage(run):
     )
 
 
-def test_free_space_reaches_the_radio_horizon_and_no_farther(run):
+def test_free_space_is_diffracted_beyond_the_radio_horizon(run):
     horizon_km = math.sqrt(2 * 6371 * 157 / 112) * (math.sqrt(0.01) + math.sqrt(9))
     path = {
         "START": point(0, 0),
@@ -133,7 +133,7 @@ def test_free_space_reaches_the_radio_horizon_and_no_farther(run):
     ]
     assert losses[0] == pytest.approx(32.45 + 20 * math.log10(403 * math.hypot(30, 8.99)), abs=0.15)  # gases
     assert losses[1] < 140
-    assert losses[2] == 999
+    assert 10 < losses[2] - losses[1] < 20  # P.526 has about 15 dB at grazing
     assert not run.warnings
     run("pathprofile", END=point(1, 0), **path)
     assert "free-space" in run.warnings[0]

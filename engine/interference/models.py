@@ -160,6 +160,7 @@ class FreeSpace(PropagationModel):
         log.limit(
             "The loss is the median one at all percentages of time: ducting and scatter are not modelled."
         )
+        log.limit("Gases absorb as at sea level. Above 10 GHz, that overstates the loss to a high receiver.")
 
     def elevations_deg(self, path: PathGeometry) -> tuple[Floats, Floats]:
         theta_t, theta_r = path.direct_angles_mrad()

@@ -219,7 +219,7 @@ PROBE_ANTENNA = (
     number(
         "PROBE_ELEVATION",
         "Elevation in each cell (°)",
-        "Empty: for a receiver, the criterion's least elevation; else 0°.",
+        "Empty: for a receiver, the criterion's least elevation; else 0°, or any if there is no azimuth.",
         -90,
         90,
     ),

@@ -41,8 +41,7 @@ ALGORITHM = Algorithm(
             "OUTPUT",
             Product.RASTER,
             "Path loss",
-            "In dB, with a band for each percentage as given. 999 means no signal, in free space beyond the "
-            "horizon.",
+            "In dB, with a band for each percentage as given. No value is above 999.",
             style="loss",
         ),
         shared.REPORT,
