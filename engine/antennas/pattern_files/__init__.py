@@ -9,6 +9,7 @@ from pathlib import Path
 from coordzones.engine.antennas.pattern_files.columns import parse_columns
 from coordzones.engine.antennas.pattern_files.cuts import Measurement
 from coordzones.engine.antennas.pattern_files.nsma import parse_nsma
+from coordzones.engine.antennas.pattern_files.other_formats import refuse_other_formats
 from coordzones.engine.antennas.pattern_files.planet import parse_planet
 from coordzones.engine.core import limits
 from coordzones.engine.core.errors import InputError
@@ -33,14 +34,24 @@ def read_pattern_file(path: Path, freq_mhz: float, vertical: bool) -> Measuremen
     if isinstance(found, str):
         raise InputError(f"the pattern file {path.name} cannot be used: {found}")
     other = "H" if vertical else "V"
-    best = min(found, key=lambda m: (m.polarisation == other, abs((m.freq_mhz or freq_mhz) - freq_mhz)))
+
+    def nearest_mhz(measured: Measurement) -> float:
+        return measured.band.nearest_mhz(freq_mhz) if measured.band else freq_mhz
+
+    def misfit(measured: Measurement) -> tuple[bool, float, bool]:
+        polarisation = measured.polarisation
+        return polarisation == other, abs(nearest_mhz(measured) - freq_mhz), polarisation not in ("H", "V")
+
+    best = min(found, key=misfit)
     notes = list(best.notes)
     if best.polarisation == other:
         notes.append(f"it has only {other} polarisation, which is used for the other as well.")
-    if best.freq_mhz and abs(freq_mhz / best.freq_mhz - 1) > _FREQUENCY_TOLERANCE:
+    elif best.polarisation not in ("H", "V", ""):
         notes.append(
-            f"it was measured at {best.freq_mhz:g} MHz, and is used unchanged far from that frequency."
+            f"its pattern for {best.polarisation} polarisation is used as the co-polar one for H and V."
         )
+    if abs(freq_mhz / nearest_mhz(best) - 1) > _FREQUENCY_TOLERANCE:
+        notes.append(f"it was measured at {best.band}, and is used unchanged far from that frequency.")
     return best._replace(notes=tuple(f"{path.name}: {note}" for note in notes))
 
 
@@ -49,7 +60,10 @@ def parse_pattern(text: str) -> list[Measurement]:
     text = "\n".join(lines)
     if _NSMA.search(text):
         return parse_nsma(lines)
-    return [parse_planet(lines) if _PLANET.search(text) else parse_columns(lines)]
+    if _PLANET.search(text):
+        return [parse_planet(lines)]
+    refuse_other_formats(lines)
+    return [parse_columns(lines)]
 
 
 @lru_cache(maxsize=2048)

@@ -15,9 +15,26 @@ NUMBER = r"[-+−–]?(?:[0-9]{1,20}(?:[.,][0-9]{0,20})?|[.,][0-9]{1,20})(?:[eE]
 _NUMBER = re.compile(NUMBER)
 _PLAIN = str.maketrans(",−–", ".--")
 _STEP_DEG = 1e-6
+_UNSIGNED = re.compile(r"[0-9]{1,9}(?:[.,][0-9]{1,20})?")
+_BAND = re.compile(r"(?:[0-9.,\s()\[\]:=/~–—-]|to|[MG]Hz)+", re.IGNORECASE)
+_GAIN_UNIT = r"[(\[]?\s*(dBi|dBd)?\s*[)\]]?"
+_GAIN = re.compile(rf"{_GAIN_UNIT}[\s:=]*({NUMBER})\s*{_GAIN_UNIT}", re.IGNORECASE)
 
 Points = list[tuple[float, float]]
 """Angles in degrees and losses in dB, as the file lists them."""
+
+
+class Band(NamedTuple):
+    """Where a pattern holds. For one frequency, both edges are the same."""
+
+    low_mhz: float
+    high_mhz: float
+
+    def nearest_mhz(self, freq_mhz: float) -> float:
+        return min(max(freq_mhz, self.low_mhz), self.high_mhz)
+
+    def __str__(self) -> str:
+        return " to ".join(f"{edge:g}" for edge in dict.fromkeys(self)) + " MHz"
 
 
 class Measurement(NamedTuple):
@@ -26,7 +43,7 @@ class Measurement(NamedTuple):
     gain_dbi: float | None
     horizontal: Cut
     vertical: Cut | None = None
-    freq_mhz: float | None = None
+    band: Band | None = None
     polarisation: str = ""
     notes: tuple[str, ...] = ()
 
@@ -37,8 +54,44 @@ def number(text: str) -> float | None:
     return float(text.translate(_PLAIN)) if _NUMBER.fullmatch(text) else None
 
 
+def band(text: str) -> Band | None:
+    """Return the frequency or the range in such a text as `900`, `1710-1880 MHz` or `(GHz) 2.4 to 2.5`."""
+    edges = [float(edge.replace(",", ".")) for edge in _UNSIGNED.findall(text)]
+    if not (_BAND.fullmatch(text) and edges and min(edges) > 0):
+        return None
+    if "ghz" in text.lower():
+        edges = [edge if "mhz" in text.lower() and edge >= 100 else edge * 1000 for edge in edges]
+    return Band(min(edges), max(edges))
+
+
+def stated_gain(text: str, key: str) -> tuple[float, str]:
+    """Return the number of a gain, and its unit from before or after it: "DBI", "DBD" or none."""
+    match = _GAIN.fullmatch(" ".join(text.split()))
+    units = {unit.upper() for unit in (match[1], match[3]) if unit} if match else set()
+    gain = number(match[2]) if match else None
+    if gain is None or len(units) > 1:
+        raise InputError(f"its {key} is {text[:40]!r}. Write it as one number and dBi or dBd.")
+    return gain, "".join(units)
+
+
+def miscount_notes(points: Points, stated: float | None, what: str, has_ended: bool) -> tuple[str, ...]:
+    """Return a note if a cut has not the points that its file states. Refuse one that may have lost some.
+
+    `has_ended` says whether something follows the cut, so that the file was not cut short in it.
+    """
+    if stated is None or stated == len(points):
+        return ()
+    angles = np.unique([angle for angle, _ in points])
+    is_regular = len(angles) > 2 and np.ptp(np.diff(angles)) < 0.02
+    is_whole = is_regular and (has_ended or _closes(angles) or angles[0] == -angles[-1])
+    found = f"{what} has {len(points)} points where the file states {stated:g}"
+    if len(points) < stated and not is_whole and not (has_ended and stated - len(points) == 1):
+        raise InputError(f"{found}, so part of it is missing. Get the whole file, or correct the count.")
+    return (f"{found}. The points are read as they are listed: check that none is missing.",)
+
+
 def bad_line(index: int, line: str, wanted: str) -> InputError:
-    return InputError(f"line {index + 1} is {line[:60]!r}, where {wanted} should be. Mend that line.")
+    return InputError(f"line {index + 1} is {line[:60]!r}, where {wanted} should be. Correct that line.")
 
 
 def checked_gain_dbi(gain_dbi: float) -> float:

@@ -9,22 +9,31 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from coordzones.engine.antennas.pattern_files import cuts
-from coordzones.engine.antennas.pattern_files.cuts import Measurement, Points
+from coordzones.engine.antennas.pattern_files.cuts import Band, Measurement, Points
 from coordzones.engine.core.errors import InputError
 
 _RECORD = re.compile(r"([A-Za-z][A-Za-z0-9]{5})\s*:(.*)")
 _PLANES = {"AZ": "horizontal", "H": "horizontal", "EL": "vertical", "V": "vertical"}
+_WAVE = re.compile(r"(?:(?<![\w°])[-+])?\d+|[A-Z]+")
+_WAVES = {"SLR": "+45", "SLL": "-45", "45": "+45", "135": "-45", "SLANT": "", "DEG": ""}
+_BOTH_SLANTS = {"+45", "-45"}
 
 
 @dataclass
 class _Listed:
     """One cut as the file has it."""
 
-    freq_mhz: float | None
+    band: Band | None
     plane: str
     polarisation: str = ""
     count: float | None = None
     values: Points = field(default_factory=list)
+
+    @property
+    def waves(self) -> list[str]:
+        """The polarisation of the antenna and then of the wave. Slants are "+45" and "-45"."""
+        words = (_WAVES.get(word, word) for word in _WAVE.findall(self.polarisation))
+        return [word for word in words if word] or [self.polarisation]
 
 
 def parse_nsma(lines: list[str]) -> list[Measurement]:
@@ -34,32 +43,43 @@ def parse_nsma(lines: list[str]) -> list[Measurement]:
         raise InputError(
             "its GUNITS is missing or unknown. Give DBI or DBD, a slash, and DBI, DBD, DBR or LIN."
         )
-    gain = cuts.number(header.get("MDGAIN", ""))
-    if gain is None and header.get("MDGAIN"):
-        raise InputError(f"its MDGAIN is {header['MDGAIN'][:40]!r}. Give one number.")
-    gain_dbi = gain + cuts.DIPOLE_DBI if gain is not None and units[0] == "DBD" else gain
-    sets: dict[tuple[float | None, str], dict[str, Points]] = {}
+    gain_dbi = None
+    if header.get("MDGAIN"):
+        gain, unit = cuts.stated_gain(header["MDGAIN"], "MDGAIN")
+        gain_dbi = gain + cuts.DIPOLE_DBI if (unit or units[0]) == "DBD" else gain
+    notes: list[str] = []
     for cut in listed:
-        if cut.count is not None and cut.count != len(cut.values):
-            raise InputError(
-                f"a cut has {len(cut.values)} points, and its NUPOIN says {cut.count:g}. Mend it."
-            )
-        sides = re.split(r"\s*[/-]\s*", cut.polarisation)
-        if cut.plane in _PLANES and sides[0] == sides[-1]:
-            planes = sets.setdefault((cut.freq_mhz, sides[0]), {})
-            if _PLANES[cut.plane] in planes:
-                raise InputError(f"it has two {cut.plane} cuts for one frequency and polarisation. Keep one.")
-            planes[_PLANES[cut.plane]] = [(angle, _loss_db(value, units[1])) for angle, value in cut.values]
-    found = [
-        _measurement(planes, gain_dbi, units[1])._replace(freq_mhz=freq_mhz, polarisation=polarisation)
-        for (freq_mhz, polarisation), planes in sets.items()
-        if "horizontal" in planes
-    ]
+        has_ended = cut is not listed[-1] or "ENDFIL" in header
+        notes += cuts.miscount_notes(cut.values, cut.count, f"the {cut.plane} cut (NUPOIN)", has_ended)
+    sets: dict[tuple[Band | None, str], dict[str, Points]] = {}
+    for cut in _co_polar(listed, has_known_peak=gain_dbi is not None or units[1] in ("DBR", "LIN")):
+        planes = sets.setdefault((cut.band, "/".join(dict.fromkeys(cut.waves))), {})
+        if _PLANES[cut.plane] in planes:
+            raise InputError(f"it has two {cut.plane} cuts for one frequency and polarisation. Keep one.")
+        planes[_PLANES[cut.plane]] = [(angle, _loss_db(value, units[1])) for angle, value in cut.values]
+    found = []
+    for (band, polarisation), planes in sets.items():
+        if "horizontal" in planes:
+            read = _measurement(planes, gain_dbi, units[1])
+            found.append(read._replace(band=band, polarisation=polarisation, notes=(*notes, *read.notes)))
     if not found:
         raise InputError("it has no co-polar azimuth cut. It needs PATCUT AZ or H, with POLARI such as V/V.")
     if len(listed) < (cuts.number(header.get("NUMCUT", "")) or 0):
         raise InputError("it has fewer cuts than its NUMCUT says. Get the whole file.")
     return found
+
+
+def _co_polar(listed: list[_Listed], has_known_peak: bool) -> list[_Listed]:
+    """Return the co-polar cuts.
+
+    Makers label those of a dual-slant antenna with both slants, as in SLR-SLL. That is also the label of a
+    cross-polar cut, so it counts only where there is no other, and where its peak can be checked.
+    """
+    planar = [cut for cut in listed if cut.plane in _PLANES]
+    alike = [cut for cut in planar if len(set(cut.waves)) == 1]
+    bands = {cut.band for cut in alike}
+    dual = [cut for cut in planar if set(cut.waves) == _BOTH_SLANTS and cut.band not in bands]
+    return alike + dual if has_known_peak else alike
 
 
 def _split(lines: list[str]) -> tuple[dict[str, str], list[_Listed]]:
@@ -74,7 +94,7 @@ def _split(lines: list[str]) -> tuple[dict[str, str], list[_Listed]]:
             if key == "ENDFIL":
                 break
             if key == "PATCUT":
-                listed.append(_Listed(cuts.number(header.get("PATFRE", "")), value.upper()))
+                listed.append(_Listed(cuts.band(header.get("PATFRE", "")), value.upper()))
             elif key == "POLARI" and listed:
                 listed[-1].polarisation = value.upper()
             elif key == "NUPOIN" and listed:
@@ -93,7 +113,7 @@ def _loss_db(value: float, unit: str) -> float:
     """Return the loss: below the peak for relative units, and below 0 dBi for the others."""
     if unit == "LIN":
         if value < 0:
-            raise InputError("its GUNITS says LIN, but a value is negative. Mend GUNITS.")
+            raise InputError("its GUNITS says LIN, but a value is negative. Correct GUNITS.")
         return -20 * math.log10(max(value, 1e-5))
     return -value - cuts.DIPOLE_DBI if unit == "DBD" else -value
 

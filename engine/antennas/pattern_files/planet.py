@@ -8,14 +8,13 @@ from coordzones.engine.antennas.pattern_files import cuts
 from coordzones.engine.antennas.pattern_files.cuts import Measurement, Points
 from coordzones.engine.core.errors import InputError
 
-_GAIN = re.compile(rf"({cuts.NUMBER})\s*[(\[]?(dBi|dBd)?[)\]]?", re.IGNORECASE)
-_FREQUENCY = re.compile(rf"({cuts.NUMBER})\s*(MHz)?", re.IGNORECASE)
+_KEY = re.compile(r"(GAIN|FREQUENCY)(?:[\s:=]+|_(?=dB|[MG]Hz)|(?=[(\[]))(.*)", re.IGNORECASE)
 _BLOCKS = ("HORIZONTAL", "VERTICAL")
 
 
 def parse_planet(lines: list[str]) -> Measurement:
-    header, blocks = _split(lines)
     notes: list[str] = []
+    header, blocks = _split(lines, notes)
     gain_dbi = _gain_dbi(header["gain"], notes) if "gain" in header else None
     if "HORIZONTAL" not in blocks:
         raise InputError("it has no HORIZONTAL block. Get the whole file from the antenna's maker.")
@@ -26,47 +25,41 @@ def parse_planet(lines: list[str]) -> Measurement:
     horizontal = cuts.whole_circle(_losses(blocks, "HORIZONTAL", notes), "the HORIZONTAL block")
     upward = [(-angle, loss) for angle, loss in _losses(blocks, "VERTICAL", notes)]
     vertical, filled = cuts.front_half(upward, horizontal, "the VERTICAL block")
-    frequency = _FREQUENCY.fullmatch(header.get("frequency", ""))
-    freq_mhz = cuts.number(frequency[1]) if frequency else None
-    return Measurement(gain_dbi, horizontal, vertical, freq_mhz, notes=(*dict.fromkeys(notes), *filled))
+    band = cuts.band(header.get("frequency", ""))
+    return Measurement(gain_dbi, horizontal, vertical, band, notes=(*dict.fromkeys(notes), *filled))
 
 
-def _split(lines: list[str]) -> tuple[dict[str, str], dict[str, Points]]:
+def _split(lines: list[str], notes: list[str]) -> tuple[dict[str, str], dict[str, Points]]:
     header: dict[str, str] = {}
     blocks: dict[str, Points] = {}
-    block, missing = "", 0
+    counts: dict[str, float] = {}
+    block = ""
     for index, line in enumerate(lines):
         words = line.split()
         if not words:
             continue
         key, first = words[0].upper(), cuts.number(words[0])
         second = cuts.number(words[1]) if len(words) == 2 else None
-        if missing:
-            if first is None or second is None:
-                raise cuts.bad_line(index, line, f"an angle and a loss of the {block} block")
-            blocks[block].append((first, second))
-            missing -= 1
-        elif key in _BLOCKS:
-            if second is None or second < 2 or second % 1 or key in blocks:
+        if key in _BLOCKS:
+            if second is None or second % 1 or key in blocks:
                 raise cuts.bad_line(index, line, f"the only {key} heading, with its number of points,")
-            block, missing, blocks[key] = key, int(second), []
+            block, counts[key], blocks[key] = key, second, []
         elif block and first is not None and second is not None:
-            raise InputError(f"the {block} block has more points than its heading says. Mend the count.")
-        else:
-            header[key.rstrip(":").lower()] = " ".join(words[1:])
-    if missing:
-        raise InputError(f"it ends {missing} points short in the {block} block. Get the whole file.")
+            blocks[block].append((first, second))
+        elif block and (first is not None or (len(blocks[block]) < counts[block] and key != "COMMENT")):
+            raise cuts.bad_line(index, line, f"an angle and a loss of the {block} block")
+        elif stated := _KEY.fullmatch(line):
+            header[stated[1].lower()] = stated[2]
+    for name, points in blocks.items():
+        notes += cuts.miscount_notes(points, counts[name], f"the {name} block", has_ended=name != block)
     return header, blocks
 
 
 def _gain_dbi(text: str, notes: list[str]) -> float:
-    match = _GAIN.fullmatch(text)
-    gain = cuts.number(match[1]) if match else None
-    if match is None or gain is None:
-        raise InputError(f"its GAIN is {text[:40]!r}. Write it as a number and dBi or dBd.")
-    if not match[2]:
+    gain, unit = cuts.stated_gain(text, "GAIN")
+    if not unit:
         notes.append("its GAIN has no unit, which in this format means dBd.")
-    return cuts.checked_gain_dbi(gain if (match[2] or "").lower() == "dbi" else gain + cuts.DIPOLE_DBI)
+    return cuts.checked_gain_dbi(gain if unit == "DBI" else gain + cuts.DIPOLE_DBI)
 
 
 def _losses(blocks: dict[str, Points], name: str, notes: list[str]) -> Points:
