@@ -13,6 +13,7 @@ from typing import Any
 from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.version import product_version
+from coordzones.engine.outputs.plots.canvas import key_of
 from coordzones.engine.outputs.verdict import Verdict
 
 _CSS = """
@@ -71,9 +72,10 @@ class Report:
         """Embed a Matplotlib figure."""
         checkpoint()
         data = base64.b64encode(png_bytes(figure)).decode("ascii")
+        key = "".join(f"<br>{number} <bdi>{escape(name)}</bdi>" for number, name in key_of(figure).items())
         self._parts.append(
             f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{data}">'
-            f"<figcaption>{escape(caption)}</figcaption></figure>"
+            f"<figcaption>{escape(caption)}{key}</figcaption></figure>"
         )
 
     def write(self, path: Path, inputs: Sequence[tuple[str, str, str]], log: RunLog) -> None:

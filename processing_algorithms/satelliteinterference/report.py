@@ -12,7 +12,7 @@ from coordzones.engine.core.units import NOTHING_DB
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.interference.budget import TERMS
-from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, literal, new_axes
+from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, legible, new_axes
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
 
@@ -154,7 +154,7 @@ def _sources_figure(found: Findings, counted: list[dict[str, Any]], unit: str) -
         axes.axvline(found.worst_dbw, color=COLOURS[0], linewidth=1, label="Sum")
     _draw_limits(axes.axvline, found)
     axes.set_yticks(range(len(shown)))
-    axes.set_yticklabels([literal(path["name"]) for path in shown])
+    axes.set_yticklabels([legible(path["name"], axes) for path in shown])
     axes.set_ylim(len(shown) - 0.5, -0.5)
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=4, frameon=False, fontsize="small")
     return figure

@@ -10,7 +10,7 @@ import numpy as np
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.interference.montecarlo.findings import Curves
 from coordzones.engine.outputs.colours import ZONE
-from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, literal, new_axes, percent_axis
+from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, legible, new_axes, percent_axis
 from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.polygons import polygons_of, rings_of
 
@@ -35,7 +35,7 @@ def distribution_figure(name: str, curves: Curves, objectives: Sequence[tuple[fl
     ]
     left.set(xlabel="Ratio, dB", ylabel="Time below the ratio, %")
     left.set_xlim(min(shown, default=0) - 3, max(shown, default=0) + 3)
-    left.set_title(literal(name), loc="left", fontsize=10, fontweight="bold")
+    left.set_title(legible(name, left), loc="left", fontsize=10, fontweight="bold")
     left.legend(loc="upper left", fontsize=8)
     right.plot(ratio_db, np.maximum(curves.i_n_above_percent, least / 1000), color=COLOURS[2])
     right.set(xlabel="I/N, dB", ylabel="Time above the ratio, %")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from coordzones.engine.outputs.plots.canvas import literal
+from coordzones.engine.outputs.plots.canvas import legible
 
 MOST_LABELS = 30
 _SIZE_PT = 8
@@ -32,7 +32,7 @@ def name_points(axes: Any, points: list[tuple[float, float, str]]) -> None:
         for offset in _PLACES if frame.contains(*axes.transData.transform(point)) else ():
             side = "left" if offset[0] > 0 else "right"
             label = axes.annotate(
-                literal(name, 28), point, offset, textcoords="offset points", ha=side, **style
+                legible(name, axes, 28), point, offset, textcoords="offset points", ha=side, **style
             )
             label.set_in_layout(False)
             box = label.get_window_extent(canvas.get_renderer())

@@ -11,7 +11,7 @@ from coordzones.engine.itu.p452.diffraction import wavelength_m
 from coordzones.engine.itu.p452.geometry import PathGeometry
 from coordzones.engine.itu.p452.profile import Profiles
 from coordzones.engine.itu.p452.radiometeorology import SEA
-from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, literal, new_axes, percent_axis
+from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, legible, new_axes, percent_axis
 
 PROFILE_CAPTION = (
     "The terrain on the effective Earth, whose curvature is drawn so that radio rays are straight. Heights "
@@ -31,9 +31,8 @@ def profile_figure(
     tops = ground if profile.clutter_m is None else ground + profile.clutter_m[0]
     low, high = min(ground.min(), (chord - fresnel).min()), max(tops.max(), (chord + fresnel).max())
 
-    figure, axes = new_axes(
-        f"Distance from {literal(ends[0])}, km", "Height, m, with the Earth's bulge", (8.0, 4.4)
-    )
+    figure, axes = new_axes("", "Height, m, with the Earth's bulge", (8.0, 4.4))
+    axes.set_xlabel(f"Distance from {legible(ends[0], axes)}, km")
     if path.trans_horizon[0]:
         rise_t, rise_r = float(path.rise_t[0]), float(path.rise_r[0])
         meet = rise_r * d / (rise_t + rise_r)
@@ -69,7 +68,7 @@ def profile_figure(
     )
     axes.set(xlim=(-0.015 * d, 1.015 * d), ylim=(low, high))
     for side, name in zip(("left", "right"), ends):
-        axes.set_title(literal(name, 32), loc=side, fontsize=10)
+        axes.set_title(legible(name, axes, 32), loc=side, fontsize=10)
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncol=4, frameon=False, fontsize=9)
     return figure
 
