@@ -1,10 +1,12 @@
 """A Dask cluster of two worker processes on loopback, against the threads."""
 
+import operator
 import os
 import signal
 import socket
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 
 import numpy as np
@@ -14,6 +16,11 @@ from qgis.core import QgsProcessingException, QgsProcessingFeedback
 from scenery import HOME, RX, TX, assess, hills, interference_map, near
 from support import Map, features
 
+import coordzones
+from coordzones import InputError
+from coordzones.engine.core.cluster import Cluster
+from coordzones.engine.core.log import RunLog
+
 
 def free_address():
     with socket.socket() as listener:
@@ -21,26 +28,47 @@ def free_address():
         return "127.0.0.1", listener.getsockname()[1]
 
 
+class Dask(ExitStack):
+    """Starts a scheduler and workers on loopback, in a folder of their own, and kills them at the end."""
+
+    def __init__(self, folder):
+        super().__init__()
+        self.host, self.port = free_address()
+        self.address, self.folder = f"tcp://{self.host}:{self.port}", folder
+
+    def start(self, *arguments, **environment):
+        command = [sys.executable, "-m", "dask", *arguments, "--host", self.host, "--no-dashboard"]
+        command += ["--dashboard-address", f"{self.host}:0"]
+        process = subprocess.Popen(
+            command, cwd=self.folder, stderr=subprocess.DEVNULL, env={**os.environ, **environment}
+        )
+        self.callback(process.wait)
+        self.callback(process.kill)
+        return process
+
+    def scheduler(self, **environment):
+        process = self.start("scheduler", "--port", str(self.port), **environment)
+        self.client = Client(self.address, timeout=60, set_as_default=False)
+        self.callback(self.client.close)
+        return process
+
+    def worker(self, *options, **environment):
+        return self.start("worker", self.address, "--nthreads", "1", "--no-nanny", *options, **environment)
+
+
 @pytest.fixture
-def cluster(tmp_path):
+def dask(tmp_path_factory):
+    with Dask(tmp_path_factory.mktemp("dask")) as started:
+        yield started
+
+
+@pytest.fixture
+def cluster(dask):
     """Its address and its workers' processes."""
-    host, port = free_address()
-    address = f"tcp://{host}:{port}"
-    with ExitStack() as stack:
-
-        def start(*arguments):
-            command = [sys.executable, "-m", "dask", *arguments, "--host", host, "--no-dashboard"]
-            command += ["--dashboard-address", f"{host}:0"]
-            process = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
-            stack.callback(process.wait)
-            stack.callback(process.kill)
-            return process
-
-        start("scheduler", "--port", str(port))
-        workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        with Client(address, timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-        yield address, workers
+    dask.scheduler()
+    workers = [dask.worker() for _ in range(2)]
+    dask.client.wait_for_workers(2, timeout=60)
+    return dask.address, workers
 
 
 def test_a_cluster_gives_the_results_of_the_threads_also_when_a_worker_is_killed(
@@ -83,3 +111,60 @@ def test_a_scheduler_that_does_not_answer_gets_a_clear_error(run, layer):
         unheard.bind(("127.0.0.1", 0))
         with pytest.raises(QgsProcessingException, match="no Dask scheduler answers at"):
             interference_map(run, layer((HOME, TX)), SCHEDULER=f"tcp://127.0.0.1:{unheard.getsockname()[1]}")
+
+
+@pytest.fixture
+def study(dask, layer, tmp_path, monkeypatch):
+    """Run an assessment on the cluster. Its DEM has a relative path."""
+    monkeypatch.chdir(tmp_path)
+    given = {"TRANSMITTERS": layer((HOME, TX)), "RECEIVERS": layer((near(0, 9), RX)), "DEM": hills("dem.tif")}
+    given.update(CRITERION="sa1160-1670", SCHEDULER=dask.address)
+    return lambda **changes: coordzones.run("assessstations", **{**given, **changes})["OUTPUT"]
+
+
+def test_workers_get_whole_paths_and_a_lost_scheduler_is_a_clear_error(dask, study, monkeypatch):
+    scheduler = dask.scheduler()
+    dask.worker()
+    assert study() == study(SCHEDULER=None)
+    with pytest.raises(InputError, match=r"dem\.tif cannot be read.*every worker must reach it"):
+        study(DEM="/proc/self/cwd/dem.tif")  # another file in each process
+
+    dask.client.close()
+    with Cluster(dask.address, RunLog()) as silent, Cluster(dask.address, RunLog()) as dead:
+        results = [executor.map(operator.add, 1, range(99)) for executor in (silent, dead)]
+        assert [next(each) for each in results] == [1, 1]
+        monkeypatch.setattr("coordzones.engine.core.cluster._SILENT_SECONDS", 1)
+        for each, blow in zip(results, (signal.SIGSTOP, signal.SIGKILL)):
+            scheduler.send_signal(blow)
+            with pytest.raises(InputError, match="connection to the cluster was lost"):
+                list(each)
+
+
+def test_a_scheduler_without_the_package_is_a_clear_error(dask, study):
+    dask.scheduler(PYTHONPATH="")
+    with pytest.raises(InputError, match=r"the scheduler cannot load coordzones.*Install coordzones"):
+        study()
+
+
+def test_a_worker_of_another_version_that_joins_late_is_a_clear_error(dask):
+    dask.scheduler()
+    older = "import coordzones.engine.core.version as v\n"
+    older += "def product_version(): return '0.0.1'\nv.product_version = product_version"
+    first_lacks_it = []
+    log = RunLog(on_info=lambda _: first_lacks_it.append(dask.worker(PYTHONPATH="")))
+    with pytest.raises(InputError, match=r"the worker at .* cannot load coordzones"):
+        Cluster(dask.address, log)
+    first_lacks_it[0].kill()
+
+    dask.worker("--name", "good")
+    for _ in range(600):
+        if [worker["name"] for worker in dask.client.scheduler_info()["workers"].values()] == ["good"]:
+            break
+        time.sleep(0.1)
+    with Cluster(dask.address, RunLog()) as executor:
+        results = executor.map(operator.add, 1, range(1000))
+        assert next(results) == 1
+        dask.worker("--preload", older)
+        with pytest.raises(InputError, match=r"has coordzones 0\.0\.1"):
+            for _ in results:
+                time.sleep(0.05)

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
+import math
+import threading
 import time
 import uuid
+from collections.abc import Iterable, Iterator
+from concurrent import futures
+from contextlib import contextmanager, suppress
 from typing import Any, Callable
 
-from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.errors import Cancelled, InputError
 from coordzones.engine.core.execution import POLL_SECONDS, Executor
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.version import product_version
 
 _CONNECT_SECONDS = 4
 _NO_WORKER_SECONDS = 60
+_SILENT_SECONDS = 120
+_LOST = (
+    "SCHEDULER: the connection to the cluster was lost. Check that the scheduler is running, and run again."
+)
 
 
 class Cluster(Executor):
@@ -35,64 +44,151 @@ class Cluster(Executor):
                 "address (such as tcp://host:8786), or leave it empty to use this computer."
             ) from None
         self._shared: tuple[Any, Any] | None = None  # the latest only: Dask frees the rest after their tasks
-        self._threads, self._counted_at, self._staffed_at = 0, 0.0, time.monotonic()
+        self._threads, self._counted_at, self._staffed_at = 0, -math.inf, time.monotonic()
+        self._checked_workers: set[str] = set()
         try:
-            self._require_same_version()
+            self._scheduler_version()
+            if not self._thread_count():
+                self._wait_for_a_worker()
         except BaseException:
-            self._client.close()
+            self.__exit__()
             raise
 
     def __exit__(self, *_: object) -> None:
-        self._client.close(timeout=_CONNECT_SECONDS)
+        futures.wait([_started(self._client.close, timeout=_CONNECT_SECONDS)], _CONNECT_SECONDS)
 
     def _value(self, future: Any) -> Any:
-        return future.result().contents
+        try:
+            version, result = self._ask(future.result).contents
+        except (InputError, Cancelled):
+            raise
+        except Exception:  # code of another version fails in any way, so that cause is looked for first
+            self._require_version_of_workers(self._ask(self._client.nthreads))
+            _require_our_version("the scheduler", self._scheduler_version())
+            raise
+        _require_our_version("a worker", version)
+        return result
+
+    def _cancel(self, pending: Iterable[Any]) -> None:
+        """Leave that to the scheduler, which drops a task when its future is gone. Asking it could hang."""
 
     def _ahead(self) -> int:
         return 3 * self._thread_count() + 2
 
     def _submit(self, function: Callable, shared: Any, item: Any) -> Any:
-        if not self._shared or self._shared[0] is not shared:
-            # A task and not scattered data, so that the scheduler can make it again.
-            self._shared = shared, self._client.submit(_Parcel.itself, _Parcel(shared), key=_key("shared"))
-        return self._client.submit(_run, _Parcel((function, item)), self._shared[1], key=_key("task"))
+        with self._loss_noticed():
+            if not self._shared or self._shared[0] is not shared:
+                # A task and not scattered data, so that the scheduler can make it again.
+                parcel = self._client.submit(_Parcel.itself, _Parcel(shared), key=_key("shared"))
+                self._shared = shared, parcel
+            task = _Parcel((function, item))
+            return self._client.submit(_run_and_sign, task, self._shared[1], key=_key("task"))
 
     def _wait(self, future: Any) -> bool:
         import distributed
 
-        try:
-            error = future.exception(timeout=POLL_SECONDS)
-        except distributed.TimeoutError:
+        with self._loss_noticed(), suppress(distributed.TimeoutError):
+            future.exception(timeout=POLL_SECONDS)
+        if not future.done():
             if not self._thread_count() and time.monotonic() - self._staffed_at > _NO_WORKER_SECONDS:
                 raise InputError(
-                    "SCHEDULER: the cluster has no workers. Start some, and run again."
-                ) from None
+                    f"SCHEDULER: the cluster has no workers. Start some, with coordzones {product_version()}."
+                )
             return False
-        except distributed.CancelledError:
-            raise InputError("SCHEDULER: the connection to the cluster was lost. Run again.") from None
-        if isinstance(error, distributed.KilledWorker):
+        if future.cancelled():
+            raise InputError(_LOST)
+        if future.status == "error" and isinstance(self._ask(future.exception), distributed.KilledWorker):
             raise InputError(
-                "SCHEDULER: workers keep dying on this study. Give them more memory for each thread."
+                "SCHEDULER: workers keep dying on this study. Give them more memory for each thread, and "
+                f"check that each has coordzones {product_version()}."
             )
         return True
 
+    def _wait_for_a_worker(self) -> None:
+        """Wait with a task that needs no package of ours, for ours would kill a worker that lacks it."""
+        self._log.info("The cluster has no workers yet. Waiting for them.")
+        trial = self._client.submit(int, key=_key("trial"))  # a cluster that scales itself starts one for it
+        while not self._wait(trial):
+            self._log.check()
+        self._require_version_of_workers(self._ask(self._client.nthreads))
+
     def _thread_count(self) -> int:
+        """Count the workers' threads now and then, and check any worker that has joined."""
         if time.monotonic() - self._counted_at > 2:
-            self._threads, self._counted_at = sum(self._client.nthreads().values()), time.monotonic()
+            threads = self._ask(self._client.nthreads)
+            self._require_version_of_workers(threads)
+            self._threads, self._counted_at = sum(threads.values()), time.monotonic()
             if self._threads:
                 self._staffed_at = self._counted_at
         return self._threads
 
-    def _require_same_version(self) -> None:
-        cure = f"Install coordzones {product_version()} on every worker."
+    def _require_version_of_workers(self, addresses: Iterable[str]) -> None:
+        if joined := sorted(set(addresses) - self._checked_workers):
+            answers = self._ask(self._client.run, product_version, workers=joined, on_error="return")
+            for address, answer in answers.items():
+                if not isinstance(answer, OSError):  # which means that it has just left
+                    _require_our_version(f"the worker at {address}", answer)
+                    self._checked_workers.add(address)
+
+    def _scheduler_version(self) -> str:
+        """Return the scheduler's version. It runs no task, but it needs the package to unpack them."""
         try:
-            versions = set(self._client.run(product_version).values())
-        except ImportError as error:
-            raise InputError(f"SCHEDULER: a worker cannot run this study ({error}). {cure}") from None
-        if versions - {product_version()}:
-            raise InputError(f"SCHEDULER: the workers have coordzones {', '.join(sorted(versions))}. {cure}")
-        if not versions:
-            self._log.info("The cluster has no workers yet. Waiting for them.")
+            return self._ask(self._client.run_on_scheduler, product_version)
+        except (ImportError, AttributeError) as error:
+            raise _wrong_version("the scheduler", error) from None
+
+    def _ask(self, function: Callable, *arguments: Any, **options: Any) -> Any:
+        """Make a call that waits for the cluster. Dask would wait for ever if the network went silent."""
+        answer, deadline = _started(function, *arguments, **options), time.monotonic() + _SILENT_SECONDS
+        while not futures.wait([answer], POLL_SECONDS).done:
+            self._log.check()
+            if time.monotonic() > deadline:
+                raise InputError(_LOST)
+        with self._loss_noticed():
+            return answer.result()
+
+    @contextmanager
+    def _loss_noticed(self) -> Iterator[None]:
+        """Say that the scheduler is lost. Dask has many errors for that, some of them a bare Exception."""
+        from distributed.comm import CommClosedError
+
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:
+            if self._client.status != "running" or isinstance(
+                error, (CommClosedError, futures.CancelledError)
+            ):
+                raise InputError(_LOST) from None
+            raise
+
+
+def _require_our_version(who: str, version: object) -> None:
+    if version != product_version():
+        raise _wrong_version(who, version)
+
+
+def _wrong_version(who: str, found: object) -> InputError:
+    what = f"has coordzones {found}" if isinstance(found, str) else f"cannot load coordzones ({found})"
+    return InputError(
+        f"SCHEDULER: {who} {what}. Install coordzones {product_version()} on the scheduler and on every "
+        "worker, and start them again."
+    )
+
+
+def _started(function: Callable, *arguments: Any, **options: Any) -> futures.Future:
+    """Start a call on a thread that does not keep the program from ending, as a pool's thread would."""
+    answer: futures.Future = futures.Future()
+
+    def call() -> None:
+        try:
+            answer.set_result(function(*arguments, **options))
+        except BaseException as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=call, name="coordzones-cluster", daemon=True).start()
+    return answer
 
 
 class _Parcel:
@@ -105,9 +201,10 @@ class _Parcel:
         return self
 
 
-def _run(task: _Parcel, shared: _Parcel) -> _Parcel:
+def _run_and_sign(task: _Parcel, shared: _Parcel) -> _Parcel:
+    """Return a task's result with the version that worked it, for a worker may join at any time."""
     function, item = task.contents
-    return _Parcel(function(shared.contents, item))
+    return _Parcel((product_version(), function(shared.contents, item)))
 
 
 def _key(kind: str) -> str:

@@ -64,8 +64,11 @@ class Executor:
             while pending:
                 yield self._result(pending)
         finally:
-            for future in pending:
-                future.cancel()
+            self._cancel(pending)
+
+    def _cancel(self, pending: Iterable[Any]) -> None:
+        for future in pending:
+            future.cancel()
 
     def _result(self, pending: deque[Any]) -> Any:
         self._log.check()
