@@ -3,16 +3,23 @@
 import ast
 import sys
 import types
+from pathlib import Path
 
+import numpy as np
+import pyproj
 import pytest
 import shapely.validation
 from hypothesis import given
 from hypothesis import strategies as st
 from osgeo import gdal
+from scenery import path_loss
 from shapely.geometry import MultiPolygon, Polygon, box
-from support import CHECKOUT
+from support import CHECKOUT, features, write_raster
 
+import coordzones
 from coordzones.engine.core import libraries
+from coordzones.engine.core.data import Row, Table
+from coordzones.engine.io.vectors import write_table
 
 HOME_OF_DIFFERENCES = CHECKOUT / "engine" / "core" / "libraries.py"
 SHAPELY_MODULES = {"affinity", "errors", "geometry", "ops", "prepared", "strtree", "validation", "wkb", "wkt"}
@@ -20,7 +27,14 @@ SHAPELY_MODULES = {"affinity", "errors", "geometry", "ops", "prepared", "strtree
 MISSING = {
     *("make_valid", "voronoi_diagram", "oriented_envelope"),
     *("GEOSException", "GeometryTypeError", "dwithin", "offset_curve", "query_nearest", "point_on_surface"),
-    *("GetThreadLocalConfigOption", "config_option", "config_options", "ExceptionMgr", "quiet_errors"),
+    *(
+        "GetThreadLocalConfigOption",
+        "SetThreadLocalConfigOption",
+        "config_option",
+        "config_options",
+        "ExceptionMgr",
+        "quiet_errors",
+    ),
     *("GetConfigOptions", "SetPathSpecificOption", "GDT_Int8", "GDT_Int64", "GetArrowStream"),
     *("set_layout_engine", "layout_engine", "subfigures", "supxlabel", "supylabel"),
     *("bar_label", "colormaps", "draw_without_rendering", "trapezoid", "unique_values"),
@@ -73,7 +87,8 @@ def test_a_call_that_is_too_new_is_found(source):
 @pytest.fixture
 def old_libraries(monkeypatch):
     monkeypatch.delattr(shapely.validation, "make_valid")
-    monkeypatch.delattr(gdal, "GetThreadLocalConfigOption", raising=False)
+    monkeypatch.delattr(gdal, "GetThreadLocalConfigOption")
+    monkeypatch.delattr(gdal, "SetThreadLocalConfigOption")
 
 
 def test_both_lobes_of_a_crossed_polygon_are_kept(old_libraries):
@@ -84,14 +99,16 @@ def test_both_lobes_of_a_crossed_polygon_are_kept(old_libraries):
 
 @given(st.randoms(use_true_random=True), st.integers(4, 9))
 def test_a_crossed_polygon_holds_the_points_that_the_even_odd_rule_gives(random, corners):
-    from matplotlib.path import Path
+    import matplotlib.path
     from shapely.geometry import Point
 
     ring = [(random.random(), random.random()) for _ in range(corners)]
     corrected = libraries._odd_faces(Polygon(ring))
     assert corrected.is_valid
     for point in ((random.random(), random.random()) for _ in range(20)):
-        assert corrected.contains(Point(point)) == Path([*ring, ring[0]]).contains_point(point)
+        assert corrected.contains(Point(point)) == matplotlib.path.Path([*ring, ring[0]]).contains_point(
+            point
+        )
 
 
 def test_gdal_options_are_put_back(old_libraries):
@@ -118,3 +135,41 @@ def test_rasters_and_vectors_take_the_same_way(monkeypatch, installed, uses_osge
     if "qgis" not in installed:
         monkeypatch.delitem(sys.modules, "qgis")
     assert libraries.uses_osgeo() == uses_osgeo
+
+
+def test_land_areas_and_workbooks_work_with_the_old_libraries(run, layer, tmp_path, old_libraries):
+    crossed = layer(([[(-3.2, 55.4), (-2.8, 55.6), (-2.8, 55.4), (-3.2, 55.6), (-3.2, 55.4)]], {}))
+    lobes = layer(*(([[(x, 55.4), (-3, 55.5), (x, 55.6), (x, 55.4)]], {}) for x in (-3.2, -2.8)))
+    sea = layer(([[(0, 0), (1, 0), (1, 1), (0, 0)]], {}))
+    dem = write_raster(tmp_path / "dem.tif", np.zeros((100, 100), "int16"), -3.5, 56, 0.01)
+    losses = [
+        path_loss(run, (-3.4, 55.52), (-2.6, 55.52), DEM=dem, LAND=land, FREQUENCY=2000, TIME_PERCENTS="1")
+        for land in (crossed, lobes, sea)
+    ]
+    assert losses[0] == pytest.approx(losses[1]) and losses[0] > losses[2] + 0.5
+    row = Row({"name": "Hill", "lat_deg": 50.0, "lon_deg": 1.0})
+    write_table(Table("Sites", {"name": str, "lat_deg": float, "lon_deg": float}, [row]), tmp_path / "a.xlsx")
+    (site,) = features(run("importstations", INPUT=str(tmp_path / "a.xlsx"), OUTPUT="memory:")["OUTPUT"])
+    assert site["geometry"].coords[0] == (1, 50)
+
+
+def test_pyproj_is_pointed_at_the_data_of_qgis(run, monkeypatch):
+    """Debian's PROJ always finds its own data, so the loss of them is imitated."""
+    folders, real = [], pyproj.CRS.from_epsg
+
+    def from_epsg(code):
+        if not folders:
+            raise pyproj.exceptions.CRSError("proj_create: no database context specified")
+        return real(code)
+
+    monkeypatch.setattr(pyproj.CRS, "from_epsg", from_epsg)
+    monkeypatch.setattr(pyproj.datadir, "set_data_dir", folders.append)
+    with pytest.raises(coordzones.InputError, match="pyproj cannot find its database"):
+        coordzones.run("criteria")
+    assert features(run("criteria", OUTPUT="memory:")["OUTPUT"])
+    assert [Path(folder, "proj.db").is_file() for folder in folders] == [True]
+
+
+def test_qgis_4_is_told_that_rasters_are_geotiff(qgis_app):
+    provider = qgis_app.processingRegistry().providerById("coordzones")
+    assert provider.supportedOutputRasterLayerFormatAndExtensions() == [("GTiff", "tif"), ("GTiff", "tiff")]

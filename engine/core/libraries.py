@@ -9,11 +9,14 @@ from __future__ import annotations
 import importlib.util
 import os
 import sys
+import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, Callable
 
 from coordzones.engine.core.errors import InputError
+
+_PROCESS_OPTIONS = threading.RLock()
 
 
 def uses_osgeo() -> bool:
@@ -52,21 +55,22 @@ def transformed(geometry: Any, move: Callable[[Any, Any], Any]) -> Any:
 
 @contextmanager
 def gdal_options(options: dict[str, str]) -> Iterator[None]:
-    """Set options of `osgeo.gdal` for this thread, and put them back afterwards."""
+    """Set options of `osgeo.gdal` for this thread, and put them back afterwards.
+
+    GDAL 3.3 can set them only for the whole process, so there our threads take turns.
+    """
     from osgeo import gdal
 
-    before = {}
-    try:
+    with ExitStack() as restore:
+        if hasattr(gdal, "GetThreadLocalConfigOption"):
+            get, put = gdal.GetThreadLocalConfigOption, gdal.SetThreadLocalConfigOption
+        else:
+            get, put = gdal.GetConfigOption, gdal.SetConfigOption
+            restore.enter_context(_PROCESS_OPTIONS)
         for name, value in options.items():
-            # GDAL 3.3 cannot be asked for a thread's own value, so it is told from the process's.
-            seen = gdal.GetConfigOption(name, None)
-            gdal.SetThreadLocalConfigOption(name, None)
-            before[name] = None if seen == gdal.GetConfigOption(name, None) else seen
-            gdal.SetThreadLocalConfigOption(name, value)
+            restore.callback(put, name, get(name, None))
+            put(name, value)
         yield
-    finally:
-        for name, earlier in before.items():
-            gdal.SetThreadLocalConfigOption(name, earlier)
 
 
 def require_proj_data(folders: Iterable[str] = ()) -> None:
