@@ -17,6 +17,7 @@ _POLL_MS = 100
 
 def fetch_with_qgis(url: str, on_bytes: Callable[[int], None]) -> bytes:
     """Return the body at a URL. See `download.Fetch`."""
+    loop = QEventLoop()  # first, since a thread that Python made has no timers until it has a loop
     attribute = QNetworkRequest.Attribute
     request = QNetworkRequest(QUrl(url))
     request.setAttribute(attribute.CacheSaveControlAttribute, False)
@@ -27,7 +28,7 @@ def fetch_with_qgis(url: str, on_bytes: Callable[[int], None]) -> bytes:
     request.setRawHeader(b"Accept-Encoding", b"identity")  # so that the body's length can be checked
     reply = QgsNetworkAccessManager.instance().get(request)
     try:
-        _wait_for(reply, on_bytes)
+        _wait_for(reply, loop, on_bytes)
         status = reply.attribute(attribute.HttpStatusCodeAttribute)
         if status and status != 200:
             raise DownloadError.of_status(status)
@@ -41,8 +42,8 @@ def fetch_with_qgis(url: str, on_bytes: Callable[[int], None]) -> bytes:
         reply.deleteLater()
 
 
-def _wait_for(reply: Any, on_bytes: Callable[[int], None]) -> None:
-    loop, timer = QEventLoop(), QTimer()
+def _wait_for(reply: Any, loop: Any, on_bytes: Callable[[int], None]) -> None:
+    timer = QTimer()
     timer.timeout.connect(loop.quit)
     reply.finished.connect(loop.quit)
     timer.start(_POLL_MS)

@@ -8,6 +8,7 @@ from coordzones.processing_algorithms.common.declaration import Algorithm
 from coordzones.processing_algorithms.criteria import parameters as criteria
 from coordzones.processing_algorithms.derivecriterion import parameters as derivecriterion
 from coordzones.processing_algorithms.examplestudy import parameters as examplestudy
+from coordzones.processing_algorithms.fetchterrain import parameters as fetchterrain
 from coordzones.processing_algorithms.importstations import parameters as importstations
 from coordzones.processing_algorithms.interferencemap import parameters as interferencemap
 from coordzones.processing_algorithms.messimulation import parameters as messimulation
@@ -33,6 +34,7 @@ ALGORITHMS = {
         criteria.ALGORITHM,
         derivecriterion.ALGORITHM,
         importstations.ALGORITHM,
+        fetchterrain.ALGORITHM,
         examplestudy.ALGORITHM,
     )
 }

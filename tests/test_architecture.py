@@ -200,7 +200,7 @@ print(sum(not isinstance(each, QgsProcessingModelAlgorithm) for each in provider
 
 def test_the_provider_loads_without_the_heavy_libraries():
     result = load_provider_without(*HEAVY)
-    assert result.stdout.strip() == "13", result.stderr
+    assert result.stdout.strip() == str(len(ALGORITHMS)), result.stderr
 
 
 def test_the_provider_does_not_load_without_a_library_that_it_needs():

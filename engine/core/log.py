@@ -71,6 +71,11 @@ class RunLog:
             if text not in self._warnings:
                 self.info(text)
 
+    def doubt(self, text: str) -> None:
+        """Warn that an input looks wrong, though it may be right. The verdict then says so."""
+        self.warn(text)
+        self.limit(text)
+
     def caution(self, text: str) -> None:
         """Warn that the result may miss interference. The verdict then says so, and cannot be a pass."""
         if text not in self.cautions:

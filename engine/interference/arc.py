@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterator
+
 import numpy as np
 
 from coordzones.engine.antennas.geostationary import look_angles
@@ -32,6 +35,14 @@ def horizon_reach(sources: list[Transmitter]) -> Places:
     far_lon, far_lat = lonlat([source.far_end or source.site for source in sources])
     rim_lon, rim_lat = geodesy.along(lon[:, None], lat[:, None], np.arange(0.0, 360, 45), 1.1 * REACH_KM)
     return np.append(rim_lon, far_lon), np.append(rim_lat, far_lat)
+
+
+def horizon_reaches(sources: list[Transmitter]) -> Iterator[Places]:
+    """Yield the reach of each group of neighbours, which leaves out the ground between distant groups."""
+    groups = defaultdict(list)
+    for source in sources:
+        groups[source.site.lon_deg // 2, source.site.lat_deg // 2].append(source)
+    return map(horizon_reach, groups.values())
 
 
 class Uplink:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -20,10 +20,12 @@ from coordzones.engine.stations import placing
 from coordzones.engine.stations.invalid_rows import InvalidRows
 from coordzones.engine.stations.model import AnyStation, Receiver, Station, lonlat
 from coordzones.engine.terrain.climate import Climate
+from coordzones.engine.terrain.clutter import ClutterRaster
 from coordzones.engine.terrain.copernicus import Product
 from coordzones.engine.terrain.grid import Grid, choose_grid
 from coordzones.engine.terrain.ground import COASTAL_KM
-from coordzones.engine.terrain.heights import ClutterRaster, Dem
+from coordzones.engine.terrain.heights import Dem
+from coordzones.engine.terrain.land_cover import ClutterClasses
 from coordzones.engine.terrain.mosaic import Mosaic
 from coordzones.engine.terrain.paths import Ends, Paths, trace_paths
 from coordzones.engine.terrain.terrain import Terrain
@@ -40,6 +42,7 @@ class TerrainSettings:
     land: Table | None = None
     sea_from_dem: bool = False
     clutter: RasterSource | None = None
+    clutter_classes: str | None = None
     source: Product | None = None
     """What to download where there is no DEM."""
     max_download_gb: float = 5.0
@@ -122,10 +125,24 @@ class StudyArea(ExitStack):
         elif settings.source:
             self._tiles = TileCache(settings.source, settings.download, settings.max_download_gb, log)
             self.dem = Mosaic(settings.source, self._tiles.paths)
-        self._clutter = ClutterRaster(settings.clutter, log) if settings.clutter else None
+        self._clutter = self._open_clutter()
         for raster in (self.dem, self._clutter):
             if raster:
                 self.callback(raster.close)
+
+    def _open_clutter(self) -> ClutterRaster | None:
+        settings, log = self._settings, self._log
+        classes = ClutterClasses(settings.clutter_classes) if settings.clutter_classes else None
+        if not settings.clutter:
+            if classes:
+                log.warn("CLUTTER_CLASSES has no effect without CLUTTER.")
+            return None
+        if self.dem and self.dem.is_surface_model:
+            log.doubt(
+                "The terrain is a surface model, which already includes buildings and trees. CLUTTER counts "
+                "them twice, which understates interference. Leave it out, or use a DEM of the bare ground."
+            )
+        return ClutterRaster(settings.clutter, classes, log)
 
     @property
     def downloads(self) -> bool:
@@ -168,16 +185,19 @@ class StudyArea(ExitStack):
             )
         return self.medium_over((lon_deg, lat_deg), self._log)
 
-    def medium_over(self, places: Places, log: RunLog) -> Medium:
-        """Return the medium inside the outline of these places, however far apart they are."""
+    def medium_over(self, places: Places, log: RunLog, parts: Iterable[Places] | None = None) -> Medium:
+        """Return the medium inside the outline of these places, however far apart they are.
+
+        With `parts`, terrain is downloaded only inside the outline of each.
+        """
         settings = self._settings
         if self._tiles:
             # From the cache alone the margin is less, so that a part of a study needs no tile of its own.
             margin_km = COASTAL_KM + (3 if settings.download.fetch else 1)
-            self._tiles.provide(tiles_round(*places, margin_km))
-            lat_deg = places[1]
-            nearest_equator_deg = float(np.clip(0, np.min(lat_deg), np.max(lat_deg)))
-            self.dem = Mosaic(self._tiles.product, self._tiles.paths, nearest_equator_deg)
+            self._tiles.provide(
+                {tile for part in parts or [places] for tile in tiles_round(*part, margin_km)}
+            )
+            self.dem = Mosaic(self._tiles.product, self._tiles.paths, places[1])
             self.callback(self.dem.close)
         terrain = Terrain(*places, self.dem, settings.land, settings.sea_from_dem, self._clutter, log)
         return Medium(terrain, self._climate, self._model)

@@ -91,7 +91,7 @@ class MapWriter:
         earlier = self._pending
         self._pending = [
             self._background.start(
-                _write, raster.path, raster.dtype, block, values[raster.quantity], computed
+                write_block, raster.path, raster.dtype, block, values[raster.quantity], computed
             )
             for raster in self._rasters
             if raster.path
@@ -124,7 +124,7 @@ class MapWriter:
                 write_facts(raster.path, own)
 
 
-def _write(path: Path, dtype: str, block: Block, bands: Floats, computed: Bools) -> None:
+def write_block(path: Path, dtype: str, block: Block, bands: Floats, computed: Bools) -> None:
     values = np.where(computed, bands, NODATA).astype(dtype)
     # Closing after each tile keeps GDAL's cache empty, and reading back finds a full disk, which GDAL does
     # not always report.

@@ -57,7 +57,7 @@ def choose_grid(
         extent = replace(extent, crs=crs or (dem.frame.crs if dem else WGS84))
         log.assume(f"EXTENT names no CRS, and is taken to be in {geodesy.crs_name(str(extent.crs))}.")
     if extent:
-        lon, lat = _extent_outline(extent)
+        lon, lat = extent_outline(extent)
     else:
         if radius_km is None:
             log.assume(f"The map reaches {DEFAULT_RADIUS_KM:g} km round the stations.")
@@ -98,7 +98,7 @@ def choose_grid(
     return Grid(Frame(unit.crs, transform, float(x.min() + x.max()) / 2), Block(0, 0, height, width), cell_m)
 
 
-def _extent_outline(extent: Extent) -> tuple[Floats, Floats]:
+def extent_outline(extent: Extent) -> tuple[Floats, Floats]:
     crs = extent.crs or WGS84
     if not (extent.x_min < extent.x_max and extent.y_min < extent.y_max):
         raise InputError("EXTENT: it has no area. Give it as xmin,xmax,ymin,ymax [EPSG:code].")

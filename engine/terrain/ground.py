@@ -14,6 +14,7 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.itu.p452.radiometeorology import INLAND, SEA
 from coordzones.engine.terrain.frame import Block, Frame
 from coordzones.engine.terrain.heights import HeightRaster
+from coordzones.engine.terrain.plausibility import LEAST_SEA_KM2, HeightChecks
 from coordzones.engine.terrain.polygons import PolygonMask
 from coordzones.engine.terrain.regions import Runs
 from coordzones.engine.terrain.surface import Pixels
@@ -23,10 +24,7 @@ ZONE_BITS, FILLED, MISSING = 3, 4, 8
 COASTAL_KM, COASTAL_HEIGHT_M = 50.0, 100.0
 _COAST_PIXEL_KM = 0.3
 _VOID_REACH = 512  # pixels searched for a void's rim
-LEAST_SEA_KM2 = 100.0
 _STRIP_PIXELS = 4_000_000
-_HIGHEST_M = 9000.0
-_SPOT_CHECK = 4  # heights are checked against the land at every 4th pixel
 
 
 @dataclass(frozen=True)
@@ -52,21 +50,22 @@ def survey_dem(
     width_km, height_km = frame.pixel_size_km(block.column + block.width / 2, rows)
     pixel_km2 = np.repeat(width_km * height_km, 64)[: block.height]
     level, blank = [], []
-    below_km2 = flattened_km2 = 0.0
+    checks = HeightChecks(frame, block, land)
     for strip in block.split(max(_STRIP_PIXELS // max(block.width, 1), 1), block.width or 1):
         log.check()
         heights, on_dem = dem.read(strip)
-        _require_plausible(heights)
+        void_m = checks.undeclared_void_m(heights, strip)
+        if void_m is not None and dem.declare_void(void_m):
+            log.warn(
+                f"The DEM has sheer pits down to exactly {void_m:g} m, which cannot be real. That value is "
+                "taken as no data. If it is the sea floor, give LAND polygons."
+            )
+            return survey_dem(dem, frame, block, land, find_sea, log)
+        checks.add(heights, strip, pixel_km2[strip.row - block.row])
         nothing = np.isnan(heights)
         blank.append(Runs.of(nothing & on_dem if dem.is_worldwide else nothing, strip))
-        spots = heights[::_SPOT_CHECK, ::_SPOT_CHECK]
-        spot_km2 = pixel_km2[strip.row - block.row] * _SPOT_CHECK**2
-        if land:
-            flattened_km2 += spot_km2 * np.count_nonzero((spots > 100) & ~land.painted(strip, _SPOT_CHECK))
-        else:
-            below_km2 += spot_km2 * np.count_nonzero(spots < -5)
-            if find_sea:
-                level.append(Runs.of((heights == 0) | (nothing & on_dem), strip))
+        if find_sea and not land:
+            level.append(Runs.of((heights == 0) | (nothing & on_dem), strip))
 
     def area_km2(runs: Runs) -> Floats:
         return (runs.stop - runs.start) * pixel_km2[runs.row - block.row]
@@ -80,7 +79,15 @@ def survey_dem(
             f"Sea is each connected area of {LEAST_SEA_KM2:g} km² or more where the DEM is exactly 0 m or "
             f"has no data: {area_km2(sea).sum():,.0f} km² round this study."
         )
-    _warn_of_doubtful_sea(area_km2(gaps)[at_sea].sum(), below_km2, flattened_km2, log)
+    if (nodata_km2 := area_km2(gaps)[at_sea].sum()) >= LEAST_SEA_KM2:
+        log.warn(
+            f"{nodata_km2:,.0f} km² where the DEM has no data are taken as sea. If that is land, give LAND "
+            "polygons or switch SEA_FROM_DEM off."
+        )
+    sea_km2 = float(area_km2(sea).sum())
+    checks.report(sea_km2, log)
+    if find_sea and not (land or dem.is_worldwide):
+        checks.warn_of_level_water(sea_km2, log)
     gaps = gaps.only(~at_sea)
     boxes, surrounded = _void_boxes(gaps, block)
     if surrounded.any():
@@ -100,34 +107,6 @@ def _void_boxes(gaps: Runs, block: Block) -> tuple[Ints, Bools]:
     boxes = boxes[region]
     rim = block.row, block.column, block.row + block.height - 1, block.column + block.width - 1
     return boxes, (boxes != rim).all(axis=1)
-
-
-def _require_plausible(heights: Floats) -> None:
-    highest, lowest = np.fmax.reduce(heights, axis=None), np.fmin.reduce(heights, axis=None)
-    if highest > _HIGHEST_M or lowest < -11_500:
-        raise InputError(
-            f"DEM: it holds a height of {highest if highest > _HIGHEST_M else lowest:.0f} m, which is not "
-            "found on the Earth. If its heights are feet, set DEM_UNIT to ft. If that value means no data, "
-            "declare it in the file (Raster > Conversion > Translate)."
-        )
-
-
-def _warn_of_doubtful_sea(nodata_km2: float, below_km2: float, flattened_km2: float, log: RunLog) -> None:
-    if nodata_km2 >= LEAST_SEA_KM2:
-        log.warn(
-            f"{nodata_km2:,.0f} km² where the DEM has no data are taken as sea. If that is land, give LAND "
-            "polygons or switch SEA_FROM_DEM off."
-        )
-    if below_km2 >= LEAST_SEA_KM2:
-        log.warn(
-            f"{below_km2:,.0f} km² of the DEM lie below sea level, and are taken as land. If that is the sea "
-            "floor, give LAND polygons: otherwise interference over the sea is underestimated."
-        )
-    if flattened_km2 >= 25:
-        log.warn(
-            f"{flattened_km2:,.0f} km² that the DEM puts above 100 m lie outside LAND, and are taken as sea "
-            "at 0 m. Check that LAND covers the whole area, lakes included."
-        )
 
 
 class Ground:

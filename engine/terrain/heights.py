@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import threading
 import zipfile
 from typing import Any, ClassVar, NamedTuple
@@ -11,7 +12,7 @@ from pyproj import CRS
 
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats
-from coordzones.engine.core.data import RasterSource
+from coordzones.engine.core.data import WGS84, RasterSource
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.rasters import RasterInfo, open_raster
@@ -27,9 +28,15 @@ _UNITS = {
     "mm": 0.001,
 }
 _UNDECLARED_NODATA = (-9999, -32767, -32768, -99999, -999999, 32767, 65535)
+_MOST_VOID_VALUES = 3
 _WEB_DRIVERS = ("WMS", "WMTS", "MBTiles")
 _ZIPPED_RASTERS = (".hgt", ".tif", ".tiff", ".dt0", ".dt1", ".dt2", ".asc", ".bil")
 _REOPEN_AFTER_PIXELS = 32_000_000  # closing a file empties GDAL's cache of it
+_SURFACE_MODEL_NAMES = re.compile(
+    r"(?<![a-z])(dsm(?![a-z])|srtm|nasadem|aw3d|astgtm|cop(ernicus)?[-_ ]?(dem|30|90)|glo[-_]?[39]0)|\.hgt$"
+)
+NOTICE_TAG = "COORDZONES_TERRAIN_NOTICE"
+"""The item of metadata in which saved terrain keeps its licence's notice."""
 DEM_ADVICE = "Download heights as a GeoTIFF, such as Copernicus DEM or SRTM, and choose that layer."
 
 
@@ -52,6 +59,7 @@ class HeightRaster:
         """Open and check the raster. `unit` is "auto", "m" or "ft"."""
         self.path = _unzipped(source.path)
         self._nodata_ranges = source.nodata_ranges
+        self._voids_m: list[float] = []
         try:
             with open_raster(self.path) as file:
                 info = file.info()
@@ -60,6 +68,9 @@ class HeightRaster:
                 f"{self.error_prefix} {source.path} cannot be read as a raster ({error})."
             ) from None
         crs = source.crs or info.crs
+        if not crs and _has_axes_in_degrees(info):
+            crs = WGS84
+            log.assume(f"{self._subject} names no CRS. Its axes are in degrees, and are taken as WGS 84.")
         self._refuse_pictures(info)
         if not crs or info.transform == (0, 1, 0, 0, 0, 1):
             raise InputError(
@@ -75,6 +86,7 @@ class HeightRaster:
         period = 0 if turn is None or info.transform[2] else round(turn / abs(info.transform[1]))
         self._shifts: tuple[int, ...] = (-period, period, 0) if period else (0,)
         self._require_on_earth(info, turn)
+        self._read_metadata(info, crs, log)
         self.__setstate__({})
 
     def __getstate__(self) -> dict[str, Any]:
@@ -89,6 +101,13 @@ class HeightRaster:
     def close(self) -> None:
         with self._lock:
             self._close()
+
+    def declare_void(self, height_m: float) -> bool:
+        """Take this height as no data from now on. Return false if there are too many such heights."""
+        if len(self._voids_m) >= _MOST_VOID_VALUES:
+            return False
+        self._voids_m.append(height_m)
+        return True
 
     def covers(self, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> Bools:
         return self.bounds.holds(*self.frame.pixel(lon_deg, lat_deg))
@@ -139,7 +158,15 @@ class HeightRaster:
         values = values if self._scaling == (1, 0) else values * self._scaling[0] + self._scaling[1]
         for low, high in self._nodata_ranges:
             values[(values >= low) & (values <= high)] = np.nan
-        return values if self._metres == 1 else values * self._metres
+        return self._without_found_voids(values if self._metres == 1 else values * self._metres)
+
+    def _without_found_voids(self, heights: Floats) -> Floats:
+        for void_m in self._voids_m:
+            heights[heights == np.float32(void_m)] = np.nan
+        return heights
+
+    def _read_metadata(self, info: RasterInfo, crs: str, log: RunLog) -> None:
+        """Take note of what the file says about its heights."""
 
     def _close(self) -> None:
         if self._file:
@@ -162,14 +189,17 @@ class HeightRaster:
                 f"{self.error_prefix} this is a picture or a web tile layer, and holds no heights. "
                 f"{DEM_ADVICE}"
             )
+        if "COORDZONES_ALGORITHM" in info.tags or info.unit.strip().lower().startswith("db"):
+            values = f"values in {info.unit}" if info.unit else "a study's results"
+            raise InputError(
+                f"{self.error_prefix} this raster holds {values}, not heights. Choose another layer."
+            )
 
     def _metres_per_unit(self, info: RasterInfo, crs: str, unit: str, log: RunLog) -> float:
         if unit != "auto":
             return _UNITS[unit]
         subject, cure = self._subject, self._unit_cure
-        upright = [
-            axis for text in (crs, info.crs or crs) for axis in CRS(text).axis_info if axis.direction == "up"
-        ]
+        upright = _upright_axes(info, crs)
         declared = info.unit.strip().lower()
         if declared in _UNITS or upright:
             metres = _UNITS.get(declared) or upright[0].unit_conversion_factor
@@ -199,29 +229,25 @@ class Dem(HeightRaster):
     is_surface_model = False
     """Whether it is known to include buildings and trees."""
 
+    def _read_metadata(self, info: RasterInfo, crs: str, log: RunLog) -> None:
+        notice, name = info.tags.get(NOTICE_TAG), re.split(r"[/\\]", self.path.lower())[-1]
+        self.is_surface_model = bool(notice or _SURFACE_MODEL_NAMES.search(name))
+        if notice:
+            log.assume(f"This result is {notice}")
+        if any("ellipsoid" in axis.name.lower() for axis in _upright_axes(info, crs)):
+            log.doubt(
+                "The DEM's CRS declares ellipsoidal heights, which differ from heights above sea level by up "
+                "to 100 m. They are used as they are, so its sea is not at 0 m. Convert them to heights "
+                "above sea level, or at least give LAND polygons: otherwise interference over the sea is "
+                "underestimated."
+            )
+
     def _refuse_pictures(self, info: RasterInfo) -> None:
         super()._refuse_pictures(info)
         if _holds_only_bytes(info) and not info.unit:
             raise InputError(
                 f"DEM: this raster holds only values from 0 to 255, like a hillshade. {DEM_ADVICE} "
                 "If the values really are heights, convert it to Float32 (Raster > Conversion > Translate)."
-            )
-
-
-class ClutterRaster(HeightRaster):
-    """Heights of buildings and trees above the ground."""
-
-    error_prefix, _subject = "CLUTTER:", "The CLUTTER"
-
-    def __init__(self, source: RasterSource, log: RunLog) -> None:
-        super().__init__(source, "auto", log)
-
-    def _refuse_pictures(self, info: RasterInfo) -> None:
-        super()._refuse_pictures(info)
-        if info.has_palette:
-            raise InputError(
-                "CLUTTER: this raster has a colour table, like a map of land-cover classes. It must hold "
-                "heights in metres: make them with Reclassify by table."
             )
 
 
@@ -248,6 +274,18 @@ def _unzipped(path: str) -> str:
         return path
     names = [name for name in names if not name.startswith("__MACOSX/")]
     return f"/vsizip/{archive}/{names[0]}" if len(names) == 1 else path
+
+
+def _upright_axes(info: RasterInfo, crs: str) -> list[Any]:
+    return [axis for text in (crs, info.crs or crs) for axis in CRS(text).axis_info if axis.direction == "up"]
+
+
+def _has_axes_in_degrees(info: RasterInfo) -> bool:
+    """Say whether it is a NetCDF file of longitudes and latitudes, in any spelling of the CF conventions."""
+    units = [text.strip().lower() for key, text in info.tags.items() if key.endswith("#units")]
+    return all(
+        any(re.fullmatch(f"degrees?[_ ]?{way}", unit) for unit in units) for way in ("n(orth)?", "e(ast)?")
+    )
 
 
 def _holds_only_bytes(info: RasterInfo) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -26,12 +26,19 @@ class Mosaic(Dem):
     A tile that has not been provided reads as off the raster, and never as sea.
     """
 
-    is_worldwide = True
+    is_worldwide = is_surface_model = True
 
-    def __init__(self, product: Product, paths: Mapping[Tile, str | None], lat_deg: float = 0.0) -> None:
-        """`paths` holds each tile's file, or None for open sea. It may grow later."""
-        self.path, self._paths, self.is_surface_model = product.title, paths, True
-        self._rows, self._columns = product.rows, round(product.rows / widening(lat_deg))
+    def __init__(
+        self, product: Product, paths: Mapping[Tile, str | None], lat_deg: FloatOrArray = 0.0
+    ) -> None:
+        """`paths` holds each tile's file, or None for open sea. It may grow later.
+
+        The pixels are the finest among these latitudes.
+        """
+        nearest_equator_deg = float(np.clip(0, np.min(lat_deg), np.max(lat_deg)))
+        self._voids_m = []
+        self.path, self._paths = product.title, paths
+        self._rows, self._columns = product.rows, round(product.rows / widening(nearest_equator_deg))
         across, down = 1 / self._columns, 1 / self._rows
         transform = -180 - across / 2, across, 0.0, 90 + down / 2, 0.0, -down
         self.frame = Frame(geodesy.horizontal_crs(WGS84), transform)
@@ -49,23 +56,28 @@ class Mosaic(Dem):
     def pixel_m(self) -> float:
         return 1000 * float(self.frame.pixel_size_km(0, self.bounds.height / 2)[1])
 
-    def read(self, block: Block) -> Heights:
+    def parts(self, block: Block) -> Iterator[tuple[Tile, Block, Block]]:
+        """Yield each tile in a block, with its part counted from the mosaic's corner and from its own."""
         block, rows, columns = Block(*map(int, block)), self._rows, self._columns
+        for down in range(max(block.row // rows, 0), min((block.row + block.height - 1) // rows + 1, 180)):
+            for across in range(block.column // columns, (block.column + block.width - 1) // columns + 1):
+                part = block.overlap(Block(down * rows, across * columns, rows, columns))
+                if part.size:
+                    own = part._replace(row=part.row % rows, column=part.column % columns)
+                    yield Tile.at(89 - down, across - 180), part, own
+
+    def read(self, block: Block) -> Heights:
         heights = np.full((block.height, block.width), np.nan, np.float32)
         on_raster = np.zeros(heights.shape, bool)
         with self._lock:
-            for down in range(block.row // rows, (block.row + block.height - 1) // rows + 1):
-                for across in range(block.column // columns, (block.column + block.width - 1) // columns + 1):
-                    tile = Tile.at(89 - down, across - 180)
-                    part = block.overlap(Block(down * rows, across * columns, rows, columns))
-                    if part.size and tile in self._paths:
-                        own = part._replace(row=part.row % rows, column=part.column % columns)
-                        heights[part.inside(block)] = self._in_tile(tile, own) if self._paths[tile] else 0
-                        on_raster[part.inside(block)] = True
+            for tile, part, own in self.parts(block):
+                if tile in self._paths:
+                    heights[part.inside(block)] = self._in_tile(tile, own) if self._paths[tile] else 0
+                    on_raster[part.inside(block)] = True
             self._pixels_read += block.size
             if self._pixels_read > _REOPEN_AFTER_PIXELS:
                 self._close()
-        return Heights(heights, on_raster)
+        return Heights(self._without_found_voids(heights), on_raster)
 
     def _in_tile(self, tile: Tile, block: Block) -> Floats:
         """Return a block of the mosaic's pixels, counted from the tile's corner."""

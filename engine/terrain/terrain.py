@@ -13,6 +13,7 @@ from coordzones.engine.core.data import WGS84, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.itu.p452.radiometeorology import EARTH_RADIUS_KM, INLAND, SEA
+from coordzones.engine.terrain.clutter import ClutterRaster
 from coordzones.engine.terrain.frame import Block, Frame
 from coordzones.engine.terrain.ground import COASTAL_HEIGHT_M, COASTAL_KM, Ground, survey_dem
 from coordzones.engine.terrain.heights import HeightRaster
@@ -21,7 +22,6 @@ from coordzones.engine.terrain.surface import Pixels, Surface
 
 SMOOTH_STEP_KM = 0.1
 _LEAST_CLUTTER_STEP_KM = 0.03
-_TALLEST_CLUTTER_M = 500.0
 
 
 class Samples(NamedTuple):
@@ -44,7 +44,7 @@ class Terrain:
         dem: HeightRaster | None,
         land: Table | None,
         sea_from_dem: bool,
-        clutter: HeightRaster | None,
+        clutter: ClutterRaster | None,
         log: RunLog,
     ) -> None:
         """Prepare the terrain for all paths between places inside the outline of those given."""
@@ -71,8 +71,8 @@ class Terrain:
                 raise InputError(
                     "CLUTTER: the raster covers none of the study. Choose another, or leave it out."
                 )
-            self._clutter = Surface(frame, block, _Clutter(clutter))
-            _spot_check(clutter, clutter.covered_part(block), log)
+            self._clutter = Surface(frame, block, clutter.pixels)
+            clutter.spot_check(clutter.covered_part(block), log)
             self.step_km = min(self.step_km, max(min(pixel_km), _LEAST_CLUTTER_STEP_KM))
         self._describe(land is not None, sea_from_dem, log)
 
@@ -160,34 +160,6 @@ class Terrain:
             "Clutter is 0 m at sea and where its raster has no data."
             if self._clutter
             else "There is no clutter: buildings and trees count only as far as the DEM holds them."
-        )
-
-
-class _Clutter:
-    def __init__(self, raster: HeightRaster) -> None:
-        self._raster = raster
-
-    def __call__(self, block: Block) -> Pixels:
-        heights = np.nan_to_num(self._raster.read(block).height_m)
-        if heights.max() > _TALLEST_CLUTTER_M or heights.min() < -10:
-            raise InputError(
-                f"CLUTTER: it holds values from {heights.min():g} to {heights.max():g}. It must hold heights "
-                "above the ground in metres: not heights above sea level, nor land-cover classes."
-            )
-        return Pixels(np.maximum(heights, 0), np.zeros(heights.shape, np.uint8))
-
-
-def _spot_check(clutter: HeightRaster, block: Block, log: RunLog) -> None:
-    middle = Block(block.row + block.height // 2, block.column + block.width // 2, 0, 0)
-    heights = _Clutter(clutter)(middle.grown(500, 500).overlap(block)).height_m
-    log.assume(
-        f"In the middle of the study, clutter is {heights.mean():.1f} m high on average, and up to "
-        f"{heights.max():.0f} m."
-    )
-    if heights.mean() > 25 or (heights.min() >= 10 and not (heights % 10).any() and heights.max() > 20):
-        log.caution(
-            "CLUTTER is unusually high, which would understate interference. Check that it holds heights in "
-            "metres, and not land-cover classes."
         )
 
 

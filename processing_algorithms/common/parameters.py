@@ -83,9 +83,17 @@ TERRAIN = (
     Parameter(
         "CLUTTER",
         Kind.RASTER,
-        "Clutter heights (m above ground)",
-        "Representative heights, not land-cover classes: open land 0 m, suburban 10, urban and forest 15, "
-        "dense urban 20.",
+        "Clutter heights (m above ground), or land cover",
+        "Representative heights: open land 0 m, suburban 10, urban and forest 15, dense urban 20. Or "
+        "land-cover classes, with CLUTTER_CLASSES.",
+        advanced=True,
+    ),
+    Parameter(
+        "CLUTTER_CLASSES",
+        Kind.TEXT,
+        "Land-cover classes of the clutter",
+        "If CLUTTER holds class codes: worldcover, corine or nlcd; or pairs of code and metres such as "
+        "10=15; 50=10. Pairs after a name change its heights.",
         advanced=True,
     ),
     Parameter(

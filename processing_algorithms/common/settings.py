@@ -64,6 +64,7 @@ def terrain_settings(request: Request) -> TerrainSettings:
         land=request["LAND"],
         sea_from_dem=request["SEA_FROM_DEM"],
         clutter=request.get("CLUTTER"),
+        clutter_classes=request.get("CLUTTER_CLASSES"),
         source=PRODUCTS.get(request.get("TERRAIN_SOURCE")),
         max_download_gb=request.get("MAX_DOWNLOAD") or 0.0,
         download=download_settings(request),

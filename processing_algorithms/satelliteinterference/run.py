@@ -14,7 +14,14 @@ from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.core.units import decibels, exceedance_db
 from coordzones.engine.criteria.criterion import Criterion
-from coordzones.engine.interference.arc import ANY_PERCENT, FINEST_DEG, STEP_DEG, Arc, horizon_reach
+from coordzones.engine.interference.arc import (
+    ANY_PERCENT,
+    FINEST_DEG,
+    STEP_DEG,
+    Arc,
+    horizon_reach,
+    horizon_reaches,
+)
 from coordzones.engine.interference.many_sources import are_too_many, warn_of_sum
 from coordzones.engine.interference.models import FreeSpace
 from coordzones.engine.interference.out_of_band import sources_in_band
@@ -71,8 +78,10 @@ def run(request: Request) -> Outcome:
     )
     with StudyArea(terrain, _CLIMATE, FreeSpace(), invalid, log) as area:
         area.check(sources)
-        reach = horizon_reach(invalid.valid(sources) or transmitters)
-        medium = area.medium_over(reach, log if area.dem else log.muted())
+        valid = invalid.valid(sources) or transmitters
+        medium = area.medium_over(
+            horizon_reach(valid), log if area.dem else log.muted(), horizon_reaches(valid)
+        )
         sources, _ = area.place(medium, sources)
         _state_assumptions(request, criterion, sources)
         settings.note_missing_terrain(request)
