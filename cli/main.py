@@ -63,6 +63,7 @@ def _print_table(records: list[dict[str, Any]]) -> None:
     if records:
         for row in (records[0], *(record.values() for record in records)):
             writer.writerow(guard_formula(cell) if isinstance(cell, str) else cell for cell in row)
+    sys.stdout.flush()
 
 
 if __name__ == "__main__":

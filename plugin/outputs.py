@@ -98,7 +98,7 @@ class TableFile:
         self._log = log
         self._place = table_outputs.TableOutput(target, output.name, output.product in _SHAPES, staging, log)
         self._is_engines = self._place.file.suffix.lower() in vectors.DRIVERS
-        self.address = str(self._place.file)
+        self.address = target.partition("|")[0]
         if self._place.is_layer:
             self.address += f"|layername={self._place.layer}"
         if not self._is_engines:

@@ -137,7 +137,8 @@ def test_two_columns_keep_their_sides_and_steps(load):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "not an NSMA file"),
+        ("", "it is empty"),
+        ("A letter", "not an NSMA file"),
         ("0,0\n180,-30\n", "no peak gain"),
         ("0,30\n10,5\n90,-10\n", "runs from 0 to 90"),
         (CSV.replace("\n0,", "\n#N/A,"), "line 2"),

@@ -58,11 +58,12 @@ def in_another_process(preamble, parameters):
     return subprocess.run([sys.executable, "-B", "-c", script], capture_output=True, text=True, timeout=120)
 
 
-@pytest.mark.parametrize("hidden", ["rasterio", "nothing"])
+@pytest.mark.parametrize("library", ["_Gdal", "_Rasterio"])
 @pytest.mark.parametrize("limit", [300, 200_000])
-def test_a_full_disk_gives_an_error_and_changes_nothing(study, limit, hidden):
+def test_a_full_disk_gives_an_error_and_changes_nothing(study, limit, library):
     parameters, before, contents = study
-    full = f"sys.modules['{hidden}'] = None; resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit}))"
+    full = f"from coordzones.engine.io import rasters; rasters.backend = lambda: rasters.{library}\n"
+    full += f"resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit}))"
     assert "free space on the disk" in in_another_process(full, parameters).stderr
     assert contents() == before
 

@@ -122,3 +122,16 @@ def test_failures_are_raised(tmp_path):
     for suffix in vectors.DRIVERS:
         with pytest.raises(OSError):
             vectors.write_table(table_of(Point(0, 0), "Point"), tmp_path / "nowhere" / f"a{suffix}")
+
+
+@pytest.mark.parametrize("again", ["south", "South"])
+def test_a_layer_is_added_or_replaced_and_the_others_stay(tmp_path, again):
+    file = tmp_path / "a.gpkg"
+    vectors.write_table(table_of(Point(0, 1), "Point"), file, "north")
+    vectors.add_layer(table_of(Point(0, -1), "Point"), file, "south", RunLog())
+    vectors.add_layer(table_of(Point(0, -2), "Point"), file, again, RunLog())
+    tables = {name: vectors.read_table(file, "T", name) for name in vectors.layers_in(file)}
+    assert {name: [row.geometry.y for row in t.rows] for name, t in tables.items()} == {
+        "north": [1, 1],
+        again: [-2, -2],
+    }

@@ -17,7 +17,7 @@ def contents(file: Path) -> list[str] | None:
     if not os.path.isfile(file):
         return None
     try:
-        with closing(sqlite3.connect(file, _WAIT_SECONDS)) as database:
+        with closing(sqlite3.connect(file, timeout=_WAIT_SECONDS)) as database:
             tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master")}
             if "gpkg_contents" not in tables:
                 return None
@@ -33,7 +33,7 @@ def contents(file: Path) -> list[str] | None:
 def require_unlocked(file: Path) -> None:
     """Refuse a GeoPackage in which another program is writing."""
     try:
-        with closing(sqlite3.connect(file, _WAIT_SECONDS)) as database:
+        with closing(sqlite3.connect(file, timeout=_WAIT_SECONDS)) as database:
             database.execute("BEGIN IMMEDIATE")
     except sqlite3.DatabaseError as error:
         raise _in_use(file, error) from None

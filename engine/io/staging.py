@@ -80,7 +80,7 @@ class Staging:
     def commit(self) -> None:
         """Put every output in place. If one cannot be, keep them all under another name, and say where."""
         moves = [(file, to / file.name) for to, folder in self._folders.items() for file in folder.iterdir()]
-        for file, _ in moves:
+        for file in filter(Path.is_file, (file for file, _ in moves)):
             with file.open("rb+") as handle:
                 os.fsync(handle.fileno())
         if not self._failures:

@@ -58,6 +58,8 @@ def read_pattern_file(path: Path, freq_mhz: float, vertical: bool) -> Measuremen
 def parse_pattern(text: str) -> list[Measurement]:
     lines = [line.strip() for line in text.replace("\ufeff", "").replace("\x1a", "").splitlines()]
     text = "\n".join(lines)
+    if not text.strip():
+        raise InputError("it is empty. Get the whole file.")
     if _NSMA.search(text):
         return parse_nsma(lines)
     if _PLANET.search(text):

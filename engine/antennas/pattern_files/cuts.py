@@ -16,7 +16,7 @@ _NUMBER = re.compile(NUMBER)
 _PLAIN = str.maketrans(",−–", ".--")
 _STEP_DEG = 1e-6
 _UNSIGNED = re.compile(r"[0-9]{1,9}(?:[.,][0-9]{1,20})?")
-_BAND = re.compile(r"(?:[0-9.,\s()\[\]:=/~–—-]|to|[MG]Hz)+", re.IGNORECASE)
+_BAND = re.compile(r"(?:[0-9.,\s()\[\]:=/~–—-]|to|range|band|[MG]Hz)+", re.IGNORECASE)
 _GAIN_UNIT = r"[(\[]?\s*(dBi|dBd)?\s*[)\]]?"
 _GAIN = re.compile(rf"{_GAIN_UNIT}[\s:=]*({NUMBER})\s*{_GAIN_UNIT}", re.IGNORECASE)
 

@@ -46,7 +46,11 @@ def _split(lines: list[str], notes: list[str]) -> tuple[dict[str, str], dict[str
             block, counts[key], blocks[key] = key, second, []
         elif block and first is not None and second is not None:
             blocks[block].append((first, second))
-        elif block and (first is not None or (len(blocks[block]) < counts[block] and key != "COMMENT")):
+        elif (
+            block
+            and key != "COMMENT"
+            and (len(blocks[block]) < counts[block] or (first is not None and words[1:]))
+        ):
             raise cuts.bad_line(index, line, f"an angle and a loss of the {block} block")
         elif stated := _KEY.fullmatch(line):
             header[stated[1].lower()] = stated[2]
