@@ -60,7 +60,7 @@ def _split(lines: list[str], notes: list[str]) -> tuple[dict[str, str], dict[str
 
 
 def _gain_dbi(text: str, notes: list[str]) -> float:
-    gain, unit = cuts.stated_gain(text, "GAIN")
+    gain, unit = cuts.stated_gain(text, "GAIN line")
     if not unit:
         notes.append("its GAIN has no unit, which in this format means dBd.")
     return cuts.checked_gain_dbi(gain if unit == "DBI" else gain + cuts.DIPOLE_DBI)
