@@ -137,7 +137,7 @@ def test_rasters_and_vectors_take_the_same_way(monkeypatch, installed, uses_osge
     assert libraries.uses_osgeo() == uses_osgeo
 
 
-def test_land_areas_and_workbooks_work_with_the_old_libraries(run, layer, tmp_path, old_libraries):
+def test_land_and_workbooks_work_with_the_old_libraries(run, layer, tmp_path, old_libraries):
     crossed = layer(([[(-3.2, 55.4), (-2.8, 55.6), (-2.8, 55.4), (-3.2, 55.6), (-3.2, 55.4)]], {}))
     lobes = layer(*(([[(x, 55.4), (-3, 55.5), (x, 55.6), (x, 55.4)]], {}) for x in (-3.2, -2.8)))
     sea = layer(([[(0, 0), (1, 0), (1, 1), (0, 0)]], {}))
@@ -151,6 +151,15 @@ def test_land_areas_and_workbooks_work_with_the_old_libraries(run, layer, tmp_pa
     write_table(Table("Sites", {"name": str, "lat_deg": float, "lon_deg": float}, [row]), tmp_path / "a.xlsx")
     (site,) = features(run("importstations", INPUT=str(tmp_path / "a.xlsx"), OUTPUT="memory:")["OUTPUT"])
     assert site["geometry"].coords[0] == (1, 50)
+
+
+def test_a_crossed_m1469_area_works_with_the_old_libraries(run, layer, old_libraries):
+    radio = {"freq_mhz": 2000, "bw_mhz": 10, "height_m": 50, "eirp_dbw": 30, "gain_dbi": 20}
+    link = layer(([(-3, 56), (-3, 55.7)], {**radio, "noise_temp_k": 500, "geoclimatic_k": 1e-4}))
+    ring = [(-3.2, 55.4), (-2.8, 55.6), (-2.8, 55.4), (-3.2, 55.6), (-3.2, 55.4)]
+    study = {"LINKS": link, "MES_EIRP": 30, "STEPS": 1000, "RUNS": 2, "CELL_SIZE": 3000, "CDF": "memory:"}
+    rows = features(run("messimulation", AREAS=layer(([ring], {"carriers": 3})), **study)["CDF"])
+    assert any(row["percent"] > 2 * row["percent_clear"] for row in rows)
 
 
 def test_pyproj_is_pointed_at_the_data_of_qgis(run, monkeypatch):
