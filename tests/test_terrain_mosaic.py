@@ -1,14 +1,23 @@
 """Downloaded tiles join without a seam, in every band of latitude and across 180°."""
 
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mirror import tile_name
 from pyproj import Geod
-from support import Map, features, shared_data
+from support import Map, features, shared_data, write_raster
 
 import coordzones
+from coordzones.engine.core.data import RasterSource
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.interference.models import P452
+from coordzones.engine.interference.study_area import StudyArea, TerrainSettings
+from coordzones.engine.io.download import DownloadSettings
+from coordzones.engine.stations.invalid_rows import InvalidRows
+from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.copernicus import GLO_30, GLO_90, Tile
 from coordzones.engine.terrain.tile_cache import tiles_in, tiles_round
 
@@ -96,3 +105,17 @@ def test_the_tiles_hold_a_whole_path_and_its_margin(lon, lat, azimuth, km, aside
     tiles = set(tiles_round(x[[0, -1]], y[[0, -1]], 53))
     x, y, _ = geod.fwd(x, y, aside * ones, 50_000 * ones)
     assert {Tile.at(int(south), int(west)) for south, west in np.floor([y, x]).T} <= tiles
+
+
+def test_downloaded_terrain_and_its_land_cover_travel_to_workers(mirror, tmp_path):
+    mirror.ground, mirror.land = slope_round(10, 81), [(81, 10)]
+    cover = RasterSource(write_raster(tmp_path / "cover.tif", np.full((9, 9), 10, "uint8"), 10, 82, 0.1))
+    download = DownloadSettings(mirror.url, str(mirror.cache))
+    terrain = TerrainSettings(clutter=cover, clutter_classes="worldcover", source=GLO_90, download=download)
+    with StudyArea(terrain, Climate(45, 325), P452(), InvalidRows(False, RunLog()), RunLog()) as area:
+        medium = area.medium_over((np.array([10.4, 10.6]), np.array([81.4, 81.6])), RunLog())
+        copy = pickle.loads(pickle.dumps(medium)).terrain
+    samples = copy.along(*np.array([[10.5], [81.5], [0], [1]]), 4)
+    copy.close()
+    assert samples.height_m[0, 0] == pytest.approx(mirror.ground(10.5, 81.5), abs=0.01)
+    assert (samples.clutter_m == 15).all()
