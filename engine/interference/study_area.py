@@ -13,7 +13,7 @@ from coordzones.engine.core import geodesy, limits
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.data import Extent, RasterSource, Table
 from coordzones.engine.core.errors import InputError
-from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.interference.models import P452, PropagationModel
 from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.stations import placing
@@ -214,8 +214,19 @@ class StudyArea(ExitStack):
         everyone: list[Station] = [*invalid.valid(sources), *invalid.valid(receivers)]
         if had_stations:
             invalid.require_any(everyone)
+        self._warn_of_open_sea(everyone)
         self._model.check_heights(((each.name, each.site.height_m or 0.0) for each in everyone), self._log)
         receivers = invalid.valid(receivers)
         if any(receiver.criterion.airborne for receiver in receivers) and not self._model.suits_airborne:
             self._log.caution("A receiver's criterion is for an airborne receiver. Set MODEL to free-space.")
         return invalid.valid(sources), receivers
+
+    def _warn_of_open_sea(self, stations: Sequence[Station]) -> None:
+        """Catch a wrong position, which a DEM with an edge would have refused."""
+        tiles = self._tiles
+        names = [s.name for s in stations if tiles and tiles.is_open_sea(s.site.lon_deg, s.site.lat_deg)]
+        if names:
+            self._log.warn(
+                f"These stations are on the open sea, where there is no terrain tile: {some_of(names)}. "
+                "Check their signs, and that latitude and longitude are not swapped."
+            )

@@ -48,6 +48,7 @@ class TileCache:
         self.notices: list[str] = []
         self._lists: dict[Product, frozenset[str]] = {}
         self._downloaded_mb = 0.0
+        self._may_lack_land = False
 
     def provide(self, tiles: Iterable[Tile]) -> None:
         """Download those of the tiles that the cache lacks, and add them all to `paths`."""
@@ -62,10 +63,18 @@ class TileCache:
                 "run the study again: the tiles that arrived are kept. Or give a DEM."
             ) from None
         self.paths.update({tile: str(paths[tile]) if tile in land else None for tile in products})
+        if self._may_lack_land and len(land) < len(products):
+            self._log.doubt(
+                "The list of terrain tiles could not be downloaded. The one in the cache is a short one from "
+                "another mirror, so some land may be taken as sea."
+            )
         self._describe(self.product)
         if withheld := [GLO_90.name(tile) for tile, product in land.items() if product != self.product]:
             self._log.assume(f"Where {self.product.title} is withheld, GLO-90 is used: {some_of(withheld)}.")
             self._describe(GLO_90)
+
+    def is_open_sea(self, lon_deg: float, lat_deg: float) -> bool:
+        return self.paths.get(Tile.at(math.floor(lat_deg), math.floor(lon_deg)), "") is None
 
     def _describe(self, product: Product) -> None:
         if product.notice not in self.notices:
@@ -109,6 +118,7 @@ class TileCache:
             if not known:
                 raise
             self._log.info(f"The {label} is taken from the cache, as it cannot be downloaded now.")
+            self._may_lack_land |= len(known) < LEAST_TILES
             return known
         with suppress(OSError):
             origin.write_text(without_password(source), "utf-8")

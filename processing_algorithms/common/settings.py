@@ -81,7 +81,7 @@ def download_settings(request: Request) -> DownloadSettings:
 
 
 def has_terrain(request: Request) -> bool:
-    return bool(request["DEM"]) or request["TERRAIN_SOURCE"] in PRODUCTS
+    return bool(request["DEM"]) or request.get("TERRAIN_SOURCE") in PRODUCTS
 
 
 def grid_settings(request: Request) -> GridSettings:
@@ -133,7 +133,7 @@ def invalid_rows(request: Request) -> InvalidRows:
 
 def note_missing_terrain(request: Request) -> None:
     """Make the verdict say so if the study has no terrain."""
-    if request["DEM"] or request.get("TERRAIN_SOURCE") not in (None, "none"):
+    if has_terrain(request):
         return
     request.log.limit("There was no terrain: the Earth is smooth, and every station stands at sea level.")
     for table in request.values.values():
