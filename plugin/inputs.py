@@ -13,7 +13,6 @@ from qgis.core import (
     QgsCsException,
     QgsFeatureRequest,
     QgsProcessingFeatureSourceDefinition,
-    QgsProcessingUtils,
     QgsProperty,
     QgsProviderRegistry,
     QgsVectorLayer,
@@ -24,7 +23,7 @@ from coordzones.engine.core import limits
 from coordzones.engine.core.data import WGS84, Extent, Place, RasterSource, Row, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
-from coordzones.plugin import compat
+from coordzones.plugin import compat, list_files
 from coordzones.processing_algorithms.common.checking import refuse
 from coordzones.processing_algorithms.common.declaration import Algorithm, Kind, Parameter
 
@@ -87,6 +86,11 @@ def _read(features: Callable[[], Any], table: Table, numbers: dict[int, int] | N
 def _value(algorithm: Any, parameter: Parameter, raw: Any, parameters: dict[str, Any], context: Any) -> Any:
     asked = parameters, parameter.name, context
     if parameter.kind is Kind.LAYER:
+        skip = algorithm.parameterDefinition("SKIP_INVALID") is not None and algorithm.parameterAsBoolean(
+            parameters, "SKIP_INVALID", context
+        )
+        if source := list_files.file_to_import(parameter, raw, context):
+            return partial(list_files.read_file, parameter, source, skip)
         return _layer(parameter, algorithm.parameterAsSource(*asked), raw, context)
     if parameter.kind is Kind.RASTER:
         return _raster(parameter, algorithm.parameterAsRasterLayer(*asked))
@@ -116,9 +120,7 @@ def _layer(parameter: Parameter, source: Any, raw: Any, context: Any) -> Any:
         )
     table = Table(parameter.layer_name, _columns(source), crs=crs_text(source.sourceCrs()))
     is_part = isinstance(raw, QgsProcessingFeatureSourceDefinition)
-    layer = raw.source.valueAsString(context.expressionContext())[0] if is_part else raw
-    if isinstance(layer, str):
-        layer = QgsProcessingUtils.mapLayerFromString(layer, context)
+    layer = list_files.layer_of(raw, context)
     numbers = None
     if isinstance(layer, QgsVectorLayer):
         table.path, table.name_in_file = _file_of(layer)
@@ -129,7 +131,13 @@ def _layer(parameter: Parameter, source: Any, raw: Any, context: Any) -> Any:
             ids = sorted(layer.allFeatureIds(), key=lambda fid: (fid < 0, abs(fid)))  # unsaved ones last
             numbers = {fid: number for number, fid in enumerate(ids, 1)}
     features = partial(source.getFeatures, QgsFeatureRequest(), compat.ANY_GEOMETRY_IS_FINE)
-    return partial(_read, features, table, numbers)
+    doubt = list_files.doubt_about(layer, table.name)
+
+    def read(log: RunLog) -> Table:
+        doubt(log)
+        return _read(features, table, numbers, log)
+
+    return read
 
 
 def _raster(parameter: Parameter, layer: Any) -> RasterSource:

@@ -10,7 +10,7 @@ from coordzones import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.numbers import decimal_marks, parse_number
 from coordzones.engine.io.text import guard_formula, read_text, unguard_formula
-from coordzones.engine.stations.importers.angles import parse_angle
+from coordzones.engine.stations.angles import parse_angle
 from coordzones.engine.stations.values import emission_bandwidth_mhz
 
 

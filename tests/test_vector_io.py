@@ -10,6 +10,7 @@ from coordzones import InputError
 from coordzones.engine.core.data import Row, Table
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io import vectors
+from coordzones.engine.io.workbooks import read_workbook
 
 COLUMNS = {"name": str, "count": int, "level": float, "flag": bool}
 VALUES = [
@@ -59,7 +60,8 @@ def test_spreadsheets_get_coordinates_and_no_formulas(tmp_path):
     lines = (tmp_path / "a.csv").read_text("utf-8-sig").splitlines()
     assert lines[:2] == ["name,count,level,flag,lon_deg,lat_deg", "'=1+1,3,-1.5,True,-3.25,55.5"]
     vectors.write_table(table, tmp_path / "a.xlsx")
-    (rows,) = vectors.read_sheets(tmp_path / "a.xlsx", RunLog()).values()
+    (sheet,) = read_workbook(tmp_path / "a.xlsx", RunLog())
+    rows = list(sheet.rows.values())
     assert [row[0] for row in rows] == ["name", *(values["name"] for values in VALUES)]
     assert rows[1][-2:] == ["-3.25", "55.5"]
 

@@ -28,6 +28,28 @@ class NotANumberError(ValueError):
     """The value is no number at all, as opposed to an ambiguous or an infinite one."""
 
 
+class StoredNumber(str):
+    """The text of a number that a workbook or a layer stores as one. Its decimal mark is always a point."""
+
+
+class UnknownValue(str):
+    """The text of a workbook's cell that is not empty, but whose value cannot be known."""
+
+    why: str
+    """The rest of a sentence that starts with the text, and the cure."""
+
+    def __new__(cls, text: str, why: str) -> UnknownValue:
+        value = super().__new__(cls, text)
+        value.why = why
+        return value
+
+
+def require_known(value: Any) -> None:
+    """Raise `ValueError` for an `UnknownValue`."""
+    if isinstance(value, UnknownValue):
+        raise ValueError(f"{quoted(value)} {value.why}")
+
+
 def parse_number(value: Any, decimal_mark: str | None = None) -> float | None:
     """Return a finite number, or None for an empty value. The text of a `ValueError` is a whole sentence.
 
@@ -39,10 +61,11 @@ def parse_number(value: Any, decimal_mark: str | None = None) -> float | None:
     if type(value) is float and math.isfinite(value):
         return value
     if isinstance(value, str):
+        require_known(value)
         text = plain_characters(value)
         if not text:
             return None
-        number = _from_text(text, decimal_mark)
+        number = _from_text(text, "." if isinstance(value, StoredNumber) else decimal_mark)
     elif isinstance(value, bool) or not hasattr(value, "__float__"):
         raise NotANumberError(f"{quoted(value)} is not a number.")
     else:
@@ -62,7 +85,7 @@ def parse_number(value: Any, decimal_mark: str | None = None) -> float | None:
 def decimal_marks(values: Iterable[Any]) -> set[str]:
     """Return the decimal marks that these values prove: "12,5" proves a comma, and "1,234" nothing."""
     marks = set()
-    for value in {value for value in values if isinstance(value, str) and ("," in value or "." in value)}:
+    for value in {value for value in values if type(value) is str and ("," in value or "." in value)}:
         text = plain_characters(value)
         if len(text) > _LONGEST or _EITHER_WAY.fullmatch(text):
             continue
@@ -77,7 +100,7 @@ def decimal_marks(values: Iterable[Any]) -> set[str]:
 
 def has_thousands_mark(text: str, decimal_mark: str | None) -> bool:
     """Return whether it is only `decimal_mark` that makes this number a thousand or more."""
-    either_way = _EITHER_WAY.fullmatch(plain_characters(text))
+    either_way = None if isinstance(text, StoredNumber) else _EITHER_WAY.fullmatch(plain_characters(text))
     return either_way is not None and decimal_mark not in (None, either_way[1])
 
 

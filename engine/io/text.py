@@ -63,6 +63,15 @@ def read_text(
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def sniff_encoding(sample: bytes) -> str:
+    """Return the encoding of a file that is too large to hold, from its first bytes."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if sample.startswith(mark):
+            return encoding
+    is_western = _STRAY.search(sample.decode("utf-8", "surrogateescape")[:-3])  # the end may be cut
+    return _unmarked_utf16(sample) or ("cp1252" if is_western else "utf-8")
+
+
 def squashed(name: str) -> str:
     """Return a name without its case, spaces and punctuation."""
     text = unicodedata.normalize("NFKC", name.replace("º", "°")).casefold().replace("°", "deg")
@@ -83,14 +92,20 @@ def _unicode_text(data: bytes, name: str) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return _decoded(data, encoding, name)
-    head = data[:4096]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 8 and min(even, odd) < max(even, odd) / 8:
-        return _decoded(data, "utf-16-le" if odd > even else "utf-16-be", name)
+    if unmarked := _unmarked_utf16(data):
+        return _decoded(data, unmarked, name)
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
         return None
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8 and min(even, odd) < max(even, odd) / 8:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
 
 
 def _guessed_text(data: bytes, name: str, log: RunLog, advice: str) -> str:

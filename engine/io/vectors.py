@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import csv
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
@@ -37,38 +39,45 @@ def read_table(path: str | Path, name: str, layer: str | None = None, log: RunLo
     """Return one layer of a file. `path` may end in `|layername=x`, as in QGIS."""
     file, named = split_source(str(path), name)
     layer = layer or named
-    backend = _backend()
-    try:
-        if not file.exists():
-            raise InputError(f"{name}: {file} is missing. Check the path.")
-        names = [found for found in backend.layer_names(file) if found not in _STYLE_TABLES]
-        if layer not in names and (layer is not None or len(names) != 1):
-            what = f"{len(names)} layers" if layer is None else f'no layer "{layer}"'
-            raise InputError(
-                f"{name}: {file.name} has {what}. Name one of {some_of(names, 20) or 'none'}, "
-                f"as in {file.name}|layername={names[0] if names else 'stations'}."
-            )
-        table = backend.read(file, layer or names[0], name, log or RunLog())
-    except OSError as error:
+    names = layer_names(file, name)
+    if layer not in names and (layer is not None or len(names) != 1):
+        what = f"{len(names)} layers" if layer is None else f'no layer "{layer}"'
+        raise InputError(f"{name}: {file.name} has {what}. {layer_advice(file, names)}")
+    if layer is not None and names.count(layer) > 1:
         raise InputError(
-            f"{name}: {file.name} cannot be read as a layer ({error}). Save it as a GeoPackage or GeoJSON."
-        ) from None
+            f'{name}: {file.name} has several layers "{layer}". Run Import stations on it first.'
+        )
+    with _refused_if_unreadable(file, name):
+        table = _backend().read(file, layer or names[0], name, log or RunLog())
     table.path = file.absolute()
     return table
 
 
-def read_sheets(path: Path, log: RunLog) -> dict[str, list[list[Any]]]:
-    """Return the cells of each sheet of an XLSX or ODS workbook, with no row taken as a header."""
-    backend = _backend()
-    driver = DRIVERS[".ods" if path.suffix.lower() == ".ods" else ".xlsx"]
+def layer_names(file: Path, name: str) -> list[str]:
+    """Return the names of a file's layers. `name` is what messages call it."""
+    with _refused_if_unreadable(file, name):
+        if not file.exists():
+            raise InputError(f"{name}: {file} is missing. Check the path.")
+        return [found for found in _backend().layer_names(file) if found not in _STYLE_TABLES]
+
+
+def layer_advice(file: Path, names: list[str]) -> str:
+    """Return the cure for a file of several layers that is given as one."""
+    whole = ", or run Import stations to take them all" if file.suffix.lower() in (".kml", ".kmz") else ""
+    return (
+        f"Name one of {some_of(names, 20) or 'none'}, "
+        f"as in {file.name}|layername={names[0] if names else 'stations'}{whole}."
+    )
+
+
+@contextmanager
+def _refused_if_unreadable(file: Path, name: str) -> Iterator[None]:
     try:
-        with backend.configured({f"OGR_{driver}_HEADERS": "DISABLE", f"OGR_{driver}_FIELD_TYPES": "STRING"}):
-            tables = [backend.read(path, sheet, sheet, log) for sheet in backend.layer_names(path)]
+        yield
     except OSError as error:
         raise InputError(
-            f"{path.name} cannot be read as a workbook ({error}). Save it again, or as CSV."
+            f"{name}: {file.name} cannot be read as a layer ({error}). Save it as a GeoPackage or GeoJSON."
         ) from None
-    return {table.name: [list(row.values.values()) for row in table.rows] for table in tables}
 
 
 def write_table(table: Table, path: str | Path, layer: str | None = None, log: RunLog | None = None) -> None:

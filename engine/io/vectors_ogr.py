@@ -12,14 +12,10 @@ from typing import Any
 from osgeo import gdal, ogr, osr
 
 from coordzones.engine.core.data import Row, Table
-from coordzones.engine.core.libraries import gdal_options
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.vectors import geometry_from_wkb, require_row_limit
 
 _FIELD_TYPES = {str: ogr.OFTString, int: ogr.OFTInteger64, float: ogr.OFTReal, bool: ogr.OFTInteger}
-
-
-configured = gdal_options
 
 
 def layer_names(file: Path) -> list[str]:

@@ -20,16 +20,6 @@ _PYTHON_TYPES: dict[str, type] = {"b": bool, "i": int, "u": int, "f": float}
 _ARRAY_TYPES = {str: "object", int: "int64", float: "float64", bool: "bool"}
 
 
-@contextmanager
-def configured(options: dict[str, str]) -> Iterator[None]:
-    before = {name: pyogrio.get_gdal_config_option(name) for name in options}
-    pyogrio.set_gdal_config_options(options)
-    try:
-        yield
-    finally:
-        pyogrio.set_gdal_config_options(before)
-
-
 def layer_names(file: Path) -> list[str]:
     with _failures_raised():
         return [str(name) for name, _ in pyogrio.list_layers(str(file))]

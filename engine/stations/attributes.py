@@ -12,6 +12,8 @@ from coordzones.engine.core.numbers import decimal_marks, has_thousands_mark, qu
 from coordzones.engine.io.text import squashed
 from coordzones.engine.stations.columns import STATION_NAMES, Meaning
 from coordzones.engine.stations.fields import BY_NAME
+from coordzones.engine.stations.remarks import Remarks
+from coordzones.engine.stations.stand_ins import ROUNDING, STAND_IN_FOR, STAND_IN_NAMED
 from coordzones.engine.stations.values import decimal_mark, field_value, is_empty
 
 Source = tuple[str, Meaning, Any]  # a column, its meaning and its decimal mark
@@ -23,10 +25,16 @@ _TELLTALES = {
     "pattern": "pattern",
     "azimuth_deg": "azim",
     "elevation_deg": "tilt",
-    "sat_lon_deg": "satlon|orbit",
+    "sat_lon_deg": "sat(ellite)?lon|orbit",
     "feeder_loss_db": "feeder",
     "shielding_db": "shield",
     "criterion": "criteri",
+}
+_NAMING_ADVICE = {
+    "gain_dbi": "name it gain_dbi or gain_dbd, by its unit",
+    "diameter_m": "name it diameter_m, diameter_cm or diameter_ft, by its unit",
+    "elevation_deg": "name it downtilt_deg if it is positive downward, or elevation_deg if upward",
+    "sat_lon_deg": "name it so, and write a longitude to the west with W or a minus sign",
 }
 
 
@@ -84,6 +92,7 @@ class Attributes:
 
     def require_clear(self, end: str, *fields: str) -> None:
         """Stop if a column that would give one of these fields has no unit, or is cut too short."""
+        fields = (*fields, *(STAND_IN_FOR[field].name for field in fields if field in STAND_IN_FOR))
         for column, meanings in self._unclear.items():
             meaning = next((m for m in meanings if m.field.name in fields and m.end in (end, "")), None)
             if meaning is None:
@@ -113,34 +122,59 @@ class Attributes:
             for field, words in _TELLTALES.items():
                 is_like = re.search(words, squashed(column))
                 if is_like and not self.has(end, field) and self._holds_values(column):
+                    advice = _NAMING_ADVICE.get(field, "name it so")
                     self._log.warn(
                         f"{self.table.name}: the field {quoted(column)} is not used. "
-                        f"If it means {field} ({BY_NAME[field].label}), name it so."
+                        f"If it means {field} ({BY_NAME[field].label}), {advice}."
                     )
 
     def sources(self, end: str, field: str) -> list[Source]:
+        """Return the columns that give a field, and after them those that stand in for it."""
         if (end, field) not in self._sources:
-            self._sources[end, field] = [
+            own = [
                 self._source(column, meaning)
                 for column, meaning in self._meanings.items()
                 if (meaning.end, meaning.field.name) == (end, field)
             ]
+            others = self.sources(end, STAND_IN_FOR[field].name) if field in STAND_IN_FOR else []
+            self._sources[end, field] = own + others
+            if others:
+                self._compare_stand_ins(field, own, others)
         return self._sources[end, field]
 
     def value(self, row: Row, sources: list[Source]) -> Any:
         """Return the one value of a field. Several columns may hold it, so long as they never disagree."""
         found = first = None
+        is_stand_in = False
         for column, meaning, mark in sources:
             raw = row.values.get(column)
-            value = None if raw is None else field_value(meaning, column, raw, mark)
+            stand_in = STAND_IN_NAMED.get(meaning.field.name)
+            if raw is None or (stand_in and found is not None and not is_stand_in):
+                continue
+            value = field_value(meaning, column, raw, mark)
+            if stand_in and value is not None:
+                value = stand_in.convert(value)
             if found is None:
-                found, first = value, column
+                found, first, is_stand_in = value, column, stand_in is not None
             elif value is not None and value != found:
                 raise InputError(
                     f"{self.table.name}: the fields {quoted(first)} and {quoted(column)} both give "
                     f"{meaning.name}, and differ in row {row.number}. Remove or rename one of them."
                 )
         return found
+
+    def _compare_stand_ins(self, field: str, own: list[Source], others: list[Source]) -> None:
+        stand_in, remarks = STAND_IN_FOR[field], Remarks(self.table.name)
+        for row in self.table.rows:
+            try:
+                value, other = self.value(row, own), self.value(row, others)
+            except ValueError:  # reported if the row needs that value
+                continue
+            if other is not None and value is None:
+                remarks.add(stand_in.use, row.number, f"row {row.number}")
+            elif other is not None and abs(other - value) > ROUNDING:
+                remarks.add(stand_in.disagreement, row.number, f"row {row.number}", warning=True)
+        remarks.tell(self._log)
 
     def _source(self, column: str, meaning: Meaning) -> Source:
         if STATION_NAMES.is_cut_short(column):

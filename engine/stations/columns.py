@@ -117,4 +117,22 @@ def _word_orders(stem: str, end_words: tuple[str, ...], unit: str) -> list[tuple
     return orders
 
 
+def unit_named(field: Field, text: str) -> str | None:
+    """Return the key in `UNITS` of a unit of this field, as a cell writes it; None if it is not one."""
+    if "MW" in text:  # milliwatts or megawatts
+        return None
+    word = squashed(text)
+    return next(
+        (unit for unit in UNITS[field.unit] if unit and word in (unit, *_UNIT_WORDS.get(unit, ()))), None
+    )
+
+
+def is_unit(text: str) -> bool:
+    """Return whether this is a unit of any field."""
+    word = squashed(text)
+    return any(
+        word in (unit, *_UNIT_WORDS.get(unit, ())) for units in UNITS.values() for unit in units if unit
+    )
+
+
 STATION_NAMES = Vocabulary(FIELDS)

@@ -9,6 +9,7 @@ from typing import Callable
 from coordzones.engine.antennas.patterns import PATTERNS
 
 FOOT_M = 0.3048
+DIPOLE_DBI = 2.15
 
 
 def _decibels(watts: float) -> float:
@@ -32,7 +33,7 @@ UNITS: dict[str, dict[str, Callable[[float], float]]] = {
         "kw": lambda x: _decibels(x) + 30,
         "mw": lambda x: _decibels(x) - 30,
     },
-    "dbi": {"dbi": float, "dbd": lambda x: x + 2.15},
+    "dbi": {"dbi": float, "dbd": lambda x: x + DIPOLE_DBI},
     "deg": {"deg": float},
     "db": {"db": float},
     "k": {"k": float},
@@ -130,10 +131,20 @@ FIELDS = (
         "eirp_dbw",
         "E.i.r.p. (dBW)",
         "Total boresight e.i.r.p.",
-        "Required of a transmitter, unless power_dbw is given.",
+        "Required of a transmitter, unless erp_dbw or power_dbw is given.",
         -200,
         120,
         "max_eirp total_eirp",
+        "transmitter",
+    ),
+    number_field(
+        "erp_dbw",
+        "E.r.p. (dBW)",
+        "Boresight e.r.p., which is 2.15 dB below the e.i.r.p., in place of eirp_dbw.",
+        "See eirp_dbw.",
+        -200,
+        117,
+        "max_erp total_erp antenna_erp",
         "transmitter",
     ),
     number_field(
@@ -191,6 +202,15 @@ FIELDS = (
         -90,
         90,
         "elevation_angle antenna_elevation elev el",
+    ),
+    number_field(
+        "downtilt_deg",
+        "Downtilt (°)",
+        "Boresight, down from horizontal, in place of elevation_deg.",
+        "See elevation_deg.",
+        -90,
+        90,
+        "antenna_downtilt mechanical_downtilt mech_downtilt downtilt_angle",
     ),
     number_field(
         "sat_lon_deg",

@@ -4,22 +4,29 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from coordzones.engine.core.numbers import (
     NotANumberError,
+    StoredNumber,
     decimal_marks,
     parse_number,
     plain_characters,
     quoted,
+    require_known,
 )
 from coordzones.engine.io.text import squashed, unguard_formula
-from coordzones.engine.stations.columns import Meaning
+from coordzones.engine.stations.angles import parse_angle
+from coordzones.engine.stations.columns import Meaning, is_unit, unit_named
 from coordzones.engine.stations.fields import UNITS
 
 _PLACEHOLDERS = frozenset(("", "-", "--", "null", "none", "nan", "na", "n/a", "n.a."))
 _EMISSION = re.compile(r"(\d{0,3})([HKMG])(\d{0,3})(?:[A-Z][\dX][A-Z][A-Z-]{0,2})?")
 _EMISSION_UNIT_HZ = {"H": 1.0, "K": 1e3, "M": 1e6, "G": 1e9}
+_WITH_UNIT = re.compile(r"([-+.,\d][-+.,'\d ]*?) ?([A-Za-z°º˚][A-Za-z°º˚ .]*)")
+_SEXAGESIMAL = re.compile(r"""[-+]?\d+ ?[:°º] ?\d[\d.,:'"′″ ]*""")
+_EAST_OR_WEST = re.compile(r"(?i)^[EW]|[EW]$|(east|west)$")
 _HORIZONTAL = frozenset(("h", "hor", "horiz", "horizontal", "hpol", "linearhorizontal"))
 _VERTICAL_OR_CIRCULAR = re.compile(
     r"v|ver|vert|vpol|(linear)?vertical|c|cp|circ|circular|[lr]|c[lr]|[lr]h?cp?|(left|right)(hand)?(circular)?"
@@ -54,12 +61,20 @@ def field_value(meaning: Meaning, column: str, raw: Any, mark: str | None) -> An
         return as_text(raw)
     if is_empty(raw):
         return None
-    if field.type is str:
-        return as_text(raw)
     try:
-        number = parse_number(unguard_formula(raw) if isinstance(raw, str) else raw, mark)
+        if field.type is str:
+            require_known(raw)
+            return as_text(raw)
+        try:
+            number = parse_number(unguard_formula(raw) if isinstance(raw, str) else raw, mark)
+        except NotANumberError:
+            if (marked := _marked_number(meaning, raw, mark)) is None:
+                raise
+            number, meaning = marked
         if number is None:
             return None
+        if meaning.unit is None:
+            raise ValueError(f"{quoted(raw)} has no unit, and a unit is never guessed. Give its unit.")
         value = number if meaning.unit == field.unit else UNITS[field.unit][meaning.unit or ""](number)
     except NotANumberError as error:
         raise ValueError(f"{column}: {error} Give the number alone, or leave it empty.") from None
@@ -74,6 +89,32 @@ def field_value(meaning: Meaning, column: str, raw: Any, mark: str | None) -> An
     ):
         raise ValueError(f"{column} is {number:.10g}, {_out_of_range(meaning, value)}")
     return value
+
+
+def unit_in(meaning: Meaning, text: str) -> str | None:
+    """Return the unit of a value such as "7.5 GHz"."""
+    found = _WITH_UNIT.fullmatch(plain_characters(text)[:100])
+    return unit_named(meaning.field, found[2]) if found else None
+
+
+def _marked_number(meaning: Meaning, raw: Any, mark: str | None) -> tuple[float | None, Meaning] | None:
+    """Return the number in such a value as 7.5 GHz, 120° or 15.5W, and the meaning with the value's unit."""
+    if not isinstance(raw, str) or len(text := plain_characters(unguard_formula(raw))) > 100:
+        return None
+    if meaning.field.name == "sat_lon_deg" and _EAST_OR_WEST.search(text):
+        return parse_angle(text, "longitude"), meaning
+    if meaning.unit == "deg" and _SEXAGESIMAL.fullmatch(text):
+        return parse_angle(text, "longitude"), meaning
+    if not (found := _WITH_UNIT.fullmatch(text)):
+        return None
+    is_stored = isinstance(raw, StoredNumber)
+    unit = unit_named(meaning.field, found[2].replace("˚", "°"))
+    is_decibels = squashed(found[2]) == "db" and (meaning.unit or "").startswith("db")
+    if unit is None and (is_decibels or (is_stored and not is_unit(found[2]))):
+        unit = meaning.unit  # other words in a cell's format are only a label
+    if unit is None:
+        return None
+    return parse_number(found[1], "." if is_stored else mark), replace(meaning, unit=unit)
 
 
 def emission_bandwidth_mhz(designator: str) -> float:

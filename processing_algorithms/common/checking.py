@@ -8,8 +8,8 @@ from typing import Any
 from coordzones.engine.core import limits
 from coordzones.engine.core.data import Extent, Place, RasterSource, Table
 from coordzones.engine.core.errors import InputError
-from coordzones.engine.core.log import counted
-from coordzones.engine.core.numbers import parse_number
+from coordzones.engine.core.log import RunLog, counted
+from coordzones.engine.core.numbers import parse_number, quoted
 from coordzones.processing_algorithms.common.declaration import Algorithm, Kind, Parameter
 
 _BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -18,6 +18,17 @@ _BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, 
 def checked_values(algorithm: Algorithm, given: dict[str, Any]) -> dict[str, Any]:
     """Return a value of the declared type for every parameter. Numbers and lists may come as text."""
     return {parameter.name: _checked(parameter, given.get(parameter.name)) for parameter in algorithm.inputs}
+
+
+def tell_of_commas(algorithm: Algorithm, given: dict[str, Any], log: RunLog) -> None:
+    """Say how a list such as 0,10 was read, since its comma may have been meant to part two numbers."""
+    for parameter in algorithm.inputs:
+        text = given.get(parameter.name)
+        if parameter.kind is Kind.NUMBERS and isinstance(text, str) and "," in text and ";" not in text:
+            log.warn(
+                f"{parameter.label} [{parameter.name}]: {quoted(text)} is read as the one number "
+                f"{parse_number(text):.10g}. For a list, put semicolons between the numbers, as in 1;10."
+            )
 
 
 def described(algorithm: Algorithm, values: dict[str, Any]) -> list[tuple[str, str, str]]:

@@ -62,6 +62,8 @@ class Parameter:
     geometries: tuple[str, ...] = ()
     """Of a layer: any of "point", "line" and "polygon"."""
     file_filter: str = ""
+    reads_file: bool = False
+    """Of a layer: the algorithm imports a whole file itself. Its table then has a path and no rows."""
     added_later: bool = False
     """Whether saved models may lack it. QGIS calls those invalid unless it is marked as optional."""
 

@@ -146,6 +146,8 @@ def _loaded(parameter: Parameter, value: Any, invalid: InvalidRows, log: RunLog)
 def load_layer(parameter: Parameter, source: str, invalid: InvalidRows, log: RunLog) -> Table:
     title = parameter.layer_name
     file, part = vectors.split_source(source, title)
+    if parameter.reads_file:
+        return Table(title, {}, path=file.absolute(), layer_id=part)
     if not is_station_list(file):
         return replace(vectors.read_table(source, title, log=log), layer_id=part)
     if parameter.geometries == ("polygon",):

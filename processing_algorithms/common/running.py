@@ -14,7 +14,7 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.io import gdal_paths, geopackage
 from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.io.staging import Staging
-from coordzones.processing_algorithms.common.checking import checked_values, described
+from coordzones.processing_algorithms.common.checking import checked_values, described, tell_of_commas
 from coordzones.processing_algorithms.common.declaration import Algorithm, Kind, Product
 from coordzones.processing_algorithms.common.request import Outcome, Request, no_world_map
 
@@ -36,6 +36,7 @@ def run_algorithm(
     `destinations` names the wanted outputs. The caller stores the outcome's tables and then commits.
     """
     values = checked_values(algorithm, given)
+    tell_of_commas(algorithm, given, log)
     _protect_inputs(algorithm, values, destinations)
     paths = {}
     for output in algorithm.outputs:
@@ -99,7 +100,7 @@ def _protect_inputs(algorithm: Algorithm, values: dict[str, Any], destinations: 
 
 
 def _is_same_file(source: str | Path | None, target: str) -> bool:
-    file = source and gdal_paths.file_of(str(source))
+    file = source and gdal_paths.file_of(str(source).partition("|layername=")[0])
     return bool(file and os.path.exists(target) and os.path.samefile(file, target))
 
 

@@ -26,7 +26,8 @@ ALGORITHM = Algorithm(
     group=Group.DATA,
     question="How do I get my list in?",
     help=(
-        "Turns a CSV, TSV or XLSX list, or the FCC's ULS microwave download, into station layers.\n\n"
+        "Turns a CSV, TSV, XLSX or ODS list, a vector layer, or the register of fixed links of the USA (FCC "
+        "ULS), Canada (ISED) or Poland (UKE) into station layers.\n\n"
         "Usual headings are recognised in any case and unit, such as Freq (GHz) or EIRP [dBm]. A unit is "
         "never "
         "guessed: map a column called just Frequency yourself. Other columns are carried over as text.\n\n"
@@ -42,8 +43,17 @@ ALGORITHM = Algorithm(
             "INPUT",
             Kind.FILE,
             "Station list",
-            "A CSV, TSV or XLSX file, or the ZIP of the FCC's ULS microwave download.",
-            file_filter="Station lists (*.csv *.tsv *.txt *.xlsx *.ods *.zip);;All files (*.*)",
+            "A CSV, TSV, XLSX or ODS file; a vector file such as KML, KMZ, GeoJSON or GeoPackage; or a "
+            "register as it is downloaded.",
+            file_filter="Station lists (*.csv *.tsv *.txt *.xlsx *.xlsm *.ods *.zip *.kml *.kmz "
+            "*.geojson *.gpkg *.shp);;All files (*.*)",
+        ),
+        Parameter(
+            "INPUT_LAYER",
+            Kind.LAYER,
+            "Or a layer",
+            "Points, lines, or a table with coordinates, whose fields need a mapping or defaults.",
+            reads_file=True,
         ),
         Parameter(
             "INPUT_FOLDER",
@@ -56,7 +66,8 @@ ALGORITHM = Algorithm(
             Kind.TEXT,
             "Column mapping (field=column; …)",
             "For headings that are not recognised, such as freq_ghz=Frequency; lat=Breite; lon=Länge. The "
-            "field's name gives the column's unit. lower_freq_mhz and upper_freq_mhz make a channel.",
+            "field's name gives the column's unit. lower_freq_mhz and upper_freq_mhz make a channel. "
+            "freq=Frequency; freq_unit=Unit takes each row's unit from a column.",
         ),
         Parameter(
             "DEFAULTS",
@@ -72,7 +83,12 @@ ALGORITHM = Algorithm(
             "that the list names.",
         ),
         Parameter(
-            "SHEET", Kind.TEXT, "Sheet", "Of a workbook. Empty: the one that has coordinates.", advanced=True
+            "SHEET",
+            Kind.TEXT,
+            "Sheet, layer or folder",
+            "Of a workbook, a GeoPackage or a KML file. Empty: the sheet that has coordinates, the only "
+            "layer, or every folder.",
+            advanced=True,
         ),
         Parameter(
             "ENCODING",
@@ -128,5 +144,5 @@ ALGORITHM = Algorithm(
         Output("STATION_COUNT", Product.NUMBER, "Number of stations", "For a model to branch on."),
         Output("LINK_COUNT", Product.NUMBER, "Number of links", "For a model to branch on."),
     ),
-    tags=("csv", "xlsx", "excel", "spreadsheet", "fcc", "uls", "list"),
+    tags=("csv", "xlsx", "excel", "spreadsheet", "fcc", "uls", "ised", "uke", "kml", "list"),
 )

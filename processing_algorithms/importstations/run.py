@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from coordzones.engine.core.data import WGS84, Extent
 from coordzones.engine.core.errors import InputError
+from coordzones.engine.io.vectors import split_source
 from coordzones.engine.stations.importers.importer import Imported
+from coordzones.engine.stations.importers.layers import import_layer
 from coordzones.engine.stations.importers.options import ImportOptions, parse_columns, parse_defaults
-from coordzones.engine.stations.importers.registry import import_list, importer_for
+from coordzones.engine.stations.importers.registry import importer_for
 from coordzones.engine.stations.positions import ToWgs84
 from coordzones.processing_algorithms.common.request import Outcome, Request
 
@@ -27,22 +30,42 @@ _REASONS_SHOWN = 5
 
 
 def run(request: Request) -> Outcome:
-    if bool(request["INPUT"]) == bool(request["INPUT_FOLDER"]):
-        raise InputError("Give either a station list [INPUT] or a folder of FCC ULS files [INPUT_FOLDER].")
-    source = Path(request["INPUT"] or request["INPUT_FOLDER"]).expanduser().absolute()
-    if request["INPUT_FOLDER"] and not source.exists():
-        raise InputError(f"{source} is missing. Check the path, or download it again.")
-    options, importer = _options(request), importer_for(source)
-    for option in importer.unused_options:
-        if getattr(options, option):
-            name = _PARAMETER_OF_OPTION[option]
-            request.log.warn(f"{name} does not apply to {importer.name}, and is not used.")
-    imported = import_list(source, options, request.log)
+    if sum(bool(request[name]) for name in ("INPUT", "INPUT_LAYER", "INPUT_FOLDER")) != 1:
+        raise InputError(
+            "Give either a station list [INPUT], a layer [INPUT_LAYER] or a folder of FCC ULS files "
+            "[INPUT_FOLDER]."
+        )
+    options, layer = _options(request), request["INPUT_LAYER"]
+    if layer and (layer.columns or layer.rows or not layer.path):
+        _warn_of_unused(("sheet", "encoding"), "a layer", options, request)
+        imported = import_layer(layer, options, request.log)
+    else:
+        source, part = _source(request)
+        options, importer = replace(options, sheet=options.sheet or part), importer_for(source)
+        _warn_of_unused(importer.unused_options, importer.name, options, request)
+        imported = importer.read(source, options, request.log)
     _account_for_rows(imported, request)
     return Outcome(
         {"OUTPUT": imported.points, "LINKS": imported.links, "REJECTED": imported.rejected},
         values={"STATION_COUNT": len(imported.points.rows), "LINK_COUNT": len(imported.links.rows)},
     )
+
+
+def _source(request: Request) -> tuple[Path, str | None]:
+    """Return the file or folder, and the layer or sheet that is named with it."""
+    if layer := request["INPUT_LAYER"]:
+        return layer.path, layer.layer_id
+    text = request["INPUT"] or request["INPUT_FOLDER"]
+    source, part = split_source(text, "INPUT") if "|layername=" in text else (Path(text).expanduser(), None)
+    if request["INPUT_FOLDER"] and not source.exists():
+        raise InputError(f"{source.absolute()} is missing. Check the path, or download it again.")
+    return source.absolute(), part
+
+
+def _warn_of_unused(unused: tuple[str, ...], kind: str, options: ImportOptions, request: Request) -> None:
+    for option in unused:
+        if getattr(options, option):
+            request.log.warn(f"{_PARAMETER_OF_OPTION[option]} does not apply to {kind}, and is not used.")
 
 
 def _options(request: Request) -> ImportOptions:
@@ -80,7 +103,7 @@ def _account_for_rows(imported: Imported, request: Request) -> None:
     log.info(f"{file}: stations {len(points)}, links {len(links)}, rejected {len(rejected)}.")
     reasons = [f"Row {row.number}: {row.values['reason']}" for row in rejected[:_REASONS_SHOWN]]
     if not points and not links and not (rejected and "REJECTED" in request.wanted):
-        cure = "Widen the frequencies or the extent." if imported.unselected else "Mend the list."
+        cure = "Widen the frequencies or the extent." if imported.unselected else "Correct the list."
         raise InputError("\n".join([f"{file}: no row could be imported. {cure}", *reasons]))
     if rejected:
         where = "REJECTED lists them" if "REJECTED" in request.wanted else "Ask for REJECTED to list them"

@@ -28,9 +28,10 @@ ALGORITHM = Algorithm(
             Kind.FILE,
             "Profile (CSV)",
             "At least four rows of: distance from 0 in km, height in m, clutter height in m, and zone (A1 or "
-            "1 for coastal land, A2 or 2 for inland, B or 3 for sea).",
+            "1 for coastal land, A2 or 2 for inland, B or 3 for sea). With headings, the columns may be in "
+            "any order and in other units, as in Distance (m) or Height (ft).",
             required=True,
-            file_filter="Profiles (*.csv *.txt);;All files (*.*)",
+            file_filter="Profiles (*.csv *.txt *.xlsx *.ods);;All files (*.*)",
         ),
         shared.FREQUENCY.but(required=True),
         shared.number(

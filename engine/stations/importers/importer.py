@@ -19,7 +19,8 @@ from coordzones.engine.stations.remarks import Remarks
 
 _ALTERNATIVES = (
     ("height_m", "height_amsl_m"),
-    ("eirp_dbw", "power_dbw"),
+    ("eirp_dbw", "erp_dbw", "power_dbw"),
+    ("elevation_deg", "downtilt_deg"),
     ("bw_mhz", "emission"),
     ("gain_dbi", "diameter_m"),
     ("noise_temp_k", "noise_figure_db", "receiver_temp_k"),
@@ -53,7 +54,7 @@ class Imported:
         options: ImportOptions,
     ) -> None:
         self.source = source
-        self._options = options
+        self.options = options
         defaults = {meaning.name: meaning.field.type for meaning, _ in options.defaults}
         columns = {**columns, **defaults, "source_row": int}
         self.points = Table(f"Stations, {source.stem}", columns, [], "Point", WGS84, source)
@@ -69,7 +70,7 @@ class Imported:
         """Fill what is empty, and say in words what was filled."""
         given = {name for name, value in values.items() if value is not None}
         filled = []
-        for meaning, value in self._options.defaults:
+        for meaning, value in self.options.defaults:
             prefix = f"{meaning.end}_" if meaning.end else ""
             group = next((g for g in _ALTERNATIVES if meaning.field.name in g), (meaning.field.name,))
             if not any(prefix + name in given for name in group):

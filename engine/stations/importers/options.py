@@ -27,9 +27,12 @@ class Default(NamedTuple):
 class ImportOptions:
     columns: tuple[tuple[str, str], ...] = ()
     """Pairs of a field and the column that holds it."""
+    known_headings: tuple[tuple[str, str], ...] = ()
+    """A register's own headings, in the same form. Any may be absent, and `columns` comes before them."""
     defaults: tuple[Default, ...] = ()
     crs: str | None = None
     sheet: str | None = None
+    """Of a workbook; or the layer or folder of a vector file."""
     encoding: str | None = None
     decimal_mark: str | None = None
     band_mhz: tuple[float, float] | None = None

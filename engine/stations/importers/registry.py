@@ -5,12 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.stations.importers import spreadsheet, uls
+from coordzones.engine.stations.importers import ised, layers, spreadsheet, uke, uls
 from coordzones.engine.stations.importers.importer import Imported, Importer
 from coordzones.engine.stations.importers.options import ImportOptions
 
-IMPORTERS = (uls.IMPORTER, spreadsheet.IMPORTER)
-"""The first that recognises a source reads it, so a register comes before the general spreadsheet."""
+IMPORTERS = (layers.IMPORTER, ised.IMPORTER, uke.IMPORTER, uls.IMPORTER, spreadsheet.IMPORTER)
+"""The first that recognises a source reads it, so ULS, which takes any ZIP or folder, and the
+general spreadsheet come last."""
 
 
 def importer_for(source: Path) -> Importer:

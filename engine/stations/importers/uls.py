@@ -15,9 +15,10 @@ from coordzones.engine.core import limits
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.numbers import parse_number
+from coordzones.engine.stations.angles import angle_from_parts
 from coordzones.engine.stations.columns import STATION_NAMES
-from coordzones.engine.stations.importers.angles import angle_from_parts
 from coordzones.engine.stations.importers.importer import Imported, Importer
+from coordzones.engine.stations.importers.links import fill_link_defaults, gain_doubts, link_gaps
 from coordzones.engine.stations.importers.options import ImportOptions
 from coordzones.engine.stations.positions import LonLat
 from coordzones.engine.stations.values import emission_bandwidth_mhz, field_value
@@ -101,7 +102,11 @@ def _read(source: Path, options: ImportOptions, log: RunLog) -> Imported:
 
 
 IMPORTER = Importer(
-    "the FCC's ULS files", _recognises, _read, ("columns", "crs", "sheet", "encoding"), reads_layers=False
+    "the FCC's ULS files",
+    _recognises,
+    _read,
+    ("columns", "crs", "sheet", "encoding", "decimal_mark"),
+    reads_layers=False,
 )
 
 
@@ -191,22 +196,16 @@ class _Download:
             values.update(bw_mhz=bw_mhz, designators=" ".join(designators) or None, filings=len(filings))
             values.update(tx_site=ends[0].name or None, ground_m=ends[0].ground_m)
             values.update(rx_site=ends[1].name or None, rx_ground_m=ends[1].ground_m)
-            assumptions = self._fill_defaults(values) + _merges(filings, widths, self._paths[key])
-            faults = faults or _gaps(values)
+            assumptions = fill_link_defaults(self._imported, values) + _merges(
+                filings, widths, self._paths[key]
+            )
+            faults = faults or link_gaps(values)
             if not faults:
                 self._imported.accept(frequency.line, values, places, assumptions, _doubts(values, widths))
                 return
         for filing in filings:
             where = {"file": "FR.dat", "call_sign": filing.call_sign, "freq_mhz": filing.mhz}
             self._imported.reject(filing.line, faults, {**where, "path": path.number if path else None})
-
-    def _fill_defaults(self, values: dict[str, Any]) -> list[str]:
-        filled = self._imported.fill_defaults(values)
-        if values.get("rx_height_m") is None:  # the transmitter's filed height says nothing of the receiver's
-            height_m = next((v for meaning, v in self._options.defaults if meaning.name == "height_m"), None)
-            values["rx_height_m"] = height_m
-            filled.append(f"rx_height_m is the default, {height_m}.")
-        return filled
 
     def _why_not(
         self, key: _Key, frequency: _Frequency, path: _Path | None, ends: list[_Location | None]
@@ -346,21 +345,6 @@ class _Files:
             raise InputError(f"{self._source} {what}. Check the path, or download it again.") from None
 
 
-def _gaps(values: dict[str, Any]) -> list[str]:
-    needed = {
-        "frequency": ("freq_mhz",),
-        "e.i.r.p.": ("eirp_dbw", "power_dbw"),
-        "usable emission designator": ("bw_mhz", "emission"),
-        "height of the transmitting antenna": ("height_m",),
-        "height of the receiving antenna": ("rx_height_m",),
-    }
-    return [
-        f"No {what} is filed. To keep such links, give {fields[0]} in DEFAULTS."
-        for what, fields in needed.items()
-        if all(values.get(field) is None for field in fields)
-    ]
-
-
 def _merges(filings: list[_Frequency], widths: list[float], paths: list[_Path]) -> list[str]:
     said = {
         "the frequency is filed several times. They are one link, with the greatest e.i.r.p.": len(filings),
@@ -371,11 +355,7 @@ def _merges(filings: list[_Frequency], widths: list[float], paths: list[_Path]) 
 
 
 def _doubts(values: dict[str, Any], widths: list[float]) -> list[str]:
-    doubts = {
-        "gain_dbi": "no transmitting gain is filed, so a study takes the full e.i.r.p. in every direction.",
-        "rx_gain_dbi": "no receiving gain is filed, so a study takes that of the transmitting antenna.",
-    }
-    found = [text for field, text in doubts.items() if values.get(field) is None]
+    found = gain_doubts(values)
     if widths and max(widths) > _ONE_DB * min(widths):
         found.append("a narrower designator is filed too, whose power in each MHz may be over 1 dB higher.")
     return found

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -11,9 +10,16 @@ from coordzones.engine.core.numbers import quoted
 from coordzones.engine.io.text import squashed
 from coordzones.engine.stations.columns import END_WORDS, STATION_NAMES, Meaning, Vocabulary
 from coordzones.engine.stations.fields import FIELDS, number_field
-from coordzones.engine.stations.importers.options import ImportOptionError
+from coordzones.engine.stations.importers.options import ImportOptionError, ImportOptions
+from coordzones.engine.stations.importers.spreadsheet.coordinates import (
+    LETTERED_ENDS,
+    LONGEST_HEADING,
+    Coordinates,
+    coordinate_named,
+    find_coordinates,
+    repeated_ends,
+)
 
-_LONGEST = 100
 _EDGES = tuple(
     number_field(
         f"{edge}_freq_mhz",
@@ -26,50 +32,9 @@ _EDGES = tuple(
     )
     for edge, words in (("lower", "lower low min start from"), ("upper", "upper high max stop end to"))
 )
-_LETTERED_ENDS = {
-    "tx": ("a", "1", "site_a", "site_1", "start", "from"),
-    "rx": ("b", "2", "site_b", "site_2", "end", "to"),
-}
-_ENDS = {squashed(w): end for words in (END_WORDS, _LETTERED_ENDS) for end in words for w in words[end]}
-_END = "|".join(sorted(_ENDS, key=len, reverse=True))
-_AXES = {
-    "lat": "latitude|lat",
-    "lon": "longitude|long|lon|lng",
-    "x": "eastings?|xcoord(?:inate)?|x",
-    "y": "northings?|ycoord(?:inate)?|y",
-}
-_PARTS = {
-    "degrees": "degrees?|degs?|d",
-    "minutes": "minutes?|mins?|mm?",
-    "seconds": "seconds?|secs?|ss",
-    "hemisphere": "direction|dir|hemisphere|hemi?|ns|ew",
-}
-_FORM = "(?:decimal|dec|ddmmss|dms|dd)?"
-_COORDINATE = re.compile(
-    rf"(?P<before>{_END})?(?:site|station|gps|decimal)?"
-    rf"(?:{'|'.join(f'(?P<{axis}>{words})' for axis, words in _AXES.items())})(?P<within>{_END})??{_FORM}"
-    rf"(?:{'|'.join(f'(?P<{part}>{words})' for part, words in _PARTS.items())})?"
-    rf"(?P<towards>north|south|east|west|[nsew])?(?P<after>{_END})?"
-)
-_DATUM_IN_NAME = re.compile("wgs84|nad83|nad27|etrs89|ed50")
 _DATUM_COLUMNS = ("nad", "datum", "geodeticdatum", "horizontaldatum")
 _WKT_COLUMNS = ("wkt", "wktgeom", "geometry", "geom")
 _LABEL_COLUMNS = ("stationname", "sitename", "linkname", "station", "site", "link", "label", "callsign", "id")
-
-
-@dataclass(frozen=True)
-class Coordinate:
-    """What the name of a coordinate's column says."""
-
-    end: str
-    """"rx" for a link's far end, else "tx"."""
-    axis: str
-    part: str
-    """A key of `_PARTS`, or "whole"."""
-    towards: str = ""
-    """The hemisphere in a name such as "Longitude (°W)"."""
-    datum: str = ""
-    is_lettered: bool = False
 
 
 @dataclass
@@ -77,16 +42,28 @@ class Headings:
     """The column index of everything that was recognised."""
 
     names: list[str]
-    coordinates: dict[tuple[str, str, str], tuple[int, Coordinate]] = field(default_factory=dict)
-    """By end, axis and part."""
+    coordinates: Coordinates = field(default_factory=dict)
+    is_repeated: bool = False
+    """Whether a link's ends have the same headings."""
     fields: dict[int, Meaning] = field(default_factory=dict)
     unclear: dict[int, list[Meaning]] = field(default_factory=dict)
+    units: dict[int, int] = field(default_factory=dict)
+    """For a column of `fields`, the column that gives each row's unit."""
+    likely_units: dict[int, int] = field(default_factory=dict)
+    """The same, for columns of which only the heading suggests it."""
     datum: int | None = None
     wkt: int | None = None
     label: int | None = None
     """A column that can name the stations where there is none called name."""
     unfound: list[str] = field(default_factory=list)
     """Mapped columns that are not there."""
+
+    def read_with_units(self, index: int, unit_index: int | None) -> None:
+        """Make a field of a column whose units are in another column, or else in its own cells."""
+        if index in self.unclear:
+            self.fields[index] = self.unclear.pop(index)[0]
+        if unit_index is not None:
+            self.units.setdefault(index, unit_index)
 
     def has(self, end: str, *axes: str) -> bool:
         return all(
@@ -109,34 +86,22 @@ class Headings:
         return is_link and any(coordinate.is_lettered for _, coordinate in self.coordinates.values())
 
 
-def recognise(cells: list[str], mapping: Sequence[tuple[str, str]]) -> Headings:
-    """Read a row as headings. `mapping` pairs fields with columns, and comes before the usual names."""
+def recognise(cells: list[str], options: ImportOptions) -> Headings:
+    """Read a row as headings. The user's mapping comes first, then a register's, then the usual names."""
     headings = Headings([" ".join(cell.split()) for cell in cells])
-    words = [squashed(name[:_LONGEST]) for name in headings.names]
-    mapped: dict[int, str] = {}
-    for target, column in mapping:
-        if not _is_target(target) and _is_target(column):
-            target, column = column, target
-        found = [i for i, name in enumerate(headings.names) if name == column]
-        found = found or [i for i, word in enumerate(words) if word and word == squashed(column)]
-        if not _is_target(target):
-            raise ImportOptionError(
-                f"COLUMNS: {quoted(target)} is not a station field with its unit, nor a coordinate. "
-                "Write pairs such as freq_ghz=Frequency; lat=Breite; lon=Länge."
-            )
-        if len(found) == 1 and found[0] not in mapped:
-            mapped[found[0]] = target
-        else:
-            headings.unfound.append(column)
-    names = {
-        **mapped,
-        **{i: n for i, n in enumerate(headings.names) if i not in mapped and len(n) <= _LONGEST},
-    }
+    words = [squashed(name[:LONGEST_HEADING]) for name in headings.names]
+    mapped = _mapped(headings, words, options)
+    others = {i: n for i, n in enumerate(headings.names) if i not in mapped and len(n) <= LONGEST_HEADING}
+    names = {**mapped, **others}
+    ends = repeated_ends(others) if not any(map(coordinate_named, mapped.values())) else {}
+    for index, end in ends.items():
+        named = f"{end} {re.sub(r'[._]1$', '', names[index])}"
+        if coordinate_named(named) or _vocabulary(False).meanings(named):
+            names[index], headings.is_repeated = named, True
 
+    headings.coordinates = find_coordinates(names)
     for index, name in names.items():
-        if coordinate := _coordinate(name) or _continuation(headings, index, name):
-            _add_coordinate(headings, index, coordinate)
-        elif squashed(name) in _DATUM_COLUMNS and headings.datum is None:
+        if squashed(name) in _DATUM_COLUMNS and headings.datum is None:
             headings.datum = index
         elif squashed(name) in _WKT_COLUMNS and headings.wkt is None:
             headings.wkt = index
@@ -150,9 +115,73 @@ def recognise(cells: list[str], mapping: Sequence[tuple[str, str]]) -> Headings:
             headings.fields[index] = meanings[0]
         elif meanings:
             headings.unclear[index] = meanings
+    _find_unit_columns(headings, words, mapped)
     if not any(meaning.field.name == "name" for meaning in headings.fields.values()):
         headings.label = next((words.index(word) for word in _LABEL_COLUMNS if word in words), None)
     return headings
+
+
+def is_known(name: str) -> bool:
+    """Return whether a heading names a coordinate or a field, perhaps of end A or B."""
+    return bool(coordinate_named(name) or _vocabulary(True).meanings(name))
+
+
+def _mapped(headings: Headings, words: list[str], options: ImportOptions) -> dict[int, str]:
+    """Return our name for each column that a mapping names."""
+    with_units = {m.name for pair in options.columns for name in pair if (m := _unit_target(name))}
+
+    def is_target(name: str) -> bool:
+        meanings = _vocabulary(False).meanings(name)
+        if len(meanings) == 1 and (meanings[0].unit is not None or meanings[0].name in with_units):
+            return True
+        is_other = squashed(name) in (*_DATUM_COLUMNS, *_WKT_COLUMNS)
+        return is_other or bool(coordinate_named(name) or _unit_target(name))
+
+    mapped: dict[int, str] = {}
+    for target, column in options.columns:
+        if not is_target(target) and is_target(column):
+            target, column = column, target
+        found = [i for i, name in enumerate(headings.names) if name == column]
+        found = found or [i for i, word in enumerate(words) if word and word == squashed(column)]
+        if not is_target(target):
+            raise ImportOptionError(
+                f"COLUMNS: {quoted(target)} is not a station field with its unit, nor a coordinate. Write "
+                "pairs such as freq_ghz=Frequency; lat=Breite; lon=Länge. Where a column gives each row's "
+                "unit, write freq=Frequency; freq_unit=Unit."
+            )
+        if len(found) == 1 and found[0] not in mapped:
+            mapped[found[0]] = target
+        else:
+            headings.unfound.append(column)
+    taken = {meaning.name for name in mapped.values() for meaning in STATION_NAMES.meanings(name)}
+    for target, column in options.known_headings:
+        if squashed(column) in words and not any(m.name in taken for m in STATION_NAMES.meanings(target)):
+            mapped.setdefault(words.index(squashed(column)), target)
+    return mapped
+
+
+def _unit_target(name: str) -> Meaning | None:
+    """Return the field whose unit such a name as freq_unit stands for."""
+    found = re.fullmatch(r"(.+?)units?", squashed(name))
+    meanings = _vocabulary(False).meanings(found[1]) if found else []
+    return meanings[0] if len(meanings) == 1 and meanings[0].field.unit else None
+
+
+def _find_unit_columns(headings: Headings, words: list[str], mapped: dict[int, str]) -> None:
+    numeric = {i: m[0] for i, m in headings.unclear.items() if len(m) == 1}
+    numeric.update({i: meaning for i, meaning in headings.fields.items() if meaning.field.unit})
+    for index in numeric:
+        for other, word in enumerate(words):
+            is_named_so = word in (words[index] + ending for ending in ("unit", "units", "type"))
+            if other not in mapped and (is_named_so or (other == index + 1 and word in ("unit", "units"))):
+                headings.likely_units[index] = other
+    for other, target in mapped.items():
+        if wanted := _unit_target(target):
+            owners = [index for index, meaning in numeric.items() if meaning.name == wanted.name]
+            if not owners:
+                headings.unfound.append(wanted.with_unit(""))
+            for index in owners:
+                headings.read_with_units(index, other)
 
 
 def carried_name(name: str, taken: set[str], *, inert: bool = False) -> str:
@@ -160,7 +189,7 @@ def carried_name(name: str, taken: set[str], *, inert: bool = False) -> str:
 
     With `inert`, one that no reader takes for a field.
     """
-    is_active = STATION_NAMES.meanings(name) or _coordinate(name) or squashed(name) in _DATUM_COLUMNS
+    is_active = STATION_NAMES.meanings(name) or coordinate_named(name) or squashed(name) in _DATUM_COLUMNS
     if (inert and is_active) or name.lower() in ("fid", *_WKT_COLUMNS):
         name = f"source_{name}"
     free, count = name, 1
@@ -171,48 +200,7 @@ def carried_name(name: str, taken: set[str], *, inert: bool = False) -> str:
     return free
 
 
-def _is_target(name: str) -> bool:
-    meanings = _vocabulary(False).meanings(name)
-    is_field = len(meanings) == 1 and meanings[0].unit is not None
-    return is_field or _coordinate(name) is not None or squashed(name) in (*_DATUM_COLUMNS, *_WKT_COLUMNS)
-
-
 @lru_cache(maxsize=2)
 def _vocabulary(lettered: bool) -> Vocabulary:
-    ends = {end: words + (_LETTERED_ENDS[end] if lettered else ()) for end, words in END_WORDS.items()}
+    ends = {end: words + (LETTERED_ENDS[end] if lettered else ()) for end, words in END_WORDS.items()}
     return Vocabulary((*FIELDS, *_EDGES), ends)
-
-
-def _coordinate(name: str) -> Coordinate | None:
-    word = squashed(name[:_LONGEST])
-    datum = _DATUM_IN_NAME.search(word)
-    found = _COORDINATE.fullmatch(_DATUM_IN_NAME.sub("", word))
-    if not found:
-        return None
-    axis = next(axis for axis in _AXES if found[axis])
-    part = next((part for part in _PARTS if found[part]), "whole")
-    end = found["before"] or found["within"] or found["after"] or "tx"
-    towards = (found["towards"] or "")[:1].upper()
-    if axis in ("x", "y"):
-        if part not in ("whole", "minutes", "degrees") or towards:  # "minutes" is the m of metres
-            return None
-        part = "whole"
-    return Coordinate(
-        _ENDS[end], axis, part, towards, datum[0] if datum else "", end not in END_WORDS[_ENDS[end]]
-    )
-
-
-def _continuation(headings: Headings, index: int, name: str) -> Coordinate | None:
-    """Return a bare Min, Sec or N/S as a part of the latitude or longitude on its left."""
-    left = next(
-        (c for i, c in headings.coordinates.values() if i == index - 1 and c.axis in ("lat", "lon")), None
-    )
-    part = next((part for part, words in _PARTS.items() if re.fullmatch(words, squashed(name))), None)
-    return Coordinate(left.end, left.axis, part) if left and part and part != "degrees" else None
-
-
-def _add_coordinate(headings: Headings, index: int, coordinate: Coordinate) -> None:
-    end, axis, part = coordinate.end, coordinate.axis, coordinate.part
-    if part == "whole" and coordinate.towards == "S" and (end, axis, "minutes") in headings.coordinates:
-        coordinate = Coordinate(end, axis, "seconds")  # lat_d, lat_m, lat_s
-    headings.coordinates.setdefault((end, axis, coordinate.part), (index, coordinate))

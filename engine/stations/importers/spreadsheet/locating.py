@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import shapely.wkt
 from pyproj import CRS
@@ -13,9 +14,9 @@ from coordzones.engine.core.data import WGS84
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.geodesy import GEOD
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.core.numbers import parse_number, quoted
+from coordzones.engine.core.numbers import parse_number, quoted, require_known
 from coordzones.engine.io.text import squashed
-from coordzones.engine.stations.importers.angles import angle_from_parts, parse_angle
+from coordzones.engine.stations.angles import angle_from_parts, parse_angle
 from coordzones.engine.stations.importers.options import ImportOptionError
 from coordzones.engine.stations.importers.spreadsheet.headings import Headings
 from coordzones.engine.stations.positions import LonLat, ToWgs84, shape_of
@@ -31,19 +32,24 @@ _DATUMS = {
     "osgb36": "EPSG:4277",
 }
 _AS_WGS84 = (WGS84, _NAD83, "EPSG:4258")
+_ONE_SECOND_M = 45.0
+"""The diagonal of a second of arc, by which two ways of writing one position may differ."""
 _UNSTATED = ("ns", "unknown", "notspecified", "unspecified")
 
 
 @dataclass
 class Position:
     places: list[LonLat] = field(default_factory=list)
-    """One for a station, two for a link."""
+    """One for a station, and more for a link or a multipoint."""
+    is_multipoint: bool = False
     faults: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
 class Locator:
+    """Finds a row's position in its cells; or in its geometry, where the headings name none."""
+
     def __init__(self, headings: Headings, crs: str | None, file: str, log: RunLog) -> None:
         self._headings = headings
         self._file = file
@@ -54,11 +60,8 @@ class Locator:
         self._axes = ("x", "y") if has_grid and (is_projected or not has_degrees) else ("lon", "lat")
         self._ends = [end for end in ("tx", "rx") if headings.has(end, *self._axes)]
         self.is_in_degrees = not is_projected
-        self.columns = {
-            index
-            for (end, axis, part), (index, _) in headings.coordinates.items()
-            if end in self._ends and axis in self._axes and index in self._parts(end, axis).values()
-        }
+        self._parts = {(end, axis): self._parts_of(end, axis) for end in self._ends for axis in self._axes}
+        self.columns = {index for parts in self._parts.values() for index in parts.values()}
         """The columns that the position comes from."""
         if not self._ends and headings.wkt is not None:
             self.columns = {headings.wkt}
@@ -71,21 +74,43 @@ class Locator:
             log.assume(
                 f"{file}: each link transmits from its first end (A or 1) to its second, one way only."
             )
+        if len(self._ends) == 2 and headings.is_repeated:
+            log.assume(
+                f"{file}: the headings of a position are there twice, so each row is a link from the first "
+                "to the second, one way only. Of any heading that is there twice, the first is the "
+                "transmitter's."
+            )
 
     def is_blank(self, cells: list[str]) -> bool:
         return all(is_empty(cells[index]) for index in self.columns)
 
-    def locate(self, cells: list[str], marks: dict[int, str | None]) -> Position:
+    def locate(self, cells: list[str], marks: dict[int, str | None], geometry: Any = None) -> Position:
         position = Position()
-        if self.is_blank(cells):
+        if self.columns and self.is_blank(cells):
             position.faults.append("It has no coordinates.")
             return position
         try:
-            crs = self._row_crs(cells, position)
-            points = self._points(cells, marks) if self._ends else _wkt_points(cells[min(self.columns)])
+            crs = self._row_crs(cells, position) if self.columns else self._crs
+            if self._ends:
+                points = self._points(cells, marks)
+            else:
+                shape = shape_of(_from_wkt(cells[min(self.columns)]) if self.columns else geometry)
+                if shape.fault:
+                    raise ValueError(shape.fault)
+                points = [(vertex[0], vertex[1]) for vertex in shape.places]
+                position.is_multipoint = len(points) > 1 and not shape.is_line
         except ValueError as error:
             position.faults.append(_sentence(str(error)))
             return position
+        self._place(points, crs, position)
+        if len(position.places) > 1 and not position.is_multipoint:
+            self._check_length(position)
+        return position
+
+    def _place(self, points: list[LonLat], crs: str, position: Position) -> None:
+        if crs == WGS84 and all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in points):
+            position.places = points
+            return
         to_wgs84 = self._to_wgs84(WGS84 if crs in _AS_WGS84 else crs)
         for point, place in zip(points, to_wgs84.places(points)):
             if isinstance(place, str):
@@ -94,11 +119,16 @@ class Locator:
                 position.faults.append("Its datum is North American, but its longitude is east. Mark it W.")
             else:
                 position.places.append(place)
-                if to_wgs84.is_geographic and crs not in _AS_WGS84:
+                if self.columns and to_wgs84.is_geographic and crs not in _AS_WGS84:
                     _comment_on_shift(position, to_wgs84.name, point != place)
-        if len(position.places) == 2 and GEOD.inv(*position.places[0], *position.places[1])[2] < 1:
+
+    def _check_length(self, position: Position) -> None:
+        length_m = GEOD.inv(*position.places[0], *position.places[-1])[2]
+        if self._headings.is_repeated and length_m < _ONE_SECOND_M:
+            del position.places[1:]
+            position.assumptions.append("its two positions are one place, so it is a station and no link.")
+        elif length_m < 1:
             position.faults.append("Both ends of the link are at one place.")
-        return position
 
     def _check(self, crs: str | None, is_projected: bool) -> None:
         names, coordinates = self._headings.names, self._headings.coordinates
@@ -130,7 +160,7 @@ class Locator:
             self._transformations[crs] = ToWgs84(crs, self._file)
         return self._transformations[crs]
 
-    def _parts(self, end: str, axis: str) -> dict[str, int]:
+    def _parts_of(self, end: str, axis: str) -> dict[str, int]:
         """Return the columns of one coordinate: degrees, and perhaps minutes, seconds and a hemisphere."""
         parts = {
             p: index for (e, a, p), (index, _) in self._headings.coordinates.items() if (e, a) == (end, axis)
@@ -147,14 +177,14 @@ class Locator:
             if x is not None and y is not None:
                 points.append((x, y))
             elif x is not None or y is not None or not points:
-                empty = self._parts(end, self._axes[0 if x is None else 1])["degrees"]
+                empty = self._parts[end, self._axes[0 if x is None else 1]]["degrees"]
                 raise ValueError(f"{self._headings.names[empty]} is empty. Give both coordinates.")
         return points
 
     def _coordinate(
         self, cells: list[str], marks: dict[int, str | None], end: str, axis: str
     ) -> float | None:
-        parts = self._parts(end, axis)
+        parts = self._parts[end, axis]
         texts = {part: "" if is_empty(cells[index]) else cells[index] for part, index in parts.items()}
         if not texts["degrees"]:
             return None
@@ -164,6 +194,7 @@ class Locator:
         try:
             if not self.is_in_degrees:
                 return parse_number(texts["degrees"], marks[parts["degrees"]])
+            require_known(hemisphere)
             if "hemisphere" in parts and not hemisphere and not texts["degrees"].startswith(("-", "+", "−")):
                 raise ValueError(
                     f"its hemisphere is empty. Give it in {self._headings.names[parts['hemisphere']]}."
@@ -176,7 +207,8 @@ class Locator:
                 return angle_from_parts(
                     texts["degrees"], texts["minutes"], texts.get("seconds", ""), name, hemisphere
                 )
-            return parse_angle(texts["degrees"], name, hemisphere)
+            longitude = cells[self._parts[end, self._axes[0]]["degrees"]]
+            return parse_angle(texts["degrees"], name, hemisphere, longitude)
         except ValueError as error:
             raise ValueError(f"{self._headings.names[parts['degrees']]}: {error}") from None
 
@@ -208,14 +240,11 @@ def _geographic_code(text: str) -> str:
     )
 
 
-def _wkt_points(text: str) -> list[LonLat]:
+def _from_wkt(text: str) -> Any:
     try:
-        shape = shape_of(shapely.wkt.loads(text.encode("ascii", "replace").decode()))
+        return shapely.wkt.loads(text.encode("ascii", "replace").decode())
     except (ShapelyError, ValueError, NotImplementedError):
         raise ValueError(f"{quoted(text)} is not a geometry. Write one such as POINT (-3.2 55.9).") from None
-    if shape.fault or (not shape.is_line and len(shape.places) > 1):
-        raise ValueError(shape.fault or "It has several points. Give each a row.")
-    return [(vertex[0], vertex[1]) for vertex in shape.places]
 
 
 def _comment_on_shift(position: Position, datum: str, is_shifted: bool) -> None:

@@ -5,28 +5,31 @@ from __future__ import annotations
 import csv
 import io
 import re
-import zipfile
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import islice, zip_longest
+from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from coordzones.engine.core import limits
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.core.numbers import quoted
 from coordzones.engine.io import vectors
-from coordzones.engine.io.text import read_text, squashed, unguard_formula
-from coordzones.engine.stations.fields import UNITS
+from coordzones.engine.io.text import read_text, unguard_formula
+from coordzones.engine.io.workbooks import WORKBOOKS, read_workbook
+from coordzones.engine.io.workbooks.cells import Worksheet, put
 from coordzones.engine.stations.importers.options import ImportOptionError, ImportOptions
 from coordzones.engine.stations.importers.spreadsheet.headings import Headings, recognise
+from coordzones.engine.stations.importers.spreadsheet.two_rows import (
+    is_second_row,
+    with_groups,
+    with_second_row,
+)
 
-WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 _SEPARATORS = ",;\t|"
 _MOST_TITLE_ROWS = 100
 _MOST_COLUMNS = 1000
-_UNIT_WORDS = {unit for units in UNITS.values() for unit in units} | {"degrees", "dms", "min", "sec"}
 
 
 class Line(NamedTuple):
@@ -47,13 +50,22 @@ class Sheet:
     lines: list[Line]
     """Below the headings, without the empty ones."""
     is_text: bool
+    is_layer: bool = False
+    """Whether the rows are features, so that none is a note."""
+    geometries: dict[int, Any] = field(default_factory=dict)
+    """By row number, where they give the position."""
+
+    def column(self, index: int) -> list[str]:
+        return [cells[index] for _, cells in self.lines if index < len(cells)]
 
 
 def read_sheet(path: Path, options: ImportOptions, log: RunLog) -> Sheet:
     if path.suffix.lower() == ".xls":
         raise InputError(f"{path.name} is in Excel's old format. Save it as XLSX or CSV.")
-    is_text = path.suffix.lower() not in WORKBOOKS
-    lines = _text_lines(path, options, log) if is_text else _workbook_lines(path, options, log)
+    if path.suffix.lower() in WORKBOOKS:
+        worksheet, lines = _workbook_lines(path, options, log)
+    else:
+        worksheet, lines = None, _text_lines(path, options, log)
     vectors.require_row_limit(len(lines) - _MOST_TITLE_ROWS, path.name)
     if not lines:
         raise InputError(
@@ -61,10 +73,7 @@ def read_sheet(path: Path, options: ImportOptions, log: RunLog) -> Sheet:
         )
     index, depth, headings = _find_headings(lines, options)
     found = f"Row {lines[index].number} has {some_of([quoted(name) for name in headings.names if name], 30)}."
-    if headings.unfound:
-        raise ImportOptionError(
-            f"COLUMNS: {path.name} must have one column {quoted(headings.unfound[0])}, mapped once. {found}"
-        )
+    require_mapped(headings, path.name, found)
     if not headings.has_position:
         raise ImportOptionError(
             f"{path.name}: no row of headings names a latitude and a longitude, or an easting and a "
@@ -81,43 +90,43 @@ def read_sheet(path: Path, options: ImportOptions, log: RunLog) -> Sheet:
         )
     if depth > 1:
         log.assume(
-            f"{path.name}: row {lines[index + 1].number} is read as the units of the headings above it."
+            f"{path.name}: rows {lines[index].number} and {lines[index + 1].number} are both headings."
         )
     if index + depth == len(lines):
         raise InputError(f"{path.name} has headings but no stations. Add a row for each station.")
-    return Sheet(headings, lines[index + depth :], is_text)
+    lines = lines[index + depth :]
+    if worksheet:
+        _as_shown(worksheet, lines, headings, path.name, log)
+    return Sheet(headings, lines, is_text=worksheet is None)
+
+
+def require_mapped(headings: Headings, file: str, found: str) -> None:
+    """Stop if the mapping names a column that is not there. `found` says which are."""
+    if headings.unfound:
+        raise ImportOptionError(
+            f"COLUMNS: {file} must have one column {quoted(headings.unfound[0])}, mapped once. {found}"
+        )
 
 
 def _find_headings(lines: list[Line], options: ImportOptions) -> _Header:
     """Return the first row that names a position; else the likeliest.
 
-    It takes two rows if units follow it.
+    It takes two rows if units or parts follow it, or if the names of groups of columns stand above it.
     """
     candidates = []
     for index, (_, cells) in enumerate(lines[:_MOST_TITLE_ROWS]):
-        headings = recognise(cells[: _MOST_COLUMNS + 1], options.columns)
+        cells = cells[: _MOST_COLUMNS + 1]
+        headings = recognise(cells, options)
         below = lines[index + 1].cells if index + 1 < len(lines) else []
-        if headings.has_position:
-            if _is_row_of_units(below):
-                return _Header(index, 2, recognise(_with_units(cells, below, options), options.columns))
+        if not headings.has_position:
+            candidates.append(_Header(index, 1, headings))
+        elif is_second_row(cells, below):
+            return _Header(index, 2, recognise(with_second_row(cells, below, options), options))
+        elif index and (grouped := with_groups(lines[index - 1].cells, cells, options)) != cells:
+            return _Header(index - 1, 2, recognise(grouped, options))
+        else:
             return _Header(index, 1, headings)
-        candidates.append(_Header(index, 1, headings))
     return max(candidates, key=lambda one: (one.headings.score, sum(map(bool, lines[one.first_line].cells))))
-
-
-def _is_row_of_units(cells: list[str]) -> bool:
-    words = [squashed(cell) for cell in cells]
-    return any(word and word in _UNIT_WORDS for word in words) and all(w.isalpha() or not w for w in words)
-
-
-def _with_units(names: list[str], units: list[str], options: ImportOptions) -> list[str]:
-    mapped = {squashed(name) for pair in options.columns for name in pair}
-    joined, above = [], ""
-    for name, unit in zip_longest(names, units, fillvalue=""):
-        above = name or above  # a merged cell has its text in the first of its columns
-        is_whole = squashed(name) in mapped or squashed(name).endswith(squashed(unit))
-        joined.append(name if is_whole else f"{above} ({unit})")
-    return joined
 
 
 def _text_lines(path: Path, options: ImportOptions, log: RunLog) -> list[Line]:
@@ -146,8 +155,8 @@ def _text_lines(path: Path, options: ImportOptions, log: RunLog) -> list[Line]:
     return lines
 
 
-def _split(text: str, separator: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
+def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    return enumerate(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " "), 1)
 
 
 def _fit(text: str, separator: str, options: ImportOptions) -> tuple[tuple[bool, int], int]:
@@ -161,41 +170,64 @@ def _fit(text: str, separator: str, options: ImportOptions) -> tuple[tuple[bool,
     return headings.score, len(headings.names)
 
 
-def _filled(rows: Iterable[list[str]], log: RunLog) -> Iterator[Line]:
-    for number, row in enumerate(rows, 1):
-        if not number % 1024:
+def _filled(rows: Iterable[tuple[int, list[str]]], log: RunLog) -> Iterator[Line]:
+    for count, (number, row) in enumerate(rows):
+        if not count % 1024:
             log.check()
-        cells = [unguard_formula(cell.strip()).strip() for cell in row]
+        cells = [unguard_formula(cell.strip()).strip() if type(cell) is str else cell for cell in row]
         if any(cell.strip("-=_") for cell in cells):  # neither empty nor a ruled line
             yield Line(number, cells)
 
 
-def _workbook_lines(path: Path, options: ImportOptions, log: RunLog) -> list[Line]:
-    try:
-        with zipfile.ZipFile(path) as book:
-            size = sum(member.file_size for member in book.infolist())
-    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
-        what = "is not a workbook, or has a password" if path.exists() else "is missing"
-        raise InputError(f"{path} {what}. Check the path, or save it again as XLSX or CSV.") from None
-    if size > limits.MAX_LIST_BYTES:
-        raise InputError(f"{path.name} unpacks to more than {limits.MAX_LIST_BYTES / 1e9:g} GB. Split it.")
-    sheets = {
-        name: list(_filled((["" if cell is None else str(cell) for cell in row] for row in rows), log))
-        for name, rows in vectors.read_sheets(path, log).items()
-    }
+def _workbook_lines(path: Path, options: ImportOptions, log: RunLog) -> tuple[Worksheet, list[Line]]:
+    """Return the sheet that has the stations, and its rows."""
+    sheets = {sheet.name: sheet for sheet in read_workbook(path, log)}
+    lines = {name: list(_filled(sheet.rows.items(), log)) for name, sheet in sheets.items()}
     if options.sheet is not None:
-        for name, lines in sheets.items():
+        for name in sheets:
             if name.casefold() == options.sheet.casefold():
-                return lines
+                return sheets[name], lines[name]
         raise ImportOptionError(
             f"SHEET: {path.name} has no sheet {quoted(options.sheet)}. It has {', '.join(sheets)}."
         )
-    filled = [name for name, lines in sheets.items() if lines]
-    lists = [name for name in filled if _find_headings(sheets[name], options).headings.has_position]
-    if len(lists) > 1:
+    filled = [name for name in sheets if lines[name]]
+    lists = [name for name in filled if _find_headings(lines[name], options).headings.has_position]
+    shown = [name for name in lists if not sheets[name].is_hidden] or lists
+    if len(shown) > 1:
         raise ImportOptionError(
-            f"{path.name} has stations on the sheets {', '.join(lists)}. Name one of them in SHEET."
+            f"{path.name} has stations on the sheets {', '.join(shown)}. Name one of them in SHEET."
         )
-    if lists and len(filled) > 1:
+    if hidden := [name for name in lists if sheets[name].is_hidden]:
+        log.warn(
+            f"{path.name} has stations on hidden sheets: {some_of(hidden)}. Only {shown[0]} is read. "
+            "To read another, name it in SHEET."
+        )
+    elif lists and len(filled) > 1:
         log.assume(f"{path.name}: only the sheet {lists[0]} has coordinates, and only it is read.")
-    return sheets[(lists or filled)[0]] if filled else []
+    if not filled:
+        return Worksheet(""), []
+    name = (shown or filled)[0]
+    return sheets[name], lines[name]
+
+
+def _as_shown(sheet: Worksheet, lines: list[Line], headings: Headings, file: str, log: RunLog) -> None:
+    """Give a cell that is merged across columns to each of them, and tell of merged and hidden cells."""
+    cells_of, width = dict(lines), len(headings.names)
+    merges = [merge for merge in sheet.merges if merge.bottom >= lines[0].number]
+    used = []
+    for merge in merges:
+        columns = [i for i in range(merge.left + 1, min(merge.right + 1, width)) if headings.names[i]]
+        for number in range(merge.top, min(merge.bottom, lines[-1].number) + 1):
+            cells = cells_of.get(number, [])
+            if sum(map(bool, cells)) > 1:  # alone in its row, it is a note
+                used.append(str(merge))
+                for column in columns:
+                    put(cells, column, cells[merge.left])
+    if used:
+        blocks = some_of(list(dict.fromkeys(used)))
+        log.assume(f"{file}: a merged cell gives its value to each row and column in it: {blocks}.")
+    if hidden := [str(number) for number in cells_of if number in sheet.hidden_rows]:
+        log.warn(
+            f"{file}: rows that are hidden or filtered out are read too: {some_of(hidden)}. Delete those "
+            "that should not count."
+        )
