@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from typing import Callable
 
 from coordzones.engine.core.errors import Cancelled
@@ -43,6 +44,12 @@ class RunLog:
     def muted(self) -> RunLog:
         """Return a log that tells nobody, but can still be cancelled."""
         return RunLog(is_cancelled=self._is_cancelled)
+
+    def part(self, start: float, stop: float) -> RunLog:
+        """Return the same log for one stage of a run, whose progress goes from `start` to `stop`."""
+        stage = copy.copy(self)
+        stage._on_progress = lambda fraction: self.progress(start + fraction * (stop - start))
+        return stage
 
     def info(self, text: str) -> None:
         """Pass on a message that the report does not keep."""

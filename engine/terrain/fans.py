@@ -27,6 +27,12 @@ class Spots(NamedTuple):
     km: Floats
     ground_m: Floats
 
+    def take(self, index: Ints) -> Spots:
+        return Spots(*(values[index] for values in self))
+
+    def followed_by(self, others: Spots) -> Spots:
+        return Spots(*map(np.concatenate, zip(self, others)))
+
 
 class Fan:
     def __init__(
@@ -36,7 +42,9 @@ class Fan:
         self._lon_deg, self._lat_deg, self._antenna_m = map(float, origin)
         self._climate, self._step_km, self.azimuth_deg = climate, terrain.step_km, azimuth_deg
         steps = int(max(far_km, least_distance_km(self._step_km)) / self._step_km) + 3
-        self._samples = terrain.fan(self._lon_deg, self._lat_deg, azimuth_deg, steps)
+        # On a smooth Earth, one profile serves every ray.
+        self._profile = np.arange(len(azimuth_deg)) * (not terrain.is_uniform)
+        self._samples = terrain.fan(self._lon_deg, self._lat_deg, azimuth_deg[: self._profile[-1] + 1], steps)
         self._first_gap, self._first_void = self._first_with(MISSING), self._first_with(FILLED)
         knots_km = np.maximum(np.arange(math.ceil(steps * self._step_km / _KNOT_KM) + 2) * _KNOT_KM, 1e-3)
         lon, self._lat = geodesy.along(self._lon_deg, self._lat_deg, azimuth_deg[:, None], knots_km)
@@ -52,18 +60,19 @@ class Fan:
     def highest(self, run: int, near_km: FloatOrArray, far_km: FloatOrArray) -> Spots:
         """Return the highest of each `run` samples on known ground, between two distances on each ray."""
         height, step = self._samples.height_m, self._step_km
-        near = np.broadcast_to(np.maximum(near_km, least_distance_km(step)) / step, len(height))[:, None]
-        far = np.broadcast_to(np.divide(far_km, step), len(height))[:, None]
+        near = np.broadcast_to(np.maximum(near_km, least_distance_km(step)) / step, len(self._profile))[:, None]
+        far = np.broadcast_to(np.divide(far_km, step), len(self._profile))[:, None]
         first = math.ceil(near.min())
         runs = max(math.ceil((min(far.max() + 1, height.shape[1] - 1) - first) / run), 0)
         part = height[:, first : min(first + runs * run, height.shape[1] - 1)]
         part = np.pad(part, ((0, 0), (0, runs * run - part.shape[1])), constant_values=-np.inf)
         sample = part.reshape(len(height), runs, run).argmax(2) + (first + run * np.arange(runs))
+        sample = sample[self._profile]
         ray, column = np.nonzero((sample >= near) & (sample <= far))
         sample = sample[ray, column]
-        known = self._samples.code[ray, sample] < MISSING
+        known = self._samples.code[self._profile[ray], sample] < MISSING
         ray, sample = ray[known], sample[known]
-        return Spots(ray, (sample * step).astype(np.float32), height[ray, sample])
+        return Spots(ray, (sample * step).astype(np.float32), height[self._profile[ray], sample])
 
     def beside(self, azimuth_deg: Floats, km: Floats, ground_m: Floats) -> Spots:
         """Move places to their nearest rays. They keep their own heights, so their paths are estimates."""
@@ -84,8 +93,9 @@ class Fan:
         centre_lon = _between_knots(self._lon, ray, km / 2) if climate.varies else 0
         delta_n = float(climate.at(self._lon_deg, self._lat_deg).delta_n)
         rays = Rays(self._step_km, height, clutter, zone, self._antenna_m, delta_n)
-        end_zone = zone[ray, np.rint(length).astype(np.intp)]
-        targets = Targets(ray, km, ground_m, end_zone, height_m, centre_lat, *climate.at(centre_lon, centre_lat))
+        profile = self._profile[ray]
+        end_zone = zone[profile, np.rint(length).astype(np.intp)]
+        targets = Targets(profile, km, ground_m, end_zone, height_m, centre_lat, *climate.at(centre_lon, centre_lat))
         last = last_sample(length)
         paths = Paths(
             sweep_geometry(rays, targets),
@@ -98,7 +108,7 @@ class Fan:
 
     def _first_with(self, bit: int) -> Ints:
         marked = self._samples.code & bit > 0
-        return np.where(marked.any(1), marked.argmax(1), marked.shape[1])
+        return np.where(marked.any(1), marked.argmax(1), marked.shape[1])[self._profile]
 
 
 def exact_cells(

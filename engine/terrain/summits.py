@@ -38,16 +38,15 @@ NO_SUMMITS = Summits(np.zeros(0), np.zeros(0), np.zeros(0))
 
 
 class Piece(NamedTuple):
-    """A block of the DEM in which to find the summits of a ring round a station."""
+    """A block of the DEM in which to find the summits near a station."""
 
     block: Block
     centre: Place
-    near_km: float
     far_km: float
 
 
-def pieces_round(dem: HeightRaster, centre: Place, near_km: float, far_km: float) -> list[Piece]:
-    """Return the pieces of the DEM that reach into a ring."""
+def pieces_round(dem: HeightRaster, centre: Place, far_km: float) -> list[Piece]:
+    """Return the pieces of the DEM that reach into a circle."""
     frame = dem.frame.centred_on(centre.lon_deg, centre.lat_deg)
     circle = geodesy.along(centre.lon_deg, centre.lat_deg, np.arange(360.0), far_km)
     pieces = []
@@ -55,8 +54,8 @@ def pieces_round(dem: HeightRaster, centre: Place, near_km: float, far_km: float
         edge = geodesy.outline(block.column, block.row, block.column + block.width, block.row + block.height, 9)
         km = geodesy.between(centre.lon_deg, centre.lat_deg, *frame.lonlat(*edge)).km
         holds_centre = block.holds(*frame.pixel(centre.lon_deg, centre.lat_deg))
-        if km.max() > near_km and (holds_centre or km.min() < 1.01 * far_km):
-            pieces.append(Piece(block, centre, near_km, far_km))
+        if holds_centre or km.min() < far_km + 0.01 * np.ptp(km) + 2:
+            pieces.append(Piece(block, centre, far_km))
     return pieces
 
 
@@ -68,7 +67,7 @@ def find_summits(dem: HeightRaster, piece: Piece) -> Summits:
     if not len(row):
         return NO_SUMMITS
     azimuth, _, km = geodesy.between(centre.lon_deg, centre.lat_deg, *frame.lonlat(column, row))
-    return Summits(azimuth, km, height_m).take((km > piece.near_km) & (km <= piece.far_km))
+    return Summits(azimuth, km, height_m).take(km <= piece.far_km)
 
 
 def _peaks(dem: HeightRaster, frame: Frame, block: Block) -> tuple[Ints, Ints, Floats]:

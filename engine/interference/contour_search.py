@@ -1,0 +1,269 @@
+"""The contours of a study's receivers. The ground is examined outwards until they are complete, or it ends."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Bools, Floats
+from coordzones.engine.core.execution import Executor
+from coordzones.engine.core.log import RunLog, counted, some_of
+from coordzones.engine.interference import reach
+from coordzones.engine.interference.protection import Protected
+from coordzones.engine.interference.reach import Question, Sectors, with_margin
+from coordzones.engine.interference.site_search import SiteSearch
+from coordzones.engine.interference.study_area import Medium, StudyArea
+from coordzones.engine.stations.model import Receiver, by_site
+from coordzones.engine.terrain.fans import exact_cells
+from coordzones.engine.terrain.frame import Block, Frame
+
+_MOUNTAIN_KM = 400.0  # from further away, no mountain is in sight of a station on the plain
+_LAST_KM = float(with_margin(reach.FARTHEST_KM))
+_LEAST_KM = 0.02
+_HORIZON_KM = 200.0
+
+
+class Cut(Enum):
+    """Why a contour is not complete."""
+
+    DEM = "dem"
+    LIMIT = "limit"
+    """It runs to the greatest distance that is examined, or to a pole."""
+    NO_ALLOWANCE = "no allowance"
+
+
+@dataclass(frozen=True)
+class ContourSettings:
+    levels_db: list[float]
+    azimuth_deg: Floats
+    """Of the vertices: equally spaced, from north."""
+    height_m: float
+    """Of the new transmitter."""
+    knows_sea: bool = False
+    """Whether land polygons tell the sea beyond the DEM."""
+
+
+@dataclass(frozen=True)
+class Contour:
+    """One receiver's contour at one level. Its arrays have a value for each vertex."""
+
+    protected: Protected
+    level_db: float
+    azimuth_deg: Floats
+    distance_km: Floats
+    horizon_deg: Floats
+    gain_dbi: Floats
+    """The receiver's, towards the horizon."""
+    examined_km: Floats
+    cut: Cut | None
+    needed_km: float
+    """About how far from the receiver the terrain must reach, for the contour to be complete."""
+
+    @property
+    def receiver(self) -> Receiver:
+        return self.protected.receiver
+
+
+class ContourSearch:
+    """Call `search`; then `take_in` any places that a map finds; and then `finish`."""
+
+    def __init__(
+        self,
+        area: StudyArea,
+        protected: list[Protected],
+        settings: ContourSettings,
+        executor: Executor,
+        log: RunLog,
+    ) -> None:
+        self._area, self._protected, self._settings = area, protected, settings
+        self._executor, self._log = executor, log
+        self._sites: list[_Site] = []
+        self._rows: dict[tuple[int, float], tuple[_Site, int]] = {}
+        for members in by_site([one.receiver for one in protected]).values():
+            site = _Site(Question([protected[i] for i in members], settings.levels_db, settings.height_m), settings)
+            self._sites.append(site)
+            pairs = [(index, level_db) for index in members for level_db in settings.levels_db]
+            self._rows.update({pair: (site, row) for row, pair in enumerate(pairs)})
+
+    def search(self, log: RunLog) -> None:
+        """Search round each site. `log` takes the progress."""
+        for number, site in enumerate(self._sites):
+            site.search(self._area, self._executor, log.part(number / len(self._sites), (number + 1) / len(self._sites)))
+
+    def map_radius_km(self) -> float:
+        """Return the radius of a map that holds every contour, and the margin beyond it."""
+        return min(
+            max(min(max(site.needed_km(), site.least_map_km), site.terrain_km) for site in self._sites),
+            *(reach.short_of_pole_km(site.question.site) for site in self._sites),
+            reach.FARTHEST_KM,
+        )
+
+    def take_in(self, index: int, frame: Frame, block: Block, exceedance_db: Floats, beyond_km: float) -> None:
+        """Hold the centres of the cells that exceed a level at one receiver, and `beyond_km` past them."""
+        place = self._protected[index].receiver.site
+        for level_db in self._settings.levels_db:
+            row, column = np.nonzero(_rim(exceedance_db > level_db))
+            if len(row):
+                centres = frame.lonlat(column + block.column, row + block.row)
+                azimuth, _, km = geodesy.between(place.lon_deg, place.lat_deg, *centres)
+                site, number = self._rows[index, level_db]
+                site.found.reaches[number].take_in(azimuth, km + beyond_km + _LEAST_KM, 0.01)
+
+    def finish(self) -> list[Contour]:
+        """Return the contours, receiver by receiver, and say what limits them."""
+        self.search(self._log.part(1, 1))  # the map may have moved a contour outwards
+        contours = [site.contour(row) for _, (site, row) in sorted(self._rows.items(), key=lambda i: i[0][0])]
+        self._describe(contours)
+        return contours
+
+    def _describe(self, contours: list[Contour]) -> None:
+        log, sites = self._log, self._sites
+        if not contours:
+            return
+        text = f"For the contours, the ground was examined up to {max(s.found.radius_km for s in sites):,.0f} km out."
+        if summits := sum(site.found.summits_found for site in sites):
+            tried = sum(site.found.summits_tried for site in sites)
+            text += (
+                f" Of its {counted(summits, 'summit')}, the {tried:,} that lay outside and came near the level "
+                "were tried by exact paths."
+            )
+        log.assume(text)
+        if unseen := [site.found.radius_km for site in sites if site.found.radius_km < site.bound_km]:
+            if self._area.downloads:
+                log.limit(
+                    f"Terrain beyond {min(unseen):,.0f} km was not examined. A high mountain further out "
+                    "could still exceed the level."
+                )
+        if self._area.dem and not self._area.downloads and any(s.ends_before_bound() for s in sites):
+            log.limit("Places beyond the DEM were not examined. High ground there could still exceed the level.")
+        for cut in Cut:
+            own = [contour for contour in contours if contour.cut is cut]
+            if own:
+                names = some_of(list({contour.receiver.name: None for contour in own}))
+                log.caution(f"The contour is truncated for {names}: {_why(cut, own)}")
+
+
+class _Site:
+    """The search round one site, and how far it must go."""
+
+    def __init__(self, question: Question, settings: ContourSettings) -> None:
+        self.question, self._settings = question, settings
+        self.found = SiteSearch(question, len(settings.azimuth_deg))
+        self._bounded = [not reach.is_exceeded_everywhere(*row) for row in question.rows]
+        self.least_map_km = 0.0 if all(self._bounded) else reach.NEAREST_KM
+        self.bound_km = self.terrain_km = self._rough_km = 0.0
+        self._edges = Sectors(360)
+        self._views: list[tuple[Floats, Floats]] = []
+
+    def search(self, area: StudyArea, executor: Executor, log: RunLog) -> None:
+        radius_km = self.found.radius_km or self._first_radius_km(area, log)
+        while radius_km > self.found.radius_km or self._must_grow():
+            if radius_km <= self.found.radius_km:
+                radius_km = min(1.2 * self.needed_km(), self.terrain_km)
+            log.info(f"Examining the ground up to {radius_km:,.0f} km from {self.question.protected[0].receiver.name}.")
+            medium, ends = self._medium(area, radius_km, log), Sectors(360)
+            ends.km = np.minimum(self._edges.km, radius_km)
+            self.found.first_look(medium, ends, executor, log.part(0, 0.35))
+            if not self._must_grow():
+                self.found.closer_look(medium, ends, executor, log.part(0.35, 1))
+                self._views = self._look_round(medium, ends)
+
+    def needed_km(self) -> float:
+        """Return how far the ground must be examined for the contours as they stand."""
+        rows = np.flatnonzero(self._bounded)
+        return max((float(with_margin(self._distances_km(row).max())) for row in rows), default=0.0)
+
+    def ends_before_bound(self) -> bool:
+        return bool(self._edges.km.min() < self.bound_km)
+
+    def contour(self, row: int) -> Contour:
+        (one, level_db), found = self.question.rows[row], self.found
+        distance_km = self._distances_km(row)
+        examined_km = np.minimum(found.examined.km, np.roll(found.examined.km, 1))
+        needed_km = with_margin(distance_km)
+        short = examined_km < needed_km
+        cut = None
+        if not self._bounded[row]:
+            cut = Cut.NO_ALLOWANCE
+        elif short.any():
+            last_km = min(_LAST_KM, reach.short_of_pole_km(self.question.site))
+            cut = Cut.DEM if (examined_km[short] < last_km - 1).any() else Cut.LIMIT
+            # Where places at the edge still come near the level, the contour may go on beyond it.
+            goes_on = short & (found.near.at(self._settings.azimuth_deg) > 0.8 * examined_km)
+            needed_km = np.maximum(needed_km, with_margin(self._rough_km) * goes_on)
+        view = self._views[row // len(self.question.levels_db)]
+        azimuth_deg = self._settings.azimuth_deg
+        return Contour(one, level_db, azimuth_deg, distance_km, *view, examined_km, cut, float(needed_km.max()))
+
+    def _distances_km(self, row: int) -> Floats:
+        """Return the vertices' distances. The side between two of them clears the whole of its sector."""
+        km = self.found.reaches[row].km
+        return np.maximum(np.maximum(km, np.roll(km, 1)), _LEAST_KM) / math.cos(math.pi / len(km))
+
+    def _must_grow(self) -> bool:
+        return self.found.radius_km < min(self.needed_km(), self.terrain_km)
+
+    def _first_radius_km(self, area: StudyArea, log: RunLog) -> float:
+        site = self.question.site
+        self._edges.km[:] = min(_LAST_KM, reach.short_of_pole_km(site))
+        has_edge = area.dem is not None and not area.downloads
+        if area.dem and has_edge and not self._settings.knows_sea:
+            km = np.append(np.geomspace(0.1, 20, 100), np.arange(21, _LAST_KM, 1.0))
+            on_dem = area.dem.covers(*geodesy.along(site.lon_deg, site.lat_deg, np.arange(0, 360, 1.0)[:, None], km))
+            last_km = (km * on_dem).max(1)
+            round_it_km = np.max([np.roll(last_km, shift) for shift in (-2, -1, 0, 1)], axis=0)
+            self._edges.km = np.minimum(self._edges.km, 1.03 * round_it_km + 1)
+        self.terrain_km = float(self._edges.km.max())
+        medium = area.medium_over(reach.circles([site], min(reach.NEAREST_KM, self.terrain_km)), log.muted())
+        if not any(self._bounded):
+            return min(reach.NEAREST_KM, self.terrain_km)
+        self.bound_km = self.question.bound_km(medium)
+        self._rough_km = min(self.question.rough_km(medium), self.bound_km)
+        if has_edge:
+            return min(self.bound_km, self.terrain_km)
+        mountains_km = min(self.bound_km, _MOUNTAIN_KM) if area.dem else 0.0
+        return min(max(self._rough_km if all(self._bounded) else 0.0, mountains_km, reach.NEAREST_KM), self.terrain_km)
+
+    def _medium(self, area: StudyArea, radius_km: float, log: RunLog) -> Medium:
+        quiet = log.muted()
+        medium = area.medium_over(reach.circles([self.question.site], radius_km), quiet)
+        for text in quiet.warnings:
+            (log.caution if text in quiet.cautions else log.warn)(text)
+        return medium
+
+    def _look_round(self, medium: Medium, ends: Sectors) -> list[tuple[Floats, Floats]]:
+        """Return each receiver's horizon, and its gain towards it, on the vertices' azimuths."""
+        azimuth_deg = self._settings.azimuth_deg
+        km = np.clip(np.minimum(ends.at(azimuth_deg), self.found.examined.km), _LEAST_KM, _HORIZON_KM)
+        cells = exact_cells(medium.terrain, medium.climate, self.question.origin, azimuth_deg, km, 0.1)
+        horizon_deg = np.degrees(cells.paths.geometry.horizon_angles_mrad()[0].astype(float) / 1000)
+        antennas = (one.receiver.antenna for one in self.question.protected)
+        return [(horizon_deg, antenna.gain_towards(azimuth_deg, horizon_deg)) for antenna in antennas]
+
+
+def _why(cut: Cut, contours: list[Contour]) -> str:
+    if cut is Cut.NO_ALLOWANCE:
+        return "the existing transmitters exceed the level by themselves, so it has no outer edge."
+    examined_km = min(float(contour.examined_km.min()) for contour in contours)
+    if cut is Cut.LIMIT:
+        return (
+            f"it comes too near to {examined_km:,.0f} km, beyond which the ground is not examined. Check "
+            "PROBE_EIRP and LEVELS."
+        )
+    needed_km = math.ceil(max(contour.needed_km for contour in contours) / 10) * 10
+    return (
+        f"the DEM must reach about {needed_km:,} km from the station, and its data end as near as "
+        f"{examined_km:,.0f} km. Use a larger DEM; or leave DEM empty and set TERRAIN_SOURCE to "
+        "copernicus-90, which downloads what is needed."
+    )
+
+
+def _rim(inside: Bools) -> Bools:
+    """Return the cells of a mask that are not surrounded by others."""
+    rim = inside.copy()
+    rim[1:-1, 1:-1] &= ~(inside[:-2, 1:-1] & inside[2:, 1:-1] & inside[1:-1, :-2] & inside[1:-1, 2:])
+    return rim

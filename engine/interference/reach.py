@@ -1,0 +1,165 @@
+"""How far from a receiver a new transmitter matters: by sector as it is found, and beforehand by the budget."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.units import power
+from coordzones.engine.interference.models import PropagationModel
+from coordzones.engine.interference.protection import Protected
+from coordzones.engine.interference.study_area import Medium, Places
+from coordzones.engine.stations.model import Site, lonlat
+from coordzones.engine.terrain.fans import exact_cells
+from coordzones.engine.terrain.horizons import horizon_deg
+from coordzones.engine.terrain.paths import Ends
+from coordzones.engine.terrain.terrain import Terrain
+from coordzones.engine.terrain.wedges import Cells
+
+FARTHEST_KM = 1200.0
+NEAREST_KM = 100.0
+"""The ground is always examined this far, so the bound need not hold for the steep paths within it."""
+LEAST_MARGIN_KM, MARGIN_SHARE = 50.0, 0.2
+_HIGHEST_GROUND_KM = 9.0
+_ROUGH_DB = 15.0  # about what the best sites of rolling ground gain over a smooth Earth
+_POLAR_LIMIT_DEG = 88.5
+
+
+def with_margin(km: FloatOrArray) -> Floats:
+    """Return how far the ground must be examined, for a contour at this distance to be complete."""
+    return km + np.maximum(LEAST_MARGIN_KM, MARGIN_SHARE * km)
+
+
+def short_of_pole_km(site: Site) -> float:
+    return max((_POLAR_LIMIT_DEG - abs(site.lat_deg)) * 111, 1.0)
+
+
+def circles(sites: list[Site], radius_km: FloatOrArray) -> Places:
+    """Return places on a circle round each site. No circle reaches a pole."""
+    lon, lat = lonlat(sites)
+    km = np.minimum(radius_km, [short_of_pole_km(site) for site in sites])
+    lon, lat = geodesy.along(lon[:, None], lat[:, None], np.arange(0.0, 360, 3), 1.001 * km[:, None])
+    return lon.ravel(), lat.ravel()
+
+
+class Sectors:
+    """A distance for each of some equal sectors, of which the first starts at north."""
+
+    def __init__(self, count: int, km: float = 0.0) -> None:
+        self.km = np.full(count, km)
+
+    def at(self, azimuth_deg: Floats) -> Floats:
+        return self.km[self._index(azimuth_deg)]
+
+    def take_in(self, azimuth_deg: Floats, km: Floats, spread_deg: FloatOrArray = 0.0) -> None:
+        """Reach out to places, each of which stands for all within `spread_deg` of it."""
+        for side in (-1, 0, 1):
+            np.maximum.at(self.km, self._index(azimuth_deg + side * spread_deg), km)
+
+    def cut_to(self, azimuth_deg: Floats, km: Floats) -> None:
+        np.minimum.at(self.km, self._index(azimuth_deg), km)
+
+    def _index(self, azimuth_deg: Floats) -> Ints:
+        return np.floor(azimuth_deg * (len(self.km) / 360)).astype(np.intp) % len(self.km)
+
+
+@dataclass(frozen=True)
+class Question:
+    """Where does the new transmitter exceed these levels, at the receivers of one site? It can be pickled.
+
+    Its arrays have a row for each receiver and level.
+    """
+
+    protected: list[Protected]
+    levels_db: list[float]
+    height_m: float
+    """Of the new transmitter."""
+
+    @property
+    def site(self) -> Site:
+        return self.protected[0].receiver.site
+
+    @property
+    def origin(self) -> Ends:
+        return self.protected[0].receiver.end
+
+    @property
+    def rows(self) -> list[tuple[Protected, float]]:
+        return [(one, level_db) for one in self.protected for level_db in self.levels_db]
+
+    def answer(self, cells: Cells, model: PropagationModel) -> tuple[Floats, Floats]:
+        """Return the exceedance above each level, and the dB by which the transmitter is too strong for it.
+
+        They differ where existing transmitters add to the exceedance. The second is then an upper bound.
+        """
+        paths = cells.paths.reversed()
+        above, excess = [], []
+        for one in self.protected:
+            effect = one.effect(one.budget(paths, cells.lon_deg, cells.lat_deg, model))
+            for level_db in self.levels_db:
+                above.append(effect.worst_db - level_db)
+                excess.append(one.probe.eirp_dbw - effect.greatest_eirp_dbw - _rise_db(one, level_db))
+        return np.array(above), np.array(excess)
+
+    def rough_km(self, medium: Medium) -> float:
+        """Return an estimate, made with no terrain, of the farthest place that exceeds a level."""
+        smooth = Terrain(*lonlat([self.site]), None, None, False, None, RunLog())
+        azimuths = np.append(np.arange(0.0, 360, 90), beam_axes_deg(self.protected))
+        km = np.geomspace(1, FARTHEST_KM, 120)
+        azimuths, km = azimuths.repeat(len(km)), np.tile(km, len(azimuths))
+        cells = exact_cells(smooth, medium.climate, self.origin, azimuths, km, self.height_m)
+        return float(km[self.answer(cells, medium.model)[1].max(0) > -_ROUGH_DB].max(initial=0))
+
+    def bound_km(self, medium: Medium) -> float:
+        """Return a distance beyond which no place can exceed a level, whatever the terrain there.
+
+        The medium must reach `NEAREST_KM`.
+        """
+        site, km = self.site, np.append(np.arange(NEAREST_KM, FARTHEST_KM, 5), FARTHEST_KM)
+        azimuths = np.append(np.arange(0.0, 360, 2), beam_axes_deg(self.protected))
+        far_deg = math.degrees(math.atan((_HIGHEST_GROUND_KM + self.height_m / 1000) / NEAREST_KM))
+        place = site.lon_deg, site.lat_deg, site.height_amsl_m or 0.0
+        horizon = horizon_deg(medium.terrain, *place, azimuths, np.full(len(azimuths), far_deg))
+        top_deg = np.maximum(horizon + 0.5, far_deg)[:, None]
+        bound_km = NEAREST_KM
+        for one in self.protected:
+            antenna, probe = one.receiver.antenna, one.probe
+            elevations = np.minimum(np.append(np.arange(-10, 90, 0.25), antenna.elevation_deg), top_deg)
+            gain_dbi = float(antenna.gain_towards(azimuths[:, None], elevations).max())
+            losses_db = np.array(
+                [
+                    medium.model.least_loss_db(km, np.array([probe.freq_mhz]), float(percent))
+                    for percent in one.receiver.criterion.percents
+                ]
+            )
+            received_dbw = probe.eirp_dbw + gain_dbi - one.receiver.shielding_db - losses_db
+            may_exceed = one.allowance.exceedance_db(received_dbw).max(0) > min(self.levels_db)
+            bound_km = max(bound_km, float(km[may_exceed].max(initial=0)) + 5)
+        return min(bound_km, FARTHEST_KM)
+
+
+def is_exceeded_everywhere(one: Protected, level_db: float) -> bool:
+    """Say whether the existing transmitters exceed a level by themselves."""
+    return one.allowance.existing_db >= level_db
+
+
+def beam_axes_deg(protected: list[Protected]) -> Floats:
+    """Return the azimuths from a site along its beams, and against that of a new transmitter."""
+    axes = [one.receiver.antenna.azimuth_deg for one in protected if one.receiver.antenna.has_boresight]
+    probe = protected[0].probe
+    if probe.antenna.has_boresight and probe.sat_lon_deg is None:
+        axes.append(float(probe.antenna.azimuth_deg or 0.0) + 180)
+    return np.unique(np.array(axes, float) % 360)
+
+
+def _rise_db(one: Protected, level_db: float) -> float:
+    """Return the least dB above its greatest allowed e.i.r.p. at which the new transmitter exceeds a level."""
+    used = float(power(np.array(one.allowance.existing_db)))
+    if level_db >= 0 or not one.allowance.left:
+        return max(level_db, 0.0) if used < 1e-6 else 0.0
+    return 10 * math.log10(max(10 ** (level_db / 10) - used, 1e-40) / (1 - used))

@@ -1,0 +1,201 @@
+"""Find, on every azimuth from one site, the farthest place where a new transmitter exceeds a level.
+
+A first look sweeps all the ground. A closer look sweeps the belt where the first came near to the level.
+Last, the summits outside what was found are tried by exact paths, unless their estimate is far below it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from coordzones.engine.core.arrays import Bools, Floats
+from coordzones.engine.core.data import Place
+from coordzones.engine.core.execution import Executor
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.interference.reach import Question, Sectors, beam_axes_deg
+from coordzones.engine.interference.study_area import Medium
+from coordzones.engine.terrain.fans import Fan, close_places, exact_cells
+from coordzones.engine.terrain.summits import NO_SUMMITS, Piece, Summits, find_summits, pieces_round
+
+_FIRST_RAYS, _CLOSER_RAYS = 10, 30  # in each degree
+_FIRST_RUN_KM, _SMOOTH_RUN_KM = 1.0, 5.0  # of each such stretch of a ray, the highest place is tried
+_CLOSER_PLACES = 1800  # on a whole ray
+NEAR_DB = 10.0
+"""A belt gets the closer look, and a summit an exact path, if it comes this near to the level."""
+_VERY_NEAR_DB, _DOUBT_DB = 5.0, 30.0
+"""Where other places come within the first of these, a summit's estimate may be too low by the second."""
+SUMMIT_SPARE_DB = 0.5
+"""A summit this near to the level is taken in, since its loss moves a little with the profile's step."""
+_TASK_SAMPLES, _TASK_PLACES = 800_000, 150_000
+
+
+class SiteSearch:
+    """What is known of one site's contours. Each row of the question has its own `reaches`."""
+
+    def __init__(self, question: Question, sectors: int) -> None:
+        self.question = question
+        self.reaches = [Sectors(sectors) for _ in question.rows]
+        self.examined = Sectors(sectors)
+        """How far the ground has been examined without a gap."""
+        self.near = Sectors(360)
+        """How far places come within `NEAR_DB` of a level."""
+        self.radius_km = 0.0
+        self.summits_found = self.summits_tried = 0
+        self._very_near = Sectors(360)
+        self._summits, self._estimates_db = NO_SUMMITS, np.zeros((len(self.reaches), 0))
+        self._untried: Bools = np.zeros(0, bool)
+
+    def first_look(self, medium: Medium, ends: Sectors, executor: Executor, log: RunLog) -> None:
+        """Sweep the ground out to `ends`, one for each degree, and estimate what its summits do."""
+        self.radius_km, step_km = float(ends.km.max()), medium.terrain.step_km
+        summits = self._summits = self._find_summits(medium, executor)
+        self.summits_found, self._untried = len(summits.km), np.ones(len(summits.km), bool)
+        self.examined = Sectors(len(self.examined.km), self.radius_km)
+        run = max(round((_SMOOTH_RUN_KM if medium.terrain.is_uniform else _FIRST_RUN_KM) / step_km), 1)
+        tasks = []
+        for azimuths in _bundles(_FIRST_RAYS, ends, step_km, run):
+            edges = azimuths[[0, -1]] + np.array([-0.5, 0.5]) / _FIRST_RAYS
+            own = summits.take(slice(*np.searchsorted(summits.azimuth_deg, edges.round(6))))
+            tasks.append(_Look(self.question, azimuths, 0 * azimuths, ends.at(azimuths), run, own))
+        estimates = []
+        for done, (task, seen) in enumerate(zip(tasks, executor.map(_look, medium, tasks)), 1):
+            log.progress(done / len(tasks))
+            self._note(task, seen, 1 / _FIRST_RAYS, 0.0)
+            self.examined.cut_to(task.azimuth_deg, np.minimum(seen.known_km, task.far_km))
+            estimates.append(seen.summits_db)
+        self._estimates_db = np.hstack(estimates)
+        self.near.take_in(summits.azimuth_deg, summits.km * (self._estimates_db.max(0) > -NEAR_DB), 0.5)
+
+    def closer_look(self, medium: Medium, ends: Sectors, executor: Executor, log: RunLog) -> None:
+        """Sweep the doubtful belt and the beams' axes densely, and then try the summits outside."""
+        question, step_km, belt = self.question, medium.terrain.step_km, Sectors(360)
+        belt.km = np.minimum(1.05 * self.near.km + _SMOOTH_RUN_KM, ends.km)
+        run, tasks = math.ceil(float(belt.km.max()) / step_km / _CLOSER_PLACES), []
+        for azimuths in _bundles(_FIRST_RAYS if medium.terrain.is_uniform else _CLOSER_RAYS, belt, step_km, run):
+            found_km = np.array([reach.at(azimuths) for reach in self.reaches])
+            far_km = belt.at(azimuths)
+            if medium.terrain.is_uniform:
+                far_km = np.minimum(far_km, found_km.max(0) + 2 * _SMOOTH_RUN_KM)
+            tasks.append(_Look(question, azimuths, found_km.min(0), far_km, run, NO_SUMMITS))
+        for axis in beam_axes_deg(question.protected)[:, None]:
+            tasks.append(_Look(question, axis, 0 * axis, ends.at(axis), 1, NO_SUMMITS))
+        for done, (task, seen) in enumerate(zip(tasks, executor.map(_look, medium, tasks)), 1):
+            log.progress(0.6 * done / len(tasks))
+            self._note(task, seen, 1 / _CLOSER_RAYS, task.run * step_km)
+        self._try_close_places(medium)
+        self._try_summits(medium, executor, log.part(0.6, 1))
+
+    def _find_summits(self, medium: Medium, executor: Executor) -> Summits:
+        dem, site = medium.terrain.dem, self.question.site
+        pieces = pieces_round(dem, Place(site.lon_deg, site.lat_deg), self.radius_km) if dem else []
+        return Summits.joined(list(executor.map(_summits_in, medium, pieces)))
+
+    def _note(self, task: _Look, seen: _Seen, spread_deg: float, beyond_km: float) -> None:
+        for reach, km in zip(self.reaches, seen.exceeded_km):
+            reach.take_in(task.azimuth_deg, km + beyond_km * (km > 0), spread_deg)
+        self.near.take_in(task.azimuth_deg, seen.near_km, 0.5)
+        self._very_near.take_in(task.azimuth_deg, seen.very_near_km, 0.5)
+
+    def _try_close_places(self, medium: Medium) -> None:
+        question = self.question
+        azimuths, km = close_places(medium.terrain, np.append(np.arange(360.0), beam_axes_deg(question.protected)))
+        above_db = _try_exactly(medium, _Trial(question, azimuths, km))
+        for reach, exceeded in zip(self.reaches, above_db > 0):
+            reach.take_in(azimuths[exceeded], km[exceeded] + km[1] - km[0], 0.5)
+
+    def _try_summits(self, medium: Medium, executor: Executor, log: RunLog) -> None:
+        azimuths, km, _ = self._summits
+        outside = np.array([km > reach.at(azimuths) for reach in self.reaches])
+        doubt_db = np.where(km <= self._very_near.at(azimuths), _DOUBT_DB, NEAR_DB)
+        chosen = np.flatnonzero(self._untried & (outside & (self._estimates_db > -doubt_db)).any(0))
+        if not len(chosen):
+            return
+        self._untried[chosen] = False
+        self.summits_tried = int(np.count_nonzero(~self._untried))
+        count = min(math.ceil(km[chosen].sum() / medium.terrain.step_km / (2 * _TASK_SAMPLES)), len(chosen))
+        tasks = [_Trial(self.question, azimuths[i], km[i]) for i in np.array_split(chosen, count)]
+        for done, (task, above_db) in enumerate(zip(tasks, executor.map(_try_exactly, medium, tasks)), 1):
+            log.progress(done / len(tasks))
+            for reach, exceeded in zip(self.reaches, above_db > -SUMMIT_SPARE_DB):
+                reach.take_in(task.azimuth_deg[exceeded], task.km[exceeded] + medium.terrain.step_km, 0.01)
+
+
+class _Look(NamedTuple):
+    question: Question
+    azimuth_deg: Floats
+    near_km: Floats
+    far_km: Floats
+    run: int
+    summits: Summits
+
+
+class _Seen(NamedTuple):
+    """The farthest places on each ray, with 0 for none."""
+
+    exceeded_km: Floats
+    """[row, ray]."""
+    near_km: Floats
+    very_near_km: Floats
+    known_km: Floats
+    summits_db: Floats
+    """[row, summit]: by how much the transmitter seems to be too strong there."""
+
+
+class _Trial(NamedTuple):
+    question: Question
+    azimuth_deg: Floats
+    km: Floats
+
+
+def _bundles(per_degree: int, ends: Sectors, step_km: float, run: int) -> Iterator[Floats]:
+    """Yield the azimuths of rays all round, in bundles that are small enough to sweep in one piece."""
+    azimuths = (np.arange(360 * per_degree) + 0.5) / per_degree
+    samples, most = ends.at(azimuths) / step_km + 10, min(_TASK_SAMPLES, _TASK_PLACES * run)
+    first = 0
+    while first < len(azimuths):
+        longest = np.maximum.accumulate(samples[first : first + 45 * per_degree])
+        count = max(np.count_nonzero(longest * np.arange(1, len(longest) + 1) <= most), 1)
+        yield azimuths[first : first + count]
+        first += count
+
+
+def _summits_in(medium: Medium, piece: Piece) -> Summits:
+    return find_summits(medium.terrain.dem, piece) if medium.terrain.dem else NO_SUMMITS
+
+
+def _look(medium: Medium, task: _Look) -> _Seen:
+    question, rays = task.question, len(task.azimuth_deg)
+    far_km = max(float(task.far_km.max()), float(task.summits.km.max(initial=0)))
+    fan = Fan(medium.terrain, medium.climate, question.origin, task.azimuth_deg, far_km)
+    spots = fan.highest(task.run, task.near_km, task.far_km)
+    count = len(spots.km)
+    both = spots.followed_by(fan.beside(*task.summits))
+    above_db = excess_db = np.zeros((len(question.rows), 0))
+    if len(both.km):
+        above_db, excess_db = question.answer(fan.sweep(both, question.height_m), medium.model)
+
+    def farthest(chosen: Bools) -> Floats:
+        km = np.zeros(rays)
+        km[spots.ray[chosen]] = spots.km[chosen]  # they run outwards on each ray, so the last one stays
+        return km
+
+    worst_db = excess_db[:, :count].max(0)
+    return _Seen(
+        np.array([farthest(row[:count] > 0) for row in above_db]),
+        farthest(worst_db > -NEAR_DB),
+        farthest(worst_db > -_VERY_NEAR_DB),
+        fan.known_km,
+        excess_db[:, count:],
+    )
+
+
+def _try_exactly(medium: Medium, task: _Trial) -> Floats:
+    question = task.question
+    cells = exact_cells(
+        medium.terrain, medium.climate, question.origin, task.azimuth_deg, task.km, question.height_m
+    )
+    return question.answer(cells, medium.model)[0]
