@@ -22,7 +22,9 @@ class Menu:
     def __init__(self, iface: Any) -> None:
         self._iface, self._title = iface, tr("Coordination Zones")
         self._actions: list[Any] = []
+        self._dialog: Any = None
         self._tool, self._example = ExplainTool(iface), ExampleOpener(iface, self._warn)
+        self._add("stationzone", tr("Zone Round a Station…"), "stationzone", self._open_station_zone)
         self._add("example", tr("Open the Example Study…"), "examplestudy", self._open_example)
         self._add("stations", tr("New Station Layer…"), "importstations", partial(self._new_layer, False))
         self._add("links", tr("New Link Layer…"), "assessstations", partial(self._new_layer, True))
@@ -48,6 +50,19 @@ class Menu:
         self._iface.addPluginToMenu(self._title, action)
         self._actions.append(action)
         return action
+
+    def _open_station_zone(self) -> None:
+        try:
+            import processing
+
+            dialog = processing.createAlgorithmDialog("coordzones:stationzone")
+        except (ImportError, AttributeError):
+            dialog = None
+        if not dialog:
+            self._warn(tr("This needs Processing. Switch it on under Plugins > Manage and Install Plugins."))
+            return
+        self._dialog = dialog  # it is not modal, so that the position can be clicked on the map
+        dialog.show()
 
     def _open_example(self) -> None:
         title = tr("Choose where to put the folder coordzones-example")

@@ -49,6 +49,8 @@ def input_definition(parameter: Parameter) -> Any:
     else:
         definition = _SIMPLE[kind](*named, **common)
     definition.setHelp(escape(tr(parameter.help), quote=False))
+    if parameter.dialog_default is not None:
+        definition.setGuiDefaultValueOverride(parameter.dialog_default)
     if parameter.advanced:
         definition.setFlags(definition.flags() | compat.ADVANCED)
     return definition

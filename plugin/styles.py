@@ -70,6 +70,16 @@ def _zones(layer: Any) -> None:
     layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsFillSymbol.createSimple(look)))
 
 
+def _contour(layer: Any) -> None:
+    look = {"color": "178,24,43,10", "outline_color": colours.ZONE, "outline_width": "0.6"}
+    layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsFillSymbol.createSimple(look)))
+
+
+def _distances(layer: Any) -> None:
+    look = {"name": "circle", "color": colours.ZONE, "outline_style": "no", "size": "0.9"}
+    layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsMarkerSymbol.createSimple(look)))
+
+
 def _territories(layer: Any) -> None:
     look = {"style": "no", "outline_color": _INK, "outline_style": "dash", "outline_width": "0.4"}
     layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsFillSymbol.createSimple(look)))
@@ -197,6 +207,9 @@ STYLES: dict[str, Callable[[Any], None]] = {
     "max_eirp": partial(_stepped, colours.MAX_EIRP),
     "dominant": _dominant,
     "zones": _zones,
+    "contour": _contour,
+    "distances": _distances,
+    "affected": _territories,
     "territories": _territories,
     "hillshade": _hillshade,
     "stations": _stations,

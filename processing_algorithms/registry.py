@@ -17,11 +17,13 @@ from coordzones.processing_algorithms.pathprofile import parameters as pathprofi
 from coordzones.processing_algorithms.profileloss import parameters as profileloss
 from coordzones.processing_algorithms.protectionzone import parameters as protectionzone
 from coordzones.processing_algorithms.satelliteinterference import parameters as satelliteinterference
+from coordzones.processing_algorithms.stationzone import parameters as stationzone
 from coordzones.processing_algorithms.zonepolygons import parameters as zonepolygons
 
 ALGORITHMS = {
     algorithm.id: algorithm
     for algorithm in (
+        stationzone.ALGORITHM,
         interferencemap.ALGORITHM,
         protectionzone.ALGORITHM,
         zonepolygons.ALGORITHM,

@@ -59,6 +59,8 @@ class Contour:
     gain_dbi: Floats
     """The receiver's, towards the horizon."""
     examined_km: Floats
+    is_exceeded: bool
+    """Whether any place was found to exceed the level. If not, the ring is only a dot round the receiver."""
     cut: Cut | None
     needed_km: float
     """About how far from the receiver the terrain must reach, for the contour to be complete."""
@@ -197,7 +199,7 @@ class _Site:
             needed_km = np.maximum(needed_km, with_margin(self._rough_km) * goes_on)
         view = self._views[row // len(self.question.levels_db)]
         azimuth_deg = self._settings.azimuth_deg
-        return Contour(one, level_db, azimuth_deg, distance_km, *view, examined_km, cut, float(needed_km.max()))
+        return Contour(one, level_db, azimuth_deg, distance_km, *view, examined_km, bool(found.reaches[row].km.any()), cut, float(needed_km.max()))
 
     def _distances_km(self, row: int) -> Floats:
         """Return the vertices' distances. The side between two of them clears the whole of its sector."""
@@ -254,12 +256,8 @@ def _why(cut: Cut, contours: list[Contour]) -> str:
             f"it comes too near to {examined_km:,.0f} km, beyond which the ground is not examined. Check "
             "PROBE_EIRP and LEVELS."
         )
-    needed_km = math.ceil(max(contour.needed_km for contour in contours) / 10) * 10
-    return (
-        f"the DEM must reach about {needed_km:,} km from the station, and its data end as near as "
-        f"{examined_km:,.0f} km. Use a larger DEM; or leave DEM empty and set TERRAIN_SOURCE to "
-        "copernicus-90, which downloads what is needed."
-    )
+    needed_km = max(contour.needed_km for contour in contours)
+    return f"the DEM's data end as near as {examined_km:,.0f} km. {reach.larger_dem_advice(needed_km)}"
 
 
 def _rim(inside: Bools) -> Bools:

@@ -35,6 +35,13 @@ def with_margin(km: FloatOrArray) -> Floats:
     return km + np.maximum(LEAST_MARGIN_KM, MARGIN_SHARE * km)
 
 
+def larger_dem_advice(needed_km: float) -> str:
+    return (
+        f"The DEM must reach about {math.ceil(needed_km / 10) * 10:,} km from the station. Use a larger one; "
+        "or leave DEM empty and set TERRAIN_SOURCE to copernicus-90, which downloads what is needed."
+    )
+
+
 def short_of_pole_km(site: Site) -> float:
     return max((_POLAR_LIMIT_DEG - abs(site.lat_deg)) * 111, 1.0)
 

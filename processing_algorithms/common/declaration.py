@@ -66,6 +66,8 @@ class Parameter:
     """Of a layer: the algorithm imports a whole file itself. Its table then has a path and no rows."""
     added_later: bool = False
     """Whether saved models may lack it. QGIS calls those invalid unless it is marked as optional."""
+    dialog_default: Any = None
+    """A better value for the dialog to start with, where scripts must keep the released default."""
 
     @property
     def layer_name(self) -> str:
@@ -74,6 +76,11 @@ class Parameter:
 
     def but(self, **changes: Any) -> Parameter:
         return replace(self, **changes)
+
+    def with_best_default(self) -> Parameter:
+        """Return it for a new algorithm, in which the dialog's default holds everywhere."""
+        default = self.default if self.dialog_default is None else self.dialog_default
+        return replace(self, default=default, dialog_default=None, added_later=False)
 
 
 @dataclass(frozen=True)
@@ -87,6 +94,11 @@ class Output:
     by_default: bool = True
     """Whether the dialog makes it unless told otherwise."""
     required: bool = False
+    only_if_named: bool = False
+    """Of a table that takes long to make: Python and the command leave it out unless they are asked for it."""
+
+    def but(self, **changes: Any) -> Output:
+        return replace(self, **changes)
 
 
 class Group(Enum):

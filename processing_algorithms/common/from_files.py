@@ -111,7 +111,7 @@ def _require_known_names(algorithm: Algorithm, parameters: dict[str, Any]) -> No
 def _destination(output: Output, parameters: dict[str, Any]) -> str | None:
     """Return a whole path; `TEMPORARY` for a table that stays in memory; or None if it is not wanted."""
     is_table = output.product in TABLES
-    given = parameters.get(output.name, TEMPORARY if is_table else None)
+    given = parameters.get(output.name, TEMPORARY if is_table and not output.only_if_named else None)
     if given is None or given == "":
         return None
     if not isinstance(given, (str, os.PathLike)):

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from coordzones.processing_algorithms.common import parameters as shared
+from coordzones.processing_algorithms.common import territories
 from coordzones.processing_algorithms.common.criterion_parameters import CRITERIA, CRITERION, SHARING
-from coordzones.processing_algorithms.common.declaration import Algorithm, Group, Output, Product
+from coordzones.processing_algorithms.common.declaration import Algorithm, Group, Kind, Output, Parameter, Product
 from coordzones.processing_algorithms.common.request import Outcome, Request
 
 
@@ -21,7 +22,8 @@ ALGORITHM = Algorithm(
     question="Where must a new transmitter be coordinated?",
     help="Imagines a new transmitter in every cell, and holds its interference over the terrain (ITU-R "
     "P.452) against each receiver's criterion. Existing transmitters use up part of the allowance.\n\n"
-    "Short-term zones can reach hundreds of kilometres: give a large radius, and a DEM to match. This is not "
+    "Short-term zones can reach hundreds of kilometres: let the radius be found, and the terrain be "
+    "downloaded. The contour is one ring round every place that exceeds a level. It is not "
     "the coordination contour of Appendix 7 of the Radio Regulations.",
     command="protection-zone",
     run=_run,
@@ -51,7 +53,38 @@ ALGORITHM = Algorithm(
         *(parameter.but(advanced=True) for parameter in shared.PROBE_ANTENNA),
         shared.POLARIZATION,
         *shared.GRID,
+        Parameter(
+            "AUTO_RADIUS",
+            Kind.BOOLEAN,
+            "Find the radius",
+            "With no extent or radius, the map reaches as far as a transmitter could matter, up to 1200 km.",
+            default=False,
+            dialog_default=True,
+            added_later=True,
+        ),
+        Parameter(
+            "CELL_VALUE",
+            Kind.CHOICE,
+            "Value of a cell",
+            "centre: that at its centre. worst: that of the worst place in it, such as a summit, which takes "
+            "about twice as long.",
+            default="centre",
+            dialog_default="worst",
+            choices=("centre", "worst"),
+            added_later=True,
+        ),
         shared.LEVELS,
+        shared.number(
+            "AZIMUTH_STEP",
+            "Azimuth step of the contour (°)",
+            "Between its vertices.",
+            0.1,
+            45,
+            default=1.0,
+            added_later=True,
+        ),
+        territories.TERRITORIES_OR_WORLD,
+        territories.TERRITORY_FIELD,
         *CRITERIA[1:],
         *SHARING,
         *shared.CLIMATE,
@@ -70,6 +103,28 @@ ALGORITHM = Algorithm(
         ),
         shared.ZONES,
         shared.REPORT,
+        Output(
+            "CONTOUR",
+            Product.POLYGONS,
+            "Contour",
+            "For each receiver and level, one ring round every place where the level is exceeded.",
+            style="contour",
+            only_if_named=True,
+        ),
+        Output(
+            "DISTANCES",
+            Product.POINTS,
+            "Distances by azimuth",
+            "The contour's vertices, with the horizon and the receiver's gain on each azimuth.",
+            style="distances",
+            only_if_named=True,
+        ),
+        territories.AFFECTED.but(
+            help="The part of each contour in each territory, with its area.",
+            style="affected",
+            by_default=True,
+            only_if_named=True,
+        ),
     ),
     tags=("protection", "exclusion", "contour", "earth station", "cross-border"),
 )

@@ -1,0 +1,1 @@
+"""Where must a new transmitter be coordinated with my station?"""
