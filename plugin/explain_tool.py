@@ -103,9 +103,8 @@ class ExplainTool(gui.QgsMapTool):
         explanation, html = answer
         self._page.setHtml(html)
         if explanation.causes:
-            ends = [
-                core.QgsPointXY(e.lon_deg, e.lat_deg) for e in (explanation.causes.station.site, explanation)
-            ]
+            places = explanation.causes.station.site, explanation.causes.place or explanation
+            ends = [core.QgsPointXY(place.lon_deg, place.lat_deg) for place in places]
             line = core.QgsGeometry.fromPolylineXY(ends)
             self._path.setToGeometry(line, core.QgsCoordinateReferenceSystem(WGS84))
 

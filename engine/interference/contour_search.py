@@ -1,4 +1,4 @@
-"""The contours of a study's receivers. The ground is examined outwards until they are complete, or it ends."""
+"""The contours of a study's receivers. The ground is examined outwards until they are complete."""
 
 from __future__ import annotations
 
@@ -86,7 +86,9 @@ class ContourSearch:
         self._sites: list[_Site] = []
         self._rows: dict[tuple[int, float], tuple[_Site, int]] = {}
         for members in by_site([one.receiver for one in protected]).values():
-            site = _Site(Question([protected[i] for i in members], settings.levels_db, settings.height_m), settings)
+            site = _Site(
+                Question([protected[i] for i in members], settings.levels_db, settings.height_m), settings
+            )
             self._sites.append(site)
             pairs = [(index, level_db) for index in members for level_db in settings.levels_db]
             self._rows.update({pair: (site, row) for row, pair in enumerate(pairs)})
@@ -94,23 +96,35 @@ class ContourSearch:
     def search(self, log: RunLog) -> None:
         """Search round each site. `log` takes the progress."""
         for number, site in enumerate(self._sites):
-            site.search(self._area, self._executor, log.part(number / len(self._sites), (number + 1) / len(self._sites)))
+            site.search(
+                self._area,
+                self._executor,
+                log.part(number / len(self._sites), (number + 1) / len(self._sites)),
+            )
 
-    def map_radius_km(self) -> float:
-        """Return the radius of a map that holds every contour, and the margin beyond it."""
-        return min(
-            max(min(max(site.needed_km(), site.least_map_km), site.terrain_km) for site in self._sites),
-            *(reach.short_of_pole_km(site.question.site) for site in self._sites),
-            reach.FARTHEST_KM,
-        )
+    def map_radius_km(self) -> float | None:
+        """Return the radius of a map that holds every contour and its margin; None for all of the DEM."""
+        sites = self._sites
+        needed_km = [max(site.needed_km(), site.least_map_km) for site in sites]
+        if any(
+            site.terrain_km < min(km, reach.FARTHEST_KM) and site.has_edge
+            for site, km in zip(sites, needed_km)
+        ):
+            return None
+        poles_km = (reach.short_of_pole_km(site.question.site) for site in sites)
+        radius_km = min(math.ceil(max(needed_km)), reach.FARTHEST_KM, *poles_km)
+        self._log.assume(f"AUTO_RADIUS: the map reaches {radius_km:,.0f} km round the receivers.")
+        return radius_km
 
-    def take_in(self, index: int, frame: Frame, block: Block, exceedance_db: Floats, beyond_km: float) -> None:
+    def take_in(
+        self, index: int, frame: Frame, block: Block, exceedance_db: Floats, beyond_km: float
+    ) -> None:
         """Hold the centres of the cells that exceed a level at one receiver, and `beyond_km` past them."""
         place = self._protected[index].receiver.site
         for level_db in self._settings.levels_db:
             row, column = np.nonzero(_rim(exceedance_db > level_db))
             if len(row):
-                centres = frame.lonlat(column + block.column, row + block.row)
+                centres = frame.lonlat(column.astype(float) + block.column, row.astype(float) + block.row)
                 azimuth, _, km = geodesy.between(place.lon_deg, place.lat_deg, *centres)
                 site, number = self._rows[index, level_db]
                 site.found.reaches[number].take_in(azimuth, km + beyond_km + _LEAST_KM, 0.01)
@@ -126,22 +140,25 @@ class ContourSearch:
         log, sites = self._log, self._sites
         if not contours:
             return
-        text = f"For the contours, the ground was examined up to {max(s.found.radius_km for s in sites):,.0f} km out."
+        radii_km = [site.found.radius_km for site in sites]
+        text = f"For the contours, the ground was examined up to {max(radii_km):,.0f} km out."
         if summits := sum(site.found.summits_found for site in sites):
             tried = sum(site.found.summits_tried for site in sites)
             text += (
-                f" Of its {counted(summits, 'summit')}, the {tried:,} that lay outside and came near the level "
-                "were tried by exact paths."
+                f" Of its {counted(summits, 'summit')}, the {tried:,} that lay outside and came near the "
+                "level were tried by exact paths."
             )
         log.assume(text)
-        if unseen := [site.found.radius_km for site in sites if site.found.radius_km < site.bound_km]:
-            if self._area.downloads:
-                log.limit(
-                    f"Terrain beyond {min(unseen):,.0f} km was not examined. A high mountain further out "
-                    "could still exceed the level."
-                )
-        if self._area.dem and not self._area.downloads and any(s.ends_before_bound() for s in sites):
-            log.limit("Places beyond the DEM were not examined. High ground there could still exceed the level.")
+        unseen_km = [km for km, site in zip(radii_km, sites) if km < site.bound_km]
+        if unseen_km and self._area.downloads:
+            log.limit(
+                f"Terrain beyond {min(unseen_km):,.0f} km was not examined. A high mountain further out "
+                "could still exceed the level."
+            )
+        if any(site.ends_before_bound() for site in sites):
+            log.limit(
+                "Places beyond the DEM were not examined. High ground there could still exceed the level."
+            )
         for cut in Cut:
             own = [contour for contour in contours if contour.cut is cut]
             if own:
@@ -158,7 +175,7 @@ class _Site:
         self._bounded = [not reach.is_exceeded_everywhere(*row) for row in question.rows]
         self.least_map_km = 0.0 if all(self._bounded) else reach.NEAREST_KM
         self.bound_km = self.terrain_km = self._rough_km = 0.0
-        self._edges = Sectors(360)
+        self._edges, self.has_edge = Sectors(360), False
         self._views: list[tuple[Floats, Floats]] = []
 
     def search(self, area: StudyArea, executor: Executor, log: RunLog) -> None:
@@ -166,7 +183,8 @@ class _Site:
         while radius_km > self.found.radius_km or self._must_grow():
             if radius_km <= self.found.radius_km:
                 radius_km = min(1.2 * self.needed_km(), self.terrain_km)
-            log.info(f"Examining the ground up to {radius_km:,.0f} km from {self.question.protected[0].receiver.name}.")
+            name = self.question.protected[0].receiver.name
+            log.info(f"Examining the ground up to {radius_km:,.0f} km from {name}.")
             medium, ends = self._medium(area, radius_km, log), Sectors(360)
             ends.km = np.minimum(self._edges.km, radius_km)
             self.found.first_look(medium, ends, executor, log.part(0, 0.35))
@@ -180,7 +198,7 @@ class _Site:
         return max((float(with_margin(self._distances_km(row).max())) for row in rows), default=0.0)
 
     def ends_before_bound(self) -> bool:
-        return bool(self._edges.km.min() < self.bound_km)
+        return self.has_edge and bool(self.found.examined.km.min() < self.bound_km - 1)
 
     def contour(self, row: int) -> Contour:
         (one, level_db), found = self.question.rows[row], self.found
@@ -199,7 +217,17 @@ class _Site:
             needed_km = np.maximum(needed_km, with_margin(self._rough_km) * goes_on)
         view = self._views[row // len(self.question.levels_db)]
         azimuth_deg = self._settings.azimuth_deg
-        return Contour(one, level_db, azimuth_deg, distance_km, *view, examined_km, bool(found.reaches[row].km.any()), cut, float(needed_km.max()))
+        return Contour(
+            one,
+            level_db,
+            azimuth_deg,
+            distance_km,
+            *view,
+            examined_km,
+            bool(found.reaches[row].km.any()),
+            cut,
+            float(needed_km.max()),
+        )
 
     def _distances_km(self, row: int) -> Floats:
         """Return the vertices' distances. The side between two of them clears the whole of its sector."""
@@ -212,10 +240,12 @@ class _Site:
     def _first_radius_km(self, area: StudyArea, log: RunLog) -> float:
         site = self.question.site
         self._edges.km[:] = min(_LAST_KM, reach.short_of_pole_km(site))
-        has_edge = area.dem is not None and not area.downloads
+        has_edge = self.has_edge = area.dem is not None and not area.downloads
         if area.dem and has_edge and not self._settings.knows_sea:
             km = np.append(np.geomspace(0.1, 20, 100), np.arange(21, _LAST_KM, 1.0))
-            on_dem = area.dem.covers(*geodesy.along(site.lon_deg, site.lat_deg, np.arange(0, 360, 1.0)[:, None], km))
+            on_dem = area.dem.covers(
+                *geodesy.along(site.lon_deg, site.lat_deg, np.arange(0, 360, 1.0)[:, None], km)
+            )
             last_km = (km * on_dem).max(1)
             round_it_km = np.max([np.roll(last_km, shift) for shift in (-2, -1, 0, 1)], axis=0)
             self._edges.km = np.minimum(self._edges.km, 1.03 * round_it_km + 1)
@@ -228,7 +258,10 @@ class _Site:
         if has_edge:
             return min(self.bound_km, self.terrain_km)
         mountains_km = min(self.bound_km, _MOUNTAIN_KM) if area.dem else 0.0
-        return min(max(self._rough_km if all(self._bounded) else 0.0, mountains_km, reach.NEAREST_KM), self.terrain_km)
+        return min(
+            max(self._rough_km if all(self._bounded) else 0.0, mountains_km, reach.NEAREST_KM),
+            self.terrain_km,
+        )
 
     def _medium(self, area: StudyArea, radius_km: float, log: RunLog) -> Medium:
         quiet = log.muted()

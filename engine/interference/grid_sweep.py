@@ -43,17 +43,27 @@ class Swept(NamedTuple):
 
 
 class GridSweep:
-    def __init__(self, grid: Grid, medium: Medium, height_m: float, workers: Workers, log: RunLog) -> None:
-        """The antenna in each cell is `height_m` above ground."""
+    def __init__(
+        self,
+        grid: Grid,
+        medium: Medium,
+        height_m: float,
+        workers: Workers,
+        log: RunLog,
+        *,
+        only_centres: bool = True,
+    ) -> None:
+        """The antenna in each cell is `height_m` above ground. A study may try more than the centres."""
         self.grid, self.medium, self.height_m = grid, medium, height_m
         self._workers, self._log = workers, log
         self._work, self._done = 1, 0
         self._traced = PathCount()
         medium.model.check_heights([("the antenna in each cell", height_m)], log)
-        log.assume(
-            "Each cell's value is that of a point at or very near its centre, not the worst within the cell. "
-            "Check a chosen site with its own exact paths."
-        )
+        if only_centres:
+            log.assume(
+                "Each cell's value is that of a point at or very near its centre, not the worst within the "
+                "cell. Check a chosen site with its own exact paths."
+            )
 
     def unreported(self) -> GridSweep:
         """Return a sweep of the same map for a second calculation, which logs nothing."""

@@ -9,7 +9,7 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from coordzones.engine.core.arrays import FloatOrArray, Floats
+from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB
 from coordzones.engine.criteria.criterion import Criterion
@@ -65,6 +65,10 @@ class TileEffects(NamedTuple):
     greatest_eirp_dbw: Floats
 
 
+MorePlaces = Callable[[Tile, "list[Protected]"], "Iterator[tuple[Ints, list[Effect]]]"]
+"""Yields cells of a tile, and the effects on the receivers at one site of places in them."""
+
+
 def common_criterion(receivers: list[Receiver]) -> Criterion | None:
     """Return the criterion of the receivers, if they all have the same one."""
     return receivers[0].criterion if len({receiver.criterion.id for receiver in receivers}) == 1 else None
@@ -75,17 +79,19 @@ def protection_tiles(
     protected: list[Protected],
     on_receiver: Callable[[int, Tile, Floats], None],
     log: RunLog,
+    more_places: MorePlaces | None = None,
 ) -> Iterator[TileEffects]:
     """Yield the map's tiles, with a band for each point if the receivers have a common criterion.
 
-    `on_receiver` gets each receiver's index and its own worst exceedance in each tile.
+    `on_receiver` gets each receiver's index and its own worst exceedance in each tile. With
+    `more_places`, a cell takes the worst of its centre and those.
     """
     receivers = [one.receiver for one in protected]
     criterion = common_criterion(receivers)
     points = len(criterion.points) if criterion else 0
     sites = list(by_site(receivers).values())
     work = [
-        SiteWork(receivers[members[0]].end, partial(_effects, [protected[i] for i in members]))
+        SiteWork(receivers[members[0]].end, partial(site_effects, [protected[i] for i in members]))
         for members in sites
     ]
     cell_bytes = 16 * (points + 2) + 4 * max(map(len, sites), default=0)
@@ -95,10 +101,14 @@ def protection_tiles(
         eirp_dbw = np.full(size, NO_SIGNAL_DB, np.float32)
         for site, wedges in itertools.groupby(sweep.sweep(tile, work), key=lambda swept: swept.site):
             own_db = np.full((len(sites[site]), size), NOTHING_DB, np.float32)
-            for swept in wedges:
-                cells = swept.cells
-                for alone_db, effect in zip(own_db, swept.values):
-                    alone_db[cells] = effect.worst_db
+            centres = ((swept.cells, swept.values) for swept in wedges)
+            others = more_places(tile, [protected[i] for i in sites[site]]) if more_places else iter(())
+            # Both go round the site, and in turn they need the same part of the DEM.
+            for cells, effects in filter(
+                None, itertools.chain.from_iterable(itertools.zip_longest(centres, others))
+            ):
+                for alone_db, effect in zip(own_db, effects):
+                    alone_db[cells] = np.maximum(alone_db.take(cells), effect.worst_db)
                     eirp_dbw[cells] = np.minimum(eirp_dbw.take(cells), effect.greatest_eirp_dbw)
                     for band, at_point_db in zip(bands[1:], effect.exceedance_db):
                         band[cells] = np.maximum(band.take(cells), at_point_db)
@@ -108,14 +118,14 @@ def protection_tiles(
         yield TileEffects(tile, bands.reshape(-1, *shape), eirp_dbw.reshape(1, *shape))
 
     def worst_db(index: int, cells: Cells) -> Floats:
-        (effect,) = _effects([protected[index]], cells, sweep.medium.model)
+        (effect,) = site_effects([protected[index]], cells, sweep.medium.model)
         return effect.worst_db
 
-    if protected:
+    if protected and not more_places:
         check_beams(sweep, receivers, protected[0].probe, worst_db, log)
 
 
-def _effects(protected: list[Protected], cells: Cells, model: PropagationModel) -> list[Effect]:
+def site_effects(protected: list[Protected], cells: Cells, model: PropagationModel) -> list[Effect]:
     """Return the effect on each receiver at one site, from which the paths were swept."""
     paths = cells.paths.reversed()
     return [one.effect(one.budget(paths, cells.lon_deg, cells.lat_deg, model)) for one in protected]

@@ -1,4 +1,4 @@
-"""How far from a receiver a new transmitter matters: by sector as it is found, and beforehand by the budget."""
+"""How far from a receiver a new transmitter matters: as found in each sector, and by the budget alone."""
 
 from __future__ import annotations
 
@@ -165,7 +165,7 @@ def beam_axes_deg(protected: list[Protected]) -> Floats:
 
 
 def _rise_db(one: Protected, level_db: float) -> float:
-    """Return the least dB above its greatest allowed e.i.r.p. at which the new transmitter exceeds a level."""
+    """Return the least dB above its greatest allowed e.i.r.p. at which the transmitter exceeds a level."""
     used = float(power(np.array(one.allowance.existing_db)))
     if level_db >= 0 or not one.allowance.left:
         return max(level_db, 0.0) if used < 1e-6 else 0.0

@@ -75,7 +75,9 @@ class SiteSearch:
         question, step_km, belt = self.question, medium.terrain.step_km, Sectors(360)
         belt.km = np.minimum(1.05 * self.near.km + _SMOOTH_RUN_KM, ends.km)
         run, tasks = math.ceil(float(belt.km.max()) / step_km / _CLOSER_PLACES), []
-        for azimuths in _bundles(_FIRST_RAYS if medium.terrain.is_uniform else _CLOSER_RAYS, belt, step_km, run):
+        for azimuths in _bundles(
+            _FIRST_RAYS if medium.terrain.is_uniform else _CLOSER_RAYS, belt, step_km, run
+        ):
             found_km = np.array([reach.at(azimuths) for reach in self.reaches])
             far_km = belt.at(azimuths)
             if medium.terrain.is_uniform:
@@ -102,7 +104,9 @@ class SiteSearch:
 
     def _try_close_places(self, medium: Medium) -> None:
         question = self.question
-        azimuths, km = close_places(medium.terrain, np.append(np.arange(360.0), beam_axes_deg(question.protected)))
+        azimuths, km = close_places(
+            medium.terrain, np.append(np.arange(360.0), beam_axes_deg(question.protected))
+        )
         above_db = _try_exactly(medium, _Trial(question, azimuths, km))
         for reach, exceeded in zip(self.reaches, above_db > 0):
             reach.take_in(azimuths[exceeded], km[exceeded] + km[1] - km[0], 0.5)

@@ -168,7 +168,9 @@ class StudyArea(ExitStack):
         extent, radius_km, cell_m, crs = settings.extent, settings.radius_km, settings.cell_m, settings.crs
         return choose_grid(lon_deg, lat_deg, extent, radius_km, cell_m, crs, self.dem, self._log)
 
-    def medium(self, stations: Sequence[Station], also: Places | None = None) -> Medium:
+    def medium(
+        self, stations: Sequence[Station], also: Places | None = None, log: RunLog | None = None
+    ) -> Medium:
         """Return the medium for all paths among the valid stations and the places in `also`."""
         stations = self.invalid.valid(stations)
         far_lon, far_lat = lonlat([station.far_end for station in stations if station.far_end])
@@ -183,7 +185,7 @@ class StudyArea(ExitStack):
                 f"The study spans about {2 * km.max():,.0f} km, and P.452 holds to {limits.MAX_PATH_KM:,.0f} "
                 "km. Check the coordinates, or study one region at a time."
             )
-        return self.medium_over((lon_deg, lat_deg), self._log)
+        return self.medium_over((lon_deg, lat_deg), log or self._log)
 
     def medium_over(self, places: Places, log: RunLog, parts: Iterable[Places] | None = None) -> Medium:
         """Return the medium inside the outline of these places, however far apart they are.

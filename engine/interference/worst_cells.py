@@ -15,10 +15,12 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.interference.protection import Effect, Protected, site_effects
 from coordzones.engine.interference.reach import beam_axes_deg
 from coordzones.engine.interference.study_area import Medium, Places
+from coordzones.engine.stations.model import by_site
 from coordzones.engine.terrain.fans import Fan, close_places, exact_cells
 from coordzones.engine.terrain.frame import Block, Frame
 from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.ground import MISSING
+from coordzones.engine.terrain.paths import Ends
 from coordzones.engine.terrain.terrain import Terrain
 from coordzones.engine.terrain.wedges import Cells, Tile
 
@@ -26,7 +28,7 @@ _RAYS_ACROSS_CELL = 3
 _WIDEST_RAD = math.radians(0.2)
 _PLACES_ON_RAY = 600
 _TASK_SAMPLES, _TASK_PLACES = 800_000, 200_000
-_MOST_ACROSS = 40  # the places along each side of a cell that is explained
+_MOST_ACROSS = 25  # the places along each side of a cell that is explained
 
 
 class _Task(NamedTuple):
@@ -47,8 +49,8 @@ class WorstPlaces:
     def __init__(self, grid: Grid, medium: Medium, height_m: float, executor: Executor, log: RunLog) -> None:
         self._grid, self._medium, self._height_m, self._executor = grid, medium, height_m, executor
         log.assume(
-            "Each cell's value is the worst of its centre, its high ground on several rays that cross it, and "
-            "any beam's axis. Check a chosen site with its own exact paths."
+            "Each cell's value is the worst of its centre, its high ground on several rays that cross it, "
+            "and any beam's axis. Check a chosen site with its own exact paths."
         )
 
     def __call__(self, tile: Tile, protected: list[Protected]) -> Iterator[tuple[Ints, list[Effect]]]:
@@ -84,7 +86,26 @@ class WorstPlaces:
                 yield _Task(*common, np.array([axis]), np.zeros(1), far_km, 1)
 
 
-def places_in_cell(frame: Frame, column: int, row: int, terrain: Terrain, protected: list[Protected]) -> Places:
+def worst_places(
+    frame: Frame, column: int, row: int, height_m: float, medium: Medium, protected: list[Protected]
+) -> tuple[Ends, list[Effect]]:
+    """Search one cell by exact paths. Return its worst place, and the worst that it does to each receiver."""
+    lon, lat = _places_in_cell(frame, column, row, medium.terrain, protected)
+    worst_db, worst = np.full(len(lon), -np.inf), {}
+    for origin, members in by_site([one.receiver for one in protected]).items():
+        cells = Cells(np.arange(len(lon)), medium.paths(origin, Ends(lon, lat, height_m)), lon, lat)
+        for i, effect in zip(members, site_effects([protected[i] for i in members], cells, medium.model)):
+            worst_db = np.maximum(worst_db, effect.worst_db)
+            worst[i] = Effect(
+                effect.exceedance_db.max(1, keepdims=True), effect.greatest_eirp_dbw.min(keepdims=True)
+            )
+    place = int(worst_db.argmax())
+    return Ends(float(lon[place]), float(lat[place]), height_m), [worst[i] for i in range(len(protected))]
+
+
+def _places_in_cell(
+    frame: Frame, column: int, row: int, terrain: Terrain, protected: list[Protected]
+) -> Places:
     """Return the places to try in one cell: its centre, the DEM's pixels, and the beams' axes."""
     cell = Block(row, column, 1, 1)
     side_km = float(max(frame.pixel_size_km(column, row)))
@@ -96,7 +117,7 @@ def places_in_cell(frame: Frame, column: int, row: int, terrain: Terrain, protec
         block = dem.block_round(*places[0])
         heights = np.nan_to_num(terrain.dem.read(block).height_m, nan=-np.inf)
         rows, columns = np.unravel_index(np.argsort(-heights, axis=None, kind="stable")[:1000], heights.shape)
-        places.append(dem.lonlat(columns + block.column, rows + block.row))
+        places.append(dem.lonlat(columns.astype(float) + block.column, rows.astype(float) + block.row))
     for one in protected:
         site = one.receiver.site
         km = float(geodesy.between(site.lon_deg, site.lat_deg, *frame.lonlat(column, row)).km)

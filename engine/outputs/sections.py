@@ -12,7 +12,7 @@ from coordzones.engine.outputs.report import Report
 from coordzones.engine.stations.model import Receiver
 from coordzones.engine.terrain.terrain import Terrain
 
-_ZONE_HEADINGS = {
+ZONE_HEADINGS = {
     "name": "Name",
     "criterion": "Criterion",
     "level_db": "Above, dB",
@@ -32,7 +32,7 @@ def add_exceedance_map(
     )
     if zones.rows:
         report.heading("Zones")
-        report.records(_ZONE_HEADINGS, [row.values for row in zones.rows])
+        report.records(ZONE_HEADINGS, [row.values for row in zones.rows])
 
 
 def add_criteria(report: Report, receivers: Iterable[Receiver]) -> None:

@@ -28,7 +28,7 @@ class Spots(NamedTuple):
     ground_m: Floats
 
     def take(self, index: Ints) -> Spots:
-        return Spots(*(values[index] for values in self))
+        return Spots(self.ray[index], self.km[index], self.ground_m[index])
 
     def followed_by(self, others: Spots) -> Spots:
         return Spots(*map(np.concatenate, zip(self, others)))
@@ -60,7 +60,9 @@ class Fan:
     def highest(self, run: int, near_km: FloatOrArray, far_km: FloatOrArray) -> Spots:
         """Return the highest of each `run` samples on known ground, between two distances on each ray."""
         height, step = self._samples.height_m, self._step_km
-        near = np.broadcast_to(np.maximum(near_km, least_distance_km(step)) / step, len(self._profile))[:, None]
+        near = np.broadcast_to(np.maximum(near_km, least_distance_km(step)) / step, len(self._profile))[
+            :, None
+        ]
         far = np.broadcast_to(np.divide(far_km, step), len(self._profile))[:, None]
         first = math.ceil(near.min())
         runs = max(math.ceil((min(far.max() + 1, height.shape[1] - 1) - first) / run), 0)
@@ -95,7 +97,9 @@ class Fan:
         rays = Rays(self._step_km, height, clutter, zone, self._antenna_m, delta_n)
         profile = self._profile[ray]
         end_zone = zone[profile, np.rint(length).astype(np.intp)]
-        targets = Targets(profile, km, ground_m, end_zone, height_m, centre_lat, *climate.at(centre_lon, centre_lat))
+        targets = Targets(
+            profile, km, ground_m, end_zone, height_m, centre_lat, *climate.at(centre_lon, centre_lat)
+        )
         last = last_sample(length)
         paths = Paths(
             sweep_geometry(rays, targets),
@@ -116,7 +120,9 @@ def exact_cells(
 ) -> Cells:
     """Return the paths to places at these azimuths and distances, each over its own exact profile."""
     lon, lat = geodesy.along(origin.lon_deg, origin.lat_deg, azimuth_deg, km)
-    return Cells(np.arange(len(km)), trace_paths(terrain, climate, origin, Ends(lon, lat, height_m)), lon, lat)
+    return Cells(
+        np.arange(len(km)), trace_paths(terrain, climate, origin, Ends(lon, lat, height_m)), lon, lat
+    )
 
 
 def close_places(terrain: Terrain, azimuth_deg: Floats, count: int = 12) -> tuple[Floats, Floats]:

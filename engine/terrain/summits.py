@@ -51,7 +51,9 @@ def pieces_round(dem: HeightRaster, centre: Place, far_km: float) -> list[Piece]
     circle = geodesy.along(centre.lon_deg, centre.lat_deg, np.arange(360.0), far_km)
     pieces = []
     for block in dem.covered_part(frame.block_round(*circle)).split(_PIECE, _PIECE):
-        edge = geodesy.outline(block.column, block.row, block.column + block.width, block.row + block.height, 9)
+        edge = geodesy.outline(
+            block.column, block.row, block.column + block.width, block.row + block.height, 9
+        )
         km = geodesy.between(centre.lon_deg, centre.lat_deg, *frame.lonlat(*edge)).km
         holds_centre = block.holds(*frame.pixel(centre.lon_deg, centre.lat_deg))
         if holds_centre or km.min() < far_km + 0.01 * np.ptp(km) + 2:
@@ -66,7 +68,7 @@ def find_summits(dem: HeightRaster, piece: Piece) -> Summits:
     row, column, height_m = _peaks(dem, frame, block)
     if not len(row):
         return NO_SUMMITS
-    azimuth, _, km = geodesy.between(centre.lon_deg, centre.lat_deg, *frame.lonlat(column, row))
+    azimuth, _, km = geodesy.between(centre.lon_deg, centre.lat_deg, *frame.lonlat(column.astype(float), row.astype(float)))
     return Summits(azimuth, km, height_m).take(km <= piece.far_km)
 
 

@@ -95,7 +95,7 @@ class Output:
     """Whether the dialog makes it unless told otherwise."""
     required: bool = False
     only_if_named: bool = False
-    """Of a table that takes long to make: Python and the command leave it out unless they are asked for it."""
+    """Of a table that takes long to make: Python and the command make it only if they are asked to."""
 
     def but(self, **changes: Any) -> Output:
         return replace(self, **changes)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from coordzones.engine.core import geodesy
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels, exceedance_db, power
@@ -14,15 +15,18 @@ from coordzones.engine.interference.budget import MAIN_TERMS, TERMS, Budget, Ter
 from coordzones.engine.interference.protection import common_criterion
 from coordzones.engine.interference.spectrum import Emissions, Spectrum
 from coordzones.engine.interference.study_area import Medium, PathCount, Places, StudyArea
+from coordzones.engine.interference.worst_cells import worst_places
 from coordzones.engine.outputs.facts import Quantity
 from coordzones.engine.stations.fleet import Fleet, ends_of
 from coordzones.engine.stations.model import Station
 from coordzones.engine.stations.reading import read_sites
+from coordzones.engine.terrain.frame import Frame
 from coordzones.engine.terrain.paths import Ends, Paths
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.request import Request
 from coordzones.processing_algorithms.interferencemap import run as interferencemap
 from coordzones.processing_algorithms.protectionzone import run as protectionzone
+from coordzones.processing_algorithms.stationzone.run import as_protection_zone
 
 _TERM_LABELS = [TERMS[name].label for name in MAIN_TERMS]
 
@@ -38,9 +42,21 @@ class Causes(NamedTuple):
     """That of the first row."""
     freq_mhz: float
     medium: Medium
+    place: Ends | None = None
+    """Where in the cell the values hold, if not at its centre."""
 
 
-def of_interference(request: Request, area: StudyArea, cell: Ends) -> Causes:
+class Cell(NamedTuple):
+    """A cell of a map, and the antenna at its centre."""
+
+    centre: Ends
+    frame: Frame
+    column: int
+    row: int
+
+
+def of_interference(request: Request, area: StudyArea, mapped: Cell) -> Causes:
+    cell = mapped.centre
     probe, _, sources = interferencemap.read_stations(request, area)
     if not sources:
         raise InputError("No transmitter is in the receiver's band, so the whole map is −999.")
@@ -78,14 +94,21 @@ def of_interference(request: Request, area: StudyArea, cell: Ends) -> Causes:
     return Causes(exact, summary, ["Transmitter", *_TERM_LABELS], rows, first, first.freq_mhz, medium)
 
 
-def of_protection(request: Request, area: StudyArea, cell: Ends) -> Causes:
+def of_protection(request: Request, area: StudyArea, mapped: Cell) -> Causes:
+    cell = mapped.centre
     _, victims, existing = protectionzone.read_stations(request, area)
     if not victims:
         raise InputError("The new transmitter is in no receiver's band, so the whole map is −999.")
-    medium = area.medium([*existing, *victims], also=_place(cell))
+    is_worst = request["CELL_VALUE"] == "worst"
+    column, row = mapped.column, mapped.row
+    corners = mapped.frame.lonlat(*geodesy.outline(column - 0.5, row - 0.5, column + 0.5, row + 0.5, 2))
+    medium = area.medium([*existing, *victims], also=corners if is_worst else _place(cell))
     existing, victims = area.place(medium, existing, victims)
     with settings.open_workers(request) as workers:
         protected = protectionzone.protect(request, medium, victims, existing, workers)
+    worst = None
+    if is_worst:
+        cell, worst = worst_places(mapped.frame, column, row, request["PROBE_HEIGHT"], medium, protected)
     paths = _trace(medium, victims, cell, request.log).reversed()
     rows: list[list[Any]] = []
     effects = []
@@ -103,15 +126,21 @@ def of_protection(request: Request, area: StudyArea, cell: Ends) -> Causes:
         )
     order = np.argsort([-effect.worst_db.item() for effect in effects], kind="stable")
     receiver, allowance, probe = protected[order[0]]
-    bands = [effects[order[0]].worst_db.item()]
+    effects = worst or effects  # each band has its own worst place
+    bands = [max(effect.worst_db.item() for effect in effects)]
     if common_criterion(victims):
         bands += np.hstack([effect.exceedance_db for effect in effects]).max(1).tolist()
     exact = {
         Quantity.EXCEEDANCE: bands,
         Quantity.GREATEST_EIRP: [min(effect.greatest_eirp_dbw.item() for effect in effects)],
     }
+    where = "here"
+    if is_worst:
+        where = (
+            f"at the worst place in this cell: latitude {cell.lat_deg:.5f}°, longitude {cell.lon_deg:.5f}°"
+        )
     summary = (
-        f"A new transmitter of {_level(probe.eirp_dbw)} is imagined here. The worst receiver is "
+        f"A new transmitter of {_level(probe.eirp_dbw)} is imagined {where}. The worst receiver is "
         f"{receiver.name}, which has {100 * allowance.left:.0f} % of its allowance left for it."
     )
     header = [
@@ -122,10 +151,16 @@ def of_protection(request: Request, area: StudyArea, cell: Ends) -> Causes:
         "Existing interference, dBW",
         "Exceedance, dB",
     ]
-    return Causes(exact, summary, header, [rows[i] for i in order], receiver, probe.freq_mhz, medium)
+    rows = [rows[i] for i in order]
+    return Causes(exact, summary, header, rows, receiver, probe.freq_mhz, medium, cell if is_worst else None)
 
 
-def of_loss(request: Request, area: StudyArea, cell: Ends) -> Causes:
+def of_station_zone(request: Request, area: StudyArea, mapped: Cell) -> Causes:
+    return of_protection(as_protection_zone(request), area, mapped)
+
+
+def of_loss(request: Request, area: StudyArea, mapped: Cell) -> Causes:
+    cell = mapped.centre
     percents, stations = request["TIME_PERCENTS"], read_sites(request["STATIONS"], area.invalid, request.log)
     area.check(stations)
     medium = area.medium(stations, also=_place(cell))
@@ -152,7 +187,12 @@ def of_loss(request: Request, area: StudyArea, cell: Ends) -> Causes:
     )
 
 
-EXPLAINERS = {"interferencemap": of_interference, "protectionzone": of_protection, "pathlossmap": of_loss}
+EXPLAINERS = {
+    "interferencemap": of_interference,
+    "protectionzone": of_protection,
+    "stationzone": of_station_zone,
+    "pathlossmap": of_loss,
+}
 
 
 def _place(cell: Ends) -> Places:

@@ -23,10 +23,15 @@ from coordzones.engine.terrain.frame import Frame
 from coordzones.engine.terrain.paths import Ends, trace_profile
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.request import Request
-from coordzones.processing_algorithms.explain.causes import EXPLAINERS, Causes
+from coordzones.processing_algorithms.explain.causes import EXPLAINERS, Causes, Cell
 from coordzones.processing_algorithms.explain.inputs import restore_values
 
 _NOTABLE_DB = 3.0
+_NEARBY_RAY = (
+    "The map takes this cell's profile from a ray that passes near its centre, which matters at the edge of "
+    "a shadow or a beam. Trust the exact value."
+)
+_FEWER_PLACES = "The map and this page try different places in the cell. Trust the worse of their values."
 
 
 @dataclass
@@ -59,7 +64,7 @@ def explain_cell(
     facts = read_facts(result)
     if facts is None or facts.algorithm not in EXPLAINERS:
         raise InputError(f"{result.name} is not an interference map, a protection zone or a path loss map.")
-    explanation = _read_cell(result, facts, lon_deg, lat_deg)
+    explanation, pixel = _read_cell(result, facts, lon_deg, lat_deg)
     try:
         values, changed = restore_values(result, facts, open_layers, log)
         if changed:
@@ -71,23 +76,23 @@ def explain_cell(
         request = Request(values, log, climate_folder=climate_folder, download=from_cache)
         cell = Ends(explanation.lon_deg, explanation.lat_deg, values["PROBE_HEIGHT"])
         with checkpoints_of(log), settings.open_area(request) as area:
-            causes = EXPLAINERS[facts.algorithm](request, area, cell)
-            explanation.figure = _profile(causes, cell)
+            causes = EXPLAINERS[facts.algorithm](request, area, Cell(cell, *pixel))
+            explanation.figure = _profile(causes, causes.place or cell)
     except InputError as error:
         explanation.warnings.append(str(error))
         return explanation
     explanation.causes, explanation.exact = causes, causes.exact[Quantity(facts.quantity)]
     explanation.warnings += _other_changes(facts, causes.medium.climate)
     if not explanation.warnings and any(map(_differ, explanation.on_map, explanation.exact)):
-        explanation.warnings.append(
-            "The map takes this cell's profile from a ray that passes near its centre, which matters at the "
-            "edge of a shadow or a beam. Trust the exact value."
-        )
+        explanation.warnings.append(_FEWER_PLACES if causes.place else _NEARBY_RAY)
     explanation.warnings += log.warnings
     return explanation
 
 
-def _read_cell(result: Path, facts: Facts, lon_deg: float, lat_deg: float) -> Explanation:
+def _read_cell(
+    result: Path, facts: Facts, lon_deg: float, lat_deg: float
+) -> tuple[Explanation, tuple[Frame, int, int]]:
+    """Return what the map holds at a place, and the cell's frame, column and row."""
     with open_raster(result) as file:
         info = file.info()
         middle_x = info.transform[0] + info.transform[1] * info.width / 2
@@ -102,7 +107,7 @@ def _read_cell(result: Path, facts: Facts, lon_deg: float, lat_deg: float) -> Ex
     if facts.quantity == Quantity.STRONGEST_SOURCE:
         values = [facts.classes.get(str(int(bands[0])), "none")]
     lon, lat = map(float, frame.lonlat(column, row))
-    return Explanation(facts.title, lon, lat, info.unit, info.band_names, values)
+    return Explanation(facts.title, lon, lat, info.unit, info.band_names, values), (frame, column, row)
 
 
 def _profile(causes: Causes, cell: Ends) -> Any:

@@ -19,8 +19,11 @@ from coordzones.processing_algorithms.common.provenance import table_digest
 from coordzones.processing_algorithms.interferencemap import parameters as interferencemap
 from coordzones.processing_algorithms.pathlossmap import parameters as pathlossmap
 from coordzones.processing_algorithms.protectionzone import parameters as protectionzone
+from coordzones.processing_algorithms.stationzone import parameters as stationzone
 
-_MAPS = {each.ALGORITHM.id: each.ALGORITHM for each in (interferencemap, pathlossmap, protectionzone)}
+_MAPS = {
+    each.ALGORITHM.id: each.ALGORITHM for each in (interferencemap, pathlossmap, protectionzone, stationzone)
+}
 _RERUN = "Restore it, or run the study again."
 
 

@@ -5,7 +5,14 @@ from __future__ import annotations
 from coordzones.processing_algorithms.common import parameters as shared
 from coordzones.processing_algorithms.common import territories
 from coordzones.processing_algorithms.common.criterion_parameters import CRITERIA, CRITERION, SHARING
-from coordzones.processing_algorithms.common.declaration import Algorithm, Group, Kind, Output, Parameter, Product
+from coordzones.processing_algorithms.common.declaration import (
+    Algorithm,
+    Group,
+    Kind,
+    Output,
+    Parameter,
+    Product,
+)
 from coordzones.processing_algorithms.common.request import Outcome, Request
 
 

@@ -2,34 +2,27 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
-from coordzones.engine.core.arrays import Floats
-from coordzones.engine.core.data import Table
-from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.core.log import some_of
 from coordzones.engine.core.workers import Workers
 from coordzones.engine.interference.allowance import NewChannel
-from coordzones.engine.interference.grid_sweep import GridSweep
 from coordzones.engine.interference.incoming import trace_incoming
 from coordzones.engine.interference.many_sources import check_sums
 from coordzones.engine.interference.out_of_band import OutOfBand
 from coordzones.engine.interference.pairing import Pairing
-from coordzones.engine.interference.protection import Protected, common_criterion, protection_tiles
+from coordzones.engine.interference.protection import Protected
 from coordzones.engine.interference.study_area import Medium, StudyArea
-from coordzones.engine.outputs.facts import Quantity
-from coordzones.engine.outputs.maps import MapWriter, Raster, exceedance_raster
-from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
-from coordzones.engine.stations.model import Receiver, Transmitter, lonlat
+from coordzones.engine.stations.model import Receiver, Transmitter
 from coordzones.engine.stations.probe import check_satellite_in_view, describe_probe
 from coordzones.engine.stations.reading import read_receivers, read_transmitters, rows_in_common
-from coordzones.engine.terrain.grid import Grid
-from coordzones.engine.terrain.wedges import Tile
 from coordzones.processing_algorithms.common import settings
-from coordzones.processing_algorithms.common.provenance import run_facts
 from coordzones.processing_algorithms.common.request import Outcome, Request
+from coordzones.processing_algorithms.common.territories import territories_of
+from coordzones.processing_algorithms.protectionzone import contours
 from coordzones.processing_algorithms.protectionzone.report import zone_report
+from coordzones.processing_algorithms.protectionzone.zone_map import ZoneMap
 
 
 class Stations(NamedTuple):
@@ -40,18 +33,52 @@ class Stations(NamedTuple):
     """The existing transmitters in a victim's band."""
 
 
-def run(request: Request) -> Outcome:
+def run(request: Request, recorded: Request | None = None) -> Outcome:
+    """Run the study. `recorded` is the request that the rasters remember, if it is not this one."""
+    log, is_auto = request.log, contours.has_auto_radius(request)
+    has_contours = is_auto or bool(request.wanted & contours.OUTPUTS)
+    territories = (
+        territories_of(request, or_world=True) if _lists_territories(request, has_contours) else None
+    )
     with settings.open_area(request) as area:
         receivers, victims, existing = read_stations(request, area)
-        grid = area.grid(settings.grid_settings(request), victims or receivers)
-        medium = area.medium([*existing, *victims], also=grid.outline())
+        centres, stations = victims or receivers, [*existing, *victims]
+        layout = settings.grid_settings(request)
+        if is_auto and victims:
+            grid, medium = None, area.medium(stations, log=log.muted())
+        else:
+            grid = area.grid(layout, centres)
+            medium = area.medium(stations, also=grid.outline())
         existing, victims = area.place(medium, existing, victims)
         with settings.open_workers(request) as workers:
             protected = protect(request, medium, victims, existing, workers)
+            search, mapping = None, log
+            if has_contours:
+                search, mapping = (
+                    contours.contour_search(request, area, protected, workers.executor),
+                    log.part(0.4, 1),
+                )
+                search.search(log.part(0, 0.4))
+            if grid is None:
+                grid = area.grid(
+                    replace(layout, radius_km=search.map_radius_km() if search else None), centres
+                )
+                medium = area.medium(stations, also=grid.outline())
             if protected:
-                check_satellite_in_view(protected[0].probe, grid, request.log)
-            sweep = GridSweep(grid, medium, request["PROBE_HEIGHT"], workers, request.log)
-            return _map(request, sweep, workers, protected, existing)
+                check_satellite_in_view(protected[0].probe, grid, log)
+            zone_map = ZoneMap(request, grid, medium, protected, search, workers, mapping)
+            found = contours.as_layers(search.finish() if search else [], zone_map.subject, territories)
+            zones = zone_map.finish(recorded or request, found.each)
+        if "REPORT" in request.paths:
+            report = zone_report(
+                request, zone_map.subject, protected, existing, zone_map.writer, medium.terrain, zones, found
+            )
+            report.write(request.paths["REPORT"], request.inputs, log)
+    return Outcome({"ZONES": zones, **found.tables}, zone_map.titles)
+
+
+def _lists_territories(request: Request, has_contours: bool) -> bool:
+    return "AFFECTED" in request.wanted or (has_contours and "REPORT" in request.wanted)
 
 
 def read_stations(request: Request, area: StudyArea) -> Stations:
@@ -125,62 +152,3 @@ def _describe(request: Request, has_existing: bool) -> None:
         )
     else:
         log.limit("No existing transmitter is counted, so the new one may use the whole allowance.")
-
-
-def _map(
-    request: Request,
-    sweep: GridSweep,
-    workers: Workers,
-    protected: list[Protected],
-    existing: list[Transmitter],
-) -> Outcome:
-    log, grid, paths = request.log, sweep.grid, request.paths
-    receivers = [one.receiver for one in protected]
-    common, criteria = common_criterion(receivers), {receiver.criterion.id: None for receiver in receivers}
-    subject = common.title if common else f"{len(criteria)} criteria"
-    exceedance = exceedance_raster(paths.get("OUTPUT"), subject, common)
-    bands = ["Greatest allowed e.i.r.p."]
-    greatest = Raster(
-        paths.get("MAX_EIRP"), Quantity.GREATEST_EIRP, f"Greatest e.i.r.p., {subject}", bands, "dBW"
-    )
-    writer = MapWriter(grid, [exceedance, greatest], workers.background, log)
-    levels_db = request["LEVELS"] if request.wanted & {"ZONES", "REPORT"} else []
-    tracers = [[ZoneTracer(grid.frame, grid.block, level_db) for level_db in levels_db] for _ in protected]
-
-    def trace_zones(index: int, tile: Tile, exceedance_db: Floats) -> None:
-        for tracer in tracers[index]:
-            log.check()
-            tracer.add(tile.block, exceedance_db, tile.computed)
-
-    for tile, exceedance_db, eirp_dbw in protection_tiles(sweep, protected, trace_zones, log):
-        writer.write(
-            tile.block, tile.computed, {Quantity.EXCEEDANCE: exceedance_db, Quantity.GREATEST_EIRP: eirp_dbw}
-        )
-
-    zones = _zones(subject, grid, protected, tracers, log)
-    log.info(f"The new transmitter would break a criterion in {writer.exceeded_in_words}.")
-    ids = "; ".join(criteria)
-    writer.finish(run_facts(request, sweep.medium.climate, criterion=ids, subject=subject), receivers)
-    if "REPORT" in paths:
-        report = zone_report(request, subject, protected, existing, writer, sweep.medium.terrain, zones)
-        report.write(paths["REPORT"], request.inputs, log)
-    return Outcome({"ZONES": zones}, {"OUTPUT": exceedance.title, "MAX_EIRP": greatest.title})
-
-
-def _zones(
-    subject: str, grid: Grid, protected: list[Protected], tracers: list[list[ZoneTracer]], log: RunLog
-) -> Table:
-    on_map = grid.holds(*lonlat([one.receiver.site for one in protected]))
-    if outside := [one.receiver.name for one, is_on in zip(protected, on_map) if not is_on]:
-        log.caution(
-            f"The map does not hold {some_of(outside)}, and shows only the part of their zones that "
-            "reaches it."
-        )
-    zones = ZoneTable(f"Coordination zones, {subject}", grid.frame.crs, log)
-    zones.table.columns["left_pct"] = float
-    for (receiver, allowance, _), own_tracers in zip(protected, tracers):
-        place = np.transpose(lonlat([receiver.site]))
-        for tracer in own_tracers:
-            if row := zones.add(receiver.name, receiver.criterion.id, tracer, place):
-                row.values["left_pct"] = 100 * allowance.left
-    return zones.finish()

@@ -4,7 +4,14 @@ from __future__ import annotations
 
 from coordzones.processing_algorithms.common import parameters as shared
 from coordzones.processing_algorithms.common.criterion_parameters import CRITERION, WHICH_CRITERION
-from coordzones.processing_algorithms.common.declaration import Algorithm, Group, Kind, Output, Parameter, Product
+from coordzones.processing_algorithms.common.declaration import (
+    Algorithm,
+    Group,
+    Kind,
+    Output,
+    Parameter,
+    Product,
+)
 from coordzones.processing_algorithms.common.request import Outcome, Request
 from coordzones.processing_algorithms.protectionzone import parameters as protectionzone
 
@@ -23,9 +30,17 @@ _STATION = (
     Parameter("STATION_LON", Kind.TEXT, "Longitude", f"In WGS 84, {_ANGLE_FORMS} 22°34'05\"E."),
     Parameter("NAME", Kind.TEXT, "Name of the station", "For the results and the report.", default="Station"),
     shared.FREQUENCY.but(help="The centre of the channel that the station receives.", required=True),
-    shared.number("BANDWIDTH", "Bandwidth (MHz)", "Empty: the criterion's reference bandwidth.", 1e-6, 50_000),
     shared.number(
-        "HEIGHT", "Antenna height (m)", "Of the station, above ground.", 0.1, 30_000, required=True, advanced=False
+        "BANDWIDTH", "Bandwidth (MHz)", "Empty: the criterion's reference bandwidth.", 1e-6, 50_000
+    ),
+    shared.number(
+        "HEIGHT",
+        "Antenna height (m)",
+        "Of the station, above ground.",
+        0.1,
+        30_000,
+        required=True,
+        advanced=False,
     ),
     shared.number(
         "SAT_LON",
@@ -54,7 +69,7 @@ _STATION = (
     shared.number("ELEVATION", "Elevation (°)", "Empty: the criterion's least elevation; else 0°.", -90, 90),
     shared.number("NOISE_TEMP", "System noise temperature (K)", "I/N criteria need it.", 1, 1e6),
     CRITERION.but(
-        help=f"auto takes SA.1160's for the frequency, if a geostationary satellite is given. {WHICH_CRITERION}",
+        help=f"With a geostationary satellite, auto takes SA.1160's for the frequency. {WHICH_CRITERION}",
         default=AUTO,
         choices=(AUTO, *CRITERION.choices),
         captions=("SA.1160 for the frequency", *CRITERION.captions),
@@ -63,7 +78,9 @@ _STATION = (
 _MAIN = (
     _ZONES["PROBE_EIRP"],
     _ZONES["PROBE_BANDWIDTH"],
-    shared.PROBE_HEIGHT.but(label="Antenna height of the new transmitter (m)", help="Above ground.", default=30.0),
+    shared.PROBE_HEIGHT.but(
+        label="Antenna height of the new transmitter (m)", help="Above ground.", default=30.0
+    ),
     shared.DEM.but(help="Heights above sea level, in any CRS. Empty: the terrain is downloaded."),
     shared.TERRAIN_SOURCE.but(default="copernicus-90", added_later=False),
 )
@@ -98,7 +115,9 @@ ALGORITHM = Algorithm(
     outputs=(
         *(_OUTPUTS[name].but(only_if_named=False) for name in ("CONTOUR", "DISTANCES")),
         *(output for name, output in _OUTPUTS.items() if name not in ("CONTOUR", "DISTANCES")),
-        Output("STATION", Product.POINTS, "Station", "The station, as a layer for the other studies.", "stations"),
+        Output(
+            "STATION", Product.POINTS, "Station", "The station, as a layer for the other studies.", "stations"
+        ),
     ),
     tags=("protection", "contour", "earth station", "cross-border", "download"),
 )

@@ -32,6 +32,9 @@ _GEOSTATIONARY_FAMILY = "sa1160-"
 
 
 def run(request: Request) -> Outcome:
+    if request["DEM"]:  # the source is then only a default, and the report should not name it
+        inputs = [entry for entry in request.inputs if entry[0] != "TERRAIN_SOURCE"]
+        request = replace(request, values={**request.values, "TERRAIN_SOURCE": "none"}, inputs=inputs)
     study = as_protection_zone(request)
     station = study["RECEIVERS"]
     place = station.rows[0].geometry
@@ -56,21 +59,24 @@ def as_protection_zone(request: Request) -> Request:
         "RECEIVERS": Table(_LAYER, columns, [row], "Point", WGS84),
         "CRITERION": criterion,
         "FREQUENCY": None,  # there it is the new transmitter's, which goes in the worst window
-        "TERRAIN_SOURCE": "none" if request["DEM"] else request["TERRAIN_SOURCE"],
     }
-    inputs = [entry for entry in request.inputs if not (request["DEM"] and entry[0] == "TERRAIN_SOURCE")]
-    return replace(request, values={**request.values, **changes}, inputs=inputs)
+    return replace(request, values={**request.values, **changes})
 
 
 def _place(request: Request) -> Place:
     lat, lon = request["STATION_LAT"], request["STATION_LON"]
     if request["POINT"]:
         if lat or lon:
-            raise InputError("The position is given twice. Give either POINT, or STATION_LAT and STATION_LON.")
+            raise InputError(
+                "The position is given twice. Give either POINT, or STATION_LAT and STATION_LON."
+            )
         return request["POINT"]
     if not (lat and lon):
         raise InputError("The station has no position. Give POINT, or both STATION_LAT and STATION_LON.")
-    lat_deg, lon_deg = _angle("STATION_LAT", lat, "latitude", 90), _angle("STATION_LON", lon, "longitude", 360)
+    lat_deg, lon_deg = (
+        _angle("STATION_LAT", lat, "latitude", 90),
+        _angle("STATION_LON", lon, "longitude", 360),
+    )
     return Place((lon_deg + 180) % 360 - 180 if abs(lon_deg) > 180 else lon_deg, lat_deg)
 
 
@@ -109,7 +115,9 @@ def _criterion(request: Request) -> str:
         return suited[0]
     reason = "SAT_LON is empty" if suited else f"SA.1160 has none for an earth station at {freq_mhz:.10g} MHz"
     listed = f"one of those for this frequency: {', '.join(in_band)}; or " if in_band else ""
-    raise InputError(f"CRITERION: auto cannot choose, because {reason}. Choose {listed}custom, with your own levels.")
+    raise InputError(
+        f"CRITERION: auto cannot choose, because {reason}. Choose {listed}custom, with your own levels."
+    )
 
 
 def _in_parameter_names(text: str, request: Request) -> str:
