@@ -51,6 +51,8 @@ def parameter_table(parameters: tuple[Parameter, ...]) -> str:
             )
         default = number(p.default) if isinstance(p.default, float) else str(p.default)
         default = "**required**" if p.required else "" if p.default is None else default
+        if p.dialog_default is not None:
+            default += f"; in the dialog {p.dialog_default}"
         rows.append([f"`{p.name}`", f"{p.label}. {p.help}", values, default])
     return table(["parameter", "meaning", "values", "default"], rows)
 

@@ -64,7 +64,7 @@ def test_the_modeller_proposes_the_declared_defaults(seen, job):
     optional = [
         p for p in job.inputs if not p.required and p.kind in (Kind.NUMBER, Kind.INTEGER, Kind.CHOICE)
     ]
-    expected = {p.name: p.default for p in optional}
+    expected = {p.name: p.with_best_default().default for p in optional}
     assert {name: proposed.get(name) for name in expected} == pytest.approx(expected, abs=1e-6)
 
 

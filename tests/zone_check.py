@@ -8,6 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 import rasterio
+from pyproj import Geod, Transformer
+from shapely.geometry import Point
+from shapely.prepared import prep
+
 from coordzones.engine.core.data import Place, RasterSource
 from coordzones.engine.terrain.paths import Ends
 from coordzones.processing_algorithms.common import settings
@@ -16,9 +20,6 @@ from coordzones.processing_algorithms.common.request import Request
 from coordzones.processing_algorithms.protectionzone import run as protectionzone
 from coordzones.processing_algorithms.stationzone.parameters import ALGORITHM
 from coordzones.processing_algorithms.stationzone.run import as_protection_zone
-from pyproj import Geod, Transformer
-from shapely.geometry import Point
-from shapely.prepared import prep
 
 GEOD = Geod(ellps="WGS84")
 

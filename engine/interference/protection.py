@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 from functools import partial
-from typing import Callable, NamedTuple
+from typing import Callable, NamedTuple, Protocol
 
 import numpy as np
 
@@ -65,8 +65,16 @@ class TileEffects(NamedTuple):
     greatest_eirp_dbw: Floats
 
 
-MorePlaces = Callable[[Tile, "list[Protected]"], "Iterator[tuple[Ints, list[Effect]]]"]
-"""Yields cells of a tile, and the effects on the receivers at one site of places in them."""
+CellEffects = tuple[Ints, list[Effect]]
+"""Distinct cells of a flattened tile, and the effects from them on each receiver at one site."""
+
+
+class MorePlaces(Protocol):
+    """Tries places in a tile's cells other than their centres."""
+
+    def sweep(self, tile: Tile, protected: list[Protected]) -> Iterator[CellEffects]: ...
+
+    def recheck(self, tile: Tile, protected: list[Protected], worst_db: Floats) -> Iterator[CellEffects]: ...
 
 
 def common_criterion(receivers: list[Receiver]) -> Criterion | None:
@@ -101,12 +109,10 @@ def protection_tiles(
         eirp_dbw = np.full(size, NO_SIGNAL_DB, np.float32)
         for site, wedges in itertools.groupby(sweep.sweep(tile, work), key=lambda swept: swept.site):
             own_db = np.full((len(sites[site]), size), NOTHING_DB, np.float32)
-            centres = ((swept.cells, swept.values) for swept in wedges)
-            others = more_places(tile, [protected[i] for i in sites[site]]) if more_places else iter(())
-            # Both go round the site, and in turn they need the same part of the DEM.
-            for cells, effects in filter(
-                None, itertools.chain.from_iterable(itertools.zip_longest(centres, others))
-            ):
+            found: Iterator[CellEffects] = ((swept.cells, swept.values) for swept in wedges)
+            if more_places:
+                found = _with_more(found, more_places, tile, [protected[i] for i in sites[site]], own_db)
+            for cells, effects in found:
                 for alone_db, effect in zip(own_db, effects):
                     alone_db[cells] = np.maximum(alone_db.take(cells), effect.worst_db)
                     eirp_dbw[cells] = np.minimum(eirp_dbw.take(cells), effect.greatest_eirp_dbw)
@@ -123,6 +129,16 @@ def protection_tiles(
 
     if protected and not more_places:
         check_beams(sweep, receivers, protected[0].probe, worst_db, log)
+
+
+def _with_more(
+    centres: Iterator[CellEffects], more: MorePlaces, tile: Tile, protected: list[Protected], worst_db: Floats
+) -> Iterator[CellEffects]:
+    """Yield the effects of all places. The caller keeps `worst_db` [receiver, cell] up to date."""
+    # Both sweeps go round the site, so in turn they need the same part of the DEM.
+    for pair in itertools.zip_longest(centres, more.sweep(tile, protected)):
+        yield from filter(None, pair)
+    yield from more.recheck(tile, protected, worst_db)
 
 
 def site_effects(protected: list[Protected], cells: Cells, model: PropagationModel) -> list[Effect]:

@@ -12,17 +12,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Bools, Floats
+from coordzones.engine.core.arrays import Bools, Floats, Ints
 from coordzones.engine.core.data import Place
 from coordzones.engine.core.execution import Executor
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.interference.reach import Question, Sectors, beam_axes_deg
 from coordzones.engine.interference.study_area import Medium
+from coordzones.engine.stations.model import Site
 from coordzones.engine.terrain.fans import Fan, close_places, exact_cells
 from coordzones.engine.terrain.summits import NO_SUMMITS, Piece, Summits, find_summits, pieces_round
 
-_FIRST_RAYS, _CLOSER_RAYS = 10, 30  # in each degree
-_FIRST_RUN_KM, _SMOOTH_RUN_KM = 1.0, 5.0  # of each such stretch of a ray, the highest place is tried
+_FIRST_RAYS, _CLOSER_RAYS = 10, 20  # in each degree
+_FIRST_RUN_KM, _SMOOTH_RUN_KM = 1.5, 5.0  # of each such stretch of a ray, the highest place is tried
 _CLOSER_PLACES = 1800  # on a whole ray
 NEAR_DB = 10.0
 """A belt gets the closer look, and a summit an exact path, if it comes this near to the level."""
@@ -52,7 +53,7 @@ class SiteSearch:
     def first_look(self, medium: Medium, ends: Sectors, executor: Executor, log: RunLog) -> None:
         """Sweep the ground out to `ends`, one for each degree, and estimate what its summits do."""
         self.radius_km, step_km = float(ends.km.max()), medium.terrain.step_km
-        summits = self._summits = self._find_summits(medium, executor)
+        summits = self._summits = summits_round(self.question.site, self.radius_km, medium, executor)
         self.summits_found, self._untried = len(summits.km), np.ones(len(summits.km), bool)
         self.examined = Sectors(len(self.examined.km), self.radius_km)
         run = max(round((_SMOOTH_RUN_KM if medium.terrain.is_uniform else _FIRST_RUN_KM) / step_km), 1)
@@ -64,7 +65,7 @@ class SiteSearch:
         estimates = []
         for done, (task, seen) in enumerate(zip(tasks, executor.map(_look, medium, tasks)), 1):
             log.progress(done / len(tasks))
-            self._note(task, seen, 1 / _FIRST_RAYS, 0.0)
+            self._note(task, seen, 0.0)
             self.examined.cut_to(task.azimuth_deg, np.minimum(seen.known_km, task.far_km))
             estimates.append(seen.summits_db)
         self._estimates_db = np.hstack(estimates)
@@ -87,18 +88,13 @@ class SiteSearch:
             tasks.append(_Look(question, axis, 0 * axis, ends.at(axis), 1, NO_SUMMITS))
         for done, (task, seen) in enumerate(zip(tasks, executor.map(_look, medium, tasks)), 1):
             log.progress(0.6 * done / len(tasks))
-            self._note(task, seen, 1 / _CLOSER_RAYS, task.run * step_km)
+            self._note(task, seen, task.run * step_km)
         self._try_close_places(medium)
         self._try_summits(medium, executor, log.part(0.6, 1))
 
-    def _find_summits(self, medium: Medium, executor: Executor) -> Summits:
-        dem, site = medium.terrain.dem, self.question.site
-        pieces = pieces_round(dem, Place(site.lon_deg, site.lat_deg), self.radius_km) if dem else []
-        return Summits.joined(list(executor.map(_summits_in, medium, pieces)))
-
-    def _note(self, task: _Look, seen: _Seen, spread_deg: float, beyond_km: float) -> None:
+    def _note(self, task: _Look, seen: _Seen, beyond_km: float) -> None:
         for reach, km in zip(self.reaches, seen.exceeded_km):
-            reach.take_in(task.azimuth_deg, km + beyond_km * (km > 0), spread_deg)
+            reach.take_in(task.azimuth_deg, km + beyond_km * (km > 0), 1 / _CLOSER_RAYS)
         self.near.take_in(task.azimuth_deg, seen.near_km, 0.5)
         self._very_near.take_in(task.azimuth_deg, seen.very_near_km, 0.5)
 
@@ -116,16 +112,31 @@ class SiteSearch:
         outside = np.array([km > reach.at(azimuths) for reach in self.reaches])
         doubt_db = np.where(km <= self._very_near.at(azimuths), _DOUBT_DB, NEAR_DB)
         chosen = np.flatnonzero(self._untried & (outside & (self._estimates_db > -doubt_db)).any(0))
-        if not len(chosen):
-            return
         self._untried[chosen] = False
         self.summits_tried = int(np.count_nonzero(~self._untried))
-        count = min(math.ceil(km[chosen].sum() / medium.terrain.step_km / (2 * _TASK_SAMPLES)), len(chosen))
-        tasks = [_Trial(self.question, azimuths[i], km[i]) for i in np.array_split(chosen, count)]
+        batches = (chosen[i] for i in in_batches(km[chosen], medium.terrain.step_km))
+        tasks = [_Trial(self.question, azimuths[i], km[i]) for i in batches]
         for done, (task, above_db) in enumerate(zip(tasks, executor.map(_try_exactly, medium, tasks)), 1):
             log.progress(done / len(tasks))
             for reach, exceeded in zip(self.reaches, above_db > -SUMMIT_SPARE_DB):
                 reach.take_in(task.azimuth_deg[exceeded], task.km[exceeded] + medium.terrain.step_km, 0.01)
+
+
+def summits_round(site: Site, radius_km: float, medium: Medium, executor: Executor) -> Summits:
+    """Return the summits of the medium's DEM within a distance of a site."""
+    dem = medium.terrain.dem
+    pieces = pieces_round(dem, Place(site.lon_deg, site.lat_deg), radius_km) if dem else []
+    return Summits.joined(list(executor.map(_summits_in, medium, pieces)))
+
+
+def in_batches(km: Floats, step_km: float) -> list[Ints]:
+    """Return the indices of exact paths of these lengths, in batches that each make one task."""
+    count = min(math.ceil(km.sum() / step_km / (2 * _TASK_SAMPLES)), len(km))
+    return np.array_split(np.arange(len(km)), count) if count else []
+
+
+def _summits_in(medium: Medium, piece: Piece) -> Summits:
+    return find_summits(medium.terrain.dem, piece) if medium.terrain.dem else NO_SUMMITS
 
 
 class _Look(NamedTuple):
@@ -165,10 +176,6 @@ def _bundles(per_degree: int, ends: Sectors, step_km: float, run: int) -> Iterat
         count = max(np.count_nonzero(longest * np.arange(1, len(longest) + 1) <= most), 1)
         yield azimuths[first : first + count]
         first += count
-
-
-def _summits_in(medium: Medium, piece: Piece) -> Summits:
-    return find_summits(medium.terrain.dem, piece) if medium.terrain.dem else NO_SUMMITS
 
 
 def _look(medium: Medium, task: _Look) -> _Seen:

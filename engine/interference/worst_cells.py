@@ -12,78 +12,131 @@ from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats, Ints
 from coordzones.engine.core.execution import Executor
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.interference.protection import Effect, Protected, site_effects
+from coordzones.engine.interference.grid_sweep import GridSweep
+from coordzones.engine.interference.protection import CellEffects, Effect, Protected, site_effects
 from coordzones.engine.interference.reach import beam_axes_deg
+from coordzones.engine.interference.site_search import in_batches, summits_round
 from coordzones.engine.interference.study_area import Medium, Places
 from coordzones.engine.stations.model import by_site
 from coordzones.engine.terrain.fans import Fan, close_places, exact_cells
 from coordzones.engine.terrain.frame import Block, Frame
-from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.ground import MISSING
 from coordzones.engine.terrain.paths import Ends
+from coordzones.engine.terrain.summits import Summits
 from coordzones.engine.terrain.terrain import Terrain
 from coordzones.engine.terrain.wedges import Cells, Tile
 
-_RAYS_ACROSS_CELL = 3
+_RAYS_ACROSS_CELL = 2
+_DOUBT_DB = 6.0
 _WIDEST_RAD = math.radians(0.2)
 _PLACES_ON_RAY = 600
-_TASK_SAMPLES, _TASK_PLACES = 800_000, 200_000
+_TASK_SAMPLES, _TASK_PLACES = 1_000_000, 200_000
 _MOST_ACROSS = 25  # the places along each side of a cell that is explained
 
 
-class _Task(NamedTuple):
+class _Tile(NamedTuple):
+    """What the tasks of one tile and one site share."""
+
     protected: list[Protected]
     frame: Frame
     block: Block
     height_m: float
+
+    @property
+    def origin(self) -> Ends:
+        return self.protected[0].receiver.end
+
+    def cell_index(self, column: Floats, row: Floats) -> Ints:
+        """Return each place's cell in the flattened tile, or −1."""
+        across, down = (np.rint(values).astype(np.intp) for values in (column, row))
+        index = (down - self.block.row) * self.block.width + across - self.block.column
+        return np.where(self.block.holds(across.astype(float), down.astype(float)), index, -1)
+
+    def cells_at(self, azimuth_deg: Floats, km: Floats) -> Ints:
+        return self.cell_index(*self.frame.pixel(*geodesy.along(*self.origin[:2], azimuth_deg, km)))
+
+
+class _Rays(NamedTuple):
+    tile: _Tile
     azimuth_deg: Floats
     near_km: Floats
     far_km: float
     run: int
-    """Of each so many samples on a ray, the highest is tried. 0 is for the places close to the station."""
+    """Of each so many samples on a ray, the highest is tried."""
+
+
+class _Places(NamedTuple):
+    tile: _Tile
+    index: Ints
+    azimuth_deg: Floats
+    km: Floats
 
 
 class WorstPlaces:
-    """Tries the high ground of every cell, on rays that cross it, and the whole of each beam's axis."""
+    """Tries the high ground of every cell on rays that cross it, each beam's axis, and doubtful summits."""
 
-    def __init__(self, grid: Grid, medium: Medium, height_m: float, executor: Executor, log: RunLog) -> None:
-        self._grid, self._medium, self._height_m, self._executor = grid, medium, height_m, executor
+    def __init__(self, sweep: GridSweep, levels_db: list[float], executor: Executor, log: RunLog) -> None:
+        self._grid, self._medium, self._height_m = sweep.grid, sweep.medium, sweep.height_m
+        self._levels_db, self._executor = {0.0, *levels_db}, executor
+        self._summits: dict[Ends, Summits] = {}
         log.assume(
-            "Each cell's value is the worst of its centre, its high ground on several rays that cross it, "
-            "and any beam's axis. Check a chosen site with its own exact paths."
+            "Each cell's value is the worst of its centre, its high ground on rays that cross it, any beam's "
+            "axis, and its summits where it is just below a level. Check a chosen site with its own exact paths."
         )
 
-    def __call__(self, tile: Tile, protected: list[Protected]) -> Iterator[tuple[Ints, list[Effect]]]:
-        """Yield cells of the flattened tile, and the worst effects in them on the receivers at one site."""
-        for found in self._executor.map(_worst_in_cells, self._medium, self._tasks(tile, protected)):
-            if found:
-                yield found
+    def sweep(self, tile: Tile, protected: list[Protected]) -> Iterator[CellEffects]:
+        """Yield the worst effects in a tile's cells on the receivers at one site."""
+        own, axes_deg = (
+            _Tile(protected, self._grid.frame, tile.block, self._height_m),
+            beam_axes_deg(protected),
+        )
+        yield from filter(None, self._executor.map(_on_rays, self._medium, self._rays(tile, own, axes_deg)))
+        azimuths, km = close_places(self._medium.terrain, np.append(np.arange(0.0, 360, 3), axes_deg))
+        index = own.cells_at(azimuths, km)
+        yield from self._exactly(own, index[index >= 0], azimuths[index >= 0], km[index >= 0])
 
-    def _tasks(self, tile: Tile, protected: list[Protected]) -> Iterator[_Task]:
-        origin, terrain = protected[0].receiver.end, self._medium.terrain
-        step_km, cell_km = terrain.step_km, self._grid.cell_m / 1000
-        common = protected, self._grid.frame, tile.block, self._height_m
-        axes_deg, nearest_km = beam_axes_deg(protected), float(tile.nearest_km(*origin[:2]))
-        wedges = [wedge for wedge in tile.wedges(origin) if wedge.azimuths_rad]
-        if nearest_km < 1:
-            yield _Task(*common, np.append(np.arange(0.0, 360, 3), axes_deg), np.zeros(0), 0.0, 0)
-        for wedge in wedges:
-            start, stop = wedge.azimuths_rad or (0.0, 0.0)
-            far_km = float(np.hypot(*wedge.corners[:2]).max()) + cell_km
-            spacing_km = max(min(cell_km / _RAYS_ACROSS_CELL, far_km / 1500), wedge.ray_spacing_km, step_km)
-            spacing_km = min(spacing_km, far_km * _WIDEST_RAD)
-            count = math.ceil((stop - start) * far_km / spacing_km)
+    def recheck(self, tile: Tile, protected: list[Protected], worst_db: Floats) -> Iterator[CellEffects]:
+        """Yield the effects, by exact paths, from the summits in cells that are just below a level."""
+        own, site = _Tile(protected, self._grid.frame, tile.block, self._height_m), protected[0].receiver.site
+        if own.origin not in self._summits:
+            radius_km = float(geodesy.between(site.lon_deg, site.lat_deg, *self._grid.outline()).km.max())
+            self._summits[own.origin] = summits_round(site, radius_km, self._medium, self._executor)
+        azimuths, km, _ = self._summits[own.origin]
+        index = own.cells_at(azimuths, km)
+        there_db = worst_db[:, index]
+        doubtful = [
+            (there_db <= level_db) & (there_db > level_db - _DOUBT_DB) for level_db in self._levels_db
+        ]
+        chosen = (index >= 0) & np.any(doubtful, axis=(0, 1))
+        yield from self._exactly(own, index[chosen], azimuths[chosen], km[chosen])
+
+    def _exactly(self, tile: _Tile, index: Ints, azimuth_deg: Floats, km: Floats) -> Iterator[CellEffects]:
+        tasks = (
+            _Places(tile, index[i], azimuth_deg[i], km[i])
+            for i in in_batches(km, self._medium.terrain.step_km)
+        )
+        return self._executor.map(_at_places, self._medium, tasks)
+
+    def _rays(self, tile: Tile, own: _Tile, axes_deg: Floats) -> Iterator[_Rays]:
+        step_km, cell_km = self._medium.terrain.step_km, self._grid.cell_m / 1000
+        nearest_km = float(tile.nearest_km(*own.origin[:2])) - cell_km
+        for wedge in tile.wedges(own.origin):
+            if not wedge.azimuths_rad:
+                continue
+            (start, stop), far_km = wedge.azimuths_rad, float(np.hypot(*wedge.corners[:2]).max()) + cell_km
+            spacing_km = max(min(cell_km / _RAYS_ACROSS_CELL, far_km / 1000), wedge.ray_spacing_km, step_km)
+            count = math.ceil((stop - start) / min(spacing_km / far_km, _WIDEST_RAD))
             number = np.arange(count)
             azimuths = np.degrees(start + (number + 0.5) * (stop - start) / count)
             # Rays crowd together near the station, so every other one starts half-way out, and so on.
-            stride = np.gcd(number, 8)
-            near_km = np.where(stride < 8, far_km / (2 * stride), 0.0).clip(nearest_km - cell_km, None)
-            run = max(min(round(far_km / step_km / _PLACES_ON_RAY), int(0.7 * cell_km / step_km)), 1)
-            parts = math.ceil(count * far_km / step_km / min(1.5 * _TASK_SAMPLES, _TASK_PLACES * run))
+            stride = np.gcd(number, 4)
+            near_km = np.maximum(np.where(stride < 4, far_km / (2 * stride), 0.0), nearest_km)
+            run = max(min(round(far_km / step_km / _PLACES_ON_RAY), int(0.8 * cell_km / step_km)), 1)
+            parts = math.ceil(count * far_km / step_km / min(_TASK_SAMPLES, _TASK_PLACES * run))
             for rays in np.array_split(number, min(parts, count)):
-                yield _Task(*common, azimuths[rays], near_km[rays], far_km, run)
+                yield _Rays(own, azimuths[rays], near_km[rays], far_km, run)
             for axis in axes_deg[(np.radians(axes_deg) >= start) & (np.radians(axes_deg) < stop)]:
-                yield _Task(*common, np.array([axis]), np.zeros(1), far_km, 1)
+                yield _Rays(own, np.array([axis]), np.zeros(1), far_km, 1)
 
 
 def worst_places(
@@ -130,11 +183,26 @@ def _places_in_cell(
     return lon[usable], lat[usable]
 
 
-def _worst_in_cells(medium: Medium, task: _Task) -> tuple[Ints, list[Effect]] | None:
-    found = _swept(medium, task) if task.run else _close(medium, task)
-    if found is None:
+def _on_rays(medium: Medium, task: _Rays) -> CellEffects | None:
+    tile = task.tile
+    fan = Fan(medium.terrain, medium.climate, tile.origin, task.azimuth_deg, task.far_km)
+    spots = fan.highest(task.run, task.near_km, task.far_km)
+    index = tile.cell_index(*fan.pixels(tile.frame, spots))
+    inside = np.flatnonzero(index >= 0)
+    if not len(inside):
         return None
-    index, cells = found
+    cells = fan.sweep(spots.take(inside), tile.height_m)
+    return _by_cell(index[inside], site_effects(tile.protected, cells, medium.model))
+
+
+def _at_places(medium: Medium, task: _Places) -> CellEffects:
+    tile = task.tile
+    cells = exact_cells(medium.terrain, medium.climate, tile.origin, task.azimuth_deg, task.km, tile.height_m)
+    return _by_cell(task.index, site_effects(tile.protected, cells, medium.model))
+
+
+def _by_cell(index: Ints, effects: list[Effect]) -> CellEffects:
+    """Return the worst of the places in each cell."""
     order = np.argsort(index, kind="stable")
     firsts = np.flatnonzero(np.diff(index[order], prepend=-1))
     return index[order[firsts]], [
@@ -142,32 +210,5 @@ def _worst_in_cells(medium: Medium, task: _Task) -> tuple[Ints, list[Effect]] | 
             np.maximum.reduceat(effect.exceedance_db[:, order], firsts, axis=1),
             np.minimum.reduceat(effect.greatest_eirp_dbw[order], firsts),
         )
-        for effect in site_effects(task.protected, cells, medium.model)
+        for effect in effects
     ]
-
-
-def _swept(medium: Medium, task: _Task) -> tuple[Ints, Cells] | None:
-    fan = Fan(medium.terrain, medium.climate, task.protected[0].receiver.end, task.azimuth_deg, task.far_km)
-    spots = fan.highest(task.run, task.near_km, task.far_km)
-    index = _cell_index(task.block, *fan.pixels(task.frame, spots))
-    inside = np.flatnonzero(index >= 0)
-    return (index[inside], fan.sweep(spots.take(inside), task.height_m)) if len(inside) else None
-
-
-def _close(medium: Medium, task: _Task) -> tuple[Ints, Cells] | None:
-    origin = task.protected[0].receiver.end
-    azimuths, km = close_places(medium.terrain, task.azimuth_deg)
-    index = _cell_index(task.block, *task.frame.pixel(*geodesy.along(*origin[:2], azimuths, km)))
-    inside = np.flatnonzero(index >= 0)
-    if not len(inside):
-        return None
-    return index[inside], exact_cells(
-        medium.terrain, medium.climate, origin, azimuths[inside], km[inside], task.height_m
-    )
-
-
-def _cell_index(block: Block, column: Floats, row: Floats) -> Ints:
-    """Return each place's cell in the flattened block, or −1."""
-    column, row = np.rint(column).astype(np.intp) - block.column, np.rint(row).astype(np.intp) - block.row
-    inside = (column >= 0) & (column < block.width) & (row >= 0) & (row < block.height)
-    return np.where(inside, row * block.width + column, -1)

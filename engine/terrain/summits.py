@@ -68,7 +68,9 @@ def find_summits(dem: HeightRaster, piece: Piece) -> Summits:
     row, column, height_m = _peaks(dem, frame, block)
     if not len(row):
         return NO_SUMMITS
-    azimuth, _, km = geodesy.between(centre.lon_deg, centre.lat_deg, *frame.lonlat(column.astype(float), row.astype(float)))
+    azimuth, _, km = geodesy.between(
+        centre.lon_deg, centre.lat_deg, *frame.lonlat(column.astype(float), row.astype(float))
+    )
     return Summits(azimuth, km, height_m).take(km <= piece.far_km)
 
 
