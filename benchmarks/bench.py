@@ -22,6 +22,7 @@ RUNS = {
     "twenty_links": [(1, None), (1, 1)],
     "aggregate_map": [(1, None), (1, 1), (10, None)],
     "protection_zone": [(1, None), (10, None)],
+    "station_zone": [(1, None)],
     "assessment": [(1, None), (10, None)],
     "monte_carlo": [(1, None), (10, None)],
     "huge_map": [(1, None)],
@@ -49,7 +50,8 @@ def measure(name, folder, scale, threads):
     with ProcessPoolExecutor(1) as aside:  # a child inherits its parent's peak memory
         arguments = aside.submit(command, name, folder, scale, threads).result()
     start, stolen = time.perf_counter(), stolen_seconds()
-    process = subprocess.Popen(arguments, cwd=folder, stdout=subprocess.DEVNULL)
+    environment = {**os.environ, **cases.terrain_settings(folder)}
+    process = subprocess.Popen(arguments, cwd=folder, env=environment, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"This run failed: {arguments}")

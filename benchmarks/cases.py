@@ -6,6 +6,7 @@ The terrain is real: two SRTM tiles of the Scottish Borders. `scale` is 1 for th
 import json
 import math
 import os
+import sys
 import zipfile
 from pathlib import Path
 
@@ -177,6 +178,37 @@ def protection_zone(folder, scale):
         "CELL_SIZE": 600 / math.sqrt(scale),
         "OUTPUT": str(folder / "zone.tif"),
         "ZONES": str(folder / "zone.gpkg"),
+    }
+
+
+def station_zone(folder, scale):
+    """A contour that reaches 300 km, with its worst map and report, from a filled cache of terrain."""
+    import coordzones
+
+    sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+    from mirror import Mirror
+
+    if not (folder / "terrain").exists():
+        with Mirror(compress="deflate", predictor=3, tiled=True) as mirror:
+            os.environ.update(terrain_settings(folder), COORDZONES_TERRAIN_URL=mirror.url)
+            coordzones.run("fetchterrain", EXTENT="12,33,45,58 [EPSG:4326]", OUTPUT=folder / "unused.tif")
+    outputs = {"OUTPUT": "worst.tif", "ZONES": "worst.gpkg", "CONTOUR": "contour.gpkg", "REPORT": "zone.html"}
+    return "stationzone", {
+        "POINT": "22.3,51.6",
+        "FREQUENCY": 1694,
+        "HEIGHT": 10,
+        "SAT_LON": 0,
+        "PROBE_EIRP": 5,
+        **{name: str(folder / file) for name, file in outputs.items()},
+    }
+
+
+def terrain_settings(folder):
+    """The environment that keeps a study to this folder's cache, and away from the real service."""
+    return {
+        "COORDZONES_TERRAIN_CACHE": str(folder / "terrain"),
+        "COORDZONES_TERRAIN_URL": str(folder / "no-mirror"),
+        "no_proxy": "127.0.0.1",
     }
 
 

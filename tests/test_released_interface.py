@@ -92,6 +92,14 @@ def small_studies(layer, tmp_path):
     return {
         "interferencemap": {**stations, **grid},
         "protectionzone": {**stations, **grid},
+        "stationzone": {
+            "POINT": "0,0 [EPSG:4326]",
+            "FREQUENCY": 1690,
+            "HEIGHT": 10,
+            "SAT_LON": 0,
+            "TERRAIN_SOURCE": "none",
+            **grid,
+        },
         "zonepolygons": {
             "INPUT": write_raster(tmp_path / "map.tif", np.ones((4, 4), "float32"), *HOME, 0.01),
             "TERRITORIES": layer((square, {"name": "Home"})),

@@ -124,7 +124,9 @@ class ContourSearch:
         for level_db in self._settings.levels_db:
             row, column = np.nonzero(_rim(exceedance_db > level_db))
             if len(row):
-                centres = frame.lonlat(column.astype(float) + block.column, row.astype(float) + block.row)
+                centres = frame.lonlat(
+                    np.add(column, block.column, dtype=float), np.add(row, block.row, dtype=float)
+                )
                 azimuth, _, km = geodesy.between(place.lon_deg, place.lat_deg, *centres)
                 site, number = self._rows[index, level_db]
                 site.found.reaches[number].take_in(azimuth, km + beyond_km + _LEAST_KM, 0.01)

@@ -57,11 +57,13 @@ class SiteSearch:
         self.summits_found, self._untried = len(summits.km), np.ones(len(summits.km), bool)
         self.examined = Sectors(len(self.examined.km), self.radius_km)
         run = max(round((_SMOOTH_RUN_KM if medium.terrain.is_uniform else _FIRST_RUN_KM) / step_km), 1)
-        tasks = []
-        for azimuths in _bundles(_FIRST_RAYS, ends, step_km, run):
-            edges = azimuths[[0, -1]] + np.array([-0.5, 0.5]) / _FIRST_RAYS
-            own = summits.take(slice(*np.searchsorted(summits.azimuth_deg, edges.round(6))))
-            tasks.append(_Look(self.question, azimuths, 0 * azimuths, ends.at(azimuths), run, own))
+        bundles = list(_bundles(_FIRST_RAYS, ends, step_km, run))
+        edges_deg = [azimuths[0] - 0.5 / _FIRST_RAYS for azimuths in bundles[1:]]
+        shares = np.split(np.arange(len(summits.km)), np.searchsorted(summits.azimuth_deg, edges_deg))
+        tasks = [
+            _Look(self.question, azimuths, 0 * azimuths, ends.at(azimuths), run, summits.take(own))
+            for azimuths, own in zip(bundles, shares)
+        ]
         estimates = []
         for done, (task, seen) in enumerate(zip(tasks, executor.map(_look, medium, tasks)), 1):
             log.progress(done / len(tasks))

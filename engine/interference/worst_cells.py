@@ -67,7 +67,7 @@ class _Rays(NamedTuple):
 
 class _Places(NamedTuple):
     tile: _Tile
-    index: Ints
+    cells: Ints
     azimuth_deg: Floats
     km: Floats
 
@@ -81,7 +81,8 @@ class WorstPlaces:
         self._summits: dict[Ends, Summits] = {}
         log.assume(
             "Each cell's value is the worst of its centre, its high ground on rays that cross it, any beam's "
-            "axis, and its summits where it is just below a level. Check a chosen site with its own exact paths."
+            "axis, and its summits where it is just below a level. Check a chosen site with its own exact "
+            "paths."
         )
 
     def sweep(self, tile: Tile, protected: list[Protected]) -> Iterator[CellEffects]:
@@ -170,7 +171,9 @@ def _places_in_cell(
         block = dem.block_round(*places[0])
         heights = np.nan_to_num(terrain.dem.read(block).height_m, nan=-np.inf)
         rows, columns = np.unravel_index(np.argsort(-heights, axis=None, kind="stable")[:1000], heights.shape)
-        places.append(dem.lonlat(columns.astype(float) + block.column, rows.astype(float) + block.row))
+        places.append(
+            dem.lonlat(np.add(columns, block.column, dtype=float), np.add(rows, block.row, dtype=float))
+        )
     for one in protected:
         site = one.receiver.site
         km = float(geodesy.between(site.lon_deg, site.lat_deg, *frame.lonlat(column, row)).km)
@@ -198,7 +201,7 @@ def _on_rays(medium: Medium, task: _Rays) -> CellEffects | None:
 def _at_places(medium: Medium, task: _Places) -> CellEffects:
     tile = task.tile
     cells = exact_cells(medium.terrain, medium.climate, tile.origin, task.azimuth_deg, task.km, tile.height_m)
-    return _by_cell(task.index, site_effects(tile.protected, cells, medium.model))
+    return _by_cell(task.cells, site_effects(tile.protected, cells, medium.model))
 
 
 def _by_cell(index: Ints, effects: list[Effect]) -> CellEffects:

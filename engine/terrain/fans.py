@@ -31,7 +31,11 @@ class Spots(NamedTuple):
         return Spots(self.ray[index], self.km[index], self.ground_m[index])
 
     def followed_by(self, others: Spots) -> Spots:
-        return Spots(*map(np.concatenate, zip(self, others)))
+        return Spots(
+            np.append(self.ray, others.ray),
+            np.append(self.km, others.km),
+            np.append(self.ground_m, others.ground_m),
+        )
 
 
 class Fan:
