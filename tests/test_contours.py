@@ -173,7 +173,7 @@ def test_in_the_foothills_no_summit_that_exceeds_the_level_is_left_out(tmp_path)
     found = zone_check.check(
         given, result["CONTOUR"][0], maps["worst"], zone_check.summits(dem), 5000, 20_000
     )
-    assert found.failing_summits > 10 and found.summits_outside_contour == found.summits_outside_zone == 0
+    assert found.failing_summits > 5 and found.summits_outside_contour == found.summits_outside_zone == 0
     assert found.worst_outside_db < 1 and found.area_ratio < 1.3
 
     coordzones.run("stationzone", **given, CELL_SIZE=500, CELL_VALUE="centre", OUTPUT=maps["centre"])

@@ -37,7 +37,7 @@ def with_margin(km: FloatOrArray) -> Floats:
 
 def larger_dem_advice(needed_km: float) -> str:
     return (
-        f"The DEM must reach about {math.ceil(needed_km / 10) * 10:,} km from the station. Use a larger one; "
+        f"The DEM must reach about {math.ceil(needed_km / 10) * 10:,} km from the station. Use a larger DEM; "
         "or leave DEM empty and set TERRAIN_SOURCE to copernicus-90, which downloads what is needed."
     )
 
