@@ -9,9 +9,9 @@ from coordzones.engine.criteria.status import Status
 from coordzones.engine.interference.montecarlo.areas import hourly_weights
 from coordzones.engine.interference.montecarlo.estimates import estimate
 from coordzones.engine.interference.montecarlo.hops import Hop
-from coordzones.engine.interference.montecarlo.layout import Traffic
 from coordzones.engine.interference.montecarlo.objectives import Objective
 from coordzones.engine.interference.montecarlo.sampling import Sampler, Tally
+from coordzones.engine.interference.montecarlo.traffic import Traffic
 from coordzones.engine.interference.time_statistics import PERCENT_GRID
 
 GOAL = Objective(10, 0.001)

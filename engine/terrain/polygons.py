@@ -96,6 +96,31 @@ class PolygonMask:
     def is_empty(self) -> bool:
         return not len(self._edges)
 
+    @property
+    def area_pixels(self) -> float:
+        """The polygons' area. Where they overlap, each counts."""
+        x0, y0, x1, y1 = self._edges.T
+        return abs(float((x0 * y1 - x1 * y0).sum())) / 2
+
+    def outline(self, step: float) -> Floats:
+        """Return places [column and row, place] along the polygons' edges, at most `step` pixels apart."""
+        start, sides = self._edges[:, :2], self._edges[:, 2:] - self._edges[:, :2]
+        pieces = np.ceil(np.hypot(*sides.T) / step).astype(np.intp)
+        edge, piece = expand(0 * pieces, pieces)
+        return (start[edge] + sides[edge] * (piece / pieces[edge])[:, None]).T
+
+    def holds(self, column: Floats, row: Floats) -> Bools:
+        """Say which places are inside. They may lie anywhere in their pixels."""
+        x0, y0, x1, y1 = self._edges.T
+        inside, turns = np.zeros(len(row), bool), np.sign(y1 - y0)
+        for part in np.array_split(np.argsort(row), 1 + len(row) // 5000):
+            checkpoint()
+            first, stop = row[part].searchsorted(np.sort([y0, y1], axis=0))
+            edge, place = expand(first, stop - first)
+            x = x0[edge] + (row[part][place] - y0[edge]) * (x1 - x0)[edge] / (y1 - y0)[edge]
+            inside[part] = np.bincount(place, turns[edge] * (x <= column[part][place]), len(part)) != 0
+        return inside
+
     def painted(self, block: Block, every: int = 1) -> Bools:
         """Return the mask at each `every`th pixel of a block, by the winding number along each row."""
         height, width = -(-block.height // every), -(-block.width // every)

@@ -46,8 +46,8 @@ ALGORITHM = Algorithm(
     question="Do mobile earth stations harm these links?",
     help="The Monte Carlo method of ITU-R M.1469, for 1 to 3 GHz. Mobile earth stations come and go in "
     "their areas, their interference crosses the terrain with P.452, and each link fades with P.530.\n\n"
-    "Each objective passes, fails, or is undecided until more steps are run. A link that fails gets the "
-    "smallest exclusion zone that mends it, confirmed by a second run.",
+    "Each objective passes, fails, or is undecided until more steps or a finer grid are used. A link that "
+    "fails gets an exclusion zone with which it passes, confirmed on its grid and on a shifted one.",
     command="mes-simulation",
     run=_run,
     inputs=(
@@ -66,7 +66,7 @@ ALGORITHM = Algorithm(
             "Areas of the mobile earth stations",
             "Polygons, or points that are each a sub-area. The field carriers is the mean number active in "
             "a receiver's 1 MHz in the busy hour. The field hours is such as 6-22 or 22-6, or 24 hourly "
-            "weights; empty is all day.",
+            "weights; empty is all day. With the field utc_offset_h, such as -3 or 5.5, they are local time.",
             required=True,
             geometries=("polygon", "point"),
         ),
@@ -89,7 +89,8 @@ ALGORITHM = Algorithm(
         *shared.TERRAIN,
         shared.CELL_SIZE.but(
             label="Grid spacing (m)",
-            help="Of the grid points in the polygons, and of the map. Empty: about 10 000 points.",
+            help="Of the map, and of the grid points in the polygons before they are refined round each "
+            "receiver and along its beam. Empty: about 10 000 points.",
         ),
         Parameter(
             "EXCLUDE",
@@ -186,7 +187,7 @@ ALGORITHM = Algorithm(
             "ZONES",
             Product.POLYGONS,
             "Exclusion zones",
-            "For each failing link, the fewest cells from which stations must be kept for it to pass.",
+            "For each failing link, an area such that the link passes if no station transmits in it.",
             style="zones",
         ),
         shared.REPORT,

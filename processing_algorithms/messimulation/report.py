@@ -14,7 +14,8 @@ from coordzones.engine.core.log import counted, some_of
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.interference.montecarlo.estimates import CONFIDENCE_PERCENT
 from coordzones.engine.interference.montecarlo.findings import Deployment, Finding, overall_share
-from coordzones.engine.interference.montecarlo.layout import Layout, Traffic, grown
+from coordzones.engine.interference.montecarlo.layout import Layout, grown
+from coordzones.engine.interference.montecarlo.shares import cells_of
 from coordzones.engine.interference.montecarlo.trials import TrialSettings
 from coordzones.engine.outputs import colours
 from coordzones.engine.outputs.maps import Preview
@@ -27,7 +28,6 @@ from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.terrain import Terrain
 
 _MOST_FIGURES = 12
-_STRONGEST = 3
 _WORDS = {
     Status.FAIL: "objectives broken",
     Status.UNDECIDED: "undecided",
@@ -44,7 +44,7 @@ def compose(
     zones: list[Row | None],
 ) -> Report:
     report = Report("Mobile earth stations into fixed links (ITU-R M.1469)", verdict(findings))
-    layout, traffic, ranked = deployment.layout, deployment.traffic, _ranked(findings)
+    layout, ranked = deployment.layout, _ranked(findings)
     _objectives(report, trials, ranked)
     _map(report, terrain, layout, findings, zones)
     _zones(report, findings, zones)
@@ -59,12 +59,12 @@ def compose(
             distributions.distribution_figure(name, finding.curves, goals),
             f"{name}: {finding.status.value if goals else 'no objective'}.{note}",
         )
-    _contributors(report, layout, traffic, ranked)
+    _contributors(report, layout, ranked)
     _links(report, ranked)
     report.heading("Traffic")
     report.figure(
-        distributions.traffic_figure(traffic.carriers_by_hour(), findings[0].carriers_by_hour),
-        "The mean number of active carriers in all sub-areas together.",
+        distributions.traffic_figure(findings[0].expected_by_hour, findings[0].carriers_by_hour),
+        "The mean number of active carriers in all sub-areas together. With utc_offset_h, the hours are UTC.",
     )
     return report
 
@@ -73,22 +73,32 @@ def verdict(findings: list[Finding]) -> Verdict:
     ranked = _ranked(findings)
     if ranked[0].status is Status.NEUTRAL:
         return Verdict(Status.NEUTRAL, "There is no verdict, because no objective was given.")
+    if ranked[0].status is Status.PASS and not any(each.expected_by_hour.any() for each in ranked):
+        return Verdict(
+            Status.NEUTRAL,
+            "No mobile earth station transmits, so no interference was studied.",
+            ("With fading alone, the objectives are met. Check the field carriers, and EXCLUDE.",),
+        )
     counts = Counter(finding.status for finding in ranked)
     headline = "; ".join(f"{_WORDS[status]}: {counted(count, 'link')}" for status, count in counts.items())
     failing = [finding for finding in ranked if finding.status is Status.FAIL]
     groups = {
         "Broken by the mobile earth stations": [each for each in failing if not each.fails_alone],
-        "Mended by an exclusion zone, as a second run on the same grid confirms": [
+        "Passes with an exclusion zone, as further runs confirm": [
             each for each in failing if each.zone_is_confirmed
         ],
-        "But the zone is too small if the grid is shifted, so widen it and test it again": [
-            each for each in failing if each.zone_hangs_on_grid
+        "The exclusion zone is not confirmed": [
+            each for each in failing if each.exclusion and not each.zone_is_confirmed
         ],
-        "The verdict turns if the grid is shifted, so use a finer one": [
-            each for each in ranked if each.verdict_hangs_on_grid
+        "The verdict depends on the grid": [
+            each for each in ranked if each.hangs_on_grid or each.passes_if_shifted
         ],
         "Broken by fading alone, which no zone can mend": [each for each in failing if each.fails_alone],
-        "Too close to call without more steps": [each for each in ranked if each.status is Status.UNDECIDED],
+        "Too close to call without more steps": [
+            each
+            for each in ranked
+            if each.status is Status.UNDECIDED and any(judged.steps_needed for judged in each.judged)
+        ],
     }
     details = [
         f"{text}: {some_of([each.hop.receiver.name for each in group], 10)}."
@@ -109,7 +119,7 @@ def _objectives(report: Report, trials: TrialSettings, ranked: list[Finding]) ->
             estimate.objective.threshold_db,
             *map(_figures, (estimate.objective.percent, estimate.clear, estimate.percent)),
             *map(_figures, (estimate.low, estimate.high, min(run_percents), max(run_percents))),
-            _figures(finding.shifted.estimates[number].percent) if finding.shifted else None,
+            _figures(finding.shifted[number].percent) if finding.shifted else None,
             estimate.status.value + (f": needs about {needed:,} STEPS" if needed else ""),
         ]
         for finding in ranked
@@ -121,7 +131,8 @@ def _objectives(report: Report, trials: TrialSettings, ranked: list[Finding]) ->
             "The percentage of time for which C/(N+I) is below each threshold, from "
             f"{trials.runs} × {trials.steps:,} steps. A verdict needs the whole "
             f"{CONFIDENCE_PERCENT} % confidence interval on one side of the objective. “Grid shifted” is a "
-            "short run with the stations at another place in each cell: it shows how much the grid matters."
+            "short run with the stations at another place in each cell: it shows how much the grid matters. "
+            "A pass leaves room for that too."
         )
         header = ["Link", "Below, dB", "Allowed, %", "Fading alone, %", "With stations, %"]
         report.table([*header, "Interval from", "to", "Runs from", "to", "Grid shifted", "Verdict"], rows)
@@ -137,11 +148,12 @@ def _map(
     spare = 1 + max(bottom - top, right - left) // 40
     block = Block(top, left, bottom - top, right - left).grown(spare, spare)
     preview = Preview(grown(layout.grid, block))
-    cells, member = np.unique(layout.cell, return_inverse=True)
+    cells = cells_of([finding.shares for finding in findings])
+    shares = overall_share(findings, (finding.shares.in_cells(cells) for finding in findings))
     row, column = np.divmod(cells, inner.width)
     preview.values[:] = 0
     place = (row - block.row) // preview.every, (column - block.column) // preview.every
-    np.maximum.at(preview.values, place, 100 * np.bincount(member, overall_share(findings)))
+    np.maximum.at(preview.values, place, 100 * shares)
     marks = [Marks("link's receiver", "o", receivers)]
     figure = map_figure(preview, terrain, colours.SHARE, "Cell's share of the harm", marks)
     distributions.outline_zones(figure, preview.grid, [zone.geometry for zone in zones if zone])
@@ -161,7 +173,7 @@ def _zones(report: Report, findings: list[Finding], zones: list[Row | None]) -> 
         size = [_figures(zone.values[field]) for field in ("area_km2", "max_dist_km", "carriers")]
         for number, second in enumerate(finding.exclusion.estimates):
             percents = map(_figures, (second.objective.percent, second.percent, second.high))
-            shifted = _figures(finding.shifted.with_zone[number].percent) if finding.shifted else None
+            shifted = _figures(finding.exclusion.shifted[number].percent) if finding.shifted else None
             name, threshold_db = finding.hop.receiver.name, second.objective.threshold_db
             rows.append([name, *size, threshold_db, *percents, second.status.value, shifted])
     if rows:
@@ -174,29 +186,25 @@ def _zones(report: Report, findings: list[Finding], zones: list[Row | None]) -> 
         report.table([*header, "With the zone, %", "At most, %", "Verdict", "Grid shifted, %"], rows)
 
 
-def _contributors(report: Report, layout: Layout, traffic: Traffic, ranked: list[Finding]) -> None:
-    total = overall_share(ranked)
-    if not total.any():
+def _contributors(report: Report, layout: Layout, ranked: list[Finding]) -> None:
+    shares = overall_share(ranked, (finding.shares.by_area for finding in ranked))
+    if not shares.any():
         return
     report.heading("Strongest contributors")
-    shares, counts = np.bincount(layout.area, total, len(layout.areas)), layout.counts()
+    counts = layout.counts()
     rows: list[list[Any]] = [
-        [layout.areas[i].name, int(counts[i]), _figures(traffic.rate[i].max() * counts[i]), 100 * shares[i]]
+        [layout.areas[i].name, int(counts[i]), _figures(layout.areas[i].carriers.max()), 100 * shares[i]]
         for i in np.argsort(-shares, kind="stable")
     ]
     report.table(["Sub-area", "Grid points", "Busy-hour carriers", "Share of all the harm, %"], rows, 15)
     rows = []
     for finding in ranked[:_MOST_FIGURES]:
         receiver = finding.hop.receiver
-        for i in np.argsort(-finding.share, kind="stable")[
-            : min(_STRONGEST, np.count_nonzero(finding.share))
-        ]:
-            lon, lat = layout.lon_deg[i], layout.lat_deg[i]
+        for area, lon, lat, share in finding.shares.strongest:
             azimuth, _, km = geodesy.between(receiver.site.lon_deg, receiver.site.lat_deg, lon, lat)
             off_deg = abs((float(azimuth) - (receiver.antenna.azimuth_deg or 0.0) + 180) % 360 - 180)
             where = (f"{degrees:.4f}".replace("-", "−") for degrees in (lat, lon))
-            share = 100 * float(finding.share[i])
-            rows.append([receiver.name, layout.areas[layout.area[i]].name, *where, float(km), off_deg, share])
+            rows.append([receiver.name, layout.areas[area].name, *where, float(km), off_deg, 100 * share])
     report.paragraph("The grid points that harm each link most.")
     header = ["Link", "Sub-area", "Latitude, °", "Longitude, °", "Distance, km", "Off the beam, °"]
     report.table([*header, "Share of the link's harm, %"], rows)

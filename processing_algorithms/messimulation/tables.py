@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from coordzones.engine.criteria.status import Status
 from coordzones.engine.interference.montecarlo.estimates import tightest, worst_status
 from coordzones.engine.interference.montecarlo.findings import Finding, overall_share
 from coordzones.engine.interference.montecarlo.layout import Layout
+from coordzones.engine.interference.montecarlo.shares import cells_of
 from coordzones.engine.outputs.facts import Facts, Quantity
 from coordzones.engine.outputs.maps import MapWriter, Raster
 from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
@@ -50,6 +52,7 @@ _VERDICT_COLUMNS = {
     "geoclimatic_k": float,
     "p0_percent": float,
     "mean_carriers": float,
+    "grid_error_percent": float,
 }
 _CDF_COLUMNS = {
     "name": str,
@@ -110,20 +113,17 @@ def zone_table(
     for finding in findings:
         row, receiver, exclusion = None, finding.hop.receiver, finding.exclusion
         if exclusion:
-            log.assume(
-                "The carriers in an exclusion zone are lost, and do not move elsewhere. A zone holds only "
-                "for these sub-areas and this traffic, in addition to any EXCLUDE."
-            )
-            tracer = ZoneTracer(grid.frame, grid.block, 0.0)
-            tracer.add(grid.block, painted(exclusion.cells), ~painted(unknown_cells))
+            log.assume("A zone holds only for these sub-areas and this traffic, in addition to any EXCLUDE.")
+            column, line = exclusion.squares.indices(0)
+            tracer = ZoneTracer(grid.frame, grid.block, 0.0)  # It finds where the zone is cut off.
+            tracer.add(grid.block, painted(line * grid.block.width + column), ~painted(unknown_cells))
             goals = "; ".join(f"{goal.threshold_db:g}@{goal.percent:.6g}" for goal in finding.hop.objectives)
-            row = zones.add(
-                receiver.name, goals, tracer, np.array([[receiver.site.lon_deg, receiver.site.lat_deg]])
-            )
+            site = np.array([[receiver.site.lon_deg, receiver.site.lat_deg]])
+            row = zones.add(receiver.name, goals, tracer, site, exclusion.squares.patches(grid.frame))
             if row:
                 row.values.update(
                     confirmed=finding.zone_is_confirmed,
-                    shifted=_word(worst_status(finding.shifted.with_zone)) if finding.shifted else None,
+                    shifted=_word(worst_status(exclusion.shifted)),
                     carriers=exclusion.carriers,
                 )
         rows.append(row)
@@ -143,12 +143,14 @@ def write_contribution(
     if not apart:
         log.assume(f"With over {_MOST_BANDS} links, CONTRIBUTION has no band for each.")
     names = ["Share of the harm to all links", *(f"Share, {each.hop.receiver.name}" for each in apart)]
-    shares = [overall_share(findings), *(each.share for each in apart)]
+    cells = cells_of([each.shares for each in findings])
+    shares = [overall_share(findings, (each.shares.in_cells(cells) for each in findings))]
+    shares += [each.shares.in_cells(cells) for each in apart]
     grid, width = layout.grid, layout.grid.block.width
     writer = MapWriter(grid, [Raster(path, Quantity.SHARE, CONTRIBUTION_TITLE, names, "%")], background, log)
     for block in grid.block.split(max(_TILE_VALUES // (len(names) * width), 1), width):
         log.check()
-        place = layout.cell - block.row * width
+        place = cells - block.row * width
         here = (place >= 0) & (place < block.size)
         bands = np.array([np.bincount(place[here], 100 * share[here], block.size) for share in shares])
         computed = np.bincount(place[here], minlength=block.size) > 0
@@ -166,10 +168,11 @@ def _word(status: Status) -> str | None:
 def _objective_values(finding: Finding, number: int) -> dict[str, Any]:
     estimate, run_percents, steps_needed = finding.judged[number]
     second = finding.exclusion.estimates[number] if finding.exclusion else None
-    shifted, shifted_with_zone = finding.shifted or (None, None)
+    shifted, shifted_with_zone = finding.shifted, finding.exclusion.shifted if finding.exclusion else []
     return {
         "shifted_percent": shifted[number].percent if shifted else None,
         "zone_shifted_percent": shifted_with_zone[number].percent if shifted_with_zone else None,
+        "grid_error_percent": estimate.grid_error if shifted and math.isfinite(estimate.grid_error) else None,
         "threshold_db": estimate.objective.threshold_db,
         "allowed_percent": estimate.objective.percent,
         "verdict": estimate.status.value,

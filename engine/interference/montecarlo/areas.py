@@ -34,7 +34,7 @@ class SubArea:
     label: str
     row: Row
     carriers: Floats
-    """The mean number active in each hour from midnight."""
+    """The mean number active in each hour from midnight, on the clock that all sub-areas share."""
     places: Floats | None
     """[point, longitude and latitude]; None for a polygon, on which a grid is laid."""
 
@@ -46,6 +46,7 @@ def read_areas(table: Table, invalid: InvalidRows, log: RunLog) -> list[SubArea]
             f"{limits.MAX_GRID_POINTS:,}. Check its filter or selection."
         )
     names, carriers, hours = (column_named(table, field) for field in ("name", "carriers", "hours"))
+    offset = column_named(table, "utcoffseth") or column_named(table, "utcoffset")  # as a shapefile cuts it
     if carriers is None:
         raise InputError(
             f"{table.name}: there is no field carriers. Its fields are "
@@ -53,8 +54,18 @@ def read_areas(table: Table, invalid: InvalidRows, log: RunLog) -> list[SubArea]
             "carriers that are active in the receiver's 1 MHz in the busy hour."
         )
     for column in table.columns:
-        if hours is None and "hour" in squashed(column):
+        if hours is None and column != offset and "hour" in squashed(column):
             log.warn(f"{table.name}: the field {quoted(column)} is not used. If it means hours, name it so.")
+        if offset is None and any(word in squashed(column) for word in ("utc", "gmt", "timezone")):
+            log.warn(
+                f"{table.name}: the field {quoted(column)} is not used. If it is the hours by which local "
+                "time is ahead of UTC, name it utc_offset_h."
+            )
+    log.assume(
+        "Each sub-area's hours are in its local time, which is utc_offset_h ahead of UTC."
+        if offset
+        else "All sub-areas keep the same clock, as there is no field utc_offset_h."
+    )
     invalid.require_some_of(table, "sub-area")
     areas, remarks = [], Remarks(table.name)
     for row, geometry in zip(table.rows, layer_geometries_wgs84(table)):
@@ -62,13 +73,16 @@ def read_areas(table: Table, invalid: InvalidRows, log: RunLog) -> list[SubArea]
         name = as_text(row.values.get(names or ""))
         label = row_label(table.name, row.number, name)
         name, raw_hours = name or f"row {row.number}", row.values.get(hours or "")
+        raw_offset = row.values.get(offset or "")
         try:
             weights = np.ones(HOURS) if is_empty(raw_hours) else hourly_weights(raw_hours)
             traffic = _carriers(row.values.get(carriers)) * (weights / weights.max())
-            areas.append(SubArea(name, label, row, traffic, _places(geometry)))
+            areas.append(SubArea(name, label, row, _in_utc(traffic, raw_offset), _places(geometry)))
         except ValueError as error:
             invalid.add(table.name, row.number, f"{label}: {error}")
             continue
+        if offset and is_empty(raw_offset) and np.ptp(weights):
+            remarks.add("no utc_offset_h, so its hours are taken as UTC.", row.number, name, warning=True)
         if is_empty(raw_hours):
             remarks.add("no hours, so the busy hour's traffic lasts all day.", row.number, name)
         elif weights.max() != 1:
@@ -87,6 +101,19 @@ def _carriers(raw: Any) -> float:
     if count is None or not 0 <= count <= MOST_CARRIERS:
         raise ValueError(f"carriers is {'empty' if count is None else format(count, 'g')}. {cure}")
     return count
+
+
+def _in_utc(by_local_hour: Floats, raw_offset: Any) -> Floats:
+    """Return the traffic by the hour of UTC. An offset such as 5.5 shares each hour between two."""
+    cure = "Give the hours by which local time is ahead of UTC, from −12 to 14, such as -3 or 5.5."
+    try:
+        offset_h = 0.0 if is_empty(raw_offset) else parse_number(raw_offset) or 0.0
+    except ValueError as error:
+        raise ValueError(f"utc_offset_h: {error} {cure}") from None
+    if not -12 <= offset_h <= 14:
+        raise ValueError(f"utc_offset_h is {offset_h:g}. {cure}")
+    hour = np.arange(HOURS)
+    return np.interp(hour + offset_h, hour, by_local_hour, period=HOURS)
 
 
 def _places(geometry: Any) -> Floats | None:

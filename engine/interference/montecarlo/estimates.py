@@ -35,6 +35,10 @@ class Estimate:
     deviation: float
     """Of one step's term."""
     greatest_term: float
+    grid_error: float = 0.0
+    """By how much a finer grid may raise the outage. It is infinite if the grid does not resolve the beam."""
+    may_pass: bool = True
+    """False if the wanted carrier is known to be overstated."""
 
     def half_width(self, steps: int) -> float:
         spread = self.deviation * math.sqrt(2 * _LOG_TERM / steps)
@@ -50,7 +54,21 @@ class Estimate:
 
     @property
     def status(self) -> Status:
-        return Status.of_interval(self.low, self.high, self.objective.percent)
+        if math.isinf(self.grid_error) and not self.fails_alone:
+            return Status.UNDECIDED
+        high = self.high + self.grid_error if self.may_pass else math.inf
+        return Status.of_interval(self.low, high, self.objective.percent)
+
+    @property
+    def hangs_on_grid(self) -> bool:
+        """Whether it is the grid's error that leaves the verdict open, so that more steps would not help."""
+        reaches = self.percent <= self.objective.percent < self.percent + self.grid_error
+        return self.status is Status.UNDECIDED and (reaches or math.isinf(self.grid_error))
+
+    @property
+    def needs_steps(self) -> bool:
+        can_settle = self.may_pass or self.percent > self.objective.percent
+        return self.status is Status.UNDECIDED and can_settle and not self.hangs_on_grid
 
     @property
     def fails_alone(self) -> bool:
@@ -58,7 +76,8 @@ class Estimate:
 
     def steps_needed(self) -> float:
         """Return the steps that make the interval half as wide as the distance to the objective."""
-        gap = max(abs(self.percent - self.objective.percent) / 2, 1e-9 * self.objective.percent)
+        over = self.percent - self.objective.percent
+        gap = max((over if over > 0 else -over - self.grid_error) / 2, 1e-9 * self.objective.percent)
         a, b = self.deviation * math.sqrt(2 * _LOG_TERM), 7 * self.greatest_term * _LOG_TERM / 3
         return max(((a + math.sqrt(a * a + 4 * b * gap)) / (2 * gap)) ** 2, 2 * self.steps)
 

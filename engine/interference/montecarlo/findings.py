@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Callable, NamedTuple
 
 import numpy as np
 
 from coordzones.engine.core import limits
-from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.execution import Executor, checkpoint
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import decibels, power
@@ -20,20 +21,24 @@ from coordzones.engine.interference.montecarlo.estimates import (
     tightest,
     worst_status,
 )
+from coordzones.engine.interference.montecarlo.exclusion import Exclusion, find_exclusion
 from coordzones.engine.interference.montecarlo.hops import Hop
-from coordzones.engine.interference.montecarlo.layout import Layout, Traffic
+from coordzones.engine.interference.montecarlo.layout import Layout
 from coordzones.engine.interference.montecarlo.levels import harm_by_point, levels_at
+from coordzones.engine.interference.montecarlo.refining import refined_layout, shifted_layout
 from coordzones.engine.interference.montecarlo.sampling import Tally
+from coordzones.engine.interference.montecarlo.shares import Shares
+from coordzones.engine.interference.montecarlo.traffic import traffic_of
 from coordzones.engine.interference.montecarlo.trials import (
-    Exclusion,
+    Grids,
     Simulator,
     Stream,
     Trial,
     TrialSettings,
-    find_exclusion,
 )
 from coordzones.engine.interference.study_area import Medium, PathCount
 from coordzones.engine.stations.probe import Probe
+from coordzones.engine.terrain.polygons import PolygonMask
 
 _COARSE_SHARE = 0.2
 """With more of the harm at one grid point, the result hangs on where the grid happens to fall."""
@@ -49,13 +54,6 @@ class Curves(NamedTuple):
     percent_clear: Floats
     """C/N is below it."""
     i_n_above_percent: Floats
-
-
-class Shifted(NamedTuple):
-    """A check on the grid, from short runs with the stations at another place in each cell."""
-
-    estimates: list[Estimate]
-    with_zone: list[Estimate]
 
 
 class Judged(NamedTuple):
@@ -75,12 +73,16 @@ class Finding:
     carriers_by_hour: Floats
     """As simulated; NaN for an hour that no plain step fell in."""
     mean_carriers: float | None
-    share: Floats
-    """Each grid point's part of the harm to this link."""
+    expected_by_hour: Floats
+    """The carriers that the sub-areas have outside EXCLUDE."""
+    silenced_carriers: float
+    """By EXCLUDE, in the busy hour."""
+    shares: Shares
     harm: float
     """The outage added, as a part of the objective nearest to being broken; with none, the mean I/N."""
     exclusion: Exclusion | None
-    shifted: Shifted | None
+    shifted: list[Estimate]
+    """From a short run with the stations at another place in each square, if they can move."""
     traced: PathCount
 
     @property
@@ -92,27 +94,25 @@ class Finding:
         return any(each.estimate.fails_alone for each in self.judged)
 
     @property
-    def verdict_hangs_on_grid(self) -> bool:
-        other = worst_status(self.shifted.estimates) if self.shifted else None
-        return {self.status, other} == {Status.PASS, Status.FAIL}
+    def hangs_on_grid(self) -> bool:
+        return any(each.estimate.hangs_on_grid for each in self.judged)
 
     @property
-    def zone_hangs_on_grid(self) -> bool:
-        return self.shifted is not None and worst_status(self.shifted.with_zone) is Status.FAIL
+    def passes_if_shifted(self) -> bool:
+        return self.status is Status.FAIL and worst_status(self.shifted) is Status.PASS
 
     @property
     def zone_is_confirmed(self) -> bool:
-        return self.exclusion is not None and worst_status(self.exclusion.estimates) is Status.PASS
+        return self.exclusion is not None and self.exclusion.status is Status.PASS
 
 
 @dataclass(frozen=True)
 class Deployment:
-    """The mobile earth stations: what one is, where they may be, and how many are active."""
+    """The mobile earth stations: what one is, and where they may be."""
 
     mes: Probe
     layout: Layout
-    shifted: Layout | None
-    traffic: Traffic
+    exclude: PolygonMask | None
 
 
 def study_link(
@@ -126,34 +126,51 @@ def study_link(
     find_zone: bool,
     progress: Callable[[float], None],
 ) -> Finding:
-    layout, traffic = deployment.layout, deployment.traffic
-    levels = levels_at(layout, deployment.mes, hop, medium, executor)
-    simulator = Simulator(hop, levels.i_n_db, settings, executor)
-    progress(0.3)
-    trial = simulator.trial(traffic, Stream.FIRST, lambda run: progress(0.3 + 0.4 * run / settings.runs))
-    judged = [_judge(hop, trial, number, settings.runs, log) for number in range(len(hop.objectives))]
+    def simulator_on(points: Layout) -> tuple[Simulator, PathCount]:
+        i_n_db, traced = levels_at(points, deployment.mes, hop, medium, executor)
+        traffic = traffic_of(points, deployment.exclude)
+        harms = [harm_by_point(hop, i_n_db, traffic, goal.threshold_db) for goal in hop.objectives]
+        return Simulator(hop, i_n_db, traffic, harms, settings, executor), traced
 
-    nearest, tally = tightest(trial.estimates), trial.tally
-    by_point = harm_by_point(hop, levels.i_n_db, traffic, nearest.objective.threshold_db if nearest else None)
-    share = (by_point / (by_point.sum() or 1)).astype(np.float32)
-    harm = (nearest.percent - nearest.clear) / nearest.objective.percent if nearest else tally.mean_i_n()
+    layout, resolves_beam = refined_layout(deployment.layout, hop.receiver, medium.terrain)
+    main, traced = simulator_on(layout)
+    progress(0.2)
+    other = shifted_layout(layout, medium.terrain) if hop.objectives else None
+    grids = Grids(main, simulator_on(other)[0] if other else None)
+    trial = main.trial(Stream.FIRST, lambda run: progress(0.4 + 0.3 * run / settings.runs))
+    estimates = _for_hop(hop, grids.with_grid_errors(trial.estimates))
+    if not resolves_beam:
+        estimates = [replace(each, grid_error=math.inf) for each in estimates]
+        log.caution(
+            f"{hop.receiver.label}: the grid cannot resolve so narrow a beam, so the result may be far too "
+            "low. Check gain_dbi and the pattern, or give smaller AREAS."
+        )
+    trial = trial._replace(estimates=estimates)
+    judged = [_judge(hop, trial, number, settings.runs, log) for number in range(len(estimates))]
+
+    nearest, tally = tightest(estimates), trial.tally
+    if nearest:
+        by_point = main.harms[estimates.index(nearest)]
+        harm = (nearest.percent - nearest.clear) / nearest.objective.percent
+    else:
+        by_point, harm = harm_by_point(hop, main.i_n_db, main.traffic, None), tally.mean_i_n()
+    share = by_point / (by_point.sum() or 1)
     coarsest = float((share * layout.is_gridded()).max())
     if coarsest > _COARSE_SHARE and harm > _SLIGHT_HARM:
         log.warn(
             f"{hop.receiver.label}: one grid point does {100 * coarsest:.0f} % of the harm, so the result "
-            "depends on where the grid falls, which the confidence interval does not cover. Repeat the study "
-            "with a smaller CELL_SIZE."
+            "depends on where the grid falls. Repeat the study with a smaller CELL_SIZE."
         )
 
-    exclusion = shifted = None
-    is_curable = not any(each.fails_alone for each in trial.estimates)
-    if find_zone and is_curable and worst_status(trial.estimates) is Status.FAIL:
-        exclusion = find_exclusion(simulator, traffic, layout.cell, trial.estimates)
-        if worst_status(exclusion.estimates) is not Status.PASS:
+    exclusion = None
+    is_curable = not any(each.fails_alone for each in estimates)
+    if find_zone and is_curable and worst_status(estimates) is Status.FAIL:
+        exclusion = find_exclusion(grids, layout.squares, estimates)
+        if exclusion.status is not Status.PASS:
             log.warn(f"{hop.receiver.label}: a second run did not confirm its exclusion zone. Raise STEPS.")
-    if deployment.shifted and hop.objectives:
-        other = levels_at(deployment.shifted, deployment.mes, hop, medium, executor)
-        shifted = _run_shifted(replace(simulator, i_n_db=other.i_n_db), traffic, layout.cell, exclusion)
+        exclusion = exclusion._replace(
+            estimates=_for_hop(hop, exclusion.estimates), shifted=_for_hop(hop, exclusion.shifted)
+        )
     plain_steps = int(tally.plain_steps.sum())
     return Finding(
         hop,
@@ -163,28 +180,24 @@ def study_link(
         run_mean_i_n=trial.run_mean_i_n,
         carriers_by_hour=tally.carriers / np.where(tally.plain_steps > 0, tally.plain_steps, np.nan),
         mean_carriers=float(tally.carriers.sum()) / plain_steps if plain_steps else None,
-        share=share,
+        expected_by_hour=main.traffic.carriers_by_hour(),
+        silenced_carriers=main.traffic.silenced_carriers(),
+        shares=Shares.of(layout, share),
         harm=harm,
         exclusion=exclusion,
-        shifted=shifted,
-        traced=levels.traced,
+        shifted=_for_hop(hop, grids.shifted.pilot(Stream.SHIFTED)) if grids.shifted else [],
+        traced=traced,
     )
 
 
-def overall_share(findings: list[Finding]) -> Floats:
-    """Return each grid point's part of the harm to all links, which count by how much each is harmed."""
-    total = np.zeros(len(findings[0].share))
-    for finding in findings:
-        total += finding.harm * finding.share.astype(float)
+def overall_share(findings: list[Finding], shares: Iterable[Floats]) -> Floats:
+    """Return the parts of the harm to all links, from each link's own. The worst harmed count most."""
+    total = np.asarray(sum(finding.harm * share.astype(float) for finding, share in zip(findings, shares)))
     return total / (total.sum() or 1)
 
 
-def _run_shifted(simulator: Simulator, traffic: Traffic, cell: Ints, exclusion: Exclusion | None) -> Shifted:
-    estimates = simulator.pilot(traffic, Stream.SHIFTED)
-    if exclusion is None:
-        return Shifted(estimates, [])
-    outside = replace(traffic, allowed=traffic.allowed & ~np.isin(cell, exclusion.cells))
-    return Shifted(estimates, simulator.pilot(outside, Stream.SHIFTED))
+def _for_hop(hop: Hop, estimates: list[Estimate]) -> list[Estimate]:
+    return [replace(each, may_pass=not hop.is_overstated) for each in estimates]
 
 
 def _judge(hop: Hop, trial: Trial, number: int, runs: int, log: RunLog) -> Judged:
@@ -197,7 +210,12 @@ def _judge(hop: Hop, trial: Trial, number: int, runs: int, log: RunLog) -> Judge
             f"{which}: fading alone breaks this objective ({estimate.clear:.3g} % of time), so no exclusion "
             "zone can mend the link."
         )
-    if estimate.status is Status.UNDECIDED:
+    if estimate.hangs_on_grid and math.isfinite(estimate.grid_error):
+        log.warn(
+            f"{which}: undecided, because a finer grid may raise the outage from {estimate.percent:.3g} to "
+            f"{estimate.percent + estimate.grid_error:.3g} %. Halve CELL_SIZE."
+        )
+    if estimate.needs_steps:
         rough = estimate.steps_needed() / runs
         unit = 10 ** max(math.floor(math.log10(rough)) - 1, 0)
         needed = math.ceil(rough / unit) * unit

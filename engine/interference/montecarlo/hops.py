@@ -11,8 +11,9 @@ from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import FloatOrArray, Floats
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.errors import InputError
-from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.criteria.criterion import Criterion
+from coordzones.engine.interference.budget import Budget
 from coordzones.engine.interference.montecarlo.objectives import (
     Objective,
     Presets,
@@ -21,6 +22,7 @@ from coordzones.engine.interference.montecarlo.objectives import (
 )
 from coordzones.engine.interference.study_area import Medium
 from coordzones.engine.itu import p530
+from coordzones.engine.itu.m1469 import MEDIAN_PERCENT
 from coordzones.engine.itu.noise import noise_dbw
 from coordzones.engine.itu.p452.loss import slant_distance_km
 from coordzones.engine.stations.attributes import column_named
@@ -47,6 +49,7 @@ _BAND_MHZ = 1000.0, 3000.0
 _TYPICAL_GRADIENT_N_KM = -300.0
 _HALF_SQUARE_DEG = 55 / 111.2
 _ROUGHNESS_STEP_DEG = 30 / 3600
+_MOST_UNCOUNTED_DB = 3.0
 _LEAST_P0 = 1e-6
 _LIGHT_KM_MHZ = 0.299792458
 
@@ -74,6 +77,8 @@ class Hop:
     geoclimatic_k: float
     p0: float
     objectives: tuple[Objective, ...]
+    is_overstated: bool = False
+    """Whether the real carrier is known to be weaker, so that the hop cannot be said to pass."""
 
     @property
     def c_n_db(self) -> float:
@@ -139,11 +144,17 @@ def make_hops(
                 "Check geoclimatic_k and the positions of both ends.",
             )
             continue
-        hops.append(hop)
-        for doubt in _doubts(hop, medium):
+        uncounted = _uncounted_losses(hop, medium)
+        hops.append(replace(hop, is_overstated=bool(uncounted)))
+        for doubt in [*_doubts(hop), *uncounted]:
             remarks.add(doubt, link.receiver.row, link.receiver.name, warning=True)
     invalid.raise_if_invalid()
     remarks.tell(log)
+    if names := [hop.receiver.name for hop in hops if hop.is_overstated]:
+        log.caution(
+            f"The wanted carrier is overstated for {some_of(names, 10)}: the hop is obstructed, or an "
+            "antenna points away from it. Such a link cannot pass."
+        )
     return hops
 
 
@@ -156,9 +167,7 @@ def _hop(
     km = float(geodesy.between(tx.site.lon_deg, tx.site.lat_deg, rx.site.lon_deg, rx.site.lat_deg)[2])
     heights_m = tx.site.height_amsl_m or 0.0, rx.site.height_amsl_m or 0.0
     eirp_dbw = tx.eirp_dbw - 10 * math.log10(max(tx.bw_mhz / bw_mhz, 1))
-    free_space_db = 20 * math.log10(
-        4 * math.pi * slant_distance_km(km, *heights_m) * rx.freq_mhz / _LIGHT_KM_MHZ
-    )
+    free_space_db = _free_space_db(km, tx, rx)
     k = link.geoclimatic_k or _estimated_k(link, settings.gradient_n_km, terrain, log)
     return Hop(
         tx,
@@ -173,18 +182,43 @@ def _hop(
     )
 
 
-def _doubts(hop: Hop, medium: Medium) -> list[str]:
+def _free_space_db(km: float, tx: Transmitter, rx: Receiver) -> float:
+    slant_km = slant_distance_km(km, tx.site.height_amsl_m or 0.0, rx.site.height_amsl_m or 0.0)
+    return 20 * math.log10(4 * math.pi * slant_km * rx.freq_mhz / _LIGHT_KM_MHZ)
+
+
+def _doubts(hop: Hop) -> list[str]:
     tx, rx, doubts = hop.transmitter, hop.receiver, []
     if not _BAND_MHZ[0] <= rx.freq_mhz <= _BAND_MHZ[1]:
         doubts.append(f"freq_mhz is {rx.freq_mhz:.10g}, outside the 1–3 GHz for which M.1469 is written.")
     if tx.freq_mhz != rx.freq_mhz:
         doubts.append("the two ends' frequencies differ. The receiver's is used for the wanted signal too.")
-    if medium.paths(tx.end, rx.end).geometry.trans_horizon.any():
-        doubts.append(
+    return doubts
+
+
+def _uncounted_losses(hop: Hop, medium: Medium) -> list[str]:
+    """Return the reasons why the carrier is weaker than with free space and both peak gains."""
+    tx, rx, reasons = hop.transmitter, hop.receiver, []
+    paths = medium.paths(tx.end, rx.end)
+    terms = Budget.over(paths, medium.model, tx, rx).terms(MEDIAN_PERCENT, 1.0).of_path(0)
+    obstruction_db = terms["loss_db"] - _free_space_db(hop.length_km, tx, rx)
+    off_axis_db = tx.antenna.gain_dbi - terms["tx_gain_dbi"] + rx.antenna.gain_dbi - terms["rx_gain_dbi"]
+    if not terms["in_sight"]:
+        reasons.append(
             "the hop is not in line of sight. M.1469 gives it the free-space loss all the same, so its "
             "carrier is overstated. Check the antennas' heights."
         )
-    return doubts
+    elif obstruction_db > _MOST_UNCOUNTED_DB:
+        reasons.append(
+            f"the hop's median loss is {obstruction_db:.0f} dB above the free-space loss that M.1469 gives "
+            "it, so its carrier is overstated. Check the antennas' heights."
+        )
+    elif off_axis_db > _MOST_UNCOUNTED_DB:
+        reasons.append(
+            f"the antennas have {off_axis_db:.0f} dB less gain along the hop than the peak gains that M.1469 "
+            "gives it, so its carrier is overstated. Check their azimuths and elevations."
+        )
+    return reasons
 
 
 def _square(link: Link) -> tuple[float, float, float, float]:
@@ -203,6 +237,7 @@ def _estimated_k(link: Link, gradient: float | None, terrain: Terrain, log: RunL
             f"Links without geoclimatic_k take a refractivity gradient of {gradient:g} N-units/km, as DN1 is "
             "empty. Each 100 N-units/km lower makes deep fades 1.9 times as common: give K or DN1."
         )
+        log.limit("Some links fade as in an assumed climate, because neither geoclimatic_k nor DN1 is given.")
     roughness_m, source = p530.LEAST_ROUGHNESS_M, "there is no DEM"
     if terrain.dem:
         west, south, east, north = _square(link)

@@ -20,7 +20,8 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import power
 from coordzones.engine.interference.budget import Budget
 from coordzones.engine.interference.montecarlo.hops import LINK_CRITERION, Hop
-from coordzones.engine.interference.montecarlo.layout import Layout, Traffic
+from coordzones.engine.interference.montecarlo.layout import Layout
+from coordzones.engine.interference.montecarlo.traffic import Traffic
 from coordzones.engine.interference.spectrum import Emissions, Spectrum
 from coordzones.engine.interference.study_area import Medium, PathCount
 from coordzones.engine.interference.time_statistics import PERCENT_GRID

@@ -55,6 +55,7 @@ class Presets:
             f"The F.{grade} preset's default percentages have not been checked against the text of that "
             f"Recommendation. Check F{grade}_PERCENTS before relying on the verdict."
         )
+        log.limit(f"The percentages of the F.{grade} preset were not checked against that Recommendation.")
         percent = percents[_EVENTS.index(event)]
         if grade == "634":
             least_km = self.f634_least_km

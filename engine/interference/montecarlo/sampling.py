@@ -21,7 +21,6 @@ from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.core.units import decibels, power
 from coordzones.engine.interference.montecarlo.areas import HOURS
 from coordzones.engine.interference.montecarlo.hops import Hop
-from coordzones.engine.interference.montecarlo.layout import Traffic
 from coordzones.engine.interference.montecarlo.levels import (
     DURATIONS,
     EDGES,
@@ -31,6 +30,7 @@ from coordzones.engine.interference.montecarlo.levels import (
     locate,
     pieces,
 )
+from coordzones.engine.interference.montecarlo.traffic import Traffic
 
 BIN_DB = 0.01
 BIN_I_N_DB = -100 + BIN_DB * (np.arange(35_000) + 0.5)
@@ -155,12 +155,12 @@ class Sampler:
 
     def __init__(self, hop: Hop, i_n_db: Floats, traffic: Traffic, correlated: bool) -> None:
         self._i_n_db, self._traffic, self._correlated = i_n_db, traffic, correlated
-        peak, activity = traffic.rate.max(1)[traffic.area], traffic.activity()
+        peak, activity = traffic.rate.max(1)[traffic.kind], traffic.activity()
         self._crowd_db = (10 * np.log10(np.maximum(np.ceil(peak), 1))).astype(np.float32)
         live = np.flatnonzero(activity)
         octave = np.frexp(np.minimum(peak[live], 1))[1]
         groups = (live[octave == value] for value in np.unique(octave))
-        least = traffic.rate.min(1)[traffic.area]
+        least = traffic.rate.min(1)[traffic.kind]
         self._groups = [_Group.of(points, least[points].min(), peak[points].max()) for points in groups]
         self._hour_sums = np.cumsum(np.minimum(traffic.rate, 1), axis=1)
 
@@ -194,7 +194,7 @@ class Sampler:
             return Tally.of(np.zeros(steps), np.ones(steps), hour, np.zeros(steps))
         forced = int(rng.binomial(steps, 1 - PLAIN))  # these steps come first
         chosen, hour[:forced], chosen_fraction = self._force(rng, forced)
-        rate = self._traffic.rate[self._traffic.area[chosen], hour[:forced]]
+        rate = self._traffic.rate[self._traffic.kind[chosen], hour[:forced]]
         chosen_count = np.maximum(np.ceil(rate - rng.random(forced)), 1)
 
         step, point, count = self._active(rng, hour, np.append(chosen, np.full(steps - forced, -1)))
@@ -216,7 +216,7 @@ class Sampler:
     def _force(self, rng: np.random.Generator, count: int) -> tuple[Ints, Ints, Floats]:
         """Return the point, the hour and the fraction of time of each forced station."""
         point = self._point_sums.searchsorted((1 - rng.random(count)) * self._point_sums[-1])
-        hour = _pick(rng, self._hour_sums, self._traffic.area[point])
+        hour = _pick(rng, self._hour_sums, self._traffic.kind[point])
         stretch = _pick(rng, self._stretch_sums, point)
         return point, hour, EDGES[stretch] + rng.random(count) * DURATIONS[stretch]
 
@@ -232,7 +232,7 @@ class Sampler:
             point = points.take(trial - step * len(points))
             count, active = np.ones(len(step), np.float32), point != taken.take(step)
             if not is_even:
-                rate = traffic.rate.take(traffic.area.take(point) * HOURS + hour.take(step))
+                rate = traffic.rate.take(traffic.kind.take(point) * HOURS + hour.take(step))
                 count = np.ceil(rate - chance * rng.random(len(step))).astype(np.float32)
                 active &= count > 0
             found.append((step[active], point[active], count[active]))

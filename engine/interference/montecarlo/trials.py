@@ -1,4 +1,4 @@
-"""Run the time steps for one link, and search for its exclusion zone."""
+"""Run the time steps for one link, on its grid and on the shifted one."""
 
 from __future__ import annotations
 
@@ -8,9 +8,7 @@ from enum import IntEnum
 from functools import reduce
 from typing import Callable, NamedTuple
 
-import numpy as np
-
-from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.core.arrays import Bools, Floats
 from coordzones.engine.core.execution import Executor
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.interference.montecarlo.estimates import (
@@ -20,12 +18,11 @@ from coordzones.engine.interference.montecarlo.estimates import (
     worst_status,
 )
 from coordzones.engine.interference.montecarlo.hops import Hop
-from coordzones.engine.interference.montecarlo.layout import Traffic
-from coordzones.engine.interference.montecarlo.levels import harm_by_point
 from coordzones.engine.interference.montecarlo.sampling import Sampler, Tally
+from coordzones.engine.interference.montecarlo.traffic import Traffic
 
 _LEAST_PILOT_STEPS, _PILOT_SHARE = 20_000, 50
-_CONFIRMATIONS = 3
+_SLIGHT_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -60,12 +57,20 @@ class Trial(NamedTuple):
 class Simulator:
     hop: Hop
     i_n_db: Floats
+    traffic: Traffic
+    harms: list[Floats]
+    """For each objective, the outage that each point adds by itself."""
     settings: TrialSettings
     executor: Executor
 
-    def trial(self, traffic: Traffic, stream: int, on_run: Callable[[int], None] | None = None) -> Trial:
+    def only(self, points: Bools) -> Simulator:
+        """Return it with all other points silenced."""
+        traffic = replace(self.traffic, allowed=self.traffic.allowed & points)
+        return replace(self, traffic=traffic, harms=[harm * points for harm in self.harms])
+
+    def trial(self, stream: int, on_run: Callable[[int], None] | None = None) -> Trial:
         hop, settings = self.hop, self.settings
-        sampler = Sampler(hop, self.i_n_db, traffic, settings.correlated)
+        sampler = Sampler(hop, self.i_n_db, self.traffic, settings.correlated)
         total, percents, means = Tally.empty(), [], []
         for run in range(settings.runs):
             batches = sampler.batches((settings.seed, int(stream), run), settings.steps)
@@ -78,61 +83,38 @@ class Simulator:
         estimates = [estimate(hop, goal, total, sampler.importance) for goal in hop.objectives]
         return Trial(total, estimates, percents, means)
 
-    def pilot(self, traffic: Traffic, stream: int) -> list[Estimate]:
+    def pilot(self, stream: int) -> list[Estimate]:
         """Return the estimates of one short run."""
         steps = max(self.settings.steps * self.settings.runs // _PILOT_SHARE, _LEAST_PILOT_STEPS)
-        return (
-            replace(self, settings=replace(self.settings, steps=steps, runs=1))
-            .trial(traffic, stream)
-            .estimates
-        )
+        return replace(self, settings=replace(self.settings, steps=steps, runs=1)).trial(stream).estimates
+
+    def until_decided(self, stream: int) -> list[Estimate]:
+        """Return the estimates of one short run, or of a whole trial if that leaves the verdict open."""
+        pilot = self.pilot(stream)
+        return self.trial(stream).estimates if worst_status(pilot) is Status.UNDECIDED else pilot
 
 
-class Exclusion(NamedTuple):
-    cells: Ints
-    carriers: float
-    """Silenced, as a mean over the day."""
-    estimates: list[Estimate]
-    """From a whole second run, with the cells excluded and random numbers that the search did not use."""
+class Grids(NamedTuple):
+    """One link's simulators. Both have the same squares, with the stations at different places in them."""
 
+    main: Simulator
+    shifted: Simulator | None
 
-def find_exclusion(simulator: Simulator, traffic: Traffic, cell: Ints, first: list[Estimate]) -> Exclusion:
-    """Exclude the fewest cells, the worst first. The link must meet its objectives with no interference."""
-    steps, runs = simulator.settings.steps, simulator.settings.runs
-    cells, member = np.unique(cell, return_inverse=True)
-    score = np.bincount(member, _scores(simulator, traffic, first))
-    order = np.lexsort((-np.bincount(member, traffic.activity()), -score))
-    rank = np.argsort(order)[member]
+    def only(self, points: Bools) -> Grids:
+        return Grids(self.main.only(points), self.shifted.only(points) if self.shifted else None)
 
-    def without(count: int) -> Traffic:
-        return replace(traffic, allowed=traffic.allowed & (rank >= count))
+    def with_grid_errors(self, estimates: list[Estimate]) -> list[Estimate]:
+        """Return the main grid's estimates, with the rise that a finer grid may bring.
 
-    def would_pass(count: int, caution: float) -> bool:
-        pilot = simulator.pilot(without(count), Stream.SEARCH)
-        noise = caution * math.sqrt(1 / pilot[0].steps + 1 / (steps * runs))
-        return all(
-            each.unbiased + each.half_width(steps * runs) + noise * each.deviation <= each.objective.percent
-            for each in pilot
-        )
-
-    count, every = 0, int(rank[traffic.activity() > 0].max()) + 1
-    for attempt in range(_CONFIRMATIONS):
-        too_few, count = count, every
-        while count - too_few > 1:
-            middle = min(max(math.isqrt(max(too_few, 1) * count), too_few + 1), count - 1)
-            too_few, count = (too_few, middle) if would_pass(middle, 2 * 2.0**attempt) else (middle, count)
-        estimates = simulator.trial(without(count), Stream.CONFIRMATION + attempt).estimates
-        if worst_status(estimates) is Status.PASS:
-            break
-    return Exclusion(cells[order[:count]], float(traffic.carriers()[rank < count].sum()), estimates)
-
-
-def _scores(simulator: Simulator, traffic: Traffic, first: list[Estimate]) -> Floats:
-    """Return each point's harm, as a part of what fading leaves of the objectives that are not met."""
-    parts = [
-        harm_by_point(simulator.hop, simulator.i_n_db, traffic, each.objective.threshold_db)
-        / max(each.objective.percent - each.clear, 1e-12)
-        for each in first
-        if each.status is not Status.PASS
-    ]
-    return np.sum(parts, axis=0)
+        That is what the shifted grid adds, and two standard deviations from the differences in each square.
+        """
+        if not self.shifted:
+            return estimates
+        found = []
+        for each, harm, other in zip(estimates, self.main.harms, self.shifted.harms):
+            change, total = other - harm, float(harm.sum())
+            error = max(float(change.sum()), 0) + 2 * math.sqrt(float((change**2).sum()) / 2)
+            if total > _SLIGHT_SHARE * each.objective.percent:  # Stations together add more, or less.
+                error *= (each.percent - each.clear) / total
+            found.append(replace(each, grid_error=error))
+        return found
