@@ -24,7 +24,8 @@ from coordzones.engine.interference.montecarlo.estimates import (
 from coordzones.engine.interference.montecarlo.exclusion import Exclusion, find_exclusion
 from coordzones.engine.interference.montecarlo.hops import Hop
 from coordzones.engine.interference.montecarlo.layout import Layout
-from coordzones.engine.interference.montecarlo.levels import harm_by_point, levels_at
+from coordzones.engine.interference.montecarlo.hills import refined_in_hills
+from coordzones.engine.interference.montecarlo.levels import Levels, harm_by_point, levels_at
 from coordzones.engine.interference.montecarlo.refining import refined_layout, shifted_layout
 from coordzones.engine.interference.montecarlo.sampling import Tally
 from coordzones.engine.interference.montecarlo.shares import Shares
@@ -115,6 +116,13 @@ class Deployment:
     exclude: PolygonMask | None
 
 
+class _Prepared(NamedTuple):
+    layout: Layout
+    grids: Grids
+    resolves_beam: bool
+    traced: PathCount
+
+
 def study_link(
     hop: Hop,
     deployment: Deployment,
@@ -126,17 +134,9 @@ def study_link(
     find_zone: bool,
     progress: Callable[[float], None],
 ) -> Finding:
-    def simulator_on(points: Layout) -> tuple[Simulator, PathCount]:
-        i_n_db, traced = levels_at(points, deployment.mes, hop, medium, executor)
-        traffic = traffic_of(points, deployment.exclude)
-        harms = [harm_by_point(hop, i_n_db, traffic, goal.threshold_db) for goal in hop.objectives]
-        return Simulator(hop, i_n_db, traffic, harms, settings, executor), traced
-
-    layout, resolves_beam = refined_layout(deployment.layout, hop.receiver, medium.terrain)
-    main, traced = simulator_on(layout)
-    progress(0.2)
-    other = shifted_layout(layout, medium.terrain) if hop.objectives else None
-    grids = Grids(main, simulator_on(other)[0] if other else None)
+    layout, grids, resolves_beam, traced = _prepare(hop, deployment, medium, settings, executor)
+    main = grids.main
+    progress(0.4)
     trial = main.trial(Stream.FIRST, lambda run: progress(0.4 + 0.3 * run / settings.runs))
     estimates = _for_hop(hop, grids.with_grid_errors(trial.estimates))
     if not resolves_beam:
@@ -194,6 +194,33 @@ def overall_share(findings: list[Finding], shares: Iterable[Floats]) -> Floats:
     """Return the parts of the harm to all links, from each link's own. The worst harmed count most."""
     total = np.asarray(sum(finding.harm * share.astype(float) for finding, share in zip(findings, shares)))
     return total / (total.sum() or 1)
+
+
+def _prepare(
+    hop: Hop, deployment: Deployment, medium: Medium, settings: TrialSettings, executor: Executor
+) -> _Prepared:
+    """Choose the link's points, and trace their paths."""
+
+    def trace(points: Layout) -> Levels:
+        return levels_at(points, deployment.mes, hop, medium, executor)
+
+    def harm_of(points: Layout, i_n_db: Floats) -> Floats:
+        traffic = traffic_of(points, deployment.exclude)
+        parts = [harm_by_point(hop, i_n_db, traffic, at_db) / percent for at_db, percent in hop.objectives]
+        return np.sum(parts, axis=0) if parts else harm_by_point(hop, i_n_db, traffic, None)
+
+    def simulator_on(points: Layout, levels: Levels) -> Simulator:
+        traffic = traffic_of(points, deployment.exclude)
+        harms = [harm_by_point(hop, levels.i_n_db, traffic, goal.threshold_db) for goal in hop.objectives]
+        return Simulator(hop, levels.i_n_db, traffic, harms, settings, executor)
+
+    layout, resolves_beam = refined_layout(deployment.layout, hop.receiver, medium.terrain)
+    levels = trace(layout)
+    if medium.terrain.dem:
+        layout, levels = refined_in_hills(layout, levels, medium.terrain, trace, harm_of)
+    other = shifted_layout(layout, medium.terrain) if hop.objectives else None
+    grids = Grids(simulator_on(layout, levels), simulator_on(other, trace(other)) if other else None)
+    return _Prepared(layout, grids, resolves_beam, levels.traced)
 
 
 def _for_hop(hop: Hop, estimates: list[Estimate]) -> list[Estimate]:

@@ -167,14 +167,13 @@ def _hop(
     km = float(geodesy.between(tx.site.lon_deg, tx.site.lat_deg, rx.site.lon_deg, rx.site.lat_deg)[2])
     heights_m = tx.site.height_amsl_m or 0.0, rx.site.height_amsl_m or 0.0
     eirp_dbw = tx.eirp_dbw - 10 * math.log10(max(tx.bw_mhz / bw_mhz, 1))
-    free_space_db = _free_space_db(km, tx, rx)
     k = link.geoclimatic_k or _estimated_k(link, settings.gradient_n_km, terrain, log)
     return Hop(
         tx,
         rx,
         length_km=km,
         bw_mhz=bw_mhz,
-        carrier_dbw=eirp_dbw - free_space_db + rx.antenna.gain_dbi - rx.feeder_loss_db,  # M.1469 (1)
+        carrier_dbw=eirp_dbw - _wanted_loss_db(km, tx, rx) + rx.antenna.gain_dbi - rx.feeder_loss_db,  # M.1469 (1)
         noise_dbw=noise_dbw(rx.noise_temp_k or 0.0, bw_mhz) + settings.noise_allowance_db,
         geoclimatic_k=k,
         p0=max(p530.occurrence_percent(k, km, rx.freq_mhz / 1000, *heights_m), _LEAST_P0),
@@ -182,9 +181,14 @@ def _hop(
     )
 
 
-def _free_space_db(km: float, tx: Transmitter, rx: Receiver) -> float:
+def free_space_db(km: FloatOrArray, freq_mhz: float) -> Floats:
+    """Return the free-space loss, with no absorption by gases."""
+    return 20 * np.log10(4 * math.pi * km * freq_mhz / _LIGHT_KM_MHZ)
+
+
+def _wanted_loss_db(km: float, tx: Transmitter, rx: Receiver) -> float:
     slant_km = slant_distance_km(km, tx.site.height_amsl_m or 0.0, rx.site.height_amsl_m or 0.0)
-    return 20 * math.log10(4 * math.pi * slant_km * rx.freq_mhz / _LIGHT_KM_MHZ)
+    return float(free_space_db(slant_km, rx.freq_mhz))
 
 
 def _doubts(hop: Hop) -> list[str]:
@@ -201,7 +205,7 @@ def _uncounted_losses(hop: Hop, medium: Medium) -> list[str]:
     tx, rx, reasons = hop.transmitter, hop.receiver, []
     paths = medium.paths(tx.end, rx.end)
     terms = Budget.over(paths, medium.model, tx, rx).terms(MEDIAN_PERCENT, 1.0).of_path(0)
-    obstruction_db = terms["loss_db"] - _free_space_db(hop.length_km, tx, rx)
+    obstruction_db = terms["loss_db"] - _wanted_loss_db(hop.length_km, tx, rx)
     off_axis_db = tx.antenna.gain_dbi - terms["tx_gain_dbi"] + rx.antenna.gain_dbi - terms["rx_gain_dbi"]
     if not terms["in_sight"]:
         reasons.append(

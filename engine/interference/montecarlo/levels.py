@@ -19,7 +19,8 @@ from coordzones.engine.core.execution import Executor, checkpoint
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import power
 from coordzones.engine.interference.budget import Budget
-from coordzones.engine.interference.montecarlo.hops import LINK_CRITERION, Hop
+from coordzones.engine.interference.montecarlo.hops import LINK_CRITERION, Hop, free_space_db
+from coordzones.engine.itu.m1469 import MEDIAN_PERCENT
 from coordzones.engine.interference.montecarlo.layout import Layout
 from coordzones.engine.interference.montecarlo.traffic import Traffic
 from coordzones.engine.interference.spectrum import Emissions, Spectrum
@@ -67,6 +68,8 @@ def pieces(count: int) -> Iterator[slice]:
 class Levels(NamedTuple):
     i_n_db: Floats
     """[point, percentage of PERCENT_GRID]."""
+    hidden_db: Floats
+    """By how much each path's median loss is above that of free space."""
     traced: PathCount
 
 
@@ -76,11 +79,11 @@ def levels_at(layout: Layout, mes: Probe, hop: Hop, medium: Medium, executor: Ex
     (share,) = Spectrum.at(hop.receiver, Emissions.of([station])).best_share
     station = replace(station, eirp_dbw=station.eirp_dbw + 10 * math.log10(share))
     i_n_db, traced = np.empty((len(layout.area), len(PERCENT_GRID)), np.float32), PathCount()
-    parts = list(pieces(len(i_n_db)))
+    parts, hidden_db = list(pieces(len(i_n_db))), np.empty(len(i_n_db), np.float32)
     tasks = ((Ends(layout.lon_deg[part], layout.lat_deg[part], mes.height_m), station, hop) for part in parts)
     for part, levels in zip(parts, executor.map(_levels, medium, tasks)):
-        i_n_db[part], traced = levels.i_n_db, traced.plus(levels.traced)
-    return Levels(i_n_db, traced)
+        i_n_db[part], hidden_db[part], traced = levels.i_n_db, levels.hidden_db, traced.plus(levels.traced)
+    return Levels(i_n_db, hidden_db, traced)
 
 
 def _levels(medium: Medium, task: tuple[Ends, Transmitter, Hop]) -> Levels:
@@ -91,7 +94,9 @@ def _levels(medium: Medium, task: tuple[Ends, Transmitter, Hop]) -> Levels:
     levels_dbw = budget.received_dbw(PERCENT_GRID)  # M.1469 (2)
     levels_dbw = np.maximum.accumulate(levels_dbw[::-1])[::-1]  # a rarer level is never a lower one
     i_n_db = np.clip(levels_dbw.T - hop.noise_dbw, LEAST_DB, GREATEST_DB)
-    return Levels(i_n_db.astype(np.float32), PathCount.of(paths))
+    terms = budget.terms(MEDIAN_PERCENT, 1.0).columns
+    hidden_db = np.maximum(terms["loss_db"] - free_space_db(terms["dist_km"], station.freq_mhz), 0)
+    return Levels(i_n_db.astype(np.float32), hidden_db, PathCount.of(paths))
 
 
 def harm_by_point(hop: Hop, i_n_db: Floats, traffic: Traffic, threshold_db: float | None) -> Floats:

@@ -1,8 +1,4 @@
-"""Refine the grid round one receiver and along its beam, and shift it as a check.
-
-Squares are split by their place alone, never by the interference found at them. Splitting only those that
-were found to be strong would lower the sum in hills, where the weak ones hide strong places too.
-"""
+"""Refine the grid round one receiver and along its beam, and shift it as a check."""
 
 from __future__ import annotations
 
