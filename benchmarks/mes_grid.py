@@ -43,11 +43,17 @@ def placements(width_km):
 
 
 def _place(east_km, north_km):
-    return _GEOD.fwd(*CENTRE, math.degrees(math.atan2(east_km, north_km)), 1000 * math.hypot(east_km, north_km))[:2]
+    return _GEOD.fwd(
+        *CENTRE, math.degrees(math.atan2(east_km, north_km)), 1000 * math.hypot(east_km, north_km)
+    )[:2]
 
 
 def _write(path, kind, coordinates, fields):
-    feature = {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": fields}
+    feature = {
+        "type": "Feature",
+        "geometry": {"type": kind, "coordinates": coordinates},
+        "properties": fields,
+    }
     path.write_text(json.dumps({"type": "FeatureCollection", "features": [feature]}))
     return str(path)
 
@@ -74,7 +80,9 @@ def _losses_db(km):
     known = [0.001, 0.002, 0.005, 0.01, 0.03, 0.1, 0.3, 1, 2, 5, 10, 20, 30, 40, 50]
     start, end = (f"{lon},{lat} [EPSG:4326]" for lon, lat in (_place(km, 0), CENTRE))
     given = {"START_HEIGHT": 1.5, "END_HEIGHT": 50, "FREQUENCY": 1650, "DELTA_N": 45, "N0": 325}
-    result = coordzones.run("pathprofile", START=start, END=end, TIME_PERCENTS=";".join(map(str, known)), **given)
+    result = coordzones.run(
+        "pathprofile", START=start, END=end, TIME_PERCENTS=";".join(map(str, known)), **given
+    )
     rows = sorted(result["OUTPUT"], key=lambda row: row["percent"])
     loss, percent = [row["loss_db"] for row in rows], (_EDGES[1:] + _EDGES[:-1]) / 2
     rare = loss[0] - (loss[1] - loss[0]) * np.log2(0.001 / percent)
@@ -107,13 +115,17 @@ class Converged:
         loss = np.array([np.interp(np.log(self.km), np.log(known_km), each) for each in losses.T]).T
         horizon_km = math.sqrt(2 * _EARTH_KM * 0.05)
         down = np.arctan(0.0485 / self.km) + self.km / (2 * _EARTH_KM)
-        down = np.where(self.km < horizon_km + math.sqrt(2 * _EARTH_KM * 0.0015), down, horizon_km / _EARTH_KM)
+        down = np.where(
+            self.km < horizon_km + math.sqrt(2 * _EARTH_KM * 0.0015), down, horizon_km / _EARTH_KM
+        )
         aim = HOP_KM / (2 * _EARTH_KM)
         gains_dbi, harm = np.linspace(-6, 38, 177), []
         for ring_db, below in zip(loss, down):
             i_n = 10 ** ((MES_EIRP_DBW + gains_dbi[:, None] - ring_db - NOISE_DBW) / 10)
             added = (self._outage(i_n) - self._outage(0)) @ np.diff(_EDGES) / 100
-            cosine = math.sin(below) * math.sin(aim) + math.cos(below) * math.cos(aim) * np.cos(np.radians(self.turn_deg))
+            cosine = math.sin(below) * math.sin(aim) + math.cos(below) * math.cos(aim) * np.cos(
+                np.radians(self.turn_deg)
+            )
             harm.append(np.interp(_gain_dbi(np.degrees(np.arccos(cosine))), gains_dbi, added))
         self.harm_km2 = np.array(harm) * np.outer(np.diff(edges_km**2) / 2, np.radians(np.diff(edges_deg)))
 
@@ -145,7 +157,8 @@ def main():
             seconds, found = time.process_time() - start, row["percent"] - row["percent_clear"]
             right = converged.added_percent(width_km, placement)
             worst = max(worst, abs(found / right - 1))
-            print(f"{width_km:9}  {number:9}  {right:12.4g}  {found:15.4g}  {found / right:5.3f}  {seconds:6.1f}", flush=True)
+            figures = f"{right:12.4g}  {found:15.4g}  {found / right:5.3f}  {seconds:6.1f}"
+            print(f"{width_km:9}  {number:9}  {figures}", flush=True)
     print(f"The added outage is within {100 * worst:.1f} % of the converged answer.")
     return worst > 0.2
 

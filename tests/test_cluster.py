@@ -168,3 +168,13 @@ def test_a_worker_of_another_version_that_joins_late_is_a_clear_error(dask):
         with pytest.raises(InputError, match=r"has coordzones 0\.0\.1"):
             for _ in results:
                 time.sleep(0.05)
+
+
+def test_the_monte_carlo_on_a_cluster_gives_the_result_of_the_threads(run, layer, cluster):
+    link = [near(0, 10), HOME], {**TX, "gain_dbi": 20, "noise_figure_db": 4, "geoclimatic_k": 1e-4}
+    given = {"LINKS": layer(link), "AREAS": layer((near(90, 20), {"carriers": 0.5})), "MES_EIRP": 0}
+    given.update(STEPS=5000, CDF="TEMPORARY_OUTPUT")
+    on_cluster = features(run("messimulation", **given, SCHEDULER=cluster[0])["CDF"])
+    with Client(cluster[0], set_as_default=False) as client:
+        assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 0
+    assert on_cluster == features(run("messimulation", **given)["CDF"])

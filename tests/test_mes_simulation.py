@@ -196,20 +196,20 @@ def test_the_zone_mends_the_link_and_a_smaller_one_does_not(simulate, layer, tmp
     assert harm.at(*near) / harm.at(*far) == pytest.approx(squares[1] / squares[0], rel=0.02)
     page = Path(paths["REPORT"]).read_text()
     assert "Objectives broken: 1 link." in page
-    assert "<b>" not in page
+    assert "<b>$Town" not in page
+    assert "&lt;b&gt;$Town" in page
     assert QgsVectorLayer(paths["OUTPUT"]).renderer().type() == "RuleRenderer"
 
 
-def test_a_verdict_that_hangs_on_the_grid_is_flagged(simulate, run, tmp_path):
-    """One cell, whose centre is 1 km from the receiver and whose shifted point is 3.5 km from it."""
-    areas, harm = [(square(127, 1, 2.5), {"carriers": 1})], str(tmp_path / "harm.tif")
-    given = {"CELL_SIZE": 5000, "MES_EIRP": -45, "OBJECTIVES": "10@0.02", "MODEL": "free-space"}
+def test_one_large_cell_round_the_receiver_gives_the_integral(simulate, tmp_path):
+    """In free space the mean I/N goes as the mean of 1/d² over the area."""
+    areas, harm = [(square(90, 3.5, 2.5), {"carriers": 1})], str(tmp_path / "harm.tif")
+    given = {"CELL_SIZE": 5000, "MES_EIRP": -45, "MODEL": "free-space"}
     (row,) = features(simulate(areas, **given, CONTRIBUTION=harm)["OUTPUT"])
-    assert np.isfinite(Map(harm).bands[0]).sum() == 1
-    added = [row[name] - row["percent_clear"] for name in ("percent", "shifted_percent")]
-    assert math.sqrt(added[0] / added[1]) == pytest.approx(3.5, rel=0.15)
-    assert row["verdict"] == "fail"
-    assert any("the verdict is the opposite for Hop" in text for text in run.warnings)
+    km = np.hypot(*np.meshgrid(np.arange(1.005, 6, 0.01), np.arange(-2.495, 2.5, 0.01)))
+    i_n = 10 ** ((-45 - 92.4 - 20 * np.log10(2 * km) - 0.0067 * km + 18 - NOISE_DBW) / 10)
+    assert row["fdp_percent"] == pytest.approx(100 * i_n.mean(), rel=0.05)
+    assert np.nansum(Map(harm).bands[0]) == pytest.approx(100)
 
 
 def test_a_zone_round_given_points_excludes_them(simulate, tmp_path):

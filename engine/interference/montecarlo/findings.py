@@ -22,9 +22,9 @@ from coordzones.engine.interference.montecarlo.estimates import (
     worst_status,
 )
 from coordzones.engine.interference.montecarlo.exclusion import Exclusion, find_exclusion
+from coordzones.engine.interference.montecarlo.hidden_places import refined_by_levels
 from coordzones.engine.interference.montecarlo.hops import Hop
 from coordzones.engine.interference.montecarlo.layout import Layout
-from coordzones.engine.interference.montecarlo.hills import refined_in_hills
 from coordzones.engine.interference.montecarlo.levels import Levels, harm_by_point, levels_at
 from coordzones.engine.interference.montecarlo.refining import refined_layout, shifted_layout
 from coordzones.engine.interference.montecarlo.sampling import Tally
@@ -204,11 +204,6 @@ def _prepare(
     def trace(points: Layout) -> Levels:
         return levels_at(points, deployment.mes, hop, medium, executor)
 
-    def harm_of(points: Layout, i_n_db: Floats) -> Floats:
-        traffic = traffic_of(points, deployment.exclude)
-        parts = [harm_by_point(hop, i_n_db, traffic, at_db) / percent for at_db, percent in hop.objectives]
-        return np.sum(parts, axis=0) if parts else harm_by_point(hop, i_n_db, traffic, None)
-
     def simulator_on(points: Layout, levels: Levels) -> Simulator:
         traffic = traffic_of(points, deployment.exclude)
         harms = [harm_by_point(hop, levels.i_n_db, traffic, goal.threshold_db) for goal in hop.objectives]
@@ -216,8 +211,8 @@ def _prepare(
 
     layout, resolves_beam = refined_layout(deployment.layout, hop.receiver, medium.terrain)
     levels = trace(layout)
-    if medium.terrain.dem:
-        layout, levels = refined_in_hills(layout, levels, medium.terrain, trace, harm_of)
+    if medium.terrain.dem or deployment.exclude:
+        layout, levels = refined_by_levels(layout, levels, hop, deployment.exclude, medium.terrain, trace)
     other = shifted_layout(layout, medium.terrain) if hop.objectives else None
     grids = Grids(simulator_on(layout, levels), simulator_on(other, trace(other)) if other else None)
     return _Prepared(layout, grids, resolves_beam, levels.traced)

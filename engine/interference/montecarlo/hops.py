@@ -12,6 +12,7 @@ from coordzones.engine.core.arrays import FloatOrArray, Floats
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.core.units import decibels
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.interference.budget import Budget
 from coordzones.engine.interference.montecarlo.objectives import (
@@ -173,7 +174,10 @@ def _hop(
         rx,
         length_km=km,
         bw_mhz=bw_mhz,
-        carrier_dbw=eirp_dbw - _wanted_loss_db(km, tx, rx) + rx.antenna.gain_dbi - rx.feeder_loss_db,  # M.1469 (1)
+        carrier_dbw=eirp_dbw
+        - _wanted_loss_db(km, tx, rx)
+        + rx.antenna.gain_dbi
+        - rx.feeder_loss_db,  # M.1469 (1)
         noise_dbw=noise_dbw(rx.noise_temp_k or 0.0, bw_mhz) + settings.noise_allowance_db,
         geoclimatic_k=k,
         p0=max(p530.occurrence_percent(k, km, rx.freq_mhz / 1000, *heights_m), _LEAST_P0),
@@ -183,7 +187,7 @@ def _hop(
 
 def free_space_db(km: FloatOrArray, freq_mhz: float) -> Floats:
     """Return the free-space loss, with no absorption by gases."""
-    return 20 * np.log10(4 * math.pi * km * freq_mhz / _LIGHT_KM_MHZ)
+    return 2 * decibels(4 * math.pi * km * freq_mhz / _LIGHT_KM_MHZ)
 
 
 def _wanted_loss_db(km: float, tx: Transmitter, rx: Receiver) -> float:
@@ -220,7 +224,7 @@ def _uncounted_losses(hop: Hop, medium: Medium) -> list[str]:
     elif off_axis_db > _MOST_UNCOUNTED_DB:
         reasons.append(
             f"the antennas have {off_axis_db:.0f} dB less gain along the hop than the peak gains that M.1469 "
-            "gives it, so its carrier is overstated. Check their azimuths and elevations."
+            "gives it, so its carrier is overstated. Check their patterns and elevations."
         )
     return reasons
 

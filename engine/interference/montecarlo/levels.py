@@ -20,12 +20,12 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import power
 from coordzones.engine.interference.budget import Budget
 from coordzones.engine.interference.montecarlo.hops import LINK_CRITERION, Hop, free_space_db
-from coordzones.engine.itu.m1469 import MEDIAN_PERCENT
 from coordzones.engine.interference.montecarlo.layout import Layout
 from coordzones.engine.interference.montecarlo.traffic import Traffic
 from coordzones.engine.interference.spectrum import Emissions, Spectrum
 from coordzones.engine.interference.study_area import Medium, PathCount
 from coordzones.engine.interference.time_statistics import PERCENT_GRID
+from coordzones.engine.itu.m1469 import MEDIAN_PERCENT
 from coordzones.engine.stations.model import Transmitter
 from coordzones.engine.stations.probe import Probe
 from coordzones.engine.terrain.paths import Ends

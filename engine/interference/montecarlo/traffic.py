@@ -8,9 +8,11 @@ import numpy as np
 
 from coordzones.engine.core.arrays import Bools, Floats, Ints
 from coordzones.engine.interference.montecarlo.layout import Layout
+from coordzones.engine.interference.montecarlo.squares import Squares
 from coordzones.engine.terrain.polygons import PolygonMask
 
 _ON_EDGE_CELLS = 1e-4
+_CORNERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)])
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,13 @@ class Traffic:
         return float(self.rate.max(1)[self.kind[~self.allowed]].sum())
 
 
+def straddles(squares: Squares, exclude: PolygonMask) -> Bools:
+    """Say for each square whether its corners are partly in the excluded areas, and partly outside."""
+    reach = (0.5 - _ON_EDGE_CELLS) * squares.side
+    inside = [exclude.holds(squares.column + x * reach, squares.row + y * reach) for x, y in _CORNERS]
+    return np.any(inside, axis=0) & ~np.all(inside, axis=0)
+
+
 def traffic_of(layout: Layout, exclude: PolygonMask | None) -> Traffic:
     """Share each sub-area's carriers among its points by area, and silence those that are excluded."""
     squares = layout.squares
@@ -50,6 +59,6 @@ def traffic_of(layout: Layout, exclude: PolygonMask | None) -> Traffic:
     if exclude:
         allowed = ~exclude.holds(squares.column, squares.row)
         given = np.flatnonzero(~layout.is_gridded())  # One on the outline counts as inside.
-        for across, down in _ON_EDGE_CELLS * np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)]):
+        for across, down in _ON_EDGE_CELLS * _CORNERS:
             allowed[given] &= ~exclude.holds(squares.column[given] + across, squares.row[given] + down)
     return Traffic(rate, kind, allowed)
