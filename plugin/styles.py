@@ -146,8 +146,10 @@ def _marker(shape: str, fill: str, size: str) -> Any:
 
 def _verdicts(layer: Any) -> None:
     rules = [
-        (tr("criterion met"), '"exceed_db" <= 0', _marker(*_PASS)),
-        (tr("criterion broken"), '"exceed_db" > 0', _marker(*_FAIL)),
+        (tr("nothing in band"), "\"status\" = 'neutral'", _marker("circle", "#9aa3ad", _PASS[2])),
+        (tr("criterion met"), "\"status\" = 'pass'", _marker(*_PASS)),
+        (tr("undecided"), "\"status\" = 'undecided'", _marker("square", "#e69f00", _PASS[2])),
+        (tr("criterion exceeded"), '"exceed_db" > 0', _marker(*_FAIL)),
     ]
     _by_rule(layer, rules)
     _label(layer, only_if="worst")

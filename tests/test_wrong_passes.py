@@ -419,3 +419,78 @@ def test_warnings_come_straight_after_the_verdict(run, layer):
     first_section = page.split("<h2>")[1]
     assert first_section.startswith("Warnings")
     assert "outside the band of sa1160-1670" in first_section
+
+
+# What was left open
+
+WEAK = {**SOURCE, "eirp_dbw": -70}
+F758 = {"criterion": "f758-below-3ghz", "noise_figure_db": 4}
+OPEN_POINTS = {
+    "a duplex line": ([at(0, 50), at(0, 70)], {"rx_freq_mhz": 1500}, {}, "a row for each direction"),
+    "a custom band": (None, {"freq_mhz": 1698}, {"bw_mhz": None, "criterion": "custom"}, "are not counted"),
+    "a narrow source": (None, {"bw_mhz": 0.025}, {"bw_mhz": None, **F758}, "give a higher I/N"),
+    "an elevation": (None, {}, {"gain_dbi": 40, "pattern": None, "azimuth_deg": 90}, "only 3° was checked"),
+    "a receiver's gain": (None, {}, {"gain_dbi": None, "pattern": "f1336", **F758}, "Give gain_dbi"),
+    "a source's gain": (None, {"eirp_dbw": None, "power_dbw": -70, "pattern": "f1336"}, {}, "but no gain"),
+    "two powers": (None, {"power_dbw": -10, "gain_dbi": 10}, {}, "Correct one of them"),
+    "two heights": (None, {"height_amsl_m": 1530}, {}, "holds ground heights"),
+    "an altitude": (None, {"altitude_m": 1500}, {}, "holds ground heights"),
+}
+
+
+@pytest.mark.parametrize("case", OPEN_POINTS)
+def test_an_open_point_that_could_hide_a_failure_leaves_the_verdict_undecided(run, layer, case):
+    line, source, victim, words = OPEN_POINTS[case]
+    sources = layer((at(90, 80), WEAK), (line or at(0, 80), {**WEAK, **source}))
+    rows = assess(run, sources, layer((HERE, {**VICTIM, **victim})), CUSTOM_POINTS="-150@20")
+    assert {(row["verdict"], row["status"]) for row in rows} == {("pass", "undecided")}
+    assert "see its warnings" in rows[0]["caveats"]
+    assert warned(run, words)
+
+
+def test_a_study_with_nothing_open_passes(run, layer):
+    there, back = [at(0, 50), at(0, 70)], [at(0, 70), at(0, 50)]
+    duplex = layer(
+        (there, {**WEAK, "rx_freq_mhz": 1500}), (back, {**WEAK, "freq_mhz": 1500, "rx_freq_mhz": 1690})
+    )
+    receivers = layer((HERE, VICTIM), (HERE, {**VICTIM, "freq_mhz": 1700}))
+    assert [row["status"] for row in assess(run, duplex, receivers) if row["worst"]] == ["pass", "neutral"]
+
+
+def test_a_circular_polarisation_is_doubted_with_a_file_of_two(run, layer, tmp_path):
+    dish = write_nsma(tmp_path / "dish.adf", 30, {(1690, "V"): -40, (1690, "H"): -25})
+    for pol, status in (("RHCP", "undecided"), ("V", "pass"), ("H", "pass")):
+        source = layer((at(0, 80), {**WEAK, "pattern": dish, "azimuth_deg": 0, "pol": pol}))
+        assert assess(run, source, layer((HERE, VICTIM)))[0]["status"] == status
+
+
+def test_the_antennas_of_one_farm_vary_together(run, layer):
+    together, apart = (
+        assess(
+            run,
+            layer(*((at(90, i * km, of=at(0, 120)), SOURCE) for i in range(10))),
+            layer((HERE, VICTIM)),
+            AGGREGATION="independent",
+        )
+        for km in (0, 0.1)
+    )
+    assert worst(apart) == pytest.approx(worst(together), abs=0.01)
+
+
+def test_a_new_transmitter_with_no_bandwidth_is_wholly_in_the_channel(run, layer):
+    telescope = layer((HERE, {"freq_mhz": 1413.5, "bw_mhz": 27, "height_m": 10}))
+    given = {**SMALL_MAP, "CRITERION": "ra769-continuum-1413", "PROBE_EIRP": 0, "FREQUENCY": 1426}
+    open_, narrow = (
+        Map(zone_study(run, telescope, PROBE_BANDWIDTH=mhz, **given)["OUTPUT"]) for mhz in (None, 1)
+    )
+    assert open_.bands == pytest.approx(narrow.bands, abs=1e-3)
+
+
+def test_what_could_reach_the_arc_leaves_the_verdict_undecided(run, layer):
+    dish = {**SOURCE, "freq_mhz": 2050, "eirp_dbw": 55, "gain_dbi": 45, "azimuth_deg": 180}
+    elsewhere = ((-100, 0), {**SOURCE, "freq_mhz": 2050, "eirp_dbw": 20})
+    grazing = layer(((10, 82.3), {**dish, "elevation_deg": 0}), elsewhere)
+    status, box = reported(run, "satelliteinterference", TRANSMITTERS=grazing)
+    assert (status, "hidden by under 0.5°" in box) == ("undecided", True)
+    status, box = reported(run, "satelliteinterference", TRANSMITTERS=layer((HERE, dish)))
+    assert (status, "an azimuth but no elevation" in box) == ("undecided", True)

@@ -70,6 +70,35 @@ def between(lon1: FloatOrArray, lat1: FloatOrArray, lon2: FloatOrArray, lat2: Fl
     return Geodesic(there % 360, back % 360, metres / 1000)
 
 
+class EarthCentred(NamedTuple):
+    """Many places, as vectors [axis, place], which give bearings far faster than `between` does."""
+
+    position_km: Floats
+    east: Floats
+    north: Floats
+
+    @staticmethod
+    def of(lon_deg: Floats, lat_deg: Floats) -> EarthCentred:
+        lon, lat = np.radians(lon_deg), np.radians(lat_deg)
+        outwards = np.array([np.cos(lon), np.sin(lon)])
+        radius_km = GEOD.a / 1000 / np.sqrt(1 - GEOD.es * np.sin(lat) ** 2)
+        position_km = radius_km * np.array([*(outwards * np.cos(lat)), (1 - GEOD.es) * np.sin(lat)])
+        east = np.array([-outwards[1], outwards[0], np.zeros_like(lon)])
+        return EarthCentred(position_km, east, np.array([*(outwards * -np.sin(lat)), np.cos(lat)]))
+
+    def seen_from(self, lon_deg: float, lat_deg: float) -> Geodesic:
+        """Return what `between` does, to within 0.01° and 0.01 % over 1500 km."""
+        start = EarthCentred.of(np.array([lon_deg]), np.array([lat_deg]))
+        chord = self.position_km - start.position_km
+        there, back = (
+            np.degrees(np.arctan2(sign * (chord * end.east).sum(0), sign * (chord * end.north).sum(0))) % 360
+            for sign, end in ((1, start), (-1, self))
+        )
+        diameter_km = GEOD.a / 500
+        half_sine = np.minimum(np.sqrt((chord * chord).sum(0)) / diameter_km, 1)
+        return Geodesic(there, back, diameter_km * np.arcsin(half_sine))
+
+
 def along(
     lon_deg: FloatOrArray, lat_deg: FloatOrArray, azimuth_deg: FloatOrArray, km: FloatOrArray
 ) -> tuple[Floats, Floats]:

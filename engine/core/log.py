@@ -69,17 +69,15 @@ class RunLog:
             if self._on_warning:
                 self._on_warning(text)
 
-    def limit(self, text: str, *, warn: bool = False) -> None:
+    def limit(self, text: str) -> None:
         """Record something that the study did not check. The verdict then says so."""
-        if warn:
-            self.warn(text)
         if text not in self.limits:
             self.limits.append(text)
             if text not in self._warnings:
                 self.info(text)
 
     def doubt(self, text: str) -> None:
-        """Warn that an input looks wrong, though it may be right. The verdict then says so."""
+        """Warn of something that may make the result wrong. The verdict then says so."""
         self.warn(text)
         self.limit(text)
 
@@ -87,7 +85,7 @@ class RunLog:
         """Warn that the result may miss interference. The verdict then says so, and cannot be a pass."""
         if text not in self.cautions:
             self.cautions.append(text)
-        self.limit(text, warn=True)
+        self.doubt(text)
 
     def cite(self, recommendation: str) -> None:
         """Record a Recommendation that the result uses, with its version: "ITU-R P.452-18"."""

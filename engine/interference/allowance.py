@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from coordzones.engine.core.arrays import Floats
-from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels, power
 from coordzones.engine.interference.incoming import Incoming
 from coordzones.engine.interference.spectrum import Emissions, Spectrum
@@ -79,7 +79,13 @@ class NewChannel:
         return bool(Spectrum.at(receiver, self._emission(receiver, self.freq_mhz)).in_band[0])
 
     def doubt_bandwidth(self, receivers: list[Receiver], log: RunLog) -> None:
-        """Warn where a transmitter that fills one window is not the worst that there could be."""
+        """Warn where a bandwidth that was left open could make the result worse."""
+        narrower = [r.name for r in receivers if r.may_be_narrower and (self.bw_mhz or 0) < r.bw_mhz]
+        if narrower:
+            log.caution(
+                f"The bandwidth of {some_of(narrower)} was assumed. A narrower receiver has less noise, and "
+                "needs a larger zone against a narrow transmitter. Give bw_mhz."
+            )
         if self.bw_mhz is None and any(receiver.criterion.passband_mhz for receiver in receivers):
             log.caution(
                 "The new transmitter is taken to be 1 MHz wide. Under M.2031 a narrower one counts for up to "
@@ -113,4 +119,9 @@ class NewChannel:
         )
 
     def _emission(self, receiver: Receiver, freq_mhz: float) -> Emissions:
-        return Emissions.centred(freq_mhz, self.bw_mhz or receiver.criterion.ref_bw_mhz)
+        bw_mhz = self.bw_mhz or receiver.criterion.ref_bw_mhz
+        low_mhz, high_mhz = receiver.channel_mhz or (-np.inf, np.inf)
+        if self.bw_mhz is None and low_mhz <= freq_mhz <= high_mhz:  # all of its power is in the channel
+            room_mhz = max(high_mhz - low_mhz - bw_mhz, 0) / 2
+            freq_mhz = min(max(freq_mhz, receiver.freq_mhz - room_mhz), receiver.freq_mhz + room_mhz)
+        return Emissions.centred(freq_mhz, bw_mhz)

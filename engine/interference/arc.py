@@ -11,7 +11,7 @@ from coordzones.engine.antennas.geostationary import look_angles
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.core.units import power
+from coordzones.engine.core.units import NOTHING_DB, decibels, power
 from coordzones.engine.interference.budget import Budget, Route
 from coordzones.engine.interference.spectrum import Emissions, RunningSums, Spectrum
 from coordzones.engine.interference.study_area import Places
@@ -27,6 +27,7 @@ ANY_PERCENT = 50.0
 """The loss to the satellite is the same at every percentage of time."""
 _ZOOM = np.linspace(-1, 1, 21)
 _PEAKS = 20
+GRAZING_DEG = 0.5
 
 
 def horizon_reach(sources: list[Transmitter]) -> Places:
@@ -80,6 +81,13 @@ class Uplink:
         """It is that of a path that nothing hides."""
 
     @property
+    def barely_hidden_dbw(self) -> float:
+        """The greatest level that would arrive, but for a horizon up to `GRAZING_DEG` too high."""
+        (level_dbw,) = self.budget.received_dbw([ANY_PERCENT])
+        is_grazing = ~self.visible & (self.horizon_deg - self.elevation_deg < GRAZING_DEG)
+        return float(level_dbw[is_grazing].max(initial=NOTHING_DB))
+
+    @property
     def received_w(self) -> Floats:
         (level_dbw,) = self.budget.received_dbw([ANY_PERCENT])
         return np.where(self.visible, power(level_dbw), 0.0)
@@ -90,12 +98,19 @@ class Arc:
         self, sources: list[Transmitter], satellite: Receiver, terrain: Terrain, log: RunLog
     ) -> None:
         self.sources = sources
+        self.barely_hidden: dict[str, None] = {}
         self.spectrum = Spectrum.at(satellite, Emissions.of(sources))
         self._satellite, self._terrain, self._log = satellite, terrain, log
 
     def uplink(self, source: Transmitter, lon_deg: Floats, exact_horizon: bool = False) -> Uplink:
         self._log.check()
         return Uplink(source, self._satellite, self._terrain, lon_deg, exact_horizon)
+
+    def note_if_barely_hidden(self, source: int, uplink: Uplink, margin_db: float) -> None:
+        """Add a source to `barely_hidden` if it would come within a margin of the limit."""
+        level_dbw = uplink.barely_hidden_dbw + decibels(self.spectrum.best_share[source])
+        if level_dbw > self._satellite.limits_dbw.min() - margin_db:
+            self.barely_hidden[self.sources[source].name] = None
 
     def level_w(self, lon_deg: Floats) -> Floats:
         """Return the power in the worst window at each longitude."""
@@ -119,7 +134,10 @@ class Arc:
         sites = by_site(self.sources).values()
         for done, members in enumerate(sites):
             self._log.progress(0.8 * done / len(sites))
-            received_w = [self.uplink(self.sources[i], steps_deg).received_w for i in members]
+            uplinks = [self.uplink(self.sources[i], steps_deg) for i in members]
+            received_w = [uplink.received_w for uplink in uplinks]
+            for i, uplink in zip(members, uplinks):
+                self.note_if_barely_hidden(i, uplink, margin_db=0.0)
             sums.add_site(members, places, [each[None] for each in received_w])
             for i, own_w in zip(members, received_w):
                 share = self.spectrum.best_share[i]

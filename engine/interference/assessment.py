@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Floats, Ints
 from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import NOTHING_DB, decibels, exceedance_db, power
@@ -20,7 +21,7 @@ from coordzones.engine.interference.time_statistics import PERCENT_GRID, indepen
 from coordzones.engine.itu.noise import noise_dbw
 from coordzones.engine.stations.model import Receiver
 
-_SAME_PATH_DECIMALS = 3  # of a degree: about 100 m
+_SAME_PATH_KM = 2.0
 
 
 class Level(NamedTuple):
@@ -125,8 +126,7 @@ def _convolve(incoming: Incoming, spectrum: Spectrum, percents: list[float], sum
 
     The carriers and antennas of one place share a path, and so rise and fall together.
     """
-    places = np.round(np.column_stack(incoming.starts[:2]), _SAME_PATH_DECIMALS)
-    path_of = np.unique(places, axis=0, return_inverse=True)[1].ravel()
+    path_of = _shared_paths(*np.array(incoming.starts[:2]))
     curves_w = power(incoming.received_dbw(PERCENT_GRID.tolist()).T)
     for window in range(sums.shape[1]):
         checkpoint()
@@ -135,6 +135,18 @@ def _convolve(incoming: Incoming, spectrum: Spectrum, percents: list[float], sum
         paths_w = paths_w[paths_w.any(1)]
         if len(paths_w) > 1:
             sums[:, window] = power(independent_level_db(decibels(paths_w), PERCENT_GRID, np.array(percents)))
+
+
+def _shared_paths(lon_deg: Floats, lat_deg: Floats) -> Ints:
+    """Number the sources' paths. Each source shares that of the first one near it."""
+    place_km = geodesy.EarthCentred.of(lon_deg, lat_deg).position_km
+    path_of, count = np.full(len(lon_deg), -1), 0
+    for first in np.lexsort((lon_deg, lat_deg)):
+        if path_of[first] < 0:
+            is_near = np.square(place_km - place_km[:, [first]]).sum(0) < _SAME_PATH_KM**2
+            path_of[is_near & (path_of < 0)] = count
+            count += 1
+    return path_of
 
 
 class NoiseRatios(NamedTuple):

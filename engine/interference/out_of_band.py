@@ -15,6 +15,7 @@ from coordzones.engine.interference.spectrum import Channel, Spectrum
 from coordzones.engine.stations.model import Receiver, Transmitter, lonlat
 
 _NEAREST_FREQUENCIES = 3
+_USUAL_BAND = 0.02  # of the frequency, to each side, where a criterion has no band
 
 
 def sources_in_band(transmitters: list[Transmitter], probe: Receiver, log: RunLog) -> list[Transmitter]:
@@ -25,18 +26,21 @@ def sources_in_band(transmitters: list[Transmitter], probe: Receiver, log: RunLo
         log.assume(f"Out of band, and so left out: {some_of(others)}. Unwanted emissions are not modelled.")
     _warn_of_next_channel([_in_words(transmitters[i]) for i in found.next_channel], log)
     _warn_of_assumed_bandwidth([_in_words(transmitters[i]) for i in found.missed], log)
+    _warn_of_narrow_sources([_in_words(transmitters[i]) for i in found.narrow], log)
     if len(others) == len(transmitters):
         left_out.tell_nearest_frequencies(probe, log)
     return [transmitters[i] for i in np.setdiff1d(np.arange(len(transmitters)), found.out_of_band)]
 
 
 class LeftOut(NamedTuple):
-    """Indices of the transmitters that one channel does not receive."""
+    """Indices of the transmitters that one channel does not receive, or may receive too weakly."""
 
     out_of_band: Ints
     next_channel: Ints
     missed: Ints
     """Those in the criterion's band, if the receiver's bandwidth was only assumed."""
+    narrow: Ints
+    """Those in band that would raise its I/N if it were narrower than was assumed."""
 
 
 class OutOfBand:
@@ -49,15 +53,18 @@ class OutOfBand:
         """Return what a receiver leaves out. The last answer is kept, so ask channel by channel."""
         key = _kind(receiver)
         if self._last is None or self._last[0] != key:
-            emissions, band_mhz = self._pairing.emissions, receiver.criterion.band_mhz
+            emissions, criterion = self._pairing.emissions, receiver.criterion
             spectrum = Spectrum.at(receiver, emissions)
-            missed = np.zeros(len(spectrum.in_band), bool)
-            if receiver.bw_is_assumed and band_mhz:
-                missed = ~spectrum.in_band & (emissions.distance_mhz(*band_mhz) < 0)
-            self._last = (
-                key,
-                LeftOut(*map(np.flatnonzero, (~spectrum.in_band, spectrum.in_next_channel(), missed))),
+            usual_mhz = receiver.freq_mhz * (1 - _USUAL_BAND), receiver.freq_mhz * (1 + _USUAL_BAND)
+            is_near = emissions.distance_mhz(*(criterion.band_mhz or usual_mhz)) < 0
+            is_narrow = emissions.high_mhz - emissions.low_mhz < 0.9 * criterion.ref_bw_mhz
+            kinds = (
+                ~spectrum.in_band,
+                spectrum.in_next_channel(),
+                ~spectrum.in_band & is_near & receiver.bw_is_assumed,
+                spectrum.in_band & is_narrow & receiver.may_be_narrower,
             )
+            self._last = key, LeftOut(*map(np.flatnonzero, kinds))
         return self._last[1]
 
     def tell(self, receivers: Sequence[Receiver], log: RunLog) -> dict[tuple[int, str], Transmitter]:
@@ -65,7 +72,7 @@ class OutOfBand:
 
         Return, by each receiver's row and name, its nearest transmitter in the next channel.
         """
-        neighbours, pairs, missed_pairs = {}, [], []
+        neighbours, pairs, missed_pairs, narrow_pairs = {}, [], [], []
         for receiver in sorted(receivers, key=lambda each: (each.criterion.id, each.freq_mhz, each.bw_mhz)):
             log.check()
             left_out = self.of(receiver)
@@ -74,6 +81,9 @@ class OutOfBand:
                 pairs.append(_pair(*nearest, receiver))
             if nearest := self._nearest(left_out.missed, receiver, log):
                 missed_pairs.append(_pair(*nearest, receiver))
+            if nearest := self._nearest(left_out.narrow, receiver, log):
+                narrow_pairs.append(_pair(*nearest, receiver))
+        _warn_of_narrow_sources([text for _, text in sorted(narrow_pairs)], log)
         _warn_of_next_channel([text for _, text in sorted(pairs)], log)
         _warn_of_assumed_bandwidth([text for _, text in sorted(missed_pairs)], log)
         return neighbours
@@ -116,16 +126,22 @@ def _pair(km: float, transmitter: Transmitter, receiver: Receiver) -> tuple[floa
 
 def _warn_of_next_channel(names: list[str], log: RunLog) -> None:
     if names:
-        log.limit(
-            f"These are in the next channel, and their unwanted emissions are not counted: {some_of(names)}.",
-            warn=True,
+        log.doubt(
+            f"These are in the next channel, and their unwanted emissions are not counted: {some_of(names)}."
         )
 
 
 def _warn_of_assumed_bandwidth(names: list[str], log: RunLog) -> None:
     if names:
-        log.limit(
-            "The receiver's bandwidth was assumed, and these are in its criterion's band but outside that "
-            f"channel, so they are not counted: {some_of(names)}. Give the receiver's bandwidth.",
-            warn=True,
+        log.caution(
+            "The receiver's bandwidth was assumed, and these are in its band but outside that channel, so "
+            f"they are not counted: {some_of(names)}. Give the receiver's bandwidth."
+        )
+
+
+def _warn_of_narrow_sources(names: list[str], log: RunLog) -> None:
+    if names:
+        log.caution(
+            "The receiver's bandwidth was assumed. If it is narrower, it has less noise, and these narrow "
+            f"transmitters give a higher I/N: {some_of(names)}. Give the receiver's bandwidth."
         )

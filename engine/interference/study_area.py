@@ -86,10 +86,9 @@ class PathCount(NamedTuple):
 
     def warn(self, log: RunLog) -> None:
         if self.over_gaps:
-            log.limit(
+            log.doubt(
                 f"{self.over_gaps:,} of {self.paths:,} paths cross terrain that the DEM does not have, which "
-                "is taken at 0 m. Use a DEM that covers the whole area.",
-                warn=True,
+                "is taken at 0 m. Use a DEM that covers the whole area."
             )
         if self.over_voids:
             log.limit(

@@ -26,6 +26,7 @@ from coordzones.engine.stations.noise import system_temp_k
 from coordzones.engine.stations.values import emission_bandwidth_mhz, is_vertical
 
 _SKY_DEG = 3.0
+_POWERS_AGREE_DB = 6.0
 _WIDE_CHANNEL = 0.02  # of the frequency
 _PATTERNS_IN_CHANNEL = 17
 _SHORTEST_LINK_M = 1.0
@@ -81,13 +82,18 @@ class StationFactory:
             return None
         if eirp_dbw is None:
             given.assumptions.append("no eirp_dbw, so power_dbw less the feeder loss plus the peak gain.")
-            if not _has_antenna(given):
+            if _gain_is_assumed(given, station):
                 given.cautions.append(
-                    "there is a power but no antenna, so 0 dBi is taken. That understates interference in "
+                    "there is a power but no gain, so 0 dBi is taken. That understates interference in "
                     "the main beam. Give gain_dbi or eirp_dbw."
                 )
             eirp_dbw = power_dbw - station.feeder_loss_db + station.antenna.gain_dbi
-        return Transmitter(**vars(station), bw_mhz=bw_mhz, eirp_dbw=eirp_dbw)
+        else:
+            _compare_powers(given, station, eirp_dbw)
+        is_level = (
+            station.antenna.has_boresight and not station.far_end and given.get("elevation_deg") is None
+        )
+        return Transmitter(**vars(station), bw_mhz=bw_mhz, eirp_dbw=eirp_dbw, is_assumed_level=is_level)
 
     def receiver(
         self, given: Given, identity: Identity, criterion: Criterion, received_mhz: Sequence[float] = ()
@@ -104,7 +110,7 @@ class StationFactory:
         if given.faults or station is None:
             return None
         given.warnings += criterion.doubts_about_frequency(station.freq_mhz)
-        if criterion.typical.gain_dbi is None and not _has_antenna(given):
+        if _gain_is_assumed(given, station) and criterion.typical.gain_dbi != 0:
             _doubt_missing_gain(given, criterion)
         if not received_mhz and bw_mhz > _WIDE_CHANNEL * station.freq_mhz:
             received_mhz = (station.freq_mhz + bw_mhz * np.linspace(-0.5, 0.5, _PATTERNS_IN_CHANNEL)).tolist()
@@ -167,12 +173,12 @@ class StationFactory:
         if pattern.source:
             self._log.cite(pattern.source)
         given.assumptions += pattern.notes
-        if key.pattern and given.get("pol") is None:
+        if key.pattern and vertical and not _is_plainly_vertical(given):
             horizontal = self._made(key._replace(vertical=False))
             if isinstance(horizontal, Pattern) and not _same_shape(pattern, horizontal):
                 given.cautions.append(
                     f"the pattern file {pattern.name} differs between polarisations, and the vertical one is "
-                    "taken. Give pol."
+                    "taken. Give pol as V or H; for a circular one, study both."
                 )
         return pattern
 
@@ -209,6 +215,29 @@ def _same_shape(first: Pattern, second: Pattern) -> bool:
     return first == second or replace(first, notes=()) == replace(second, notes=())
 
 
+def _gain_is_assumed(given: Given, station: Station) -> bool:
+    is_said = given.get("gain_dbi") is not None or (
+        given.get("pattern") and station.antenna.pattern.name == "isotropic"
+    )
+    return station.antenna.gain_dbi == 0 and not is_said
+
+
+def _is_plainly_vertical(given: Given) -> bool:
+    return (given.get("pol") or "").strip().lower().startswith("v")
+
+
+def _compare_powers(given: Given, station: Station, eirp_dbw: float) -> None:
+    """Doubt an e.i.r.p. that is well below what the row's power and gain give."""
+    power_dbw = given.together("eirp_dbw", "power_dbw")[1]
+    if power_dbw is None:
+        return
+    if power_dbw - station.feeder_loss_db + station.antenna.gain_dbi > eirp_dbw + _POWERS_AGREE_DB:
+        given.cautions.append(
+            f"power_dbw and the gain give over {_POWERS_AGREE_DB:g} dB more than eirp_dbw, which is used. "
+            "Correct one of them."
+        )
+
+
 def _faces_sky(station: Station) -> bool:
     antenna = station.antenna
     is_raised = antenna.is_directional and float(antenna.elevation_deg) >= _SKY_DEG
@@ -218,9 +247,9 @@ def _faces_sky(station: Station) -> bool:
 def _doubt_missing_gain(given: Given, criterion: Criterion) -> None:
     if criterion.needs_gain:
         given.cautions.append(
-            f"receivers under {criterion.id} are directional, but there is no typical antenna, so 0 dBi is "
-            "taken. A real dish has 30 to 45 dBi or more, so this understates interference in its main "
-            "beam. Give gain_dbi."
+            f"receivers under {criterion.id} are directional, but there is no gain and no typical antenna, "
+            "so 0 dBi is taken. A real dish has 30 to 45 dBi or more, so this understates interference in "
+            "its main beam. Give gain_dbi."
         )
     else:
         given.limits.append("no gain_dbi, so 0 dBi. An antenna with more gain would receive more.")
@@ -307,6 +336,12 @@ def _aim_as_filed(
         if is_directional:
             whose = "the criterion's least elevation of " if least_deg else ""
             given.assumptions.append(f"no elevation_deg, so {whose}{elevation_deg:g}°.")
+        if is_directional and least_deg and azimuth_deg is not None:
+            given.cautions.append(
+                f"there is an azimuth but no elevation, so only {least_deg:g}° was checked. The beam may "
+                "meet more interference at its real elevation. Give elevation_deg or sat_lon_deg, or clear "
+                "azimuth_deg."
+            )
     if azimuth_deg is None and is_directional:
         given.assumptions.append(
             "no azimuth_deg, so the antenna may point anywhere at its elevation or above. Each path takes "

@@ -77,6 +77,8 @@ class Transmitter(Station):
     bw_mhz: float
     eirp_dbw: float
     """In all, on the boresight."""
+    is_assumed_level: bool = False
+    """Whether it has an azimuth but was given no elevation."""
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,15 @@ class Receiver(Station):
         if self.noise_temp_k is None or self.criterion.at_receiver_input:
             return self.noise_temp_k
         return self.noise_temp_k * 10 ** (self.feeder_loss_db / 10)
+
+    @property
+    def may_be_narrower(self) -> bool:
+        """Whether its I/N rests on a bandwidth that neither the user nor a Recommendation gave."""
+        return (
+            self.bw_is_assumed
+            and self.criterion.relative_to_noise
+            and not self.criterion.typical.noise_temp_k
+        )
 
     @property
     def peak_gain_dbi(self) -> float:

@@ -21,6 +21,7 @@ def system_temp_k(given: Given, criterion: Criterion, faces_sky: bool) -> float 
     if figure_db is not None:
         receiver_k = _REFERENCE_TEMP_K * (10 ** (figure_db / 10) - 1)
     if receiver_k is not None:
+        faces_sky = faces_sky or not criterion.at_receiver_input  # as only earth stations' I/N criteria are
         if faces_sky and criterion.relative_to_noise and given.get("antenna_temp_k") is None:
             given.cautions.append(
                 f"the antenna faces the sky, which is much colder than the {_REFERENCE_TEMP_K:g} K that are "

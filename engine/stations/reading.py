@@ -77,13 +77,22 @@ def rows_in_common(first: Table | None, second: Table) -> set[int]:
 
 def holds_ground_heights(table: Table) -> bool:
     """Return whether a layer says how high the ground is at its stations, as registers do."""
-    columns = [column for column in table.columns if _GROUND_HEIGHT.fullmatch(squashed(column))]
-    return any(row.values.get(column) for row in table.rows for column in columns)
+    names = {column: re.sub("^[tr]x", "", squashed(column)) for column in table.columns}
+
+    def has(row: Row, pattern: str) -> bool:
+        return any(row.values.get(column) for column in matching[pattern])
+
+    matching = {
+        pattern: [column for column, name in names.items() if re.fullmatch(pattern, name)]
+        for pattern in (_GROUND, _ABOVE_SEA, _ABOVE_GROUND)
+    }
+    return any(has(row, _GROUND) or (has(row, _ABOVE_SEA) and has(row, _ABOVE_GROUND)) for row in table.rows)
 
 
-_GROUND_HEIGHT = re.compile(
-    r"([tr]x)?(ground(elev(ation)?|height|level|amsl)?|site(elev(ation)?|alt(itude)?))(m|ft)?"
+_GROUND = (
+    r"(ground(elev(ation)?|height|level|amsl)?|siteelev(ation)?|(site)?alt(itude)?)(m|ft)?|elevation(m|ft)"
 )
+_ABOVE_SEA, _ABOVE_GROUND = r"heightamsl(m|ft)", r"height(m|ft)"
 _NO_CRITERION = Criterion("", "", "", None, 1.0, ())
 """It stands in for one that is not known, so that the row's other faults are found too."""
 
@@ -125,6 +134,7 @@ class _Layer:
         self._invalid = invalid
         self._log = log
         self._shapes = row_shapes(table, log)
+        self._line_ends = {(shape.places[0], shape.places[-1]) for shape in self._shapes if shape.is_line}
         self._factory = StationFactory(table.path.parent if table.path else None, log)
         self._remarks = Remarks(table.name)
         self.attributes = Attributes(table, log)
@@ -197,7 +207,14 @@ class _Layer:
             nowhere.tx.faults.append(shape.fault)
             yield nowhere
         elif shape.is_line:
-            yield from self._hops(row, hop_ends(shape.places))
+            for hop in self._hops(row, hop_ends(shape.places)):
+                if self._lacks_return(row, shape):
+                    hop.tx.cautions.append(
+                        "the line's two ends have different frequencies, as a duplex link has, but a line "
+                        "is studied only from its first vertex to its last. Give a row for each direction, "
+                        "each with one frequency."
+                    )
+                yield hop
         elif len(shape.places) == 1:
             yield self._feature(row, shape.places[0])
         else:
@@ -205,6 +222,13 @@ class _Layer:
                 part = self._feature(row, place, suffix=f" #{number}")
                 part.tx.assumptions.append("each point of the multipoint is a station with the row's values.")
                 yield part
+
+    def _lacks_return(self, row: Row, shape: Shape) -> bool:
+        """Return whether a line has a frequency for each end, and no line runs the other way."""
+        if (shape.places[-1], shape.places[0]) in self._line_ends:
+            return False
+        sent_mhz, received_mhz = (RowEnd(self.attributes, row, side).get("freq_mhz") for side in ("tx", "rx"))
+        return bool(sent_mhz and received_mhz and sent_mhz != received_mhz)
 
     def _hops(self, row: Row, ends: list[LonLat]) -> Iterator[_Feature]:
         has_repeaters = len(ends) > 2

@@ -12,9 +12,9 @@ _MOST_LINES = 60
 class Weight(Enum):
     """How much a remark matters. `RunLog` says what each means."""
 
-    CAUTION = 1
-    LIMIT = 2
-    WARNING = 3
+    WARNING = 1
+    CAUTION = 2
+    LIMIT = 3
     ASSUMPTION = 4
 
     def tell(self, log: RunLog, text: str) -> None:

@@ -155,7 +155,7 @@ class Terrain:
                 f"Land up to {COASTAL_HEIGHT_M:g} m high and within {COASTAL_KM:g} km of the sea is coastal."
             )
         elif self.dem:
-            log.assume("There is no sea: all terrain is inland.")
+            log.limit("There is no sea: all terrain is inland. Over the sea, interference reaches further.")
         log.assume(
             "Clutter is 0 m at sea and where its raster has no data."
             if self._clutter

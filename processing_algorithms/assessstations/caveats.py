@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from coordzones.engine.core.log import RunLog, some_of
-from coordzones.engine.interference.assessment import Assessment
+from coordzones.engine.criteria.status import Status
+from coordzones.engine.interference.assessment import Assessment, Level
 from coordzones.engine.stations.model import Transmitter
 
 
@@ -17,7 +18,7 @@ class Caveats:
     has_terrain: bool
     sums_db: dict[tuple[int, str], float] = field(default_factory=dict)
 
-    def of(self, result: Assessment) -> str | None:
+    def of(self, result: Assessment, log: RunLog) -> str | None:
         """Return a receiver's caveats in a few words each, or None if it has none."""
         key, found = (result.receiver.row, result.receiver.name), []
         if not result.source_count:
@@ -30,7 +31,18 @@ class Caveats:
             found.append("the strongest path crosses a void")
         if key in self.neighbours:
             found.append(f"{self.neighbours[key].name} is in the next channel")
+        if log.cautions:
+            found.append("the study may miss interference: see its warnings")
         return "; ".join(found) or None
+
+
+def status_of(result: Assessment, level: Level, log: RunLog) -> Status:
+    """Return the verdict at one point of a receiver's criterion, as the report would give it."""
+    if level.status is Status.FAIL:
+        return Status.FAIL
+    if log.cautions:
+        return Status.UNDECIDED
+    return Status.PASS if result.source_count else Status.NEUTRAL
 
 
 def warn_of_voids(results: list[Assessment], log: RunLog) -> None:

@@ -19,7 +19,7 @@ from coordzones.engine.interference.out_of_band import OutOfBand
 from coordzones.engine.interference.pairing import Pairing, Selection
 from coordzones.engine.stations.model import Transmitter
 from coordzones.engine.stations.reading import read_receivers, read_transmitters, rows_in_common
-from coordzones.processing_algorithms.assessstations.caveats import Caveats, warn_of_voids
+from coordzones.processing_algorithms.assessstations.caveats import Caveats, status_of, warn_of_voids
 from coordzones.processing_algorithms.assessstations.report import (
     DETAIL,
     add_detail,
@@ -48,6 +48,7 @@ _VERDICT_COLUMNS = {
     "ref_bw_mhz": float,
     "sum_exc_db": float,
     "caveats": str,
+    "status": str,
 }
 _PATH_COLUMNS = {
     "name": str,
@@ -126,10 +127,8 @@ def _describe(independent: bool, selection: Selection, left_out: OutOfBand, log:
         log.assume("Sources add at the same percentage of time.")
     log.assume("The worst window of the reference bandwidth counts. No cross-polar loss is applied.")
     if names := [receiver.name for receiver in selection.undisturbed]:
-        log.limit(
-            f"No transmitter is in the band of {some_of(names)}. Their interference is −999.",
-            warn=not selection.victims,
-        )
+        tell = log.limit if selection.victims else log.doubt
+        tell(f"No transmitter is in the band of {some_of(names)}. Their interference is −999.")
     if names and not selection.victims:
         left_out.tell_nearest_frequencies(selection.undisturbed[0], log)
 
@@ -156,7 +155,8 @@ def _verdicts(results: list[Assessment], sources: list[Transmitter], caveats: Ca
                 **against_noise(receiver, level.in_channel_dbw, log)._asdict(),
                 "ref_bw_mhz": receiver.criterion.ref_bw_mhz,
                 "sum_exc_db": caveats.sums_db.get((receiver.row, receiver.name)),
-                "caveats": caveats.of(result),
+                "caveats": caveats.of(result, log),
+                "status": status_of(result, level, log).value,
             }
             table.rows.append(Row(values, Point(receiver.site.lon_deg, receiver.site.lat_deg)))
     return table

@@ -104,6 +104,8 @@ def probe(request: Request) -> Probe:
     """Return the station in each cell of a map."""
     if request["PROBE_PATTERN"] and request["PROBE_PATTERN_FILE"]:
         raise InputError("PROBE_PATTERN and PROBE_PATTERN_FILE are both given. Give one of them.")
+    if request["PROBE_PATTERN_FILE"] and request["POLARIZATION"]:
+        request.log.limit(f"The pattern file was taken for polarisation {request['POLARIZATION']} alone.")
     aim = request["PROBE_AZIMUTH"], request["PROBE_ELEVATION"]
     if request["PROBE_SAT_LON"] is not None and aim != (None, None):
         request.log.warn(
@@ -136,6 +138,8 @@ def note_missing_terrain(request: Request) -> None:
     if has_terrain(request):
         return
     request.log.limit("There was no terrain: the Earth is smooth, and every station stands at sea level.")
+    if "MODEL" in request.values and not request["LAND"]:
+        request.log.limit("All paths are taken to be inland. Over the sea, interference reaches further.")
     for table in request.values.values():
         if isinstance(table, Table) and holds_ground_heights(table):
             request.log.caution(

@@ -60,11 +60,10 @@ def _state_limits(request: Request, model: PropagationModel, hops: list[Hop]) ->
     if names := [hop.receiver.name for hop in hops if not hop.objectives]:
         log.limit(f"With no objective, there is no verdict and no exclusion zone for {some_of(names, 10)}.")
     if names := [hop.receiver.name for hop in hops if hop.bw_mhz < LINK_CRITERION.ref_bw_mhz]:
-        log.limit(
+        log.doubt(
             f"The receiver is narrower than 1 MHz for {some_of(names, 10)}, and takes only its share of "
             "MES_EIRP. A narrow carrier that falls wholly in its channel was not studied. For a channel of "
-            "B MHz, study that with MES_EIRP raised by 10 log(1/B) and the carriers of that channel alone.",
-            warn=True,
+            "B MHz, study that with MES_EIRP raised by 10 log(1/B) and the carriers of that channel alone."
         )
     if not request["NOISE_ALLOWANCE"]:
         log.limit("The links have thermal noise alone, with no other interference: NOISE_ALLOWANCE is 0.")

@@ -93,10 +93,9 @@ def read_stations(request: Request, area: StudyArea) -> Stations:
         else:
             others.append(f"{receiver.name} at {receiver.freq_mhz:.10g} MHz")
     if others:
-        log.limit(
+        log.doubt(
             f"The new transmitter, at {channel.freq_mhz:.10g} MHz, is out of the band of these receivers, "
-            f"which get no zone: {some_of(others)}. Its unwanted emissions are not counted.",
-            warn=True,
+            f"which get no zone: {some_of(others)}. Its unwanted emissions are not counted."
         )
     pairing = _pairing(request, transmitters)
     existing = pairing.select(victims, log).sources

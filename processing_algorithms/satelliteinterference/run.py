@@ -17,6 +17,7 @@ from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.interference.arc import (
     ANY_PERCENT,
     FINEST_DEG,
+    GRAZING_DEG,
     STEP_DEG,
     Arc,
     horizon_reach,
@@ -59,7 +60,7 @@ _TERM_FIELDS = {
 }
 """The field of the paths that holds each of the budget's terms."""
 _LINE_KM = 20.0
-_GRAZING_DEG = 0.5
+_GRAZING_MARGIN_DB = 10.0
 _ORBIT_HEIGHT_M = 35_786_000.0
 _ANY_MHZ = 2000.0  # the satellite's gain is the same at every frequency
 _CLIMATE = Climate(45.0, 325.0)
@@ -108,7 +109,7 @@ def run(request: Request) -> Outcome:
     findings = Findings(
         criterion, limits_dbw, lon_deg, level_dbw, window_mhz, [row.values for row in paths.rows]
     )
-    log.info(findings.verdict().headline)
+    log.info(findings.verdict().limited_by(log).headline)
     if "REPORT" in request.paths:
         satellite_report(findings).write(request.paths["REPORT"], request.inputs, log)
     return Outcome(
@@ -176,6 +177,11 @@ def _state_assumptions(request: Request, criterion: Criterion, sources: list[Tra
             f"With no azimuth, these may point straight at the satellite, so the result is an upper bound: "
             f"{some_of(unaimed)}. Give azimuth_deg or sat_lon_deg."
         )
+    if level := [source.name for source in sources if source.is_assumed_level]:
+        log.caution(
+            f"These have an azimuth but no elevation, and are taken to be level: {some_of(level)}. One that "
+            "points upwards may cause far more interference. Give elevation_deg or sat_lon_deg."
+        )
     shielded = [source.name for source in sources if source.shielding_db]
     if shielded:
         log.warn(
@@ -197,7 +203,7 @@ def _paths(arc: Arc, lon_deg: float, limit_dbw: float, log: RunLog) -> tuple[Tab
         shares, window_mhz = window.share, window.centre_mhz
     counted_w = shares * received_w
     total_w = counted_w.sum()
-    grazing, aimed = [], []
+    aimed = []
     for i in np.argsort(-counted_w, kind="stable"):
         source, uplink, site = arc.sources[i], uplinks[i], arc.sources[i].site
         terms, i_dbw = uplink.budget.terms(ANY_PERCENT, shares[i]).of_path(0), float(decibels(counted_w[i]))
@@ -217,15 +223,12 @@ def _paths(arc: Arc, lon_deg: float, limit_dbw: float, log: RunLog) -> tuple[Tab
         end_lon, end_lat = geodesy.along(site.lon_deg, site.lat_deg, terms["tx_az_deg"], _LINE_KM)
         end = float(geodesy.nearest_turn(end_lon, site.lon_deg)), float(end_lat)
         table.rows.append(Row(values, LineString([(site.lon_deg, site.lat_deg), end])))
-        if 0 < (uplink.horizon_deg - uplink.elevation_deg).item() < _GRAZING_DEG:
-            unhidden = uplink.budget.terms(ANY_PERCENT, arc.spectrum.best_share[i]).of_path(0)
-            if unhidden["i_dbw"] > limit_dbw - 10:
-                grazing.append(source.name)
+        arc.note_if_barely_hidden(int(i), uplink, _GRAZING_MARGIN_DB)
         if source.sat_lon_deg is not None and abs(math.remainder(source.sat_lon_deg - lon_deg, 360)) < 0.1:
             aimed.append(source.name)
-    if grazing:
+    if grazing := list(arc.barely_hidden):
         log.caution(
-            f"These strong transmitters are not counted, but are hidden by under {_GRAZING_DEG:g}°, which "
+            f"These strong transmitters are not counted, but are hidden by under {GRAZING_DEG:g}°, which "
             f"diffraction or stronger refraction can overcome: {some_of(grazing)}."
         )
     if aimed:
