@@ -10,7 +10,7 @@ from shapely.geometry import Point
 from coordzones.engine.core.data import WGS84, Place, Row, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.criteria.catalogue import CATALOGUE, CUSTOM
-from coordzones.engine.stations.importers.angles import parse_angle
+from coordzones.engine.stations.angles import parse_angle
 from coordzones.engine.stations.invalid_rows import row_label
 from coordzones.processing_algorithms.common.request import Outcome, Request
 from coordzones.processing_algorithms.protectionzone import run as protectionzone
