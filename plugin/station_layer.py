@@ -17,7 +17,7 @@ from coordzones.plugin.algorithm import on_python_thread
 from coordzones.plugin.compat import tr
 
 _MAIN = ("name", "freq_mhz", "bw_mhz", "height_m", "eirp_dbw", "gain_dbi", "pattern", "pol")
-_AIM = ("azimuth_deg", "elevation_deg", "sat_lon_deg")
+_AIM = ("azimuth_deg", "elevation_deg", "sat_lon_deg", "sat_incl_deg")
 _FAR_END = ("height_m", "gain_dbi", "diameter_m", "pattern", "feeder_loss_db", "shielding_db")
 _NEEDED = {"freq_mhz": '"freq_mhz"', "height_m": 'coalesce("height_m", "height_amsl_m")'}
 

@@ -80,6 +80,21 @@ def _distances(layer: Any) -> None:
     layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsMarkerSymbol.createSimple(look)))
 
 
+def _appendix7(layer: Any) -> None:
+    def outline(ink: str, width: str, dashes: str, fill: str = "0,0,0,0") -> Any:
+        look = {"color": fill, "outline_color": ink, "outline_width": width, "outline_style": dashes}
+        return core.QgsFillSymbol.createSimple(look)
+
+    kinds = [
+        (tr("coordination contour"), "coordination", outline(colours.ZONE, "0.8", "solid", "178,24,43,25")),
+        (tr("auxiliary contours"), "auxiliary", outline(colours.AUXILIARY, "0.3", "solid")),
+        (tr("mode (1), clear air"), "mode1", outline(colours.MODE_1, "0.35", "dash")),
+        (tr("mode (2), rain scatter"), "mode2", outline(colours.MODE_2, "0.35", "dash dot")),
+    ]
+    _by_rule(layer, [(text, f"\"kind\" = '{kind}'", symbol) for text, kind, symbol in kinds])
+    _label(layer, only_if="\"kind\" = 'coordination'")
+
+
 def _territories(layer: Any) -> None:
     look = {"style": "no", "outline_color": _INK, "outline_style": "dash", "outline_width": "0.4"}
     layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsFillSymbol.createSimple(look)))
@@ -152,7 +167,7 @@ def _verdicts(layer: Any) -> None:
         (tr("criterion exceeded"), '"exceed_db" > 0', _marker(*_FAIL)),
     ]
     _by_rule(layer, rules)
-    _label(layer, only_if="worst")
+    _label(layer, only_if='"worst"')
 
 
 def _mes_verdicts(layer: Any) -> None:
@@ -166,7 +181,7 @@ def _mes_verdicts(layer: Any) -> None:
         (tr("fail"), f"\"{field}\" = 'fail'", _marker(*_FAIL)),
     ]
     _by_rule(layer, rules)
-    _label(layer, only_if="tightest")
+    _label(layer, only_if='"tightest"')
 
 
 def _paths(layer: Any) -> None:
@@ -182,7 +197,7 @@ def _paths(layer: Any) -> None:
 
 
 def _label(layer: Any, placement: Any = None, only_if: str | None = None) -> None:
-    """Label by the field `name`, whose text is never evaluated. The field `only_if` picks the rows."""
+    """Label by the field `name`, whose text is never evaluated. The expression `only_if` picks rows."""
     if layer.fields().lookupField("name") < 0:
         return
     text, halo = core.QgsTextFormat(), core.QgsTextBufferSettings()
@@ -194,7 +209,7 @@ def _label(layer: Any, placement: Any = None, only_if: str | None = None) -> Non
     settings = core.QgsPalLayerSettings()
     settings.fieldName, settings.dist = "name", 1.5
     if only_if:
-        settings.fieldName, settings.isExpression = f'if("{only_if}", "name", NULL)', True
+        settings.fieldName, settings.isExpression = f'if({only_if}, "name", NULL)', True
     if placement is not None:
         settings.placement = placement
     settings.setFormat(text)
@@ -212,6 +227,7 @@ STYLES: dict[str, Callable[[Any], None]] = {
     "contour": _contour,
     "distances": _distances,
     "affected": _territories,
+    "appendix7": _appendix7,
     "territories": _territories,
     "hillshade": _hillshade,
     "stations": _stations,

@@ -25,6 +25,13 @@ GROUPS = {
 }
 
 
+LONG_LISTS = {
+    "CRITERION": "[an id](catalogue.md), or `custom`",
+    "SYSTEM": "`auto`, [an id](appendix7.md#system-parameters), or `custom`",
+}
+"""What stands for a parameter's choices where they are too many to list."""
+
+
 def table(header: list[str], rows: list[list[str]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines)
@@ -38,11 +45,7 @@ def parameter_table(parameters: tuple[Parameter, ...]) -> str:
     rows = []
     for p in parameters:
         if p.choices:
-            values = (
-                "[an id](catalogue.md), or `custom`"
-                if len(p.choices) > 20
-                else ", ".join(f"`{c}`" for c in p.choices)
-            )
+            values = LONG_LISTS[p.name] if len(p.choices) > 20 else ", ".join(f"`{c}`" for c in p.choices)
         elif p.minimum is not None and p.maximum is not None:
             values = f"{number(p.minimum)} to {number(p.maximum)}"
         else:

@@ -4,7 +4,12 @@ from support import Map, features, write_layer
 
 import coordzones
 
-MODELS = ("Earth-station siting", "Cross-border coordination", "One zone for each station")
+MODELS = (
+    "Earth-station siting",
+    "Cross-border coordination",
+    "One zone for each station",
+    "Earth-station coordination",
+)
 HEADER = "name,lat,lon,rx_lat,rx_lon,freq_mhz,bw_mhz,height_m,eirp_dbw,gain_dbi\n"
 LINK = "Link,50,10,50,10.1,1690,4,20,-25,25\n"
 POINT = "Point,50.03,10,,,1690,4,20,-40,0\n"
@@ -28,7 +33,7 @@ def test_a_models_inputs_are_those_of_its_algorithms(qgis_app, name):
     model = registry.algorithmById(f"coordzones:{name}")
     assert model.validate() == (True, [])
     steps = [registry.algorithmById(step.algorithmId()) for step in model.childAlgorithms().values()]
-    for key in model.parameterComponents():
+    for key in set(model.parameterComponents()) - {"LINKS"}:  # which is the transmitters or the receivers
         ours = model.parameterDefinition(key).toVariantMap()
         theirs = next(filter(None, (step.parameterDefinition(key) for step in steps))).toVariantMap()
         for aspect in ("parameter_type", "default", "options", "uses_static_strings", "min", "max"):
@@ -75,3 +80,47 @@ def test_one_zone_for_each_station(run, receivers):
         MODELS[2], RECEIVERS=receivers, PROBE_EIRP=-35, **GRID, **{"protectionzone:Zones": TEMPORARY}
     )
     assert [zone["name"] for zone in features(results["protectionzone:Zones"])] == ["West", "East"]
+
+
+def coordinate(run, layer, direction, station_at, *links):
+    """Run the last model for a station at sea, whose contour reaches over 100 km and under 1200 km."""
+    common = {"freq_mhz": 7500 if direction == "receive" else 8000, "bw_mhz": 28, "noise_temp_k": 300}
+    station = {
+        **common,
+        "name": "ES",
+        "height_m": 10,
+        "gain_dbi": 50,
+        "eirp_dbw": 65,
+        "sat_lon_deg": station_at[0],
+    }
+    link = {**common, "height_m": 30, "gain_dbi": 38, "eirp_dbw": 40}
+    outputs = (
+        "appendix7:Contours",
+        "extractbylocation:Links inside",
+        "assessstations:Verdicts",
+        "assessstations:Paths",
+    )
+    return run(
+        MODELS[3],
+        STATIONS=layer((station_at, station)),
+        LINKS=layer(*(([(lon, lat), (lon, lat + 0.1)], {**link, "name": name}) for name, lon, lat in links)),
+        DIRECTION=direction,
+        CRITERION="f758-above-3ghz",
+        **dict.fromkeys(outputs, TEMPORARY),
+    )
+
+
+@pytest.mark.parametrize(("direction", "victims"), [("receive", {"ES"}), ("transmit", {"West", "East"})])
+def test_earth_station_coordination_assesses_the_links_inside_the_contour(run, layer, direction, victims):
+    links = ("West", 179.5, -30), ("East", -179.8, -30), ("Far", 160, -30)
+    results = coordinate(run, layer, direction, (179.9, -30), *links)
+    assert {row["name"] for row in features(results["extractbylocation:Links inside"])} == {"West", "East"}
+    assert {row["name"] for row in features(results["assessstations:Verdicts"])} == victims
+    assert len(features(results["assessstations:Paths"])) == 2
+
+
+def test_earth_station_coordination_with_no_link_inside_still_gives_the_contour(run, layer):
+    results = coordinate(run, layer, "receive", (-30, 30), ("Far", 10, 50))
+    assert features(results["appendix7:Contours"])[0]["kind"] == "coordination"
+    assert "assessstations:Verdicts" not in results
+    assert "raisewarning" in results["CHILD_RESULTS"]

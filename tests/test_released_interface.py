@@ -104,6 +104,7 @@ def small_studies(layer, tmp_path):
             "INPUT": write_raster(tmp_path / "map.tif", np.ones((4, 4), "float32"), *HOME, 0.01),
             "TERRITORIES": layer((square, {"name": "Home"})),
         },
+        "appendix7": {"STATIONS": layer((HOME, {**RX, "sat_lon_deg": 0})), "DIRECTION": "receive"},
         "assessstations": stations,
         "messimulation": {
             "LINKS": layer(([near(0, 15), HOME], link)),

@@ -9,7 +9,8 @@ from typing import Callable, NamedTuple
 
 from coordzones.engine.antennas.shapes import Dish, Galileo, Omnidirectional, Pattern
 from coordzones.engine.core.errors import InputError
-from coordzones.engine.itu import ap7, ap8, dish, f699, f1245, f1336, m2031, s465, s580
+from coordzones.engine.itu import ap8, dish, f699, f1245, f1336, m2031, s465, s580
+from coordzones.engine.itu.ap7 import pattern as ap7_pattern
 
 _LEAST_AP8_D_OVER_LAMBDA = 1.21
 """9.3 dBi. Below it the back lobe of Appendix 8, and of F.699 from 1 GHz, would exceed the peak."""
@@ -144,7 +145,7 @@ _TABLE = (
     _for_earth_stations(
         "ap7",
         "Radio Regulations Appendix 7",
-        partial(_dish, ap7.envelope),
+        partial(_dish, ap7_pattern.envelope),
         least_d_over_lambda=35.0,
         if_smaller="ap8",
     ),

@@ -64,3 +64,5 @@ SOURCES = (
 )
 """For classes: Paul Tol's qualitative colours."""
 ZONE = "#b2182b"
+MODE_1, MODE_2, AUXILIARY = "#0072b2", "#009e73", "#e69f00"
+"""The lesser contours of Appendix 7."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from coordzones.engine.core.data import Row, Table
@@ -26,6 +27,7 @@ _TELLTALES = {
     "azimuth_deg": "azim",
     "elevation_deg": "tilt",
     "sat_lon_deg": "sat(ellite)?lon|orbit",
+    "sat_incl_deg": "^(sat(ellite)?)?incl(ination)?(deg)?$",
     "feeder_loss_db": "feeder",
     "shielding_db": "shield",
     "criterion": "criteri",
@@ -72,6 +74,12 @@ class Attributes:
         )
         self._sources: dict[tuple[str, str], list[Source]] = {}
         self.by_side = {side: _SideSources(self, side) for side in ("tx", "rx")}
+
+    def allow_up_to(self, field: str, maximum: float) -> None:
+        """Raise a field's limit, for a study that reaches further than the others. Call it before reading."""
+        for column, meaning in self._meanings.items():
+            if meaning.field.name == field:
+                self._meanings[column] = replace(meaning, field=replace(meaning.field, maximum=maximum))
 
     def has(self, end: str, *fields: str) -> bool:
         return any(self.sources(level, field) for level in (end, "") for field in fields)

@@ -20,15 +20,17 @@ from coordzones.engine.core import geodesy
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.criterion import Criterion, TypicalReceiver
+from coordzones.engine.stations import earth
 from coordzones.engine.stations.given import Given
-from coordzones.engine.stations.model import Line, Receiver, Site, Station, Transmitter
-from coordzones.engine.stations.noise import system_temp_k
+from coordzones.engine.stations.model import EarthStation, Line, Receiver, Site, Station, Transmitter
+from coordzones.engine.stations.noise import NOISE_FIELDS, system_temp_k
 from coordzones.engine.stations.values import emission_bandwidth_mhz, is_vertical
 
 _SKY_DEG = 3.0
 _POWERS_AGREE_DB = 6.0
 _WIDE_CHANNEL = 0.02  # of the frequency
 _PATTERNS_IN_CHANNEL = 17
+_NOISE_LIMITED = Criterion("", "", "", None, 1.0, (), relative_to_noise=True)
 _SHORTEST_LINK_M = 1.0
 _LONGEST_LINK_KM = 400.0
 _AZIMUTH_TOLERANCE_DEG = 5.0
@@ -122,6 +124,29 @@ class StationFactory:
             wanted_dbw=wanted_dbw,
             bw_is_assumed=own_bw_mhz is None,
             patterns=self._patterns_at(received_mhz, given, station, criterion.typical),
+        )
+
+    def earth_station(self, given: Given, identity: Identity, *, transmitting: bool) -> EarthStation | None:
+        """Make an earth station for Appendix 7, which has system parameters in place of a criterion."""
+        earth.give_defaults(given)
+        sat_incl_deg = given.get("sat_incl_deg") or 0.0
+        if transmitting:
+            made = self.transmitter(given, identity)
+            return EarthStation(**vars(made), noise_temp_k=None, sat_incl_deg=sat_incl_deg) if made else None
+        station, bw_mhz = (
+            self._station(given, identity, TypicalReceiver()),
+            _bandwidth_mhz(given, required=False),
+        )
+        has_noise = any(value is not None for value in given.together(*NOISE_FIELDS))
+        noise_temp_k = system_temp_k(given, _NOISE_LIMITED, faces_sky=True) if has_noise else None
+        if given.faults or station is None:
+            return None
+        return EarthStation(
+            **vars(station),
+            bw_mhz=bw_mhz,
+            eirp_dbw=None,
+            noise_temp_k=noise_temp_k,
+            sat_incl_deg=sat_incl_deg,
         )
 
     def _station(self, given: Given, identity: Identity, typical: TypicalReceiver | None) -> Station | None:

@@ -221,6 +221,15 @@ FIELDS = (
         360,
         "satellite_longitude sat_longitude satellite_lon sat_long",
     ),
+    number_field(
+        "sat_incl_deg",
+        "Inclination of the satellite's orbit (°)",
+        "With sat_lon_deg, for the Appendix 7 contour. The other studies aim at the nominal position.",
+        "0°.",
+        0,
+        20,
+        "satellite_inclination sat_inclination",
+    ),
     Field(
         "pol",
         "Polarisation",

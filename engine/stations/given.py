@@ -21,6 +21,7 @@ class Given:
         self.limits: list[str] = []
         self.cautions: list[str] = []
         self._unreadable: set[str] = set()
+        self._defaults: dict[str, Any] = {}
 
     def remarks(self) -> Iterator[tuple[Weight, str]]:
         """Yield all that was noted but the faults."""
@@ -36,6 +37,11 @@ class Given:
     def get(self, field: str) -> Any:
         """Return a field's value, or None if it is empty or faulty."""
         raise NotImplementedError
+
+    def default(self, field: str, value: Any, assumption: str) -> None:
+        """Give an empty field the value that one study takes for it."""
+        self._defaults[field] = value
+        self.assumptions.append(assumption)
 
     def own(self, field: str) -> Any:
         """Return the value that was given for this end alone, and not for both ends of a link."""
@@ -72,7 +78,7 @@ class Typed(Given):
         self._values = values
 
     def get(self, field: str) -> Any:
-        return self._values.get(field)
+        return self._defaults.get(field, self._values.get(field))
 
 
 class RowEnd(Given):
@@ -85,6 +91,8 @@ class RowEnd(Given):
         self._sources = attributes.by_side[side]
 
     def get(self, field: str) -> Any:
+        if field in self._defaults:
+            return self._defaults[field]
         own, plain = self._sources[field]
         if own and ((value := self._read(field, own)) is not None or field in self._unreadable):
             return value

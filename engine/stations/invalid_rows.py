@@ -59,6 +59,11 @@ class InvalidRows:
                     f"{table.name}: no valid {noun} is left. Mend the rows that the warnings list."
                 )
 
+    def raise_unless_skipped(self) -> None:
+        """Stop now, before long work, if the invalid rows would stop the run after it."""
+        if not self._skip:
+            self.raise_if_invalid()
+
     def require_any(self, stations: Iterable[Station]) -> None:
         """Stop if none of the stations that the study needs is valid."""
         if not self.valid(stations):

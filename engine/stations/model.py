@@ -153,6 +153,23 @@ class Receiver(Station):
 
 
 @dataclass(frozen=True)
+class EarthStation(Station):
+    """One direction of an earth station, for its coordination contour."""
+
+    bw_mhz: float | None
+    eirp_dbw: float | None
+    """None where it receives."""
+    noise_temp_k: float | None
+    """At the receiver input. None where it transmits, or is not known."""
+    sat_incl_deg: float
+
+    @property
+    def tracks(self) -> bool:
+        """Whether it follows satellites that are not geostationary."""
+        return self.sat_lon_deg is None and self.antenna.azimuth_deg is None
+
+
+@dataclass(frozen=True)
 class Link:
     transmitter: Transmitter
     receiver: Receiver

@@ -13,11 +13,12 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.choosing import CriterionChooser
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.io.text import squashed
+from coordzones.engine.itu.ap7.climate import HIGHEST_GHZ
 from coordzones.engine.stations.attributes import Attributes
 from coordzones.engine.stations.factory import Identity, StationFactory
 from coordzones.engine.stations.given import RowEnd
 from coordzones.engine.stations.invalid_rows import InvalidRows, row_label
-from coordzones.engine.stations.model import Line, Link, Receiver, Site, Station, Transmitter
+from coordzones.engine.stations.model import EarthStation, Line, Link, Receiver, Site, Station, Transmitter
 from coordzones.engine.stations.noise import NOISE_FIELDS
 from coordzones.engine.stations.positions import LonLat, Shape, doubt_about, row_shapes
 from coordzones.engine.stations.remarks import Remarks
@@ -58,6 +59,22 @@ def read_sites(table: Table, invalid: InvalidRows, log: RunLog) -> list[Station]
     layer = _Layer(table, invalid, log)
     layer.require_site_fields("tx")
     return [station for feature in layer.features() if (station := layer.site(feature))]
+
+
+def read_earth_stations(
+    table: Table, invalid: InvalidRows, log: RunLog, *, transmitting: bool
+) -> list[EarthStation]:
+    """Return an earth station for each point, at any frequency that Appendix 7 covers."""
+    layer = _Layer(table, invalid, log)
+    layer.attributes.allow_up_to("freq_mhz", 1000 * HIGHEST_GHZ)
+    if transmitting:
+        layer.require_transmitter_fields()
+    else:
+        layer.require_receiver_fields()
+    layer.attributes.require_clear("tx" if transmitting else "rx", "sat_incl_deg")
+    return [
+        station for feature in layer.features() if (station := layer.earth_station(feature, transmitting))
+    ]
 
 
 def read_links(table: Table, criterion: Criterion, invalid: InvalidRows, log: RunLog) -> list[Link]:
@@ -193,6 +210,18 @@ class _Layer:
         if receiver:
             check_bandwidth(receiver, feature.rx)
         return None if feature.faults else receiver
+
+    def earth_station(self, feature: _Feature, transmitting: bool) -> EarthStation | None:
+        end = feature.tx if transmitting else feature.rx
+        if feature.finish:
+            end.faults.append("it is a line. Give each earth station as a point.")
+            return None
+        identity = self._named(feature, end, self._site(feature, end, feature.start), None)
+        station = self._factory.earth_station(end, identity, transmitting=transmitting)
+        if station:
+            check_bandwidth(station, end)
+            check_power(station, end)
+        return None if feature.faults else station
 
     def link(self, feature: _Feature, criterion: Criterion) -> Link | None:
         if not (feature.finish or feature.faults):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from coordzones.engine.antennas.references import REFERENCES
 from coordzones.engine.stations.given import Given
-from coordzones.engine.stations.model import Receiver, Transmitter
+from coordzones.engine.stations.model import EarthStation, Receiver, Transmitter
 
 _TERRESTRIAL_EIRP_DBW = 55.0  # Radio Regulations No. 21.3
 _EARTH_STATION_EIRP_DBW = 95.0
@@ -13,17 +13,19 @@ _OTHER_POWER_DBW = 40.0
 _EARTH_STATION_ELEVATION_DEG = 3.0  # No. 21.14
 
 
-def check_bandwidth(station: Transmitter | Receiver, given: Given) -> None:
+def check_bandwidth(station: Transmitter | Receiver | EarthStation, given: Given) -> None:
     """Refuse a bandwidth that is greater than the frequency."""
-    if station.bw_mhz > station.freq_mhz and (given.get("bw_mhz") or given.get("emission")):
+    if (station.bw_mhz or 0.0) > station.freq_mhz and (given.get("bw_mhz") or given.get("emission")):
         given.faults.append(
             f"bw_mhz is {station.bw_mhz:g}, more than the frequency of {station.freq_mhz:g} MHz. "
             "If that is kHz, name the field bw_khz."
         )
 
 
-def check_power(transmitter: Transmitter, given: Given) -> None:
+def check_power(transmitter: Transmitter | EarthStation, given: Given) -> None:
     """Warn where dBm may have been typed as dBW."""
+    if transmitter.eirp_dbw is None:
+        return
     antenna = transmitter.antenna
     reference = REFERENCES.get(antenna.pattern.name)
     to_space = transmitter.far_end is None and (

@@ -19,7 +19,7 @@ from coordzones.engine.core.numbers import (
 from coordzones.engine.io.text import squashed, unguard_formula
 from coordzones.engine.stations.angles import parse_angle
 from coordzones.engine.stations.columns import Meaning, is_unit, unit_named
-from coordzones.engine.stations.fields import UNITS
+from coordzones.engine.stations.fields import BY_NAME, UNITS
 
 _PLACEHOLDERS = frozenset(("", "-", "--", "null", "none", "nan", "na", "n/a", "n.a."))
 _EMISSION = re.compile(r"(\d{0,3})([HKMG])(\d{0,3})(?:[A-Z][\dX][A-Z][A-Z-]{0,2})?")
@@ -144,6 +144,8 @@ def _out_of_range(meaning: Meaning, value: float) -> str:
     low, high = field.minimum or 0.0, field.maximum or 0.0
     if field.name == "freq_mhz":
         limit = "below P.452's 100 MHz" if value < low else "above P.452's 50 000 MHz"
+        if high != BY_NAME["freq_mhz"].maximum:
+            limit = f"outside this study's {low:g} to {high:g} MHz"
         number = value / UNITS["mhz"][meaning.unit or "mhz"](1.0)
         for unit in ("MHz", "GHz", "kHz", "Hz"):
             if low <= UNITS["mhz"][unit.lower()](number) <= high:

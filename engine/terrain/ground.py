@@ -136,7 +136,7 @@ class Ground:
                 >= 0
             )
         width_km, height_km = frame.pixel_size_km(middle, rows.astype(float))
-        self._near_sea = _within(
+        self._near_sea = within(
             sea, COASTAL_KM, width_km * self._every, float(height_km.mean()) * self._every
         )
 
@@ -175,7 +175,7 @@ class Ground:
         )
 
 
-def _within(mask: Bools, km: float, width_km: Floats, height_km: float) -> Bools:
+def within(mask: Bools, km: float, width_km: Floats, height_km: float) -> Bools:
     """Return the pixels within a distance of the mask: first along the columns, then along the rows."""
     if not mask.any():
         return mask

@@ -72,6 +72,9 @@ def boxes_round(block: Block, frame: Frame, crs: str) -> list[Any]:
     turn = geodesy.full_turn(crs)
     if turn:
         x = geodesy.nearest_turn(x, x[len(x) // 8], turn)
+        for pole in (-1, 1):
+            if not geodesy.full_turn(frame.crs) and block.holds(*frame.pixel(0.0, 90.0 * pole)):
+                x, y = np.array([-turn / 2, turn / 2]), np.append(y, pole * turn / 4)
     spare = 0.01 * max(np.ptp(x), np.ptp(y))
     shifts = (-turn, 0, turn) if turn else (0,)
     return [box(x.min() - spare + s, y.min() - spare, x.max() + spare + s, y.max() + spare) for s in shifts]

@@ -182,6 +182,8 @@ def _unbroken(shape: Any) -> Any:
     """Make a zone astride 180° go on past it, and not the other way round the world."""
     if shape.is_empty or shape.bounds[2] - shape.bounds[0] <= 180:
         return shape
+    if max(-shape.bounds[1], shape.bounds[3]) == 90:  # it is closed along a pole, and does go round
+        return shape
     from shapely.ops import transform
 
     return transform(lambda x, y: ([lon % 360 for lon in x], y), shape)

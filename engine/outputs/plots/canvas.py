@@ -12,18 +12,19 @@ LIMIT_COLOUR = "#b2182b"
 _numbered: WeakKeyDictionary[Any, list[str]] = WeakKeyDictionary()
 
 
-def new_axes(x_label: str, y_label: str, size_in: tuple[float, float] = (8.0, 4.2)) -> tuple[Any, Any]:
-    """A figure and its one pair of axes."""
+def new_axes(
+    x_label: str, y_label: str, size_in: tuple[float, float] = (8.0, 4.2), rows: int = 1
+) -> tuple[Any, Any]:
+    """Return a figure and its first pair of axes. Any further rows are in `figure.axes`."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=size_in, constrained_layout=True)
-    axes = figure.add_subplot()
-    axes.set_prop_cycle(color=COLOURS)
-    axes.set_xlabel(x_label)
-    axes.set_ylabel(y_label)
-    axes.grid(color="#dde3ea", linewidth=0.6)
-    axes.set_axisbelow(True)
-    return figure, axes
+    for axes in figure.subplots(rows, squeeze=False).ravel():
+        axes.set_prop_cycle(color=COLOURS)
+        axes.grid(color="#dde3ea", linewidth=0.6)
+        axes.set_axisbelow(True)
+    figure.axes[0].set(xlabel=x_label, ylabel=y_label)
+    return figure, figure.axes[0]
 
 
 def percent_axis(axis: Any) -> None:
