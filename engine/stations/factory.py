@@ -7,7 +7,7 @@ What is wrong or assumed goes to the `Given`, and a station with a fault is None
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -130,23 +130,21 @@ class StationFactory:
         """Make an earth station for Appendix 7, which has system parameters in place of a criterion."""
         earth.give_defaults(given)
         sat_incl_deg = given.get("sat_incl_deg") or 0.0
+        station: Station | None
+        bw_mhz = eirp_dbw = noise_temp_k = None
         if transmitting:
-            made = self.transmitter(given, identity)
-            return EarthStation(**vars(made), noise_temp_k=None, sat_incl_deg=sat_incl_deg) if made else None
-        station, bw_mhz = (
-            self._station(given, identity, TypicalReceiver()),
-            _bandwidth_mhz(given, required=False),
-        )
-        has_noise = any(value is not None for value in given.together(*NOISE_FIELDS))
-        noise_temp_k = system_temp_k(given, _NOISE_LIMITED, faces_sky=True) if has_noise else None
+            if station := self.transmitter(given, identity):
+                bw_mhz, eirp_dbw = station.bw_mhz, station.eirp_dbw
+        else:
+            station = self._station(given, identity, TypicalReceiver())
+            bw_mhz = _bandwidth_mhz(given, required=False)
+            if any(value is not None for value in given.together(*NOISE_FIELDS)):
+                noise_temp_k = system_temp_k(given, _NOISE_LIMITED, faces_sky=True)
         if given.faults or station is None:
             return None
+        shared = {field.name: getattr(station, field.name) for field in fields(Station)}
         return EarthStation(
-            **vars(station),
-            bw_mhz=bw_mhz,
-            eirp_dbw=None,
-            noise_temp_k=noise_temp_k,
-            sat_incl_deg=sat_incl_deg,
+            **shared, bw_mhz=bw_mhz, eirp_dbw=eirp_dbw, noise_temp_k=noise_temp_k, sat_incl_deg=sat_incl_deg
         )
 
     def _station(self, given: Given, identity: Identity, typical: TypicalReceiver | None) -> Station | None:
