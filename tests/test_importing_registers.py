@@ -70,6 +70,12 @@ def test_canada_s_download_in_qgis(run, tmp_path):
     assert len(features(run("assessstations", OUTPUT="memory:", **given)["OUTPUT"])) == 2
 
 
+def test_a_copy_saved_in_french(canada):
+    rows = [[str(cell).replace(".", ",").replace("\n", " ") for cell in row] + [""] for row in hop(A, B)]
+    result = canada("\n".join(map(";".join, rows)))
+    assert ends(result) == [(A, B)] and result["LINKS"][0]["eirp_dbw"] == 36
+
+
 def test_several_ends_on_one_frequency_are_paired_by_azimuth_and_polarisation(canada):
     result = canada(hop(A, B) + hop(A, C) + hop(A, B, c28="B") + [antenna("TX", B, C)])
     assert ends(result) == [(A, B), (A, C), (A, B)]
@@ -165,6 +171,8 @@ def test_poland_s_rows_are_checked(tmp_path):
 def test_poland_s_gains_may_come_from_defaults_and_a_mapping_still_works(tmp_path):
     path = poland(tmp_path, {name: value for name, value in PERMIT.items() if "Zysk" not in name})
     assert "no transmitting gain" in coordzones.run("importstations", INPUT=path)["WARNINGS"][0]
-    mapping = "lat=Sz_geo_Tx; lon=Dl_geo_Tx; tx_height_m=H_ant_Tx [m npt]; name=Nr_pozw/dec"
+    mapping = "tx_height_m=H_ant_Tx [m npt]; name=Nr_pozw/dec"
     (link,) = coordzones.run("importstations", INPUT=path, DEFAULTS="gain_dbi=38", COLUMNS=mapping)["LINKS"]
     assert (link["gain_dbi"], link["tx_height_m"], link["name"]) == (38, 40, "0123.1/2024")
+    (site,) = coordzones.run("importstations", INPUT=path, COLUMNS="lat=Sz_geo_Rx; lon=Dl_geo_Rx")["OUTPUT"]
+    assert site["geometry"].coords[0] == pytest.approx((21.1, 52.25))

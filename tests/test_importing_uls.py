@@ -141,3 +141,8 @@ def test_the_los_angeles_licences_in_qgis(run):
         azimuth = Geod(ellps="WGS84").inv(*start, *end)[0]
         errors.append(abs((azimuth - link["azimuth_deg"] + 180) % 360 - 180))
     assert statistics.median(errors) < 0.05 and max(errors) < 1  # they are filed to 0.1°
+
+
+def test_a_decimal_mark_does_not_apply():
+    result = coordzones.run("importstations", INPUT_FOLDER=shared_data("fcc-uls"), DECIMAL_MARK="comma")
+    assert "DECIMAL_MARK does not apply" in result["WARNINGS"][0]

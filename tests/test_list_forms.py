@@ -160,6 +160,10 @@ def test_what_is_not_clear_is_rejected(imported, content, words):
     assert words in imported(content)["REJECTED"][0]["reason"]
 
 
+def test_a_row_of_totals_is_warned_of(imported):
+    assert "sum of the others" in imported("name,lat,lon\nA,1,2\nB,3,4\nTotal,4,6")["WARNINGS"][0]
+
+
 def test_headings_given_twice(imported):
     head = "Lat,Lon,Height (m),{},Gain (dBi)\n"
     for second in ("Lat,Lon,Height (m)", "Lat.1,Lon.1,Height (m).1"):

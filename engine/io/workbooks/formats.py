@@ -61,7 +61,10 @@ def shown(value: float, number_format: str, epoch: datetime = EPOCH_1900) -> str
 
 def is_plain(number_format: str) -> bool:
     """Return whether a format does no more than round."""
-    return re.fullmatch(r"General|@|(#,##)?0(\.[0#]+)?(E\+0+)?|", number_format, re.IGNORECASE) is not None
+    return (
+        re.fullmatch(r"General|Standard|@|(#,##)?0(\.[0#]+)?(E\+0+)?|", number_format, re.IGNORECASE)
+        is not None
+    )
 
 
 def _section_for(value: float, sections: tuple[_Section, ...]) -> _Section:

@@ -12,9 +12,10 @@ from coordzones.engine.core.numbers import quoted
 from coordzones.engine.io.markup import first_bytes
 from coordzones.engine.io.text import sniff_encoding, squashed
 from coordzones.engine.io.workbooks import WORKBOOKS
-from coordzones.engine.stations.importers import links
+from coordzones.engine.stations.importers import links, spreadsheet
 from coordzones.engine.stations.importers.importer import Imported, Importer
 from coordzones.engine.stations.importers.options import ImportOptions
+from coordzones.engine.stations.importers.spreadsheet.coordinates import coordinate_named
 from coordzones.engine.stations.importers.spreadsheet.locating import Position
 from coordzones.engine.stations.importers.spreadsheet.rows import ListReader
 from coordzones.engine.stations.importers.spreadsheet.sheets import Sheet, read_sheet
@@ -59,6 +60,8 @@ def _recognises(path: Path) -> bool:
 
 
 def _read(path: Path, options: ImportOptions, log: RunLog) -> Imported:
+    if any(coordinate_named(name) for pair in options.columns for name in pair):
+        return spreadsheet.IMPORTER.read(path, options, log)  # the user's mapping says what a row is
     options = replace(options, known_headings=_HEADINGS, encoding=options.encoding or "cp1250")
     sheet = read_sheet(path, options, log)
     if not sheet.headings.has("rx", "lon", "lat"):  # a list of the user's own, made from the register

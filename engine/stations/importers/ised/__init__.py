@@ -186,6 +186,8 @@ def _end(record: Record) -> End:
         raise ValueError(f"The authorization is not in force: its status is {_NOT_IN_FORCE}.")
     if not record.authorization.strip("-"):
         raise ValueError("It has no authorization number, by which to find its other end.")
+    if _number(record.mhz) is None:
+        raise ValueError(f"Its frequency, {quoted(record.mhz)}, is not a number. Correct it.")
     lon, lat = parse_angle(record.lon, "longitude"), parse_angle(record.lat, "latitude")
     if not (-180 <= lon < 0 < lat <= 90):
         raise ValueError(f"Latitude {lat:g}, longitude {lon:g} is no place in North America. Correct it.")

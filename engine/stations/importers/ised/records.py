@@ -73,6 +73,7 @@ def read_records(source: Path, log: RunLog) -> Iterator[Record | Misshapen]:
             f"{source.name} holds several extracts: {some_of([member, *others])}. Import one at a time."
         )
     separator = _separator(samples[member]) or ","
+    width = _row_width(samples[member], separator)
     try:
         with ExitStack() as stack:
             if source.suffix.lower() == ".zip":
@@ -82,9 +83,9 @@ def read_records(source: Path, log: RunLog) -> Iterator[Record | Misshapen]:
             lines = io.TextIOWrapper(file, sniff_encoding(samples[member]), "replace")
             for line, text in _whole_rows(lines, log):
                 cells = _cells(text, separator)
-                if len(cells) == CELL_COUNT:
+                if len(cells) == width and not any(cells[CELL_COUNT:]):
                     yield Record(line, *(cell.strip() for cell in _PICK(cells)))
-                elif any(cells):
+                elif any(map(str.strip, cells)):
                     yield Misshapen(line, len(cells), text[:200])
     except (InputError, Cancelled):
         raise
@@ -116,6 +117,13 @@ def _separator(sample: bytes) -> str | None:
         if re.search(r"(?i)\blat(itude)?(\b|_)", line):
             break
     return None
+
+
+def _row_width(sample: bytes, separator: str) -> int:
+    """Return the number of cells in a row: more than 61 only if every row ends in separators."""
+    lines = sample.decode(sniff_encoding(sample), "replace").splitlines()
+    rows = [_cells(row, separator) for _, row in _whole_rows(iter(lines), RunLog()) if _START.match(row)]
+    return max(CELL_COUNT, min(map(len, rows[:-1]), default=0))  # the sample's last row may be cut
 
 
 def _whole_rows(lines: Iterator[str], log: RunLog) -> Iterator[tuple[int, str]]:

@@ -19,6 +19,7 @@ from coordzones.engine.stations.importers.spreadsheet.sheets import Line, Sheet
 
 _NOTE = re.compile(r"[*#†‡]|//|\(\d\)|(notes?|sources?|total)\b", re.IGNORECASE)
 _OTHER_FORM = re.compile(r"dms|dd|dec|deg|°|wgs|nad|etrs|ed50", re.IGNORECASE)
+_SUM = re.compile(r"((grand |sub-?)?totals?|sum|average|mean):?", re.IGNORECASE)
 _SENTENCE_WORDS = 5
 
 
@@ -95,6 +96,8 @@ class ListReader:
             return
         if self._sheet.is_text and len(given) < min(width, self._usual_length):
             position.warnings.append("the row is shorter than the others. Check that no cell is missing.")
+        if line is self._sheet.lines[-1] and not self._sheet.is_layer and any(map(_SUM.fullmatch, given)):
+            position.warnings.append("it is read as a station. If it is the sum of the others, delete it.")
         values.update({name: str(cells[index]) or None for index, name in self._carried.items()})
         if not position.is_multipoint:
             self.imported.accept(number, values, position.places, position.assumptions, position.warnings)

@@ -20,13 +20,10 @@ from coordzones.engine.stations.columns import STATION_NAMES
 from coordzones.engine.stations.importers.importer import Imported, Importer
 from coordzones.engine.stations.importers.links import fill_link_defaults, gain_doubts, link_gaps
 from coordzones.engine.stations.importers.options import ImportOptions
+from coordzones.engine.stations.importers.uls.files import Files
 from coordzones.engine.stations.positions import LonLat
 from coordzones.engine.stations.values import emission_bandwidth_mhz, field_value
 
-_REQUIRED = ("HD", "PA", "LO", "AN", "FR", "EM")
-_TABLES = (*_REQUIRED, "SG")
-_LONGEST_RECORD = 100_000
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
 _COLUMNS: dict[str, type] = {
     "name": str,
     **dict.fromkeys(("freq_mhz", "bw_mhz", "eirp_dbw", "height_m", "rx_height_m"), float),
@@ -116,7 +113,7 @@ class _Download:
     def __init__(self, source: Path, options: ImportOptions, log: RunLog) -> None:
         self._options, self._log = options, log
         self._imported = Imported(source, _COLUMNS, _REJECTED_COLUMNS, options)
-        files = _Files(source, log)
+        files = Files(source, log)
         self._statuses = {licence: status for _, (licence, status) in files.records("HD", 2, 6)}
         active = {licence for licence, status in self._statuses.items() if status == "A"}
 
@@ -261,88 +258,6 @@ class _Download:
         by_path = self._antennas.get(key, {})
         others = {antenna._replace(azimuth_deg="") for antenna in by_path.values()}
         return by_path.get(path) or (others.pop() if len(others) == 1 else _Antenna())
-
-
-class _Files:
-    """Streams the records of the download, from its folder or its ZIP."""
-
-    def __init__(self, source: Path, log: RunLog) -> None:
-        self._source = source
-        self._log = log
-        self._members: dict[str, str] = {}
-        self._total_bytes = self._read_bytes = 0
-        for name, size in self._listing():
-            file = name.replace("\\", "/").rsplit("/", 1)[-1].upper()
-            if file.endswith(".DAT") and file[:-4] in _TABLES:
-                if self._members.setdefault(file[:-4], name) != name:
-                    raise InputError(
-                        f"{source.name} holds {file[:-4]}.dat twice. Import one download at a time."
-                    )
-                self._total_bytes += size
-        if missing := [f"{table}.dat" for table in _REQUIRED if table not in self._members]:
-            raise InputError(
-                f"{source.name} lacks {', '.join(missing)}. Choose the FCC's whole microwave download "
-                "(l_micro.zip) or its folder; give any other list as a CSV or XLSX file."
-            )
-        if self._total_bytes > limits.MAX_LIST_BYTES:
-            raise InputError(
-                f"{source.name} holds more than the limit of {limits.MAX_LIST_BYTES / 1e9:g} GB. "
-                "Choose the microwave licences alone."
-            )
-
-    def records(self, table: str, *numbers: int) -> Iterator[tuple[int, tuple[str, ...]]]:
-        """Yield each record's line number and chosen fields, numbered from 1 as in the FCC's schema."""
-        if table not in self._members:
-            return
-        pick, padding = itemgetter(*(number - 1 for number in numbers)), [""] * max(numbers)
-        try:
-            with ExitStack() as stack:
-                for line, record in self._whole_records(self._open(table, stack), table):
-                    yield line, tuple(map(str.strip, pick(record.decode("latin-1").split("|") + padding)))
-        except InputError:
-            raise
-        except _DAMAGE as error:
-            raise InputError(
-                f"{self._source.name}: {table}.dat is unreadable ({error}). Download it again."
-            ) from None
-
-    def _whole_records(self, file: IO[bytes], table: str) -> Iterator[tuple[int, bytes]]:
-        """Yield each record, which goes on over several lines where an address has line breaks in it."""
-        start, first, record = f"{table}|".encode(), 0, b""
-        for number, line in enumerate(iter(lambda: file.readline(_LONGEST_RECORD), b""), 1):
-            self._read_bytes += len(line)
-            if not number % 4096:
-                self._log.progress(self._read_bytes / (self._total_bytes + 1))
-            line = line.removeprefix(b"\xef\xbb\xbf").rstrip(b"\r\n")
-            if line.startswith(start):
-                if record:
-                    yield first, record
-                first, record = number, line
-            elif line.strip() and (not record or len(record) > _LONGEST_RECORD):
-                raise InputError(
-                    f"{self._source.name}: line {number} of {table}.dat is not a ULS record. "
-                    "Use the files as the FCC publishes them."
-                )
-            elif line.strip():
-                record += b" " + line
-        if record:
-            yield first, record
-
-    def _open(self, table: str, stack: ExitStack) -> IO[bytes]:
-        if self._source.is_dir():
-            return stack.enter_context((self._source / self._members[table]).open("rb"))
-        archive = stack.enter_context(zipfile.ZipFile(self._source))
-        return stack.enter_context(archive.open(self._members[table]))
-
-    def _listing(self) -> list[tuple[str, int]]:
-        try:
-            if self._source.is_dir():
-                return [(file.name, file.stat().st_size) for file in self._source.iterdir() if file.is_file()]
-            with zipfile.ZipFile(self._source) as archive:
-                return [(member.filename, member.file_size) for member in archive.infolist()]
-        except _DAMAGE:
-            what = "is damaged, or is no ZIP" if self._source.exists() else "is missing"
-            raise InputError(f"{self._source} {what}. Check the path, or download it again.") from None
 
 
 def _merges(filings: list[_Frequency], widths: list[float], paths: list[_Path]) -> list[str]:
