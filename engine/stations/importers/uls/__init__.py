@@ -2,17 +2,10 @@
 
 from __future__ import annotations
 
-import zipfile
-import zlib
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import ExitStack
-from operator import itemgetter
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from coordzones.engine.core import limits
-from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.numbers import parse_number
 from coordzones.engine.stations.angles import angle_from_parts
