@@ -169,6 +169,10 @@ def test_headings_given_twice(imported):
     for second in ("Lat,Lon,Height (m)", "Lat.1,Lon.1,Height (m).1"):
         (link,) = imported(head.format(second) + "50,1,10,51,2,20,35")["LINKS"]
         assert (link["tx_height_m"], link["rx_height_m"], link["gain_dbi"]) == (10, 20, 35)
+    (link,) = imported("Rx site,Lat,Lon,Tx site,Lat,Lon\nR,50,1,T,51,2")["LINKS"]
+    assert list(link["geometry"].coords) == [(2, 51), (1, 50)]
+    (station,) = imported("Lat N/S,Deg,Min,Lon E/W,Deg,Min\nS,33,30,W,70,15")["OUTPUT"]
+    assert station["geometry"].coords[0] == (-70.25, -33.5)
     assert len(imported("Lat,Lon,Lat,Lon\n50.5001,1.5,50°30'N,1°30'E")["OUTPUT"]) == 1
     assert "gives a position too" in imported("Lat,Lon,Latitude,Longitude\n50,1,51,2")["WARNINGS"][0]
 

@@ -87,8 +87,11 @@ def find_coordinates(names: dict[int, str]) -> Coordinates:
         coordinate = coordinate_named(name)
         if part == "hemisphere":
             hemispheres.append(index)
-        elif part in ("minutes", "seconds") and (left := _angle_at(found, index - 1)):
-            coordinate = Coordinate(left.end, left.axis, part)
+        elif part and (left := _angle_at(found, index - 1)):
+            # Bare degrees go only with a hemisphere before them, as in "Lat N/S, Deg, Min".
+            is_lacking = left.part == "hemisphere" and (left.end, left.axis, "whole") not in found
+            if part != "degrees" or is_lacking:
+                coordinate = Coordinate(left.end, left.axis, part)
         if coordinate is None:
             continue
         end, axis = coordinate.end, coordinate.axis
@@ -110,7 +113,25 @@ def repeated_ends(names: dict[int, str]) -> dict[int, str]:
     has_far_end = any((found := coordinate_named(name)) and found.end == "rx" for name in names.values())
     if has_far_end or not ({"lat", "lon"} <= axes or {"x", "y"} <= axes):
         return {}
-    return {index: end for pair in pairs for index, end in zip(pair, ("tx", "rx"))}
+    second = min(later for first, later in pairs if coordinate_named(names[first]))
+    ends = ("rx", "tx") if _starts_with_receiver(names, second) else ("tx", "rx")
+    return {index: end for pair in pairs for index, end in zip(pair, ends)}
+
+
+def _starts_with_receiver(names: dict[int, str], second_position: int) -> bool:
+    """Return whether such a heading as Rx site is before the second position, and before any with Tx."""
+    for index, name in sorted(names.items()):
+        words = set(re.findall("[a-z]+", name.lower()))
+        is_of_a_place = not any(word.startswith(("freq", "chan", "band", "bw")) for word in words)
+        for end, end_words in END_WORDS.items():
+            if is_of_a_place and words.intersection(end_words):
+                return end == "rx" and index < second_position and _names_transmitter_after(names, index)
+    return False
+
+
+def _names_transmitter_after(names: dict[int, str], index: int) -> bool:
+    later = " ".join(name for other, name in names.items() if other > index).lower()
+    return not set(re.findall("[a-z]+", later)).isdisjoint(END_WORDS["tx"])
 
 
 def _angle_at(found: Coordinates, index: int) -> Coordinate | None:

@@ -75,9 +75,12 @@ class Locator:
                 f"{file}: each link transmits from its first end (A or 1) to its second, one way only."
             )
         if len(self._ends) == 2 and headings.is_repeated:
+            is_tx_first = (
+                self._parts["tx", self._axes[0]]["degrees"] < self._parts["rx", self._axes[0]]["degrees"]
+            )
             log.assume(
-                f"{file}: the headings of a position are there twice, so each row is a link from the first "
-                "to the second, one way only. Of any heading that is there twice, the first is the "
+                f"{file}: the headings of a position are there twice, so each row is a link, one way only. "
+                f"Of any heading that is there twice, the {'first' if is_tx_first else 'second'} is the "
                 "transmitter's."
             )
 
