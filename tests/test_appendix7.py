@@ -16,6 +16,7 @@ from test_appendix7_equations import radial
 
 import coordzones
 from coordzones.cli.main import main
+from coordzones.engine.antennas.shapes import off_axis_deg
 from coordzones.engine.core.data import WGS84, Row, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
@@ -72,6 +73,11 @@ def test_a_whole_contour():
     where = [0, 90, 150, 180, 205, 270], [0, 1, 3, 0.5, 0, 0], ["A2"] * 5 + ["A1 20 B"]
     found = contour(FIXED, system, *where)
     assert (found.case.permissible_dbw, found.rain_radius_km) == pytest.approx((-149.93, 300.26), abs=0.005)
+    aim = found.station.antenna
+    off_axis = off_axis_deg(
+        aim.elevation_deg, found.azimuth_deg - aim.azimuth_deg, found.horizon.elevation_deg
+    )
+    assert off_axis == pytest.approx([137.13, 111.55, 61.64, 42.46, 34.55, 67.84], abs=0.04)
     assert found.gain_dbi == pytest.approx([-10, -10, -10, -10, -9.46, -10], abs=0.01)
     assert found.required_db == pytest.approx([181.93] * 4 + [182.47, 181.93], abs=0.01)
     assert found.mode1_km == pytest.approx([328.3, 228.3, 168.3, 258.3, 330.3, 661.3], abs=0.05)
