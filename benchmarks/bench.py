@@ -25,6 +25,7 @@ RUNS = {
     "station_zone": [(1, None)],
     "assessment": [(1, None), (10, None)],
     "monte_carlo": [(1, None), (10, None)],
+    "national_register": [(1, None), (10, None)],
     "huge_map": [(1, None)],
 }
 """For each case, the scale and the number of threads of each run."""

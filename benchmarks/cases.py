@@ -6,6 +6,7 @@ The terrain is real: two SRTM tiles of the Scottish Borders. `scale` is 1 for th
 import json
 import math
 import os
+import shutil
 import sys
 import zipfile
 from pathlib import Path
@@ -79,11 +80,11 @@ def write_layer(path, features, epsg=4326):
     return str(path)
 
 
-def links(folder, count, channels_mhz, bw_mhz, half_deg=(0.7, 0.33), seed=1, **fields):
+def links(folder, count, channels_mhz, bw_mhz, half_deg=(0.7, 0.33), seed=1, centre=HOME, **fields):
     """Hops of 5 to 15 km, each on a site of its own."""
     random, features = np.random.default_rng(seed), []
     for i in range(count):
-        start = (HOME + random.uniform(-1, 1, 2) * half_deg).tolist()
+        start = (centre + random.uniform(-1, 1, 2) * half_deg).tolist()
         end = _GEOD.fwd(*start, random.uniform(0, 360), random.uniform(5e3, 15e3))[:2]
         values = {
             "name": f"Invented link {i + 1}",
@@ -230,3 +231,31 @@ def monte_carlo(folder, scale):
     import mes_case
 
     return "messimulation", mes_case.prepare(folder, scottish_dem(folder), scale)
+
+
+POLISH_LINKS = {
+    26: ("sa1160-25500", 25_600 + 28 * np.arange(16), 28, {"gain_dbi": 42, "eirp_dbw": 35}, {}),
+    8: ("sa1026-8025", 8100 + 28 * np.arange(8), 28, {"gain_dbi": 40, "eirp_dbw": 38}, {"PROBE_GAIN": 55}),
+    1.7: ("sa1160-1670", 1676 + 7 * np.arange(4), 2, {"gain_dbi": 30, "eirp_dbw": 25}, {}),
+}
+"""By the band in GHz: the criterion, the links' channels, bandwidth and antenna, and the receiver's gain."""
+
+
+def national_map(folder, count, ghz=26, centre=(22, 51), half_deg=(2.7, 1.8)):
+    """Links all over south-east Poland, onto the whole DEM in cells of 400 m."""
+    criterion, channels_mhz, bw_mhz, fields, probe = POLISH_LINKS[ghz]
+    return "interferencemap", {
+        "TRANSMITTERS": links(folder, count, channels_mhz, bw_mhz, half_deg, centre=centre, **fields),
+        "DEM": shutil.copy(data("dem/poland_southeast.tif"), folder),
+        "CRITERION": criterion,
+        "PROBE_SAT_LON": 0,
+        "CELL_SIZE": 400,
+        "SCREENING": 20,
+        "OUTPUT": str(folder / "national.tif"),
+        **probe,
+    }
+
+
+def national_register(folder, scale):
+    """100 links at 26 GHz, with SCREENING."""
+    return national_map(folder, 100 * scale)

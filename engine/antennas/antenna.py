@@ -56,6 +56,15 @@ class Antenna:
             self.pattern.gain_bound(aim, self._turn_deg(azimuth_deg, dtype)), dtype, azimuth_deg
         )
 
+    def greatest_gain_within(self, azimuth_deg: Floats, spread_deg: Floats, highest_deg: Floats) -> Floats:
+        """Return a gain that no path exceeds within `spread_deg` of an azimuth, up to an elevation."""
+        dtype = _precision(azimuth_deg)
+        turn_deg = None if self.azimuth_deg is None else self._turn_deg(azimuth_deg, dtype)
+        gain = self.pattern.gain_bound_below(
+            np.asarray(self.elevation_deg, dtype), turn_deg, spread_deg, highest_deg
+        )
+        return self._spread(gain, dtype, azimuth_deg)
+
     def _turn_deg(self, azimuth_deg: FloatOrArray, dtype: Any) -> Floats:
         return np.asarray(azimuth_deg, dtype) - np.asarray(self.azimuth_deg, dtype)
 

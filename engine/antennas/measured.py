@@ -111,6 +111,19 @@ class TwoCuts(Pattern):
         upright = self.horizontal.loss_db((turn_deg + 180) % 360 - 180)
         return self.gain_dbi - np.where(aim_deg == 0, upright, 0.0)
 
+    def gain_bound_below(
+        self, aim_deg: Floats, turn_deg: Floats | None, spread_deg: Floats, highest_deg: Floats
+    ) -> FloatOrArray:
+        if turn_deg is None:
+            return self.gain_dbi
+        middle_deg = (turn_deg + 180.0) % 360 - 180.0
+        upright: FloatOrArray = np.inf
+        for centre_deg in (middle_deg, middle_deg - np.copysign(360.0, middle_deg)):  # also across ±180°
+            edges_deg = np.clip([centre_deg - spread_deg, centre_deg + spread_deg], -180.0, 180.0)
+            loss_db = self.horizontal.least_loss_db(*edges_deg)
+            upright = np.where(np.abs(centre_deg) - spread_deg <= 180, np.minimum(upright, loss_db), upright)
+        return self.gain_dbi - np.where(aim_deg == 0, upright, 0.0)
+
 
 def _combined_db(horizontal_db: Floats, vertical_db: Floats) -> Floats:
     summed = np.minimum(horizontal_db + vertical_db, DEEPEST_SUM_DB)

@@ -48,6 +48,15 @@ class Pattern:
         """Return a gain in dBi that is no less than `gain_aimed` at any path elevation."""
         return self.gain_dbi
 
+    def gain_bound_below(
+        self, aim_deg: Floats, turn_deg: Floats | None, spread_deg: Floats, highest_deg: Floats
+    ) -> FloatOrArray:
+        """Return a gain that no path exceeds within `spread_deg` of `turn_deg`, up to an elevation.
+
+        With no `turn_deg`, the antenna is not aimed.
+        """
+        return self.gain_dbi
+
 
 @dataclass(frozen=True)
 class Omnidirectional(Pattern):
@@ -87,6 +96,18 @@ class Beam(Pattern):
         ahead, aside = np.cos(aim) * np.cos(turn), np.cos(aim) * np.sin(turn)
         across = np.hypot(aside, np.minimum(ahead, 0.0))
         nearest = np.degrees(np.arctan2(across, np.hypot(np.maximum(ahead, 0.0), np.sin(aim))))
+        return self.greatest_between(np.maximum(nearest - _ROUNDING_DEG, 0.0), 180.0)
+
+    def gain_bound_below(
+        self, aim_deg: Floats, turn_deg: Floats | None, spread_deg: Floats, highest_deg: Floats
+    ) -> FloatOrArray:
+        nearest = np.maximum(aim_deg - highest_deg, 0.0)
+        if turn_deg is not None:
+            aside_deg = np.maximum(np.abs((turn_deg + 180.0) % 360 - 180.0) - spread_deg, 0.0)
+            aim, aside = np.radians(aim_deg), np.radians(aside_deg)
+            best_deg = np.degrees(np.arctan2(np.sin(aim), np.cos(aim) * np.cos(aside)))
+            best_deg = np.minimum(np.clip(best_deg, -90.0, 90.0), highest_deg)
+            nearest = np.minimum(off_axis_deg(aim_deg, aside_deg, best_deg), 90.0 + aim_deg)
         return self.greatest_between(np.maximum(nearest - _ROUNDING_DEG, 0.0), 180.0)
 
 

@@ -6,6 +6,7 @@ import copy
 from typing import Callable
 
 from coordzones.engine.core.errors import Cancelled
+from coordzones.engine.core.forecast import Forecast
 
 
 class RunLog:
@@ -22,6 +23,7 @@ class RunLog:
         self._on_warning = on_warning
         self._on_progress = on_progress
         self._is_cancelled = is_cancelled
+        self._forecast: Forecast | None = Forecast()
         self._assumptions: dict[str, None] = {}
         self._warnings: dict[str, None] = {}
         self.limits: list[str] = []
@@ -48,6 +50,7 @@ class RunLog:
     def part(self, start: float, stop: float) -> RunLog:
         """Return the same log for one stage of a run, whose progress goes from `start` to `stop`."""
         stage = copy.copy(self)
+        stage._forecast = None
         stage._on_progress = lambda fraction: self.progress(start + fraction * (stop - start))
         return stage
 
@@ -93,6 +96,8 @@ class RunLog:
 
     def progress(self, fraction: float) -> None:
         """Report progress from 0 to 1, and stop here if the user has cancelled."""
+        if self._forecast and (forecast := self._forecast.at(fraction)):
+            self.info(forecast)
         if self._on_progress:
             self._on_progress(min(max(fraction, 0.0), 1.0))
         self.check()

@@ -16,6 +16,7 @@ from coordzones.engine.interference.beams import check_beams
 from coordzones.engine.interference.budget import OMITTED_SHARE, Budget
 from coordzones.engine.interference.grid_sweep import GridSweep, SiteWork
 from coordzones.engine.interference.models import PropagationModel
+from coordzones.engine.interference.screening import Screen
 from coordzones.engine.interference.spectrum import Emissions, RunningSums, Spectrum, Windows
 from coordzones.engine.stations.fleet import Fleet
 from coordzones.engine.stations.model import Receiver, Transmitter, by_site
@@ -24,6 +25,7 @@ from coordzones.engine.terrain.wedges import Cells, Tile
 # Powers are float32 on a scale that runs from −640 to +80 dBW. Weaker signals stay at the bottom of it.
 _SCALE_DB, _FLOOR_DBW, _CEILING_DBW = 280.0, -640.0, 80.0
 _FIRST_ROUND = 32
+_SCREENED_ROUND, _MOST_ROUNDS = 100, 30
 _LEAST_TILE_CELLS = 512 * 512
 
 
@@ -38,8 +40,16 @@ class TileSums(NamedTuple):
 
 class Aggregate:
     def __init__(
-        self, sweep: GridSweep, sources: list[Transmitter], probe: Receiver, find_strongest: bool, log: RunLog
+        self,
+        sweep: GridSweep,
+        sources: list[Transmitter],
+        probe: Receiver,
+        find_strongest: bool,
+        log: RunLog,
+        screening_db: float | None = None,
     ) -> None:
+        """With `screening_db`, what stays that far below the criterion may be left out."""
+        self._screening_db = screening_db
         self._sweep, self._sources, self._probe = sweep, sources, probe
         self._find_strongest, self._log = find_strongest, log
         self._fleet = Fleet.of(sources)
@@ -64,11 +74,18 @@ class Aggregate:
         shape = len(self._probe.criterion.points), tile.block.size
         worst = np.zeros(shape, np.float32)
         strongest = np.full(shape, -1, np.int32) if self._find_strongest else None
-        for windows in groups:
+        left_out_dbw = np.full(shape if self._screening_db is not None else 1, NOTHING_DB, np.float32)
+        for number, windows in enumerate(groups):
             sums = RunningSums(self._spectrum, windows, shape, np.float32, self._find_strongest)
-            self._add_sources(tile, windows, sums, worst)
+            if self._screening_db is None:
+                self._add_sources(tile, windows, sums, worst)
+            else:
+                screen = Screen(tile, self._probe, windows, self._screening_db)
+                for fraction in self._add_screened(screen, tile, windows, sums):
+                    self._sweep.report_part(tile, (number + fraction) / len(groups))
+                np.maximum(left_out_dbw, screen.left_out_dbw(), out=left_out_dbw)
             sums.update(worst, strongest)
-        level_dbw = np.where(worst > 0, decibels(worst) - _SCALE_DB, NOTHING_DB)
+        level_dbw = np.maximum(decibels(worst) - _SCALE_DB, left_out_dbw)
         bands = -1, tile.block.height, tile.block.width
         return TileSums(
             tile, level_dbw.reshape(bands), None if strongest is None else strongest.reshape(bands)
@@ -99,19 +116,40 @@ class Aggregate:
                 "Distant sources are left out of parts of the map where together they add under 0.05 dB."
             )
 
+    def _add_screened(
+        self, screen: Screen, tile: Tile, windows: Windows, sums: RunningSums
+    ) -> Iterator[float]:
+        """Add each site in the squares where it may matter, and yield the part of the work that is done."""
+        sites, estimated = self._sites(windows), 0.0
+        sites = [sites[i] for i in np.random.default_rng(0).permutation(len(sites))]  # for even progress
+        for estimated in screen.estimate(self._sweep, self._sources, sites, self._bounds_dbw(tile)):
+            yield estimated
+        at_once = max(_SCREENED_ROUND, len(sites) // _MOST_ROUNDS)
+        for first in range(0, len(sites), at_once):
+            batch = sites[first : first + at_once]
+            if first:
+                screen.allow_for(decibels(sums.worst()) - _SCALE_DB)
+            squares = map(screen.squares_of, range(first, first + len(batch)))
+            for swept in self._sweep.sweep_squares(tile, [self._work(each) for each in batch], squares):
+                sums.add_site(batch[swept.site], swept.cells, swept.values)
+                yield estimated + (1 - estimated) * (first + swept.site) / len(sites)
+
     def _work(self, members: Ints) -> SiteWork:
         sources = [self._sources[i] for i in members]
         return SiteWork(sources[0].end, partial(_scaled_powers, sources, self._probe))
 
     def _bounds(self, tile: Tile, windows: Windows) -> Floats:
         """Return more than each source can bring to any cell of the tile, as [point, source]."""
+        return power(self._bounds_dbw(tile) + _SCALE_DB) * windows.greatest_share()
+
+    def _bounds_dbw(self, tile: Tile) -> Floats:
         fleet, model = self._fleet, self._sweep.medium.model
         km = tile.nearest_km(fleet.end.lon_deg, fleet.end.lat_deg)
         peak_dbw = fleet.eirp_dbw - fleet.shielding_db + self._probe.peak_gain_dbi
         least_db = np.array(
             [model.least_loss_db(km, fleet.freq_mhz, p) for p in self._probe.criterion.percents]
         )
-        return power(peak_dbw + _SCALE_DB - least_db) * windows.greatest_share()
+        return peak_dbw - least_db
 
     def _exceedance_alone_db(self, source: int, cells: Cells) -> Floats:
         """Return one source's worst exceedance in each cell, in the window that is worst for it."""

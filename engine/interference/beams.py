@@ -22,6 +22,7 @@ _MOST_STATIONS = 200  # those with the narrowest beams
 _POINTS = 24
 _ROUNDS = 4
 _MISSED_DB = 6.0
+_STEEPEST_PATH_DEG = 20.0
 
 
 def check_beams(
@@ -108,8 +109,14 @@ def _missed_km(
     lon, lat, antenna, is_at_station = find_axis(station, km)
     centres = grid.frame.lonlat(*np.rint(grid.frame.pixel(lon, lat)))
     out_deg, back_deg, _ = geodesy.between(site.lon_deg, site.lat_deg, *centres)
-    on_axis_dbi = antenna.greatest_gain_towards(np.asarray(antenna.azimuth_deg))
-    lost_db = on_axis_dbi - antenna.greatest_gain_towards(out_deg if is_at_station else back_deg)
+    on_axis_dbi, to_centre_dbi = (
+        antenna.greatest_gain_within(np.asarray(azimuth_deg), np.zeros(1), np.full(1, _STEEPEST_PATH_DEG))
+        for azimuth_deg in (
+            np.zeros(len(km)) + np.asarray(antenna.azimuth_deg),
+            out_deg if is_at_station else back_deg,
+        )
+    )
+    lost_db = on_axis_dbi - to_centre_dbi
     i = np.flatnonzero(grid.holds(lon, lat) & (lost_db > _MISSED_DB))
     if not len(i):
         return 0.0

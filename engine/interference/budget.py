@@ -85,6 +85,18 @@ class Terms:
         return {name: values[index].item() for name, values in self.columns.items()}
 
 
+class Terminals:
+    """The terms of a budget that belong to the two stations, given their gains along the path."""
+
+    def __init__(self, source: Source, victim: Receiver, gain_t_dbi: Floats, gain_r_dbi: Floats) -> None:
+        self.gain_t_dbi, self.gain_r_dbi = gain_t_dbi, gain_r_dbi
+        self.eirp_dbw = gain_t_dbi + (source.eirp_dbw - source.antenna.gain_dbi)
+        self.shielding_db = source.shielding_db + victim.shielding_db
+        # A criterion at the antenna output does not see the feeder.
+        self.feeder_db = victim.feeder_loss_db if victim.criterion.at_receiver_input else 0.0
+        self.before_loss_dbw = self.eirp_dbw + gain_r_dbi - (self.shielding_db + self.feeder_db)
+
+
 class Budget:
     """I(p) = e.i.r.p. towards the path − L_b(p) + the victim's gain − shielding − feeder loss.
 
@@ -93,13 +105,9 @@ class Budget:
 
     def __init__(self, route: Route, source: Source, victim: Receiver) -> None:
         self._route = route
-        self._gain_t_dbi = source.antenna.gain_towards(route.azimuth_t_deg, route.elevation_t_deg)
-        self._gain_r_dbi = victim.gain_towards(route.azimuth_r_deg, route.elevation_r_deg, source.freq_mhz)
-        self._eirp_dbw = self._gain_t_dbi + (source.eirp_dbw - source.antenna.gain_dbi)
-        self._shielding_db = source.shielding_db + victim.shielding_db
-        # A criterion at the antenna output does not see the feeder.
-        self._feeder_db = victim.feeder_loss_db if victim.criterion.at_receiver_input else 0.0
-        self._before_loss_dbw = self._eirp_dbw + self._gain_r_dbi - (self._shielding_db + self._feeder_db)
+        gain_t_dbi = source.antenna.gain_towards(route.azimuth_t_deg, route.elevation_t_deg)
+        gain_r_dbi = victim.gain_towards(route.azimuth_r_deg, route.elevation_r_deg, source.freq_mhz)
+        self._ends = Terminals(source, victim, gain_t_dbi, gain_r_dbi)
 
     @staticmethod
     def over(paths: Paths, model: PropagationModel, source: Source, victim: Receiver) -> Budget:
@@ -120,7 +128,7 @@ class Budget:
 
     def received_dbw(self, percents: Iterable[float]) -> Floats:
         """Return the level [percentage, path] that is exceeded."""
-        return np.array([self._before_loss_dbw - self._loss_db(float(percent)) for percent in percents])
+        return np.array([self._ends.before_loss_dbw - self._loss_db(float(percent)) for percent in percents])
 
     def terms(self, percent: float, share: FloatOrArray) -> Terms:
         """Return every term at a percentage of time, for sources of which `share` is in band."""
@@ -133,16 +141,18 @@ class Budget:
             "rx_el_deg": route.elevation_r_deg,
             "in_sight": route.in_sight,
             "over_void": route.over_void,
-            "tx_gain_dbi": self._gain_t_dbi,
-            "path_eirp_dbw": self._eirp_dbw,
+            "tx_gain_dbi": self._ends.gain_t_dbi,
+            "path_eirp_dbw": self._ends.eirp_dbw,
             "in_band_db": in_band_db,
             "loss_db": np.minimum(loss_db, NO_SIGNAL_DB),
-            "rx_gain_dbi": self._gain_r_dbi,
-            "shielding_db": self._shielding_db,
-            "feeder_db": self._feeder_db,
-            "i_dbw": np.maximum((self._before_loss_dbw - loss_db).astype(float) + in_band_db, NOTHING_DB),
+            "rx_gain_dbi": self._ends.gain_r_dbi,
+            "shielding_db": self._ends.shielding_db,
+            "feeder_db": self._ends.feeder_db,
+            "i_dbw": np.maximum(
+                (self._ends.before_loss_dbw - loss_db).astype(float) + in_band_db, NOTHING_DB
+            ),
         }
         return Terms(dict(zip(columns, np.broadcast_arrays(*columns.values()))))
 
     def _loss_db(self, percent: float) -> Floats:
-        return self._route.loss_db(percent, self._gain_t_dbi + self._gain_r_dbi)
+        return self._route.loss_db(percent, self._ends.gain_t_dbi + self._ends.gain_r_dbi)

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
 from coordzones.engine.core.arrays import Ints
 from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.execution import Executor
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.workers import Workers
 from coordzones.engine.interference.models import PropagationModel
 from coordzones.engine.interference.study_area import Medium, PathCount
 from coordzones.engine.io.rasters import BLOCK
 from coordzones.engine.terrain.grid import Grid
+from coordzones.engine.terrain.partial_sweep import sweep_squares
 from coordzones.engine.terrain.paths import Ends
-from coordzones.engine.terrain.wedges import Cells, Tile, Wedge, sweep_wedge
+from coordzones.engine.terrain.wedges import MOST_CELLS, Cells, Tile, Wedge, sweep_wedge
 
 TILE_BYTES = 500_000_000
 """What a study may hold for one tile."""
@@ -57,6 +59,8 @@ class GridSweep:
         self.grid, self.medium, self.height_m = grid, medium, height_m
         self._workers, self._log = workers, log
         self._work, self._done = 1, 0
+        self._finished_cells, self._progress = 0, 0.0
+        self._shared: tuple[Medium, Tile] | None = None
         self._traced = PathCount()
         medium.model.check_heights([("the antenna in each cell", height_m)], log)
         if only_centres:
@@ -64,6 +68,10 @@ class GridSweep:
                 "Each cell's value is that of a point at or very near its centre, not the worst within the "
                 "cell. Check a chosen site with its own exact paths."
             )
+
+    @property
+    def executor(self) -> Executor:
+        return self._workers.executor
 
     def unreported(self) -> GridSweep:
         """Return a sweep of the same map for a second calculation, which logs nothing."""
@@ -91,8 +99,8 @@ class GridSweep:
             yield tile
             computed += int(tile.computed.sum())
             finished += tile.block.size
-            self._done = self._work * finished // whole.size
-            log.progress(0.95 * self._done / self._work)
+            self._done, self._finished_cells = self._work * finished // whole.size, finished
+            self._report(self._done / self._work)
         if not computed:
             raise InputError(
                 "The DEM has no data anywhere on the map. Move the EXTENT, or choose another DEM."
@@ -112,15 +120,41 @@ class GridSweep:
             for number, site in enumerate(sites)
             for wedge in tile.wedges(site.origin)
         )
-        computed = tile.computed.ravel()
-        for swept in self._workers.executor.map(_sweep_and_evaluate, self.medium, tasks):
+        for swept in self.executor.map(_sweep_and_evaluate, self.medium, tasks):
             if swept:
-                kinds = swept.cells, swept.cells_over_gaps, swept.cells_over_voids
-                counts = (np.count_nonzero(computed.take(cells)) for cells in kinds)
-                self._traced = self._traced.plus(PathCount(*counts))
+                self._count(tile, swept)
                 self._done += len(swept.cells)
-                self._log.progress(0.95 * min(self._done / self._work, 1))
+                self._report(self._done / self._work)
                 yield swept
+
+    def sweep_squares(
+        self, tile: Tile, sites: Sequence[SiteWork], squares: Iterable[Ints]
+    ) -> Iterator[Swept]:
+        """Yield only some of a tile's squares, site by site. The caller reports the progress."""
+        if not self._shared or self._shared[1] is not tile:
+            self._shared = self.medium, tile
+        tasks = (
+            _SquaresTask(number, site, part, self.height_m)
+            for number, (site, own) in enumerate(zip(sites, squares))
+            for part in tile.by_azimuth(site.origin, own, math.ceil(len(own) * tile.square**2 / MOST_CELLS))
+        )
+        for parts in self.executor.map(_sweep_squares_and_evaluate, self._shared, tasks):
+            for swept in parts:
+                self._count(tile, swept)
+                yield swept
+
+    def report_part(self, tile: Tile, fraction: float) -> None:
+        """Report that this part of the work on a tile is done."""
+        self._report((self._finished_cells + fraction * tile.block.size) / self.grid.block.size)
+
+    def _report(self, fraction: float) -> None:
+        self._progress = max(self._progress, min(fraction, 1))
+        self._log.progress(0.95 * self._progress)
+
+    def _count(self, tile: Tile, swept: Swept) -> None:
+        kinds = swept.cells, swept.cells_over_gaps, swept.cells_over_voids
+        counts = (np.count_nonzero(tile.computed.take(cells)) for cells in kinds)
+        self._traced = self._traced.plus(PathCount(*counts))
 
 
 class _Task(NamedTuple):
@@ -130,9 +164,24 @@ class _Task(NamedTuple):
     evaluate: Callable[[Cells, PropagationModel], Any]
 
 
+class _SquaresTask(NamedTuple):
+    site: int
+    work: SiteWork
+    squares: Ints
+    height_m: float
+
+
 def _sweep_and_evaluate(medium: Medium, task: _Task) -> Swept | None:
     cells = sweep_wedge(task.wedge, medium.terrain, medium.climate, task.height_m)
-    if cells is None:
-        return None
-    index, paths, values = cells.index, cells.paths, task.evaluate(cells, medium.model)
-    return Swept(task.site, index, values, index[paths.crosses_gap], index[paths.crosses_void])
+    return None if cells is None else _swept(task.site, cells, task.evaluate(cells, medium.model))
+
+
+def _sweep_squares_and_evaluate(shared: tuple[Medium, Tile], task: _SquaresTask) -> list[Swept]:
+    (medium, tile), (origin, evaluate) = shared, task.work
+    parts = sweep_squares(tile, origin, task.squares, medium.terrain, medium.climate, task.height_m)
+    return [_swept(task.site, cells, evaluate(cells, medium.model)) for cells in parts]
+
+
+def _swept(site: int, cells: Cells, values: Any) -> Swept:
+    index, paths = cells.index, cells.paths
+    return Swept(site, index, values, index[paths.crosses_gap], index[paths.crosses_void])

@@ -71,16 +71,20 @@ def trace_incoming(
     *,
     progress: float = 0.0,
     independent: bool = False,
+    screening_db: float | None = None,
 ) -> list[Result]:
     """Return what `evaluate` makes of each receiver's interference. The work takes `progress` of the bar.
 
-    `independent` sources do not peak together, so one may be left out only by its greatest level.
+    `independent` sources do not peak together, so one may be left out only by its greatest level. With
+    `screening_db`, so may all those that together stay that far below the criterion.
     """
     transmitters = pairing.transmitters
     site_of = np.zeros(len(transmitters), int)
     for members in by_site(transmitters).values():
         site_of[members] = members[0]
-    tracer = _Tracer(medium, Fleet.of(transmitters), site_of, pairing.emissions, evaluate, independent)
+    tracer = _Tracer(
+        medium, Fleet.of(transmitters), site_of, pairing.emissions, evaluate, independent, screening_db
+    )
     results: dict[int, Result] = {}
     traced, omitted, close = PathCount(), 0, []
     for task_results in executor.map(_Tracer.work, tracer, _tasks(pairing, receivers, log)):
@@ -91,8 +95,9 @@ def trace_incoming(
         log.progress(progress * len(results) / max(len(receivers), 1))
     traced.warn(log)
     if omitted:
+        small = "" if screening_db is None else f", or stay {screening_db:g} dB below its criterion"
         log.assume(
-            f"{omitted:,} distant paths are left out, which together add under 0.05 dB at any receiver."
+            f"{omitted:,} weak paths are left out, which together add under 0.05 dB at any receiver{small}."
         )
     if close:
         log.caution(
@@ -114,6 +119,13 @@ def _tasks(pairing: Pairing, receivers: list[Receiver], log: RunLog) -> Iterator
     yield task
 
 
+def _count_above(bounds_w: Floats | None, left_out_w: Floats) -> int:
+    """Return how many ranked sources must be traced for the rest to stay within a power at each point."""
+    if bounds_w is None:
+        return _FIRST_ROUND
+    return np.count_nonzero((np.cumsum(bounds_w[:, ::-1], axis=1) > left_out_w[:, None]).any(0))
+
+
 @dataclass(frozen=True)
 class _Tracer:
     """What all tasks share."""
@@ -125,17 +137,24 @@ class _Tracer:
     emissions: Emissions
     evaluate: Evaluate[Any]
     independent: bool
+    screening_db: float | None
 
     def work(self, task: list[_Victim]) -> list[_Done]:
         """Trace the most threatening sources first, and then as many of the rest as could matter."""
         receivers = [victim.receiver for victim in task]
         rankings = [self._ranked(victim.receiver, victim.sources) for victim in task]
-        first_paths = self._paths(receivers, [sources[:_FIRST_ROUND] for sources, _ in rankings])
+        firsts = [
+            min(_FIRST_ROUND, max(_count_above(bounds_w, self._left_out_w(receiver)), 1))
+            for receiver, (_, bounds_w) in zip(receivers, rankings)
+        ]
+        first_paths = self._paths(
+            receivers, [sources[:count] for (sources, _), count in zip(rankings, firsts)]
+        )
         kept = [
             sources[: self._needed(receiver, sources, paths, bounds_w)]
             for receiver, (sources, bounds_w), paths in zip(receivers, rankings, first_paths)
         ]
-        later_paths = self._paths(receivers, [sources[_FIRST_ROUND:] for sources in kept])
+        later_paths = self._paths(receivers, [sources[count:] for sources, count in zip(kept, firsts)])
         results = []
         for victim, sources, first, later in zip(task, kept, first_paths, later_paths):
             if first is None:
@@ -159,27 +178,37 @@ class _Tracer:
 
         A few sources are all traced, and need no ranking.
         """
-        if len(sources) <= _FIRST_ROUND:
+        if len(sources) <= (_FIRST_ROUND if self.screening_db is None else 1):
             return sources, None
         fleet, site = self.fleet.take(sources), receiver.site
-        _, back_deg, km = geodesy.between(fleet.end.lon_deg, fleet.end.lat_deg, site.lon_deg, site.lat_deg)
+        out_deg, back_deg, km = geodesy.between(
+            fleet.end.lon_deg, fleet.end.lat_deg, site.lon_deg, site.lat_deg
+        )
         peak_dbw = fleet.eirp_dbw - fleet.shielding_db + receiver.greatest_gain_towards(back_deg)
+        if self.screening_db is not None:
+            peak_dbw += fleet.antenna.greatest_gain_towards(out_deg) - fleet.antenna.gain_dbi
         percents = [LEAST_PERCENT if self.independent else p for p in receiver.criterion.percents]
         least_db = np.array([self.medium.model.least_loss_db(km, fleet.freq_mhz, p) for p in percents])
         bounds_w = power(peak_dbw - least_db) * Spectrum.at(receiver, self.emissions.take(sources)).best_share
         order = np.argsort(-bounds_w[0], kind="stable")
         return sources[order], bounds_w[:, order]
 
+    def _left_out_w(self, receiver: Receiver) -> Floats:
+        """Return, for each point, the power that may be left out however weak the rest is."""
+        return power(receiver.limits_dbw - (np.inf if self.screening_db is None else self.screening_db))
+
     def _needed(self, receiver: Receiver, ranked: Ints, first: Paths | None, bounds_w: Floats | None) -> int:
         """Return how many of the ranked sources must be traced, given the paths of the first round."""
         if first is None or bounds_w is None:
             return len(ranked)
-        incoming = self._incoming(receiver, ranked[:_FIRST_ROUND], first)
+        traced = len(first.crosses_gap)
+        incoming = self._incoming(receiver, ranked[:traced], first)
         watts = power(incoming.received_dbw(receiver.criterion.percents))
         # No way of summing gives less than the strongest source.
         least_w = (Spectrum.at(receiver, incoming.emissions).best_share * watts).max(1)
-        remaining_w = np.cumsum(bounds_w[:, ::-1], axis=1)
-        return max(np.count_nonzero((remaining_w > OMITTED_SHARE * least_w[:, None]).any(0)), _FIRST_ROUND)
+        return max(
+            _count_above(bounds_w, np.maximum(OMITTED_SHARE * least_w, self._left_out_w(receiver))), traced
+        )
 
     def _paths(self, receivers: list[Receiver], sources: list[Ints]) -> list[Paths | None]:
         """Return each receiver's paths. A pair of antenna positions is traced once for all its channels."""

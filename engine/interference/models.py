@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -53,11 +54,14 @@ class PropagationModel:
 
         It is that of free space and dry gases, less the most that P.452's (10a) and (64) can gain.
         """
-        annual = percent / 12 if self.worst_month else percent
-        enhancement_db = 2.6 * np.log10(50 / max(annual, m1469.LEAST_PERCENT))
         gases_db = gas_rates_db_km(freq_mhz / 1000, np.zeros(1), self.air)[1] * distance_km
         spreading_db = free_space_db(np.maximum(distance_km, 0.01), freq_mhz / 1000)
-        return spreading_db + gases_db - max(enhancement_db + 3, 10)
+        return spreading_db + gases_db - max(self.greatest_enhancement_db(percent) + 3, 10)
+
+    def greatest_enhancement_db(self, percent: float) -> float:
+        """Return the most that a line of sight can gain over free space (P.452-18 eq. 10a)."""
+        annual = percent / 12 if self.worst_month else percent
+        return 2.6 * math.log10(50 / max(annual, m1469.LEAST_PERCENT))
 
     def check_heights(self, antennas: Iterable[tuple[str, float]], log: RunLog) -> None:
         """Warn of antennas, each a name and a height above ground in m, that are too high for the model."""

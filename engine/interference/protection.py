@@ -11,13 +11,15 @@ import numpy as np
 
 from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB
+from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.interference.allowance import Allowance
 from coordzones.engine.interference.beams import check_beams
 from coordzones.engine.interference.budget import Budget
+from coordzones.engine.interference.estimates import Pair
 from coordzones.engine.interference.grid_sweep import GridSweep, SiteWork
 from coordzones.engine.interference.models import PropagationModel
+from coordzones.engine.interference.screening import estimate_levels
 from coordzones.engine.stations.model import Receiver, Transmitter, by_site
 from coordzones.engine.terrain.paths import Paths
 from coordzones.engine.terrain.wedges import Cells, Tile
@@ -49,7 +51,10 @@ class Protected(NamedTuple):
         return Budget.over(paths, model, source, self.receiver)
 
     def effect(self, budget: Budget) -> Effect:
-        received_dbw = budget.received_dbw(self.receiver.criterion.percents)
+        return self.effect_of(budget.received_dbw(self.receiver.criterion.percents))
+
+    def effect_of(self, received_dbw: Floats) -> Effect:
+        """Return the effect of the new transmitter's whole received level [point, place]."""
         return Effect(
             self.allowance.exceedance_db(received_dbw).astype(np.float32),
             self.allowance.greatest_eirp_dbw(received_dbw, self.probe.eirp_dbw).astype(np.float32),
@@ -72,7 +77,9 @@ CellEffects = tuple[Ints, list[Effect]]
 class MorePlaces(Protocol):
     """Tries places in a tile's cells other than their centres."""
 
-    def sweep(self, tile: Tile, protected: list[Protected]) -> Iterator[CellEffects]: ...
+    def sweep(
+        self, tile: Tile, protected: list[Protected], squares: Ints | None
+    ) -> Iterator[CellEffects]: ...
 
     def recheck(self, tile: Tile, protected: list[Protected], worst_db: Floats) -> Iterator[CellEffects]: ...
 
@@ -88,11 +95,13 @@ def protection_tiles(
     on_receiver: Callable[[int, Tile, Floats], None],
     log: RunLog,
     more_places: MorePlaces | None = None,
+    screening_db: float | None = None,
 ) -> Iterator[TileEffects]:
     """Yield the map's tiles, with a band for each point if the receivers have a common criterion.
 
     `on_receiver` gets each receiver's index and its own worst exceedance in each tile. With
-    `more_places`, a cell takes the worst of its centre and those.
+    `more_places`, a cell takes the worst of its centre and those. With `screening_db`, squares that are
+    estimated to stay that far below the criterion take the estimate.
     """
     receivers = [one.receiver for one in protected]
     criterion = common_criterion(receivers)
@@ -107,11 +116,17 @@ def protection_tiles(
         shape, size = tile.computed.shape, tile.block.size
         bands = np.full((1 + points, size), NOTHING_DB, np.float32)
         eirp_dbw = np.full(size, NO_SIGNAL_DB, np.float32)
-        for site, wedges in itertools.groupby(sweep.sweep(tile, work), key=lambda swept: swept.site):
+        if screening_db is None or not tile.square_count:
+            swept_sites = _whole_sweeps(sweep, tile, work)
+        else:
+            groups = [[protected[i] for i in members] for members in sites]
+            swept_sites = _screened_sweeps(sweep, tile, work, groups, screening_db)
+        for site, found, squares in swept_sites:
             own_db = np.full((len(sites[site]), size), NOTHING_DB, np.float32)
-            found: Iterator[CellEffects] = ((swept.cells, swept.values) for swept in wedges)
             if more_places:
-                found = _with_more(found, more_places, tile, [protected[i] for i in sites[site]], own_db)
+                found = _with_more(
+                    found, more_places, tile, [protected[i] for i in sites[site]], own_db, squares
+                )
             for cells, effects in found:
                 for alone_db, effect in zip(own_db, effects):
                     alone_db[cells] = np.maximum(alone_db.take(cells), effect.worst_db)
@@ -131,12 +146,54 @@ def protection_tiles(
         check_beams(sweep, receivers, protected[0].probe, worst_db, log)
 
 
+class _SweptSite(NamedTuple):
+    site: int
+    effects: Iterator[CellEffects]
+    squares: Ints | None
+    """Those that were swept, if not all were."""
+
+
+def _whole_sweeps(sweep: GridSweep, tile: Tile, work: list[SiteWork]) -> Iterator[_SweptSite]:
+    for site, wedges in itertools.groupby(sweep.sweep(tile, work), key=lambda swept: swept.site):
+        yield _SweptSite(site, ((swept.cells, swept.values) for swept in wedges), None)
+
+
+def _screened_sweeps(
+    sweep: GridSweep, tile: Tile, work: list[SiteWork], sites: list[list[Protected]], below_db: float
+) -> Iterator[_SweptSite]:
+    def allowed_dbw(one: Protected) -> Floats:
+        return (
+            one.allowance.limits_dbw
+            - below_db
+            + decibels((one.allowance.left or 1.0) / one.allowance.share.max())
+        )
+
+    pairs = ([Pair(one.probe, one.receiver, False, allowed_dbw(one)) for one in site] for site in sites)
+    for number, levels_dbw in enumerate(estimate_levels(sweep, tile, pairs)):
+        site = sites[number]
+        matters = np.any(
+            [(each > allowed_dbw(one)[:, None]).any(0) for one, each in zip(site, levels_dbw)], axis=0
+        )
+        squares, cells = np.flatnonzero(matters), np.flatnonzero(tile.to_cells(~matters))
+        square_of = tile.to_cells(np.arange(tile.square_count, dtype=np.int32))[cells]
+        effects = [one.effect_of(each) for one, each in zip(site, levels_dbw)]
+        estimated = cells, [Effect(*(values[..., square_of] for values in effect)) for effect in effects]
+        swept = ((each.cells, each.values) for each in sweep.sweep_squares(tile, [work[number]], [squares]))
+        yield _SweptSite(number, itertools.chain([estimated], swept), squares)
+        sweep.report_part(tile, (number + 1) / len(sites))
+
+
 def _with_more(
-    centres: Iterator[CellEffects], more: MorePlaces, tile: Tile, protected: list[Protected], worst_db: Floats
+    centres: Iterator[CellEffects],
+    more: MorePlaces,
+    tile: Tile,
+    protected: list[Protected],
+    worst_db: Floats,
+    squares: Ints | None,
 ) -> Iterator[CellEffects]:
     """Yield the effects of all places. The caller keeps `worst_db` [receiver, cell] up to date."""
     # Both sweeps go round the site, so in turn they need the same part of the DEM.
-    for pair in itertools.zip_longest(centres, more.sweep(tile, protected)):
+    for pair in itertools.zip_longest(centres, more.sweep(tile, protected, squares)):
         yield from filter(None, pair)
     yield from more.recheck(tile, protected, worst_db)
 

@@ -85,13 +85,15 @@ class WorstPlaces:
             "paths."
         )
 
-    def sweep(self, tile: Tile, protected: list[Protected]) -> Iterator[CellEffects]:
-        """Yield the worst effects in a tile's cells on the receivers at one site."""
+    def sweep(self, tile: Tile, protected: list[Protected], squares: Ints | None) -> Iterator[CellEffects]:
+        """Yield the worst effects on the receivers at one site, in a tile or in some of its squares."""
         own, axes_deg = (
             _Tile(protected, self._grid.frame, tile.block, self._height_m),
             beam_axes_deg(protected),
         )
-        yield from filter(None, self._executor.map(_on_rays, self._medium, self._rays(tile, own, axes_deg)))
+        yield from filter(
+            None, self._executor.map(_on_rays, self._medium, self._rays(tile, own, axes_deg, squares))
+        )
         azimuths, km = close_places(self._medium.terrain, np.append(np.arange(0.0, 360, 3), axes_deg))
         index = own.cells_at(azimuths, km)
         yield from self._exactly(own, index[index >= 0], azimuths[index >= 0], km[index >= 0])
@@ -118,13 +120,14 @@ class WorstPlaces:
         )
         return self._executor.map(_at_places, self._medium, tasks)
 
-    def _rays(self, tile: Tile, own: _Tile, axes_deg: Floats) -> Iterator[_Rays]:
+    def _rays(self, tile: Tile, own: _Tile, axes_deg: Floats, squares: Ints | None) -> Iterator[_Rays]:
         step_km, cell_km = self._medium.terrain.step_km, self._grid.cell_m / 1000
         nearest_km = float(tile.nearest_km(*own.origin[:2])) - cell_km
         for wedge in tile.wedges(own.origin):
-            if not wedge.azimuths_rad:
+            reach_km = tile.reach_km(wedge, squares) + cell_km
+            if not wedge.azimuths_rad or reach_km <= cell_km:
                 continue
-            (start, stop), far_km = wedge.azimuths_rad, float(np.hypot(*wedge.corners[:2]).max()) + cell_km
+            (start, stop), far_km = wedge.azimuths_rad, tile.reach_km(wedge) + cell_km
             spacing_km = max(min(cell_km / _RAYS_ACROSS_CELL, far_km / 1000), wedge.ray_spacing_km, step_km)
             count = math.ceil((stop - start) / min(spacing_km / far_km, _WIDEST_RAD))
             number = np.arange(count)
@@ -133,11 +136,12 @@ class WorstPlaces:
             stride = np.gcd(number, 4)
             near_km = np.maximum(np.where(stride < 4, far_km / (2 * stride), 0.0), nearest_km)
             run = max(min(round(far_km / step_km / _PLACES_ON_RAY), int(0.8 * cell_km / step_km)), 1)
-            parts = math.ceil(count * far_km / step_km / min(_TASK_SAMPLES, _TASK_PLACES * run))
-            for rays in np.array_split(number, min(parts, count)):
-                yield _Rays(own, azimuths[rays], near_km[rays], far_km, run)
+            parts = math.ceil(count * reach_km / step_km / min(_TASK_SAMPLES, _TASK_PLACES * run))
+            number = number[near_km < reach_km]
+            for rays in np.array_split(number, min(parts, len(number))) if len(number) else []:
+                yield _Rays(own, azimuths[rays], near_km[rays], reach_km, run)
             for axis in axes_deg[(np.radians(axes_deg) >= start) & (np.radians(axes_deg) < stop)]:
-                yield _Rays(own, np.array([axis]), np.zeros(1), far_km, 1)
+                yield _Rays(own, np.array([axis]), np.zeros(1), reach_km, 1)
 
 
 def worst_places(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,12 +49,22 @@ class Antennas:
     def gain_towards(self, azimuth_deg: FloatOrArray, elevation_deg: FloatOrArray) -> Floats:
         """Return each antenna's gain along its own path, in dBi."""
         gain_dbi = np.empty(len(self.kind))
+        for i, antenna in self._by_kind():
+            gain_dbi[i] = antenna.gain_towards(np.take(azimuth_deg, i), np.take(elevation_deg, i))
+        return gain_dbi
+
+    def greatest_gain_towards(self, azimuth_deg: Floats) -> Floats:
+        """Return for each antenna a gain that it does not exceed at its own azimuth, in dBi."""
+        gain_dbi = np.empty(len(self.kind))
+        for i, antenna in self._by_kind():
+            gain_dbi[i] = antenna.greatest_gain_towards(azimuth_deg[i])
+        return gain_dbi
+
+    def _by_kind(self) -> Iterator[tuple[Ints, Antenna]]:
         for kind in np.unique(self.kind):
             i = np.flatnonzero(self.kind == kind)
             pattern, is_aimed = self.kinds[kind]
-            antenna = Antenna(pattern, self.azimuth_deg[i] if is_aimed else None, self.elevation_deg[i])
-            gain_dbi[i] = antenna.gain_towards(np.take(azimuth_deg, i), np.take(elevation_deg, i))
-        return gain_dbi
+            yield i, Antenna(pattern, self.azimuth_deg[i] if is_aimed else None, self.elevation_deg[i])
 
 
 @dataclass(frozen=True)

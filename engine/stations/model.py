@@ -11,7 +11,7 @@ import numpy as np
 from coordzones.engine.antennas.antenna import Antenna
 from coordzones.engine.antennas.geostationary import look_angles
 from coordzones.engine.antennas.shapes import Pattern
-from coordzones.engine.core.arrays import FloatOrArray, Floats
+from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.terrain.paths import Ends
 
@@ -138,14 +138,23 @@ class Receiver(Station):
         """Return the gain in dBi along paths, with the pattern for the frequency of each path's source."""
         if not self.patterns:
             return self.antenna.gain_towards(azimuth_deg, elevation_deg)
-        known_mhz = np.array([mhz for mhz, _ in self.patterns])
-        nearest = np.searchsorted((known_mhz[1:] + known_mhz[:-1]) / 2, freq_mhz)
+        nearest = self._nearest_pattern(freq_mhz)
         gain_dbi = None
         for i in np.unique(nearest):
             antenna = replace(self.antenna, pattern=self.patterns[i][1])
             own_dbi = antenna.gain_towards(azimuth_deg, elevation_deg)
             gain_dbi = own_dbi if gain_dbi is None else np.where(nearest == i, own_dbi, gain_dbi)
         return np.asarray(gain_dbi)
+
+    def antenna_at(self, freq_mhz: float) -> Antenna:
+        """Return its antenna, with the pattern for a source's frequency."""
+        if not self.patterns:
+            return self.antenna
+        return replace(self.antenna, pattern=self.patterns[int(self._nearest_pattern(freq_mhz))][1])
+
+    def _nearest_pattern(self, freq_mhz: FloatOrArray) -> Ints:
+        known_mhz = np.array([mhz for mhz, _ in self.patterns])
+        return np.asarray(np.searchsorted((known_mhz[1:] + known_mhz[:-1]) / 2, freq_mhz))
 
     def greatest_gain_towards(self, azimuth_deg: FloatOrArray) -> FloatOrArray:
         """Return a gain that `gain_towards` does not exceed at this azimuth."""

@@ -104,16 +104,17 @@ class Terrain:
             lambda on: on.frame.along(lon_deg, lat_deg, azimuth_deg, km, steps, on.block),
         )
 
-    def fan(self, lon_deg: float, lat_deg: float, azimuth_deg: Floats, steps: int) -> Samples:
-        """Return samples of [ray, steps + 1], at `step_km`, for rays in order of azimuth.
+    def fan(
+        self, lon_deg: float, lat_deg: float, azimuth_deg: Floats, steps: int, step_km: float | None = None
+    ) -> Samples:
+        """Return samples of [ray, steps + 1], by default at `step_km`, for rays in order of azimuth.
 
         Three rays of each narrow bundle are traced, and the rest are blended from them in a way that is
         exact on a plane. On the Earth it stays within a twentieth of a step.
         """
-        km, tightness = steps * self.step_km, geodesy.tightness(lat_deg)
-        widest_deg = min(
-            math.degrees((self.step_km * EARTH_RADIUS_KM / (km * km * tightness)) ** (1 / 3)), 45
-        )
+        step_km = step_km or self.step_km
+        km, tightness = steps * step_km, geodesy.tightness(lat_deg)
+        widest_deg = min(math.degrees((step_km * EARTH_RADIUS_KM / (km * km * tightness)) ** (1 / 3)), 45)
         starts = np.flatnonzero(np.diff((azimuth_deg - azimuth_deg[0]) // widest_deg, prepend=-1))
         stops = np.append(starts[1:], len(azimuth_deg))
         middle = (azimuth_deg[starts] + azimuth_deg[stops - 1]) / 2

@@ -14,8 +14,7 @@ import numpy as np
 
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints, pick
-from coordzones.engine.itu.p452.geometry import PathGeometry
-from coordzones.engine.terrain.climate import Climate, Refractivity
+from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.ground import FILLED, MISSING, ZONE_BITS
@@ -24,10 +23,11 @@ from coordzones.engine.terrain.sweep import Rays, Targets, last_sample, least_di
 from coordzones.engine.terrain.terrain import Terrain
 
 # Smaller wedges would suit the cache, but their short array operations make threads queue for the GIL.
-_MOST_SAMPLES = 1_000_000
-_MOST_CELLS = 200_000
+MOST_SAMPLES = 1_000_000
+MOST_CELLS = 200_000
 _WEDGE_COST = 300_000  # the samples that take as long as starting a wedge
 _EAST, _NORTH, _TURN, _LON, _LAT, _CENTRE_LON, _CENTRE_LAT = range(7)
+ALL_ROUND = (0.0, 2 * math.pi)
 
 
 class Wedge(NamedTuple):
@@ -55,7 +55,7 @@ class Cells:
     lat_deg: Floats
 
 
-class _Sector(NamedTuple):
+class Sector(NamedTuple):
     start: float
     stop: float
     squares: Ints
@@ -66,16 +66,34 @@ class _Sector(NamedTuple):
     """1 is a full wedge."""
 
 
+class View(NamedTuple):
+    """A tile's squares as seen from a station. All but the first two fields are [corner, square]."""
+
+    origin: Ends
+    reach_km: Floats
+    east_km: Floats
+    north_km: Floats
+    turn_deg: Floats
+    lon_deg: Floats
+    lat_deg: Floats
+
+    def corners(self, squares: Ints) -> Floats:
+        """Return `Wedge.corners` for some squares."""
+        east, north, turn, lon, lat = (values.take(squares, 1) for values in self[2:])
+        centres = geodesy.midway(self.origin.lon_deg, self.origin.lat_deg, lon, lat)
+        return np.stack([east, north, turn, geodesy.nearest_turn(lon, self.origin.lon_deg), lat, *centres])
+
+
 class Tile:
     def __init__(self, grid: Grid, block: Block, terrain: Terrain) -> None:
         self.block = block
-        self._square = square = int(np.clip(2 ** math.floor(math.log2(4000 / grid.cell_m)), 1, 16))
+        self.square = square = int(np.clip(2 ** math.floor(math.log2(4000 / grid.cell_m)), 1, 16))
         rows, columns = (np.arange(0.0, size + square, square) for size in (block.height, block.width))
         self._lon, self._lat = grid.frame.lonlat(columns + block.column, rows[:, None] + block.row)
         shape = len(rows) - 1, len(columns) - 1
 
         def to_cells(nodes: Floats) -> Floats:
-            return _spread(_corners(nodes).reshape(4, -1), square)
+            return spread(_corners(nodes).reshape(4, -1), square)
 
         codes = terrain.on_lattice(self._lon, self._lat, to_cells).code
         known = (codes < MISSING).reshape(square, square, *shape)
@@ -83,6 +101,9 @@ class Tile:
             : block.height, : block.width
         ]
         self._rows, self._columns = np.nonzero(known.any(axis=(0, 1)))
+        self._corner_nodes = _corners(np.arange(self._lon.size).reshape(self._lon.shape))[
+            :, self._rows, self._columns
+        ]
         self._step_km, self._uniform = terrain.step_km, terrain.is_uniform
         self._cell_km = grid.cell_m / 1000
 
@@ -93,55 +114,118 @@ class Tile:
         radius_km = geodesy.between(*centre, self._lon, self._lat).km.max()
         return np.maximum(geodesy.between(*centre, lon_deg, lat_deg).km - radius_km, 0)
 
+    @property
+    def square_count(self) -> int:
+        """The number of squares that have a computed cell. They are numbered in the order of their rows."""
+        return len(self._rows)
+
+    def to_cells(self, of_squares: np.ndarray) -> np.ndarray:
+        """Return, from values [..., square], those of the flattened tile's cells; 0 where there is none."""
+        values = np.zeros((*of_squares.shape[:-1], *np.subtract(self._lon.shape, 1)), of_squares.dtype)
+        values[..., self._rows, self._columns] = of_squares
+        cells = values.repeat(self.square, -2).repeat(self.square, -1)[
+            ..., : self.block.height, : self.block.width
+        ]
+        return cells.reshape(*of_squares.shape[:-1], -1)
+
+    def least_in_squares(self, of_cells: Floats) -> Floats:
+        """Return, from values for the flattened tile, the least of each square's computed cells."""
+        rows, columns = np.subtract(self._lon.shape, 1)
+        values = np.full((rows * self.square, columns * self.square), np.inf, of_cells.dtype)
+        within = values[: self.block.height, : self.block.width]
+        np.copyto(within, of_cells.reshape(within.shape), where=self.computed)
+        return values.reshape(rows, self.square, columns, self.square).min((1, 3))[self._rows, self._columns]
+
+    def square_corners(self) -> tuple[Floats, Floats]:
+        """Return the longitudes and latitudes [corner, square] of the squares' corners."""
+        return self._of_squares(self._lon), self._of_squares(self._lat)
+
+    def reach_km(self, wedge: Wedge, squares: Ints | None = None) -> float:
+        """Return how far a wedge's squares reach, or those of them that are among some squares."""
+        km = np.hypot(wedge.corners[_EAST], wedge.corners[_NORTH]).max(0)
+        if squares is not None:
+            nodes = wedge.square_rows * self._lon.shape[1] + wedge.square_columns
+            km = km[np.isin(nodes, self._corner_nodes[0, squares])]
+        return float(km.max(initial=0))
+
+    def by_azimuth(self, origin: Ends, squares: Ints, parts: int) -> list[Ints]:
+        """Return some squares in equal parts, of which each lies in its own directions from a station."""
+        if parts > 1:
+            first_corner = (values.take(self._corner_nodes[0, squares]) for values in (self._lon, self._lat))
+            squares = squares[np.argsort(geodesy.between(*origin[:2], *first_corner).azimuth_deg)]
+        return np.array_split(squares, parts) if parts else []
+
     def wedges(self, origin: Ends) -> list[Wedge]:
+        """Return wedges that together hold each computed cell once."""
+        view = self.view_from(origin)
+        corners = view.corners(np.arange(self.square_count))
+        wedges = [
+            self.wedge(
+                origin, (each.start, each.stop), each.spacing_km, each.squares, corners[:, :, each.squares]
+            )
+            for each in self.sectors(view)
+        ]
+        gaps_km = np.maximum(np.maximum(corners[:_TURN].min(1), -corners[:_TURN].max(1)), 0)
+        close = np.flatnonzero(np.hypot(*gaps_km) < 1.01 * least_distance_km(self._step_km))
+        return [*wedges, self.wedge(origin, None, 0, close, corners[:, :, close])] if len(close) else wedges
+
+    def wedge(
+        self,
+        origin: Ends,
+        azimuths_rad: tuple[float, float] | None,
+        spacing_km: float,
+        squares: Ints,
+        corners: Floats,
+    ) -> Wedge:
+        place = self.block, self.square, self._rows[squares], self._columns[squares]
+        return Wedge(origin, azimuths_rad, spacing_km, *place, corners)
+
+    def view_from(self, origin: Ends) -> View:
         azimuth, back, km = geodesy.between(origin.lon_deg, origin.lat_deg, self._lon, self._lat)
-        nodes = [
+        nodes = (
             km * np.sin(np.radians(azimuth)),
             km * np.cos(np.radians(azimuth)),
             np.where(km > 1e-6, geodesy.nearest_turn(back - azimuth - 180.0, 0), 0),
-            geodesy.nearest_turn(self._lon, origin.lon_deg),
+            self._lon,
             self._lat,
-            *geodesy.midway(origin.lon_deg, origin.lat_deg, self._lon, self._lat),
-        ]
-        corners = np.stack([_corners(values)[:, self._rows, self._columns] for values in nodes])
-        reach_km = _corners(km).max(0)[self._rows, self._columns]
+        )
+        return View(origin, self._of_squares(km).max(0), *map(self._of_squares, nodes))
 
-        def sector(start: float, stop: float, squares: Ints) -> _Sector:
-            east, north = corners[_EAST][:, squares], corners[_NORTH][:, squares]
+    def _of_squares(self, nodes: Floats) -> Floats:
+        return nodes.take(self._corner_nodes)
+
+    def sectors(self, view: View) -> list[Sector]:
+        """Return the sectors round a station, in order, each of which is one wedge."""
+
+        def sector(start: float, stop: float, squares: Ints) -> Sector:
+            east, north = view.east_km.take(squares, 1), view.north_km.take(squares, 1)
             squares = squares[
-                (_side(east, north, start).max(0) > -1e-3) & (_side(east, north, stop).min(0) < 1e-3)
+                (side_km(east, north, start).max(0) > -1e-3) & (side_km(east, north, stop).min(0) < 1e-3)
             ]
-            return self._sector(start, stop, squares, float(reach_km[squares].max(initial=0)))
+            return self._sector(start, stop, squares, float(view.reach_km[squares].max(initial=0)))
 
-        def wedge(azimuths: tuple[float, float] | None, spacing_km: float, squares: Ints) -> Wedge:
-            place = self.block, self._square, self._rows[squares], self._columns[squares]
-            return Wedge(origin, azimuths, spacing_km, *place, corners[:, :, squares])
-
-        def divide(whole: _Sector) -> Iterator[Wedge]:
+        def divide(whole: Sector) -> Iterator[Sector]:
             start, stop, squares, far_km, spacing_km, *_ = whole
             if whole.load > 1 and (stop - start) * far_km > 2 * spacing_km:
                 edges = np.linspace(start, stop, min(math.ceil(whole.load), 6) + 1)
                 for first, second in zip(edges, edges[1:]):
                     yield from divide(sector(float(first), float(second), squares))
             elif len(squares):
-                yield wedge((start, stop), spacing_km, squares)
+                yield whole
 
-        everything = np.arange(len(self._rows))
+        everything = np.arange(self.square_count)
         octants = [sector(i * math.pi / 4, (i + 1) * math.pi / 4, everything) for i in range(8)]
-        wedges = [part for whole in self._merged(octants) for part in divide(whole)]
-        gaps_km = np.maximum(np.maximum(corners[:_TURN].min(1), -corners[:_TURN].max(1)), 0)
-        close = np.flatnonzero(np.hypot(*gaps_km) < 1.01 * least_distance_km(self._step_km))
-        return [*wedges, wedge(None, 0, close)] if len(close) else wedges
+        return [part for whole in self._merged(octants) for part in divide(whole)]
 
-    def _sector(self, start: float, stop: float, squares: Ints, far_km: float) -> _Sector:
+    def _sector(self, start: float, stop: float, squares: Ints, far_km: float) -> Sector:
         spacing_km = _ray_spacing_km(self._cell_km, self._step_km, far_km)
-        cells = len(squares) * self._square**2
+        cells = len(squares) * self.square**2
         rays = 1 if self._uniform else min((stop - start) * far_km / spacing_km, cells)
         samples = rays * far_km / self._step_km
-        load = max(samples / _MOST_SAMPLES, cells / _MOST_CELLS)
-        return _Sector(start, stop, squares, far_km, spacing_km, samples, load)
+        load = max(samples / MOST_SAMPLES, cells / MOST_CELLS)
+        return Sector(start, stop, squares, far_km, spacing_km, samples, load)
 
-    def _merged(self, sectors: list[_Sector]) -> Iterator[_Sector]:
+    def _merged(self, sectors: list[Sector]) -> Iterator[Sector]:
         """Merge small neighbours that reach about as far, up to less than half a turn."""
         held = sectors[0]
         for new in sectors[1:]:
@@ -165,66 +249,90 @@ def _ray_spacing_km(cell_km: float, step_km: float, far_km: float) -> float:
     return max(min(0.7 * cell_km, max(min(0.07, 3 * step_km), far_km / 2500)), min(step_km / 2, 0.07))
 
 
-def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: float) -> Cells | None:
-    """Return the paths to antennas `height_m` above each of the wedge's cells, if it has any."""
+class Places(NamedTuple):
+    """Some cells of a wedge's squares, and where they are from its station."""
+
+    wedge: Wedge
+    chosen: Ints
+    """In the flattened [row in square, column in square, square]."""
+    cell: Ints
+    """In the flattened tile."""
+    east_km: Floats
+    north_km: Floats
+    km: Floats
+
+    def at_cells(self, quantity: int) -> Floats:
+        return pick(spread(self.wedge.corners[quantity], self.wedge.square), self.chosen)
+
+    def take(self, index: Ints) -> Places:
+        return Places(self.wedge, *(values[index] for values in self[1:]))
+
+
+def places_in(wedge: Wedge, step_km: float) -> Places:
+    """Return the cells of a wedge's squares that lie between its azimuths."""
     square = wedge.square
-    east, north = _spread(wedge.corners[_EAST], square), _spread(wedge.corners[_NORTH], square)
+    east, north = spread(wedge.corners[_EAST], square), spread(wedge.corners[_NORTH], square)
     within = np.arange(square, dtype=np.int32)
     row = wedge.square_rows.astype(np.int32) * square + within[:, None, None]
     column = wedge.square_columns.astype(np.int32) * square + within[:, None]
     # Plain products, and not angles, decide this: neighbouring wedges must agree to the last bit.
     km_squared = east * east + north * north
-    inside = km_squared < least_distance_km(terrain.step_km) ** 2
-    start, stop = wedge.azimuths_rad or (0.0, 0.0)
-    if wedge.azimuths_rad:
-        inside = ~inside & (_side(east, north, start) >= 0) & (_side(east, north, stop) < 0)
+    inside = km_squared < least_distance_km(step_km) ** 2
+    if wedge.azimuths_rad == ALL_ROUND:
+        inside = ~inside
+    elif wedge.azimuths_rad:
+        start, stop = wedge.azimuths_rad
+        inside = ~inside & (side_km(east, north, start) >= 0) & (side_km(east, north, stop) < 0)
     chosen = np.flatnonzero(inside & ((row < wedge.tile.height) & (column < wedge.tile.width)))
-    if not len(chosen):
+    index, km = pick(row * wedge.tile.width + column, chosen), np.sqrt(pick(km_squared, chosen))
+    return Places(wedge, chosen, index, pick(east, chosen), pick(north, chosen), km)
+
+
+def ray_count(wedge: Wedge, far_km: float, terrain: Terrain) -> int:
+    """Return among how many rays a wedge's azimuths are divided, given its farthest cell."""
+    start, stop = wedge.azimuths_rad or ALL_ROUND
+    return 1 if terrain.is_uniform else math.ceil((stop - start) * far_km / wedge.ray_spacing_km)
+
+
+def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: float) -> Cells | None:
+    """Return the paths to antennas `height_m` above each of the wedge's cells, if it has any."""
+    places = places_in(wedge, terrain.step_km)
+    east, north, km = places.east_km, places.north_km, places.km
+    if not len(km):
         return None
-    east, north, km = pick(east, chosen), pick(north, chosen), np.sqrt(pick(km_squared, chosen))
-    turn = np.arctan2(_side(east, north, start), east * math.sin(start) + north * math.cos(start))
+    start, stop = wedge.azimuths_rad or (0.0, 0.0)
+    turn = np.arctan2(side_km(east, north, start), east * math.sin(start) + north * math.cos(start))
     azimuth = (turn + start) * (180 / math.pi)
-
-    def at_cells(quantity: int) -> Floats:
-        return pick(_spread(wedge.corners[quantity], square), chosen)
-
-    if wedge.azimuths_rad:
-        centre_lat = at_cells(_CENTRE_LAT)
-        refractivity = climate.at(at_cells(_CENTRE_LON) if climate.varies else 0, centre_lat)
-        geometry, gaps, voids = _sweep(
-            wedge, (start, stop), terrain, climate, turn, km, height_m, centre_lat, refractivity
-        )
-        paths = Paths(geometry, azimuth, azimuth + at_cells(_TURN) + 180.0, gaps, voids)
-    else:
+    if not wedge.azimuths_rad:
         ends = geodesy.along(wedge.origin.lon_deg, wedge.origin.lat_deg, azimuth, np.maximum(km, 1e-9))
         paths = trace_paths(terrain, climate, wedge.origin, Ends(*ends, height_m))
-    return Cells(pick(row * wedge.tile.width + column, chosen), paths, at_cells(_LON), at_cells(_LAT))
+        return Cells(places.cell, paths, places.at_cells(_LON), places.at_cells(_LAT))
+    count = ray_count(wedge, float(km.max()), terrain)
+    ray = np.minimum((turn * (count / (stop - start))).astype(np.intp), count - 1)
+    rays_deg = np.degrees(start + (np.arange(count) + 0.5) * (stop - start) / count)
+    return sweep_rays(places, azimuth, rays_deg, ray, terrain, climate, height_m)
 
 
-def _sweep(
-    wedge: Wedge,
-    span_rad: tuple[float, float],
+def sweep_rays(
+    places: Places,
+    azimuth_deg: Floats,
+    rays_deg: Floats,
+    ray: Ints,
     terrain: Terrain,
     climate: Climate,
-    turn: Floats,
-    km: Floats,
     height_m: float,
-    centre_lat_deg: Floats,
-    refractivity: Refractivity,
-) -> tuple[PathGeometry, Bools, Bools]:
-    """Return the paths' geometry, which of them cross unknown terrain, and which cross a filled void.
+) -> Cells:
+    """Return the paths to some cells, each along one of the rays, which are in order of azimuth.
 
-    Each cell takes the nearest ray, and its ground from that ray, so that its profile is a real one.
+    A cell takes its ground from its ray too, so that its profile is a real one.
     """
-    lon, lat, antenna_m = map(float, wedge.origin)
-    (start, stop), far_km = span_rad, float(km.max())
-    count = 1 if terrain.is_uniform else math.ceil((stop - start) * far_km / wedge.ray_spacing_km)
-    ray = np.minimum((turn * (count / (stop - start))).astype(np.intp), count - 1)
-    used = np.zeros(count, bool)
+    (lon, lat, antenna_m), km = map(float, places.wedge.origin), places.km
+    centre_lat_deg = places.at_cells(_CENTRE_LAT)
+    refractivity = climate.at(places.at_cells(_CENTRE_LON) if climate.varies else 0, centre_lat_deg)
+    used = np.zeros(len(rays_deg), bool)
     used[ray] = True
     ray = (np.cumsum(used) - 1).take(ray)
-    azimuths = np.degrees(start + (np.flatnonzero(used) + 0.5) * (stop - start) / count)
-    height, clutter, code = terrain.fan(lon, lat, azimuths, int(far_km / terrain.step_km) + 2)
+    height, clutter, code = terrain.fan(lon, lat, rays_deg[used], int(float(km.max()) / terrain.step_km) + 2)
 
     length = km / terrain.step_km
     last = last_sample(length)
@@ -236,7 +344,9 @@ def _sweep(
     rays = Rays(terrain.step_km, height, clutter, zone, antenna_m, float(climate.at(lon, lat).delta_n))
     end_zone = zone.take(place + (beyond > 0.5))
     targets = Targets(ray, km, ground, end_zone, height_m, centre_lat_deg, *refractivity)
-    return sweep_geometry(rays, targets), gaps, voids
+    back_deg = azimuth_deg + places.at_cells(_TURN) + 180.0
+    paths = Paths(sweep_geometry(rays, targets), azimuth_deg, back_deg, gaps, voids)
+    return Cells(places.cell, paths, places.at_cells(_LON), places.at_cells(_LAT))
 
 
 def _first_with(code: Ints, bit: int) -> Ints:
@@ -245,17 +355,17 @@ def _first_with(code: Ints, bit: int) -> Ints:
     return np.where(marked.any(1), marked.argmax(1), code.shape[1])
 
 
-def _side(east: Floats, north: Floats, azimuth_rad: float) -> Floats:
+def side_km(east: Floats, north: Floats, azimuth_rad: float) -> Floats:
     """Return the distance to the right of a direction."""
     azimuth_rad %= 2 * math.pi
     return east * math.cos(azimuth_rad) - north * math.sin(azimuth_rad)
 
 
-def _corners(nodes: Floats) -> Floats:
+def _corners(nodes: np.ndarray) -> np.ndarray:
     return np.stack([nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, :-1], nodes[1:, 1:]])
 
 
-def _spread(corners: Floats, square: int) -> Floats:
+def spread(corners: Floats, square: int) -> Floats:
     """Interpolate from [corner, square] to [row in square, column in square, square]."""
     first, right, below, opposite = corners
     part = (np.arange(square, dtype=np.float32) / square)[:, None]

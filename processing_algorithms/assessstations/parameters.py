@@ -60,6 +60,7 @@ ALGORITHM = Algorithm(
         *SHARING,
         *shared.CLIMATE,
         *shared.RUN,
+        shared.SCREENING,
     ),
     outputs=(
         Output(

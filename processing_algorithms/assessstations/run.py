@@ -91,7 +91,14 @@ def run(request: Request) -> Outcome:
             with settings.open_workers(request) as workers:
                 pairing = Pairing(sources, same_rows)
                 trace = partial(trace_incoming, medium, pairing, independent=independent)
-                results += trace(victims, assessor.assess, workers.executor, log, progress=0.9)
+                results += trace(
+                    victims,
+                    assessor.assess,
+                    workers.executor,
+                    log,
+                    progress=0.9,
+                    screening_db=settings.screening_db(request),
+                )
                 caveats.sums_db = check_sums(
                     medium, pairing, victims, workers.executor, log, independent=independent
                 )

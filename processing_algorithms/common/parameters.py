@@ -307,6 +307,15 @@ THREADS = Parameter(
     maximum=256,
     advanced=True,
 )
+SCREENING = number(
+    "SCREENING",
+    "Screening (dB below the criterion)",
+    "Saves work on interference that stays this far below the criterion, or below the lowest zone level. "
+    "Large studies run many times faster, and lower values are only rough. Empty: every path is worked out.",
+    3,
+    200,
+    dialog_default=20.0,
+)
 RUN = (SKIP_INVALID, THREADS, SCHEDULER)
 
 REPORT = Output(

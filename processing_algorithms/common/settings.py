@@ -12,6 +12,7 @@ from coordzones.engine.criteria.choosing import CriterionChooser, CriterionSetti
 from coordzones.engine.criteria.custom import CustomLevels
 from coordzones.engine.criteria.sharing import Sharing
 from coordzones.engine.interference.models import MODELS, PropagationModel
+from coordzones.engine.interference.screening import describe_screening
 from coordzones.engine.interference.study_area import GridSettings, StudyArea, TerrainSettings
 from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.itu.p452.gases import Air
@@ -152,6 +153,15 @@ def open_area(request: Request) -> StudyArea:
     model = propagation_model(request)
     note_missing_terrain(request)
     return StudyArea(terrain_settings(request), climate(request), model, invalid_rows(request), request.log)
+
+
+def screening_db(request: Request) -> float | None:
+    """Return how far below the criterion what is left out must stay, or None if screening is off."""
+    if request.get("SCREENING") is None:
+        return None
+    below_db = request["SCREENING"] - min([0.0, *(request.get("LEVELS") or [])])
+    describe_screening(below_db, request.log)
+    return below_db
 
 
 def open_workers(request: Request) -> Workers:

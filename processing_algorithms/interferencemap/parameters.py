@@ -62,6 +62,7 @@ ALGORITHM = Algorithm(
         *SHARING,
         *shared.CLIMATE,
         *shared.RUN,
+        shared.SCREENING,
     ),
     outputs=(
         shared.EXCEEDANCE,

@@ -99,7 +99,11 @@ def _map(
     classes = _classes(request, sources)
     strongest_cells, exceeded_cells = np.zeros((2, len(classes)), int)
     limits_dbw = probe.limits_dbw.astype(np.float32)[:, None, None]
-    aggregate = Aggregate(sweep, sources, probe, bool(request.wanted & {"DOMINANT", "REPORT"}), log)
+    screening_db, find_strongest = (
+        settings.screening_db(request),
+        bool(request.wanted & {"DOMINANT", "REPORT"}),
+    )
+    aggregate = Aggregate(sweep, sources, probe, find_strongest, log, screening_db)
 
     for tile, level_dbw, strongest in aggregate.tiles():
         at_points_db = exceedance_db(level_dbw, limits_dbw)
@@ -119,7 +123,7 @@ def _map(
 
     aggregate.check_beams()
     if are_too_many(criterion, len(sources)):
-        _check_sum(sweep, sources, probe, log)
+        _check_sum(sweep, sources, probe, screening_db, log)
     zones = ZoneTable(f"Zones, {criterion.title}", grid.frame.crs, log)
     for tracer in tracers:
         zones.add("Interference map", criterion.id, tracer, np.transpose(lonlat([s.site for s in sources])))
@@ -139,9 +143,13 @@ def _map(
     return Outcome({"ZONES": zone_table}, {name: raster.title for name, raster in rasters.items()})
 
 
-def _check_sum(sweep: GridSweep, sources: list[Transmitter], probe: Receiver, log: RunLog) -> None:
+def _check_sum(
+    sweep: GridSweep, sources: list[Transmitter], probe: Receiver, screening_db: float | None, log: RunLog
+) -> None:
     together, cells, worst_db = probe.for_all_sources(), 0, 0.0
-    for tile, level_dbw, _ in Aggregate(sweep.unreported(), sources, together, False, log).tiles():
+    for tile, level_dbw, _ in Aggregate(
+        sweep.unreported(), sources, together, False, log, screening_db
+    ).tiles():
         over_db = (level_dbw - together.limits_dbw[:, None, None]).max(0)[tile.computed]
         cells, worst_db = cells + np.count_nonzero(over_db > 0), over_db.max(initial=worst_db)
     if cells:

@@ -96,6 +96,7 @@ ALGORITHM = Algorithm(
         *SHARING,
         *shared.CLIMATE,
         *shared.RUN,
+        shared.SCREENING,
     ),
     outputs=(
         shared.EXCEEDANCE,

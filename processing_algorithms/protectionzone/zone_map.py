@@ -25,6 +25,7 @@ from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.wedges import Tile
 from coordzones.processing_algorithms.common.provenance import run_facts
 from coordzones.processing_algorithms.common.request import Request
+from coordzones.processing_algorithms.common.settings import screening_db
 
 
 class ZoneMap:
@@ -66,7 +67,8 @@ class ZoneMap:
                 known_db = np.where(tile.computed, exceedance_db, -np.inf)
                 search.take_in(index, grid.frame, tile.block, known_db, to_corner_km)
 
-        for tile, exceedance_db, eirp_dbw in protection_tiles(sweep, protected, trace_zones, log, worst):
+        tiles = protection_tiles(sweep, protected, trace_zones, log, worst, screening_db(request))
+        for tile, exceedance_db, eirp_dbw in tiles:
             values = {Quantity.EXCEEDANCE: exceedance_db, Quantity.GREATEST_EIRP: eirp_dbw}
             self.writer.write(tile.block, tile.computed, values)
 

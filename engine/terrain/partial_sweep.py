@@ -1,0 +1,127 @@
+"""Sweep only some squares of a tile, along the rays that a sweep of the whole tile would take.
+
+So a cell has the same value whichever other cells are computed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.terrain.climate import Climate
+from coordzones.engine.terrain.paths import Ends
+from coordzones.engine.terrain.terrain import Terrain
+from coordzones.engine.terrain.wedges import (
+    ALL_ROUND,
+    MOST_SAMPLES,
+    Cells,
+    Places,
+    Sector,
+    Tile,
+    View,
+    places_in,
+    ray_count,
+    sweep_rays,
+    sweep_wedge,
+)
+
+_GROUP_COST = 60_000  # the samples that take as long as starting one more group of rays
+_CLASSES_PER_OCTAVE = 2
+_FARTHEST_SQUARES = 12
+
+
+class _Rays(NamedTuple):
+    azimuth_deg: Floats
+    of_cell: Ints
+
+
+def sweep_squares(
+    tile: Tile, origin: Ends, squares: Ints, terrain: Terrain, climate: Climate, height_m: float
+) -> Iterator[Cells]:
+    """Yield the paths to antennas `height_m` above each cell of these squares."""
+    view = tile.view_from(origin)
+    corners = view.corners(squares)
+    if close := sweep_wedge(tile.wedge(origin, None, 0, squares, corners), terrain, climate, height_m):
+        yield close
+    places = places_in(tile.wedge(origin, ALL_ROUND, 0, squares, corners), terrain.step_km)
+    if not len(places.km):
+        return
+    azimuth_rad = np.arctan2(places.east_km, places.north_km, dtype=float) % (2 * math.pi)
+    rays = _rays(tile, view, azimuth_rad, terrain)
+    azimuth_deg = np.degrees(azimuth_rad).astype(np.float32)
+    for cells in _groups(rays, places.km / terrain.step_km):
+        part = _without_idle_squares(places.take(cells))
+        yield sweep_rays(
+            part, azimuth_deg[cells], rays.azimuth_deg, rays.of_cell[cells], terrain, climate, height_m
+        )
+
+
+def _rays(tile: Tile, view: View, azimuth_rad: Floats, terrain: Terrain) -> _Rays:
+    """Return the rays of the whole tile's wedges that hold these azimuths."""
+    if terrain.is_uniform:
+        return _Rays(np.zeros(1), np.zeros(len(azimuth_rad), np.intp))
+    sectors = tile.sectors(view)
+    starts, stops = np.array([(sector.start, sector.stop) for sector in sectors]).T
+    of_cell = np.maximum(starts.searchsorted(azimuth_rad, side="right") - 1, 0)
+    counts = np.zeros(len(sectors), np.intp)
+    for i in np.flatnonzero(np.bincount(of_cell)):
+        counts[i] = _ray_count(tile, view, sectors[i], terrain)
+    widths, firsts = (stops - starts) / np.maximum(counts, 1), np.cumsum(counts) - counts
+    of_ray = np.arange(len(sectors)).repeat(counts)
+    rays_rad = starts[of_ray] + (np.arange(len(of_ray)) - firsts[of_ray] + 0.5) * widths[of_ray]
+    within = ((azimuth_rad - starts[of_cell]) / widths[of_cell]).astype(np.intp)
+    return _Rays(np.degrees(rays_rad), firsts[of_cell] + np.clip(within, 0, counts[of_cell] - 1))
+
+
+def _ray_count(tile: Tile, view: View, sector: Sector, terrain: Terrain) -> int:
+    """Return a sector's number of rays. Its farthest cell decides, so far squares are tried first."""
+    reach_km = view.reach_km[sector.squares]
+    order = np.argsort(-reach_km)
+    tried = _FARTHEST_SQUARES
+    while True:
+        squares = sector.squares[order[:tried]]
+        corners = np.stack([view.east_km.take(squares, 1), view.north_km.take(squares, 1)])
+        wedge = tile.wedge(view.origin, (sector.start, sector.stop), sector.spacing_km, squares, corners)
+        far_km = float(places_in(wedge, terrain.step_km).km.max(initial=0))
+        if tried >= len(order) or far_km >= reach_km[order[tried]]:
+            return max(ray_count(wedge, far_km, terrain), 1)
+        tried *= 4
+
+
+def _groups(rays: _Rays, steps: Floats) -> Iterator[Ints]:
+    """Yield the cells in groups whose rays are about equally long, and small enough to sweep in one piece."""
+    ray_steps = np.zeros(len(rays.azimuth_deg))
+    by_distance = np.argsort(steps)
+    ray_steps[rays.of_cell[by_distance]] = steps[by_distance]  # the last, and so the farthest, stays
+    used = np.flatnonzero(ray_steps)
+    length_class = np.ceil(_CLASSES_PER_OCTAVE * np.log2(ray_steps[used]))
+    group_of_ray, group, longest = np.zeros(len(ray_steps), np.intp), -1, math.inf
+    for each in np.unique(length_class)[::-1]:
+        members = used[length_class == each]
+        if (longest - ray_steps[members]).sum() > _GROUP_COST:
+            group, longest = group + 1, ray_steps[members].max()
+        group_of_ray[members] = group
+    for number in range(group + 1):
+        members = used[group_of_ray[used] == number]
+        pieces = math.ceil(len(members) * ray_steps[members].max() / MOST_SAMPLES)
+        for piece in np.array_split(members, min(pieces, len(members))):
+            is_member = np.zeros(len(ray_steps), bool)
+            is_member[piece] = True
+            yield np.flatnonzero(is_member[rays.of_cell])
+
+
+def _without_idle_squares(places: Places) -> Places:
+    """Return the same cells, in a wedge that has only their squares."""
+    wedge = places.wedge
+    within, square = np.divmod(places.chosen, len(wedge.square_rows))
+    kept, square = np.unique(square, return_inverse=True)
+    wedge = wedge._replace(
+        square_rows=wedge.square_rows[kept],
+        square_columns=wedge.square_columns[kept],
+        corners=wedge.corners[:, :, kept],
+    )
+    return places._replace(wedge=wedge, chosen=within * len(kept) + square)

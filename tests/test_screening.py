@@ -1,0 +1,160 @@
+"""`SCREENING` saves work, and changes nothing that matters."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scenery import HOME, RX, TX, assess, hills, near, verdict_box
+from support import Map, towards, write_raster
+
+from coordzones.engine.antennas.antenna import Antenna
+from coordzones.engine.antennas.measured import Cut, OneCut, TwoCuts
+from coordzones.engine.antennas.patterns import make_pattern
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.forecast import Forecast
+
+LINK = {"freq_mhz": 26_000, "bw_mhz": 28, "height_m": 30, "eirp_dbw": 15, "gain_dbi": 42}
+GRID = {"CELL_SIZE": 250, "CRITERION": "sa1160-25500"}
+
+
+@pytest.fixture
+def dem(tmp_path):
+    return hills(tmp_path / "hills.tif", half_deg=0.35, pixels=300)
+
+
+def with_and_without(run, algorithm, output="OUTPUT", **parameters):
+    return [
+        Map(run(algorithm, SCREENING=db, **{output: "TEMPORARY_OUTPUT"}, **parameters)[output]).bands
+        for db in (20, None)
+    ]
+
+
+def assert_same_where_it_matters(screened_db, whole_db, above_db=-10):
+    high = np.fmax(screened_db, whole_db) > above_db
+    assert high.sum() > 30
+    assert np.mean(np.abs(screened_db - whole_db)[high] <= 0.5) >= 0.999
+    assert np.nanmin(screened_db) > -999
+    assert np.array_equal(np.isnan(screened_db), np.isnan(whole_db))
+    assert np.mean(screened_db > whole_db + 10) > 0.1  # so work was really saved
+
+
+@pytest.mark.parametrize("probe", [{"PROBE_SAT_LON": 0}, {}, {"PROBE_AZIMUTH": 100, "PROBE_ELEVATION": 5}])
+def test_a_screened_map_is_the_same_above_minus_10_db(run, layer, dem, probe):
+    rng = np.random.default_rng(3)
+    aims = [{"azimuth_deg": rng.uniform(0, 360), "freq_mhz": 26_000 + 28 * (i % 2)} for i in range(4)]
+    links = layer(*((near(rng.uniform(0, 360), rng.uniform(0, 20)), {**LINK, **aim}) for aim in aims))
+    assert_same_where_it_matters(
+        *with_and_without(run, "interferencemap", TRANSMITTERS=links, DEM=dem, **GRID, **probe)
+    )
+
+
+def test_the_lowest_level_sets_what_may_be_left_out(run, layer):
+    given = {"TRANSMITTERS": layer((HOME, {**LINK, "azimuth_deg": 30})), "RADIUS": 60, "PROBE_SAT_LON": 0}
+    maps = with_and_without(run, "interferencemap", LEVELS="-25; 0", **{**GRID, "CELL_SIZE": 1000}, **given)
+    assert_same_where_it_matters(*maps, above_db=-35)
+
+
+def test_many_sources_that_are_each_negligible_still_add_up(run, layer):
+    """Each of 150 sources is about 22 dB below the criterion in the middle, so their sum is near it."""
+    probe = {"PROBE_GAIN": 0, "PROBE_PATTERN": "isotropic", "PROBE_HEIGHT": 100, "CRITERION": "sa1160-1670"}
+    eirp_dbw = -158 - 22 + 32.45 + 20 * np.log10(1690 * 20)
+    ring = layer(*((near(2.4 * i, 20), {**TX, "height_m": 100, "eirp_dbw": eirp_dbw}) for i in range(150)))
+    extent = "-3.05,-2.95,55.47,55.53 [EPSG:4326]"
+    given = {"TRANSMITTERS": ring, "EXTENT": extent, "CELL_SIZE": 1000, "MODEL": "free-space", **probe}
+    result = Map(run("interferencemap", SCREENING=20, OUTPUT="TEMPORARY_OUTPUT", **given)["OUTPUT"])
+    assert result.at(*HOME) == pytest.approx(-22 + 10 * np.log10(150), abs=0.25)  # gases take 0.13 dB
+
+
+def test_a_distant_summit_in_line_of_sight_is_not_lost(run, layer, tmp_path):
+    y, x = np.mgrid[0:200, 0:1300]
+    heights = 50 + np.maximum(1800 - 300 * np.hypot(x - 1250, y - 100), 0)  # 120 km east, and 1.2 km wide
+    dem = write_raster(tmp_path / "peak.tif", heights.astype("f4"), 495_000, 6_160_000, 100, "EPSG:32630")
+    source = layer(((-3.0, 55.496), {**LINK, "eirp_dbw": 50, "azimuth_deg": 90}))
+    screened, whole = with_and_without(
+        run, "interferencemap", TRANSMITTERS=source, DEM=dem, PROBE_SAT_LON=0, **GRID
+    )
+    far = np.s_[0, :, -40:]
+    assert np.nanmax(whole[far]) > 0
+    assert np.nanmedian(whole[far]) < -30
+    assert screened[far][whole[far] > -10] == pytest.approx(whole[far][whole[far] > -10], abs=0.1)
+
+
+@pytest.mark.parametrize("cell_value", ["centre", "worst"])
+def test_screened_zones_are_the_same_above_minus_10_db(run, layer, dem, cell_value):
+    dish = {"freq_mhz": 26_000, "bw_mhz": 10, "height_m": 20, "gain_dbi": 42, "elevation_deg": 3}
+    receivers = layer((HOME, {**dish, "azimuth_deg": 40}), (near(200, 15), {**dish, "sat_lon_deg": 0}))
+    given = {"RECEIVERS": receivers, "DEM": dem, "PROBE_EIRP": -15, "CELL_VALUE": cell_value, **GRID}
+    assert_same_where_it_matters(*with_and_without(run, "protectionzone", **given))
+
+
+def test_an_assessment_leaves_out_only_what_is_far_below_the_criterion(run, layer):
+    rng = np.random.default_rng(5)
+    aims = [(near(rng.uniform(0, 360), rng.uniform(3, 150)), rng.uniform(0, 360)) for _ in range(120)]
+    links = layer(*((place, {**LINK, "azimuth_deg": azimuth}) for place, azimuth in aims))
+    victim = {**RX, "freq_mhz": 26_000, "bw_mhz": 10, "height_m": 30, "criterion": "sa1160-25500"}
+    receivers = layer(*((near(azimuth, 20), victim) for azimuth in range(0, 360, 60)), (near(0, 600), victim))
+    screened, whole = (assess(run, links, receivers, SCREENING=db) for db in (20, None))
+    assert sum(row["sources"] for row in screened) < sum(row["sources"] for row in whole) / 2
+    for less, full in zip(screened, whole):
+        part, total = (10 ** (row["exceed_db"] / 10) for row in (less, full))
+        assert -1e-9 <= total - part <= max(0.01, 0.0116 * total)
+        assert less["i_dbw"] > -999
+
+
+def test_the_verdict_says_that_work_was_saved_and_threads_change_nothing(run, layer, dem):
+    given = {"TRANSMITTERS": layer((HOME, {**LINK, "azimuth_deg": 0}), (near(0, 9), LINK)), "DEM": dem}
+    given.update(GRID, CELL_SIZE=1000, SCREENING=15, OUTPUT="TEMPORARY_OUTPUT", PROBE_SAT_LON=0)
+    one = run("interferencemap", THREADS=1, REPORT="TEMPORARY_OUTPUT", **given)
+    assert "15 dB or more below the criterion" in verdict_box(one["REPORT"])[1]
+    three = run("interferencemap", THREADS=3, **given)
+    assert np.array_equal(Map(one["OUTPUT"]).bands, Map(three["OUTPUT"]).bands, equal_nan=True)
+
+
+RIPPLED = Cut((-180, -120, -60, -10, 0, 15, 70, 130, 180), (20, 45, 12, 30, 0, 28, 9, 50, 20))
+PATTERNS = [
+    make_pattern("f699", 42, None, 26_000),
+    make_pattern("s465", 55, None, 8000),
+    make_pattern("ap7", 50, None, 8000),
+    OneCut("one", 30, "", (), RIPPLED),
+    TwoCuts("two", 15, "", (), RIPPLED, Cut((-90, 0, 90), (25, 0, 25))),
+]
+
+
+@given(
+    st.sampled_from(PATTERNS),
+    st.one_of(st.none(), st.floats(0, 360)),
+    st.one_of(st.just(0.0), st.floats(-20, 80)),
+    st.floats(0, 360),
+    st.floats(0, 180),
+    st.floats(-10, 90),
+)
+def test_no_path_in_a_range_of_directions_has_more_than_its_greatest_gain(
+    pattern, aim_azimuth, aim_elevation, azimuth, spread, highest
+):
+    antenna = Antenna(pattern, aim_azimuth, aim_elevation)
+    bound = antenna.greatest_gain_within(*np.array([[azimuth], [spread], [highest]]))
+    azimuths, elevations = azimuth + spread * np.linspace(-1, 1, 101), np.linspace(-90, highest, 60)[:, None]
+    assert antenna.gain_towards(azimuths, elevations).max() <= bound.item() + 1e-3
+
+
+@given(st.floats(-180, 180), st.floats(-85, 85), st.floats(0, 360), st.floats(1, 1500))
+def test_bearings_by_vectors_are_those_of_the_geodesic(lon, lat, azimuth, km):
+    end = np.array(towards(lon, lat, azimuth, km))[:, None]
+    there, back, found_km = geodesy.EarthCentred.of(*end).seen_from(lon, lat)
+    turns = np.array([there - azimuth, back - geodesy.between(lon, lat, *end).back_azimuth_deg])
+    assert np.abs((turns + 180) % 360 - 180).max() < 0.01
+    assert found_km.item() == pytest.approx(km, rel=1e-4)
+
+
+def test_a_long_run_says_how_long_it_will_take():
+    now = [0.0]
+    forecast, said = Forecast(lambda: now[0]), {}
+    for second in range(5, 200):  # after 5 s of preparation, the work takes 620 s
+        now[0] = second
+        if text := forecast.at((second - 5) / 620):
+            said[second] = text
+    assert said == {
+        20: "This will take about 10 min more.",
+        60: "This will take about 9 min more.",
+        180: "This will take about 7 min more.",
+    }
