@@ -27,6 +27,7 @@ from coordzones.engine.core.data import WGS84, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
+from coordzones.engine.outputs.colours import looks_of
 from coordzones.plugin import compat, styles
 from coordzones.processing_algorithms.common.declaration import TABLES, VALUES, Algorithm, Output, Product
 
@@ -97,7 +98,7 @@ class TableFile:
         self._algorithm, self._output, self._staging, self._context = algorithm, output, staging, context
         self._log = log
         self._place = table_outputs.TableOutput(target, output.name, output.product in _SHAPES, staging, log)
-        self._is_engines = self._place.file.suffix.lower() in vectors.DRIVERS
+        self._is_engines = self._place.file.suffix.lower() in vectors.WRITTEN_SUFFIXES
         self.address = target.partition("|")[0]
         if self._place.is_layer:
             self.address += f"|layername={self._place.layer}"
@@ -110,11 +111,12 @@ class TableFile:
 
         place = self._place
         if self._is_engines:
-            place.write(table)
+            place.write(table, looks_of(self._output.style))
         else:
             with kept_on_failure(table, self._output.name, self._staging, self._log, place.file.parent):
                 self._write_by_qgis(table, place.staged)
-        if place.staged.exists() and not place.is_layer:  # a style beside a file is for all of its layers
+        # A style beside a file is for all of its layers, and KML holds its own.
+        if place.staged.exists() and not (place.is_layer or place.is_kml):
             save_style(place.staged, self._output.style)
 
     def _write_by_qgis(self, table: Table, path: Path) -> None:

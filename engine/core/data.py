@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 WGS84 = "EPSG:4326"
 
@@ -40,6 +40,20 @@ class Table:
     """Whether the rows are a selection from that layer."""
     name_in_file: str | None = None
     """Of a layer from QGIS: its name within `path`."""
+    pins: Table | None = None
+    """Of a zone or a contour: the stations that it belongs to, as points in WGS 84."""
+    notices: tuple[str, ...] = ()
+    """Of a result: what the licence of its terrain requires it to say."""
+
+
+class Look(NamedTuple):
+    """How a row is drawn in a format that holds its own style."""
+
+    colour: str
+    width_mm: float
+    """Of a line or an outline. Of a point, the size of its pin, where 1 is the usual one."""
+    fill_opacity: float = 0.0
+    labelled: bool = False
 
 
 @dataclass(frozen=True)

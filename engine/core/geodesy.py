@@ -143,6 +143,15 @@ def outline(
     )
 
 
+def densified(ring: Floats, longest: float) -> Floats:
+    """Return the ring with no side over `longest`, since a straight side in one CRS is a curve in another."""
+    sides = np.diff(ring, axis=0)
+    pieces = np.maximum(np.ceil(np.hypot(*sides.T) / longest), 1).astype(np.intp)
+    side = np.repeat(np.arange(len(sides)), pieces)
+    piece = np.arange(len(side)) - (np.cumsum(pieces) - pieces)[side]
+    return np.vstack([ring[side] + sides[side] * (piece / pieces[side])[:, None], ring[-1:]])
+
+
 @lru_cache(maxsize=64)
 def _transformer(source: str, target: str) -> Transformer:
     return Transformer.from_crs(horizontal_crs(source), horizontal_crs(target), always_xy=True)

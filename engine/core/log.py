@@ -29,6 +29,8 @@ class RunLog:
         self.limits: list[str] = []
         """What the verdict must say was not checked, cautions included."""
         self.cautions: list[str] = []
+        self.notices: list[str] = []
+        """What the licences of the terrain require every result to say."""
         self._recommendations: set[str] = set()
 
     @property
@@ -90,6 +92,12 @@ class RunLog:
             self.cautions.append(text)
         self.doubt(text)
 
+    def credit(self, notice: str) -> None:
+        """Record the words of a licence's notice, which follow "This result is"."""
+        if notice not in self.notices:
+            self.notices.append(notice)
+        self.assume(credit_line(notice))
+
     def cite(self, recommendation: str) -> None:
         """Record a Recommendation that the result uses, with its version: "ITU-R P.452-18"."""
         self._recommendations.add(recommendation)
@@ -106,6 +114,10 @@ class RunLog:
         """Raise `Cancelled` if the user has cancelled. Long loops call this at least once a second."""
         if self._is_cancelled and self._is_cancelled():
             raise Cancelled("Cancelled. No output was written.")
+
+
+def credit_line(notice: str) -> str:
+    return f"This result is {notice}"
 
 
 def some_of(names: list[str], most: int = 5) -> str:

@@ -17,7 +17,6 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.markup import DAMAGE, XmlReader, opened_archive
 from coordzones.engine.io.vectors import require_row_limit
 
-KML_SUFFIXES = (".kml", ".kmz")
 _CONTAINERS = ("Folder", "Document")
 _SHAPES = {"Point": (1, Point), "LineString": (2, LineString), "LinearRing": (3, Polygon)}
 """The least number of vertices of each, and its class."""

@@ -12,6 +12,7 @@ from coordzones.engine.core.data import Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.io import geopackage, vectors
+from coordzones.engine.io.kml_output import Looks, write_kml
 from coordzones.engine.io.staging import Staging
 
 _RESERVED_PREFIXES = ("gpkg", "sqlite_")
@@ -34,6 +35,7 @@ class TableOutput:
             self._choose_layer()
         elif self.layer and suffix in (".xlsx", ".ods"):
             self._require_no_other_sheet()
+        self.is_kml = suffix in vectors.KML_SUFFIXES
         self.is_layer = suffix == ".gpkg" and bool(self.layer)
         """Whether it is one layer of a file that may hold others."""
         if self.is_layer:
@@ -41,11 +43,13 @@ class TableOutput:
         else:
             self.staged = staging.file(self.file)
 
-    def write(self, table: Table) -> None:
-        """Write the table aside, until the staging is committed."""
+    def write(self, table: Table, looks: Looks) -> None:
+        """Write the table aside, until the staging is committed. `looks` styles the rows of a KML file."""
         self._table = table
         with kept_on_failure(table, self._name, self._staging, self._log, self.file.parent):
-            if self.is_layer and self.staged.exists():
+            if self.is_kml:
+                write_kml(table, self.staged, self.layer or self.file.stem, looks, self._log)
+            elif self.is_layer and self.staged.exists():
                 vectors.add_layer(table, self.staged, str(self.layer), self._log)
             else:
                 vectors.write_table(table, self.staged, self.layer, self._log)

@@ -31,6 +31,9 @@ DRIVERS = {
     ".xlsx": "XLSX",
     ".ods": "ODS",
 }
+KML_SUFFIXES = (".kml", ".kmz")
+WRITTEN_SUFFIXES = (*DRIVERS, *KML_SUFFIXES)
+"""Those that `table_outputs.TableOutput` takes."""
 _STYLE_TABLES = ("layer_styles", "qgis_projects")
 _SHAPEFILE_TEXT_BYTES = 254
 
@@ -63,7 +66,7 @@ def layer_names(file: Path, name: str) -> list[str]:
 
 def layer_advice(file: Path, names: list[str]) -> str:
     """Return the cure for a file of several layers that is given as one."""
-    whole = ", or run Import stations to take them all" if file.suffix.lower() in (".kml", ".kmz") else ""
+    whole = ", or run Import stations to take them all" if file.suffix.lower() in KML_SUFFIXES else ""
     return (
         f"Name one of {some_of(names, 20) or 'none'}, "
         f"as in {file.name}|layername={names[0] if names else 'stations'}{whole}."
@@ -83,7 +86,8 @@ def _refused_if_unreadable(file: Path, name: str) -> Iterator[None]:
 def write_table(table: Table, path: str | Path, layer: str | None = None, log: RunLog | None = None) -> None:
     """Write a new file in the format of its extension. A failure raises `OSError`."""
     file, log = Path(path), log or RunLog()
-    driver = driver_for(file)
+    require_written_format(file, tuple(DRIVERS))
+    driver = DRIVERS[file.suffix.lower()]
     if driver in ("CSV", "XLSX", "ODS"):
         table = _with_geometry_as_columns(table)
     if driver == "CSV":
@@ -113,10 +117,9 @@ def layers_in(file: Path) -> list[str]:
         return []
 
 
-def driver_for(path: Path) -> str:
-    if path.suffix.lower() not in DRIVERS:
-        raise InputError(f"{path.name} is not a format that can be written. End it in {', '.join(DRIVERS)}.")
-    return DRIVERS[path.suffix.lower()]
+def require_written_format(path: Path, suffixes: tuple[str, ...] = WRITTEN_SUFFIXES) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path.name} is not a format that can be written. End it in {', '.join(suffixes)}.")
 
 
 def spreadsheet_safe(table: Table) -> Table:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Callable, NamedTuple
+
+from coordzones.engine.core.data import Look, Row
 
 INFINITY = float("inf")
 
@@ -18,7 +20,7 @@ EXCEEDANCE = (
     Step(-20, "#ffffff", 0.0, "below −20 dB"),
     Step(-10, "#d1e5f0", 0.45, "−20 to −10 dB"),
     Step(0, "#92c5de", 0.7, "−10 to 0 dB: met"),
-    Step(10, "#fec44f", 0.8, "0 to 10 dB: broken"),
+    Step(10, "#fec44f", 0.8, "0 to 10 dB: exceeded"),
     Step(20, "#fd8d3c", 0.8, "10 to 20 dB"),
     Step(40, "#d7301f", 0.8, "20 to 40 dB"),
     Step(INFINITY, "#7f0000", 0.85, "above 40 dB"),
@@ -48,7 +50,7 @@ SHARE = (
     Step(10, "#3e4989", 0.9, "1 to 10 %"),
     Step(INFINITY, "#440154", 0.95, "above 10 %"),
 )
-"""A cell's share of the harm."""
+"""A cell's share of the interference."""
 
 SOURCES = (
     "#4477aa",
@@ -66,3 +68,25 @@ SOURCES = (
 ZONE = "#b2182b"
 MODE_1, MODE_2, AUXILIARY = "#0072b2", "#009e73", "#e69f00"
 """The lesser contours of Appendix 7."""
+INK = "#1d2430"
+
+_LOOKS = {
+    "zones": Look(ZONE, 0.15, 0.3),
+    "contour": Look(ZONE, 0.6, 0.12),
+    "appendix7": Look(ZONE, 0.8, 0.12),
+    "affected": Look(AUXILIARY, 0.4, 0.12),
+    "distances": Look(ZONE, 0.4),
+}
+_LESSER_CONTOURS = {"mode1": MODE_1, "mode2": MODE_2, "auxiliary": AUXILIARY}
+_PLAIN = Look("#ffd92f", 0.8, 0.12, labelled=True)
+
+
+def looks_of(style: str) -> Callable[[Row], Look]:
+    """Return how the rows of an output with this style are drawn in KML, which is seen over photographs."""
+
+    def look(row: Row) -> Look:
+        if style == "appendix7" and row.values["kind"] in _LESSER_CONTOURS:
+            return Look(_LESSER_CONTOURS[row.values["kind"]], 0.35)
+        return _LOOKS.get(style, _PLAIN)
+
+    return look

@@ -10,7 +10,7 @@ from shapely.geometry import Point
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.data import Place
-from coordzones.engine.terrain.polygons import densified, polygons_of, rings_of
+from coordzones.engine.terrain.polygons import polygons_of, rings_of
 
 _LONGEST_SIDE_DEG = 0.01
 
@@ -29,7 +29,9 @@ def depth_in(part: Any, centre: Place, azimuth_deg: Floats, distance_km: Floats)
     if any(part.intersects(Point(centre.lon_deg + turn, centre.lat_deg)) for turn in (-360, 0, 360)):
         return Depth(0.0, float(distance_km.max()), 100.0)
     rings = [
-        densified(ring, _LONGEST_SIDE_DEG) for polygon in polygons_of(part) for ring in rings_of(polygon)
+        geodesy.densified(ring, _LONGEST_SIDE_DEG)
+        for polygon in polygons_of(part)
+        for ring in rings_of(polygon)
     ]
     lon_deg, lat_deg = np.concatenate(rings).T
     border = geodesy.between(centre.lon_deg, centre.lat_deg, lon_deg, lat_deg)

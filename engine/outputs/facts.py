@@ -1,6 +1,7 @@
 """What a result raster says of itself in its metadata, in every format that has been released.
 
-Each fact is an item `COORDZONES_<NAME>` that holds JSON. Format 2 adds `quantity`, `subject` and `climate`.
+Each fact is an item `COORDZONES_<NAME>` that holds JSON. Format 2 adds `quantity`, `subject` and `climate`,
+and format 3 adds `notices`.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ import numpy as np
 from coordzones.engine.io.rasters import open_raster
 from coordzones.engine.terrain.climate import Climate
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _PREFIX = "COORDZONES_"
 _FROM_MAP = "map"
 
@@ -54,6 +55,8 @@ class Facts:
     recommendations: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    """What the licence of the terrain requires the result to say."""
     version: str = ""
     format: int = FORMAT_VERSION
 

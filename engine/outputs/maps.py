@@ -115,6 +115,7 @@ class MapWriter:
             recommendations=log.recommendations,
             assumptions=[*log.assumptions, *(text for text in log.limits if text not in log.warnings)],
             warnings=log.warnings,
+            notices=log.notices,
             version=product_version(),
         )
         for raster in self._rasters:

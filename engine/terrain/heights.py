@@ -233,7 +233,7 @@ class Dem(HeightRaster):
         notice, name = info.tags.get(NOTICE_TAG), re.split(r"[/\\]", self.path.lower())[-1]
         self.is_surface_model = bool(notice or _SURFACE_MODEL_NAMES.search(name))
         if notice:
-            log.assume(f"This result is {notice}")
+            log.credit(notice)
         if any("ellipsoid" in axis.name.lower() for axis in _upright_axes(info, crs)):
             log.doubt(
                 "The DEM's CRS declares ellipsoidal heights, which differ from heights above sea level by up "

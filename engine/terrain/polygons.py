@@ -56,7 +56,7 @@ def rings_in_frame(geometry: Any, crs: str, boxes: list[Any], frame: Frame) -> I
             for part in (
                 inner for outer in polygons_of(whole) for inner in polygons_of(outer.intersection(area))
             ):
-                dense = (densified(ring, area.length / 2000) for ring in rings_of(part))
+                dense = (geodesy.densified(ring, area.length / 2000) for ring in rings_of(part))
                 yield [np.stack(frame.pixel(*geodesy.to_lonlat(crs, *ring.T)), axis=1) for ring in dense]
 
 
@@ -137,14 +137,6 @@ class PolygonMask:
         return np.cumsum(winding, axis=1, out=winding)[:, :-1] != 0
 
 
-def densified(ring: Floats, longest: float) -> Floats:
-    """Return the ring with no side over `longest`, since a straight side in one CRS is a curve in another."""
-    sides = np.diff(ring, axis=0)
-    pieces = np.maximum(np.ceil(np.hypot(*sides.T) / longest), 1).astype(np.intp)
-    side, piece = expand(0 * pieces, pieces)
-    return np.vstack([ring[side] + sides[side] * (piece / pieces[side])[:, None], ring[-1:]])
-
-
 def areas_km2(patches: list[Any], crs: str) -> Floats:
     """Return the area of each patch on the WGS 84 ellipsoid."""
     longest = 0.02 if geodesy.full_turn(crs) else 2000.0
@@ -152,7 +144,7 @@ def areas_km2(patches: list[Any], crs: str) -> Floats:
         (
             number,
             1 if i == 0 else -1,
-            ring if np.abs(np.diff(ring, axis=0)).max() <= longest else densified(ring, longest),
+            ring if np.abs(np.diff(ring, axis=0)).max() <= longest else geodesy.densified(ring, longest),
         )
         for number, patch in enumerate(patches)
         for i, ring in enumerate(rings_of(patch))

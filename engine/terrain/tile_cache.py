@@ -84,7 +84,7 @@ class TileCache:
                 f"The terrain is {product.title}, a surface model that includes buildings and trees. Where "
                 "its provider lists no tile, there is open sea at 0 m."
             )
-        self._log.assume(f"This result is {product.notice}")
+        self._log.credit(product.notice)
 
     def _product_of(self, tile: Tile) -> Product | None:
         for product in (self.product, GLO_90):

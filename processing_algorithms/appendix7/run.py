@@ -9,6 +9,7 @@ from coordzones.engine.interference.models import FreeSpace
 from coordzones.engine.interference.study_area import StudyArea, TerrainSettings
 from coordzones.engine.itu.ap7.mode2 import RAIN_GROUPS
 from coordzones.engine.outputs.contours import azimuths_deg
+from coordzones.engine.outputs.pins import station_pins
 from coordzones.engine.stations.reading import read_earth_stations
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.polygons import require_polygons
@@ -55,7 +56,8 @@ def run(request: Request) -> Outcome:
             "OUTPUT": tables.contours_table(results, system.direction),
             "DISTANCES": tables.distances_table(results),
             "AFFECTED": tables.affected_table(results),
-        }
+        },
+        pins=station_pins(result.contour.station for result in results),
     )
 
 

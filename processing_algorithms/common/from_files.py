@@ -16,6 +16,7 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.io import vectors
 from coordzones.engine.io.staging import Staging
 from coordzones.engine.io.table_outputs import TableOutput
+from coordzones.engine.outputs.colours import looks_of
 from coordzones.engine.stations.importers.options import ImportOptionError, ImportOptions
 from coordzones.engine.stations.importers.registry import import_list, is_station_list
 from coordzones.engine.stations.invalid_rows import InvalidRows, row_label
@@ -77,12 +78,12 @@ def run_from_files(
                 if o.name in results
             }
             outcome, _ = run_algorithm(algorithm, given, destinations, staging, log)
-            for name in (output.name for output in tables):
+            for name, style in ((output.name, output.style) for output in tables):
                 table = outcome.tables.get(name)
                 if name not in files:
                     results[name] = _records(table) if table else []
                 elif table:
-                    files[name].write(table)
+                    files[name].write(table, looks_of(style))
                 else:
                     del results[name], files[name]
                     log.warn(f"{name} was not written: these inputs give nothing for it.")
@@ -124,7 +125,7 @@ def _destination(output: Output, parameters: dict[str, Any]) -> str | None:
         return str(Path(tempfile.mkdtemp(prefix="coordzones-")) / name)
     path, layer = vectors.split_source(target, output.name)
     if is_table:
-        vectors.driver_for(path)
+        vectors.require_written_format(path)
     return os.path.abspath(path) + (f"|layername={layer}" if is_table and layer else "")
 
 

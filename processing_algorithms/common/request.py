@@ -50,3 +50,5 @@ class Outcome:
     """The layer name for each raster output."""
     values: dict[str, Any] = field(default_factory=dict)
     """Text and number outputs."""
+    pins: Table | None = None
+    """The stations that the polygons belong to."""

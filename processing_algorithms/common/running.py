@@ -70,6 +70,9 @@ def run_algorithm(
             "Earlier outputs are untouched."
         ) from error
     log.check()
+    for table in outcome.tables.values():
+        table.notices = tuple(log.notices)
+        table.pins = outcome.pins if table.geometry_type == "MultiPolygon" else None
     return outcome, paths
 
 

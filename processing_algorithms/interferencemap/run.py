@@ -19,6 +19,7 @@ from coordzones.engine.interference.out_of_band import sources_in_band
 from coordzones.engine.interference.study_area import StudyArea
 from coordzones.engine.outputs.facts import Quantity
 from coordzones.engine.outputs.maps import MapWriter, Raster, band_for_each_point, exceedance_raster
+from coordzones.engine.outputs.pins import station_pins
 from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
 from coordzones.engine.stations.model import Receiver, Transmitter, lonlat
 from coordzones.engine.stations.probe import check_satellite_in_view, describe_probe
@@ -140,7 +141,8 @@ def _map(
     if "REPORT" in request.paths:
         report = map_report(probe, sources, exceeded_cells[1:], writer, terrain, zone_table)
         report.write(request.paths["REPORT"], request.inputs, log)
-    return Outcome({"ZONES": zone_table}, {name: raster.title for name, raster in rasters.items()})
+    titles = {name: raster.title for name, raster in rasters.items()}
+    return Outcome({"ZONES": zone_table}, titles, pins=station_pins(sources))
 
 
 def _check_sum(

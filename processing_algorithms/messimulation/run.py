@@ -22,6 +22,7 @@ from coordzones.engine.interference.montecarlo.layout import Layout, lay_out, on
 from coordzones.engine.interference.montecarlo.objectives import Presets
 from coordzones.engine.interference.montecarlo.trials import TrialSettings
 from coordzones.engine.interference.study_area import Medium, PathCount, StudyArea
+from coordzones.engine.outputs.pins import station_pins
 from coordzones.engine.stations.probe import Probe
 from coordzones.engine.stations.reading import read_links
 from coordzones.engine.terrain.polygons import PolygonMask
@@ -76,7 +77,8 @@ def run(request: Request) -> Outcome:
         if "REPORT" in request.paths:
             page = report.compose(deployment, medium.terrain, trials, findings, zone_rows)
             page.write(request.paths["REPORT"], request.inputs, log)
-    return Outcome(results, {"CONTRIBUTION": tables.CONTRIBUTION_TITLE})
+    pins = station_pins(finding.hop.receiver for finding in findings)
+    return Outcome(results, {"CONTRIBUTION": tables.CONTRIBUTION_TITLE}, pins=pins)
 
 
 def _trial_settings(request: Request) -> TrialSettings:

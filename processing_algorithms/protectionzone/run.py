@@ -14,6 +14,7 @@ from coordzones.engine.interference.out_of_band import OutOfBand
 from coordzones.engine.interference.pairing import Pairing
 from coordzones.engine.interference.protection import Protected
 from coordzones.engine.interference.study_area import Medium, StudyArea
+from coordzones.engine.outputs.pins import station_pins
 from coordzones.engine.stations.model import Receiver, Transmitter
 from coordzones.engine.stations.probe import check_satellite_in_view, describe_probe
 from coordzones.engine.stations.reading import read_receivers, read_transmitters, rows_in_common
@@ -74,7 +75,7 @@ def run(request: Request, recorded: Request | None = None) -> Outcome:
                 request, zone_map.subject, protected, existing, zone_map.writer, medium.terrain, zones, found
             )
             report.write(request.paths["REPORT"], request.inputs, log)
-    return Outcome({"ZONES": zones, **found.tables}, zone_map.titles)
+    return Outcome({"ZONES": zones, **found.tables}, zone_map.titles, pins=station_pins(victims))
 
 
 def _lists_territories(request: Request, has_contours: bool) -> bool:

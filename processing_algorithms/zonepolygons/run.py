@@ -17,6 +17,7 @@ from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.rasters import RasterInfo, open_raster
 from coordzones.engine.outputs.facts import Facts, Quantity, read_facts
+from coordzones.engine.outputs.pins import place_pins
 from coordzones.engine.outputs.territories import ZONE_FIELDS, no_territories
 from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
 from coordzones.engine.terrain import polygons
@@ -58,7 +59,10 @@ def run(request: Request) -> Outcome:
         pixel_km = float(min(frame.pixel_size_km(info.width / 2, info.height / 2)))
         reach = math.ceil(request["GROW"] / 900 / pixel_km)
         affected = territories.entered_by_zones(zones.table, frame, whole.grown(reach, reach))
-    return Outcome({"OUTPUT": zones.finish(), "AFFECTED": affected})
+    pins = place_pins(("", lon, lat) for lon, lat in facts.stations)
+    for notice in facts.notices:
+        log.credit(notice)
+    return Outcome({"OUTPUT": zones.finish(), "AFFECTED": affected}, pins=pins)
 
 
 def _describe(source: RasterSource, band: int, log: RunLog) -> tuple[RasterInfo, Facts]:
@@ -119,7 +123,7 @@ def _grown(patches: list[Polygon], frame: Frame, whole: Block, metres: float, lo
 
 
 def _moved(patches: list[Polygon], move: Callable[[Floats, Floats], tuple], longest: float) -> list[Polygon]:
-    rings = [[polygons.densified(ring, longest) for ring in polygons.rings_of(patch)] for patch in patches]
+    rings = [[geodesy.densified(ring, longest) for ring in polygons.rings_of(patch)] for patch in patches]
     sizes = [len(ring) for patch in rings for ring in patch]
     points = np.stack(move(*np.concatenate([ring for patch in rings for ring in patch]).T), axis=1)
     pieces = iter(np.split(points, np.cumsum(sizes)[:-1]))

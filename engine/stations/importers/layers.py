@@ -12,8 +12,9 @@ from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, counted, some_of
 from coordzones.engine.core.numbers import StoredNumber, quoted
 from coordzones.engine.io import vectors
-from coordzones.engine.io.kml import KML_SUFFIXES, read_kml
+from coordzones.engine.io.kml import read_kml
 from coordzones.engine.io.markup import DAMAGE
+from coordzones.engine.io.vectors import KML_SUFFIXES
 from coordzones.engine.stations.importers.importer import Imported, Importer
 from coordzones.engine.stations.importers.options import ImportOptionError, ImportOptions
 from coordzones.engine.stations.importers.spreadsheet.coordinates import coordinate_named
