@@ -21,6 +21,7 @@ RUNS = {
     "loss_map_wider": [(1, None), (10, None)],
     "twenty_links": [(1, None), (1, 1)],
     "aggregate_map": [(1, None), (1, 1), (10, None)],
+    "masked_map": [(1, None)],
     "protection_zone": [(1, None), (10, None)],
     "station_zone": [(1, None)],
     "assessment": [(1, None), (10, None)],

@@ -165,6 +165,12 @@ def aggregate_map(folder, scale):
     }
 
 
+def masked_map(folder, scale):
+    """The same 200 links, each with a mask that reaches the other three channels."""
+    algorithm, parameters = aggregate_map(folder, scale)
+    return algorithm, {**parameters, "MASK": "sm1541-fixed"}
+
+
 def protection_zone(folder, scale):
     """300 km round an earth station, in 1000 by 1000 cells or ten times as many."""
     station = write_layer(

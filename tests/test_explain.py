@@ -62,7 +62,7 @@ def test_the_budgets_add_up(tmp_path):
         interference_map(tmp_path, CRITERION="custom", CUSTOM_POINTS="-150@20", PROBE_GAIN=45)
     ).causes
     assert [row[0] for row in causes.rows] == [ODD, "Weaker"]
-    for _, _, eirp, share, loss, gain, shielding, feeder, level in causes.rows:
+    for *_, eirp, share, loss, gain, shielding, feeder, level in causes.rows:
         assert eirp + share - loss + gain - shielding - feeder == pytest.approx(level, abs=1e-3)
     total_dbw = 10 * np.log10(sum(10 ** (row[-1] / 10) for row in causes.rows))
     assert total_dbw + 150 == pytest.approx(causes.exact[Quantity.EXCEEDANCE][0], abs=1e-3)

@@ -17,7 +17,7 @@ def edges(*sources):
 
 
 def spectrum(criterion, channel, low, high):
-    return Spectrum(criterion, channel, Emissions(low, high, np.arange(len(low))))
+    return Spectrum(criterion, channel, Emissions.centred((low + high) / 2, high - low))
 
 
 def shares(found):

@@ -12,6 +12,7 @@ from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels, power
 from coordzones.engine.interference.incoming import Incoming
 from coordzones.engine.interference.spectrum import Emissions, Spectrum
+from coordzones.engine.stations.masks import Mask
 from coordzones.engine.stations.model import Receiver
 
 
@@ -72,11 +73,19 @@ class NewChannel:
     """None puts it in each receiver's worst window."""
     bw_mhz: float | None
     """None fills one window."""
+    mask: Mask | None = None
 
     def reaches(self, receiver: Receiver) -> bool:
         if self.freq_mhz is None:
             return True
         return bool(Spectrum.at(receiver, self._emission(receiver, self.freq_mhz)).in_band[0])
+
+    def only_through_filter(self, receivers: list[Receiver]) -> list[str]:
+        """Return the names of the receivers that it reaches although it emits nothing in their channel."""
+        if self.freq_mhz is None:
+            return []
+        spectra = [(one, Spectrum.at(one, self._emission(one, self.freq_mhz))) for one in receivers]
+        return [one.name for one, found in spectra if found.in_band[0] and not found.emission_in_band[0]]
 
     def doubt_bandwidth(self, receivers: list[Receiver], log: RunLog) -> None:
         """Warn where a bandwidth that was left open could make the result worse."""
@@ -124,4 +133,4 @@ class NewChannel:
         if self.bw_mhz is None and low_mhz <= freq_mhz <= high_mhz:  # all of its power is in the channel
             room_mhz = max(high_mhz - low_mhz - bw_mhz, 0) / 2
             freq_mhz = min(max(freq_mhz, receiver.freq_mhz - room_mhz), receiver.freq_mhz + room_mhz)
-        return Emissions.centred(freq_mhz, bw_mhz)
+        return Emissions.centred(freq_mhz, bw_mhz, [self.mask])

@@ -100,16 +100,16 @@ class Arc:
         self.sources = sources
         self.barely_hidden: dict[str, None] = {}
         self.spectrum = Spectrum.at(satellite, Emissions.of(sources))
-        self._satellite, self._terrain, self._log = satellite, terrain, log
+        self.satellite, self._terrain, self._log = satellite, terrain, log
 
     def uplink(self, source: Transmitter, lon_deg: Floats, exact_horizon: bool = False) -> Uplink:
         self._log.check()
-        return Uplink(source, self._satellite, self._terrain, lon_deg, exact_horizon)
+        return Uplink(source, self.satellite, self._terrain, lon_deg, exact_horizon)
 
     def note_if_barely_hidden(self, source: int, uplink: Uplink, margin_db: float) -> None:
         """Add a source to `barely_hidden` if it would come within a margin of the limit."""
         level_dbw = uplink.barely_hidden_dbw + decibels(self.spectrum.best_share[source])
-        if level_dbw > self._satellite.limits_dbw.min() - margin_db:
+        if level_dbw > self.satellite.limits_dbw.min() - margin_db:
             self.barely_hidden[self.sources[source].name] = None
 
     def level_w(self, lon_deg: Floats) -> Floats:

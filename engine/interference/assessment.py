@@ -53,7 +53,7 @@ class Assessment:
     listed: tuple[int, ...] = ()
     """The indices of the strongest transmitters at the worst point, in order."""
     terms: Terms | None = None
-    """Of their paths, with exceed_db alone, and with summed_dbw and share_pct in the worst window."""
+    """Of their paths, with the tuning, exceed_db alone, and summed_dbw and share_pct in the worst window."""
     curve_dbw: tuple[float, ...] = ()
     """The level at `Assessor.curve_percents`."""
     strongest_over_void: bool = False
@@ -99,6 +99,8 @@ class Assessor:
         columns["exceed_db"] = exceedance_db(columns["i_dbw"], worst.limit_dbw)
         columns["summed_dbw"] = decibels(window.counted_w)
         columns["share_pct"] = 100 * window.counted_w / (window.counted_w.sum() or 1)
+        if self.most_paths:
+            columns.update(spectrum.tuning(spectrum.best_share, receiver.freq_mhz))
         order = np.argsort(-columns["i_dbw"], kind="stable")[: self.most_paths]
         return Assessment(
             receiver,

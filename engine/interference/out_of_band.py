@@ -8,14 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from coordzones.engine.core import geodesy
-from coordzones.engine.core.arrays import Ints
+from coordzones.engine.core.arrays import Floats, Ints
 from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.interference.mask_limits import MaskLimits, tell_mask_limits
 from coordzones.engine.interference.pairing import Pairing
 from coordzones.engine.interference.spectrum import Channel, Spectrum
+from coordzones.engine.itu.emission_limits import Points
 from coordzones.engine.stations.model import Receiver, Transmitter, lonlat
 
 _NEAREST_FREQUENCIES = 3
 _USUAL_BAND = 0.02  # of the frequency, to each side, where a criterion has no band
+_KM_PER_DEG = 111.2
+_Kind = tuple[str, Channel, bool, Points]
 
 
 def sources_in_band(transmitters: list[Transmitter], probe: Receiver, log: RunLog) -> list[Transmitter]:
@@ -23,10 +27,14 @@ def sources_in_band(transmitters: list[Transmitter], probe: Receiver, log: RunLo
     left_out = OutOfBand(Pairing(transmitters, set()))
     found = left_out.of(probe)
     if others := [transmitters[i].name for i in found.out_of_band]:
-        log.assume(f"Out of band, and so left out: {some_of(others)}. Unwanted emissions are not modelled.")
+        log.assume(
+            f"Out of band, and so left out: {some_of(others)}. Unwanted emissions count only as far as a "
+            "transmitter's mask reaches."
+        )
     _warn_of_next_channel([_in_words(transmitters[i]) for i in found.next_channel], log)
     _warn_of_assumed_bandwidth([_in_words(transmitters[i]) for i in found.missed], log)
     _warn_of_narrow_sources([_in_words(transmitters[i]) for i in found.narrow], log)
+    tell_mask_limits(transmitters, [probe], log)
     if len(others) == len(transmitters):
         left_out.tell_nearest_frequencies(probe, log)
     return [transmitters[i] for i in np.setdiff1d(np.arange(len(transmitters)), found.out_of_band)]
@@ -41,13 +49,16 @@ class LeftOut(NamedTuple):
     """Those in the criterion's band, if the receiver's bandwidth was only assumed."""
     narrow: Ints
     """Those in band that would raise its I/N if it were narrower than was assumed."""
+    spectrum: Spectrum
 
 
 class OutOfBand:
     def __init__(self, pairing: Pairing) -> None:
         self._pairing = pairing
         self._lon_deg, self._lat_deg = lonlat([each.site for each in pairing.transmitters])
-        self._last: tuple[tuple[str, Channel, bool], LeftOut] | None = None
+        self._last: tuple[_Kind, LeftOut] | None = None
+        self.too_sensitive: set[tuple[int, str]] = set()
+        """After `tell`: the row and name of each receiver that uncounted spurious emissions could disturb."""
 
     def of(self, receiver: Receiver) -> LeftOut:
         """Return what a receiver leaves out. The last answer is kept, so ask channel by channel."""
@@ -61,10 +72,11 @@ class OutOfBand:
             kinds = (
                 ~spectrum.in_band,
                 spectrum.in_next_channel(),
-                ~spectrum.in_band & is_near & receiver.bw_is_assumed,
+                ~spectrum.carrier_in_band & is_near & receiver.bw_is_assumed,
                 spectrum.in_band & is_narrow & receiver.may_be_narrower,
             )
-            self._last = key, LeftOut(*map(np.flatnonzero, kinds))
+            out_of_band, next_channel, missed, narrow = map(np.flatnonzero, kinds)
+            self._last = key, LeftOut(out_of_band, next_channel, missed, narrow, spectrum)
         return self._last[1]
 
     def tell(self, receivers: Sequence[Receiver], log: RunLog) -> dict[tuple[int, str], Transmitter]:
@@ -73,6 +85,7 @@ class OutOfBand:
         Return, by each receiver's row and name, its nearest transmitter in the next channel.
         """
         neighbours, pairs, missed_pairs, narrow_pairs = {}, [], [], []
+        limits = MaskLimits(self._pairing.transmitters)
         for receiver in sorted(receivers, key=lambda each: (each.criterion.id, each.freq_mhz, each.bw_mhz)):
             log.check()
             left_out = self.of(receiver)
@@ -83,6 +96,11 @@ class OutOfBand:
                 missed_pairs.append(_pair(*nearest, receiver))
             if nearest := self._nearest(left_out.narrow, receiver, log):
                 narrow_pairs.append(_pair(*nearest, receiver))
+            if len(limits.masked):
+                masked = self._pairing.without_own(limits.masked, receiver, log.muted())
+                if limits.add(receiver, left_out.spectrum, masked, self._rough_km(masked, receiver)):
+                    self.too_sensitive.add((receiver.row, receiver.name))
+        limits.tell(log)
         _warn_of_narrow_sources([text for _, text in sorted(narrow_pairs)], log)
         _warn_of_next_channel([text for _, text in sorted(pairs)], log)
         _warn_of_assumed_bandwidth([text for _, text in sorted(missed_pairs)], log)
@@ -104,16 +122,19 @@ class OutOfBand:
         among = self._pairing.without_own(among, receiver, log.muted())
         if not len(among):
             return None
-        site = receiver.site
-        east_deg = (self._lon_deg[among] - site.lon_deg + 180.0) % 360 - 180.0
-        apart_deg = np.hypot(east_deg * np.cos(np.radians(site.lat_deg)), self._lat_deg[among] - site.lat_deg)
-        i = among[apart_deg.argmin()]
+        site, i = receiver.site, among[self._rough_km(among, receiver).argmin()]
         km = geodesy.between(site.lon_deg, site.lat_deg, self._lon_deg[i], self._lat_deg[i]).km
         return float(km), self._pairing.transmitters[i]
 
+    def _rough_km(self, among: Ints, receiver: Receiver) -> Floats:
+        site = receiver.site
+        east_deg = (self._lon_deg[among] - site.lon_deg + 180.0) % 360 - 180.0
+        north_deg = self._lat_deg[among] - site.lat_deg
+        return _KM_PER_DEG * np.hypot(east_deg * np.cos(np.radians(site.lat_deg)), north_deg)
 
-def _kind(receiver: Receiver) -> tuple[str, Channel, bool]:
-    return receiver.criterion.id, receiver.channel_mhz, receiver.bw_is_assumed
+
+def _kind(receiver: Receiver) -> _Kind:
+    return receiver.criterion.id, receiver.channel_mhz, receiver.bw_is_assumed, receiver.selectivity
 
 
 def _in_words(transmitter: Transmitter) -> str:

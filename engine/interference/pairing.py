@@ -62,7 +62,7 @@ class Pairing:
         if others := [each.name for each, counts in zip(self.transmitters, matters) if not counts]:
             log.assume(
                 f"In no receiver's band but their own link's, and so left out: {some_of(others)}. Unwanted "
-                "emissions are not modelled."
+                "emissions count only as far as a transmitter's mask reaches."
             )
         return Selection([self.transmitters[i] for i in np.flatnonzero(matters)], victims, undisturbed)
 

@@ -1,68 +1,38 @@
 """What a victim counts of its sources, as a window of the reference bandwidth slides through its channel.
 
-Frequencies are worked in whole millihertz, called ticks, so that channels which touch do not overlap by
-rounding. Powers are in watts, or on any other linear scale.
+Powers are in watts, or on any other linear scale.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple, Optional
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
+from coordzones.engine.core.arrays import Bools, Floats, Ints
+from coordzones.engine.core.units import NO_SIGNAL_DB, decibels
 from coordzones.engine.criteria.criterion import Criterion
-from coordzones.engine.itu import m2031
-from coordzones.engine.stations.model import Receiver, Transmitter
-from coordzones.engine.terrain.paths import Ends
+from coordzones.engine.interference.band import Band, Channel
+from coordzones.engine.interference.emissions import Emissions
+from coordzones.engine.itu.emission_limits import Points
+from coordzones.engine.stations.model import Receiver
 
-Channel = Optional[tuple[float, float]]
-"""The lower and upper edge in MHz, or None for every frequency."""
+__all__ = [
+    "TUNING_TERMS",
+    "Channel",
+    "EmissionIndex",
+    "Emissions",
+    "RunningSums",
+    "Spectrum",
+    "Windows",
+    "WorstWindow",
+]
 
-_TICKS_PER_MHZ = 10**9
-_EVERY_FREQUENCY = (-(2**60), 2**60)
-_SHARES_AT_ONCE = 500_000
-_TOUCHING_DECIMALS = 5  # of a MHz
-
-
-class Emissions(NamedTuple):
-    """The spectrum of each source, which is flat between these edges."""
-
-    low_mhz: Floats
-    high_mhz: Floats
-    entry: Ints
-    """It is the same for adjacent channels at one antenna position, which together are a single entry."""
-
-    @staticmethod
-    def of(transmitters: Sequence[Transmitter]) -> Emissions:
-        freq_mhz = np.array([transmitter.freq_mhz for transmitter in transmitters], float)
-        emissions = Emissions.centred(freq_mhz, np.array([each.bw_mhz for each in transmitters], float))
-        low_mhz, high_mhz = np.round(emissions[:2], _TOUCHING_DECIMALS).tolist()
-        ending: dict[tuple[Ends, float], list[int]] = {}
-        for i in np.argsort(low_mhz, kind="stable").tolist():
-            if below := ending.get((transmitters[i].end, low_mhz[i])):
-                emissions.entry[i] = emissions.entry[below.pop()]
-            ending.setdefault((transmitters[i].end, high_mhz[i]), []).append(i)
-        return emissions
-
-    @staticmethod
-    def centred(freq_mhz: FloatOrArray, bw_mhz: FloatOrArray) -> Emissions:
-        """Return emissions that are each an entry of their own."""
-        low_mhz, high_mhz = np.atleast_1d(freq_mhz - bw_mhz / 2, freq_mhz + bw_mhz / 2)
-        return Emissions(low_mhz, high_mhz, np.arange(len(low_mhz)))
-
-    def take(self, index: Ints) -> Emissions:
-        return Emissions(self.low_mhz[index], self.high_mhz[index], self.entry[index])
-
-    def distance_mhz(self, low_mhz: float, high_mhz: float) -> Floats:
-        """Return the gap between each emission and a band. It is negative where they overlap."""
-        return np.maximum(self.low_mhz - high_mhz, low_mhz - self.high_mhz)
-
-    def followed_by(self, others: Emissions) -> Emissions:
-        others = others._replace(entry=others.entry + self.entry.max(initial=0) + 1)
-        return Emissions(*(np.append(ours, theirs) for ours, theirs in zip(self, others)))
+TUNING_TERMS = {"offset_mhz": "Frequency offset, MHz", "reject_db": "Rejection, dB"}
+"""The labels of what `Spectrum.tuning` gives, by the name of the output field."""
+_MOST_SPARSE_WINDOWS = 3
 
 
 class EmissionIndex:
@@ -70,18 +40,24 @@ class EmissionIndex:
 
     def __init__(self, emissions: Emissions) -> None:
         self._emissions = emissions
-        self._order = np.argsort(emissions.low_mhz, kind="stable")
-        self._lows_mhz = emissions.low_mhz[self._order]
-        self._highest_mhz = np.maximum.accumulate(emissions.high_mhz[self._order])
-        self._found: dict[tuple[str, Channel], Ints] = {}
+        lows_mhz, highs_mhz = (
+            emissions.low_mhz - emissions.reach_mhz,
+            emissions.high_mhz + emissions.reach_mhz,
+        )
+        self._order = np.argsort(lows_mhz, kind="stable")
+        self._lows_mhz = lows_mhz[self._order]
+        self._highest_mhz = np.maximum.accumulate(highs_mhz[self._order])
+        self._found: dict[tuple[str, Channel, Points], Ints] = {}
 
     def in_band_of(self, receiver: Receiver) -> Ints:
         """Return the indices of those sources, rising."""
         criterion, channel_mhz = receiver.criterion, receiver.channel_mhz
-        key = criterion.id, channel_mhz
+        key = criterion.id, channel_mhz, receiver.selectivity
         if key not in self._found:
             low_mhz, high_mhz = channel_mhz or (-np.inf, np.inf)
             reach_mhz = max(criterion.ref_bw_mhz, criterion.passband_mhz or 0)
+            if receiver.selectivity:
+                reach_mhz += receiver.selectivity[-1][0] / 100 * (high_mhz - low_mhz)
             first = self._highest_mhz.searchsorted(low_mhz - reach_mhz)
             near = self._order[first : self._lows_mhz.searchsorted(high_mhz + reach_mhz)]
             self._found[key] = np.sort(near[Spectrum.at(receiver, self._emissions.take(near)).in_band])
@@ -106,34 +82,49 @@ class WorstWindow(NamedTuple):
 class Spectrum:
     """Some sources, as one victim receives them."""
 
-    def __init__(self, criterion: Criterion, channel_mhz: Channel, emissions: Emissions) -> None:
+    def __init__(
+        self, criterion: Criterion, channel_mhz: Channel, emissions: Emissions, selectivity: Points = ()
+    ) -> None:
         self.single_entry = criterion.single_entry
         self.combine = np.maximum if criterion.single_entry else np.add
         """Puts two entries' powers together: their sum, or the greater where each is judged alone."""
         self.entry = emissions.entry if self.single_entry else np.zeros_like(emissions.entry)
         """Sources with the same number are added before they are judged."""
         self._criterion, self._channel_mhz, self._emissions = criterion, channel_mhz, emissions
-        band = _Band(criterion, channel_mhz, emissions.low_mhz, emissions.high_mhz)
-        self.in_band: Bools = band.sliding | (band.fixed_share > 0)
-        self.best_share = band.best_share()
-        """For each source, the part that counts in the window that is worst for it alone."""
+        self._selectivity = selectivity
+        self.has_masks = bool(emissions.skirt.any())
+        self._band = Band(criterion, channel_mhz, emissions, selectivity)
+        self.in_band = self._band.in_band
+        """Whether anything of each source counts, if only through its mask or the victim's filter."""
+        self.carrier_in_band = self._band.carrier_in_band
+        """Whether each source would count with no mask and no filter."""
+        self.emission_in_band = self._band.emission_in_band
+        """Whether it would count with its mask, but no filter."""
+        self._best_share: Floats | None = None
         self._windows: Windows | None = None
 
     @staticmethod
     def at(receiver: Receiver, emissions: Emissions) -> Spectrum:
-        return Spectrum(receiver.criterion, receiver.channel_mhz, emissions)
+        return Spectrum(receiver.criterion, receiver.channel_mhz, emissions, receiver.selectivity)
+
+    @property
+    def best_share(self) -> Floats:
+        """For each source, the part that counts in the window that is worst for it alone."""
+        if self._best_share is None:
+            self._best_share = self._band.best_share()
+        return self._best_share
 
     @property
     def windows(self) -> Windows:
         """The windows of which one is the worst, whatever the sources' powers. There are none out of band."""
         if self._windows is None:
-            edges, channel_of = np.unique(np.column_stack(self._emissions[:2]), axis=0, return_inverse=True)
-            band = _Band(self._criterion, self._channel_mhz, *edges.T)
-            self._windows = Windows(*band.windows(), channel_of.ravel())
+            distinct, channel_of = self._emissions.distinct()
+            band = Band(self._criterion, self._channel_mhz, distinct, self._selectivity)
+            self._windows = Windows(*band.windows(), channel_of)
         return self._windows
 
     def in_next_channel(self) -> Bools:
-        """Return which sources are out of band, but so near that their unwanted emissions may matter.
+        """Return which sources emit nothing in band, but are so near that unwanted emissions may matter.
 
         That is within 250 % of the source's bandwidth from its centre, or one channel from the victim's.
         """
@@ -142,7 +133,29 @@ class Spectrum:
         low_mhz, high_mhz = self._channel_mhz
         own_mhz = 0.0 if self._channel_mhz == self._criterion.band_mhz else high_mhz - low_mhz
         reach_mhz = np.maximum(2 * (self._emissions.high_mhz - self._emissions.low_mhz), own_mhz)
-        return ~self.in_band & (self._emissions.distance_mhz(low_mhz, high_mhz) < reach_mhz)
+        return ~self.emission_in_band & (self._emissions.distance_mhz(low_mhz, high_mhz) < reach_mhz)
+
+    def beyond_reach(self) -> Bools:
+        """Return which sources have their carrier out of band, and a mask that misses some of the channel."""
+        return (self._emissions.skirt > 0) & ~self.carrier_in_band & ~self._band.fills_band
+
+    def tuning(self, share: Floats, centre_mhz: float | None) -> dict[str, Floats]:
+        """Return each source's offset from a frequency, and how far `share` is below its share on tune.
+
+        With no frequency, the victim tunes as near to each source as its band allows.
+        """
+        own_mhz = self._emissions.centre_mhz
+        tuned_mhz = own_mhz.clip(*(self._channel_mhz or (0, np.inf))) if centre_mhz is None else centre_mhz
+        on_tune = self._emissions
+        if self._channel_mhz:
+            on_tune = on_tune.moved_to(sum(self._channel_mhz) / 2)
+        most = Band(self._criterion, self._channel_mhz, on_tune, self._selectivity).best_share()
+        return {
+            "offset_mhz": np.round(own_mhz - tuned_mhz, 9) + 0.0,
+            "reject_db": np.where(
+                share > 0, np.round(decibels(most) - decibels(share), 6) + 0.0, NO_SIGNAL_DB
+            ),
+        }
 
     def sums(self, watts: Floats) -> Floats:
         """Return the power in each window, from that of each source's whole emission."""
@@ -198,12 +211,38 @@ class RunningSums:
     ) -> None:
         """`shape` is the number of the criterion's points, and of the places."""
         self._combine, self._entry, self._windows = spectrum.combine, spectrum.entry, windows
-        self._totals: Floats = np.zeros((len(windows.share), *shape), dtype)
-        self._greatest: Floats = np.zeros(self._totals.shape if find_strongest else 0, dtype)
-        self._strongest = np.zeros(self._greatest.shape, np.int32)
+        # A masked source is in most windows. They are then stored side by side, and added to in one step.
+        self._is_dense = spectrum.has_masks and len(windows.share) > _MOST_SPARSE_WINDOWS
+        size = len(windows.share), *shape
+        self._totals: Floats = np.zeros(size, dtype, "F" if self._is_dense else "C")
+        self._greatest: Floats = np.zeros(
+            size if find_strongest else 0, dtype, "F" if self._is_dense else "C"
+        )
+        self._strongest = np.zeros_like(self._greatest, np.int32)
 
     def add_site(self, sources: Iterable[int], places: Ints, watts: Iterable[Floats]) -> None:
         """Add the sources of one site, whose whole emissions each bring `watts` [point, place] there."""
+        if self._is_dense:
+            self._add_to_all_windows(sources, places, watts)
+        else:
+            self._add_to_own_windows(sources, places, watts)
+
+    def _add_to_all_windows(self, sources: Iterable[int], places: Ints, watts: Iterable[Floats]) -> None:
+        totals, greatest, strongest = self._totals.T, self._greatest.T, self._strongest.T
+        entries_w: dict[int, Floats] = {}
+        for source, whole_w in zip(sources, watts):
+            shares = self._windows.share[:, self._windows.channel_of[source]].astype(totals.dtype)
+            counted_w = np.einsum("pc,w->cpw", whole_w, shares, order="C")
+            if greatest.size:
+                before_w, names = greatest.take(places, 0), strongest.take(places, 0)
+                np.putmask(names, counted_w > before_w, source)
+                greatest[places], strongest[places] = np.maximum(before_w, counted_w, out=before_w), names
+            entry = self._entry[source]
+            entries_w[entry] = entries_w[entry] + counted_w if entry in entries_w else counted_w
+        for entry_w in entries_w.values():
+            totals[places] = self._combine(totals.take(places, 0), entry_w, out=entry_w)
+
+    def _add_to_own_windows(self, sources: Iterable[int], places: Ints, watts: Iterable[Floats]) -> None:
         entries_w: dict[tuple[int, int], Floats] = {}
         for source, whole_w in zip(sources, watts):
             shares = self._windows.share[:, self._windows.channel_of[source]].astype(self._totals.dtype)
@@ -233,86 +272,3 @@ class RunningSums:
             if strongest is not None:
                 np.copyto(strongest, self._strongest[window], where=total > worst)
             np.maximum(worst, total, out=worst)
-
-
-class _Band:
-    """The sources, and the range of the window's lower edge, in ticks."""
-
-    def __init__(self, criterion: Criterion, channel_mhz: Channel, low_mhz: Floats, high_mhz: Floats) -> None:
-        self.low = _ticks(low_mhz)
-        self.high = np.maximum(_ticks(high_mhz), self.low + 1)
-        self.width = int(_ticks(criterion.ref_bw_mhz))
-        self.centre_mhz = sum(channel_mhz or criterion.band_mhz or (0.0, 0.0)) / 2
-        bottom, top = _EVERY_FREQUENCY if channel_mhz is None else _ticks(channel_mhz).tolist()
-        self.first, self.last = bottom, top - self.width
-        if self.last < self.first:
-            self.first = self.last = (bottom + top - self.width) // 2
-        self.sliding = _overlap(self.low, self.high, self.first, self.last + self.width) > 0
-        self.fixed_share = np.zeros(self.low.shape)
-        if criterion.passband_mhz is not None:
-            widths = self.high - self.low
-            narrow = widths < _ticks(m2031.WIDEBAND_MHZ) - 1
-            passed = _overlap(self.low, self.high, *_ticks(_passband_mhz(criterion, channel_mhz))) / widths
-            weight = 10 ** (m2031.narrowband_weight_db(widths / _TICKS_PER_MHZ) / 10)
-            self.fixed_share = np.where(narrow, passed * weight, 0.0)
-            self.sliding = self.sliding & ~narrow
-
-    def best_share(self) -> Floats:
-        inside = np.minimum(_overlap(self.low, self.high, self.first, self.last + self.width), self.width)
-        return np.where(self.sliding, inside / (self.high - self.low), self.fixed_share)
-
-    def windows(self) -> tuple[Floats, Floats]:
-        """Return the windows' centres in MHz, and the shares [window, source].
-
-        Where only M.2031's narrowband sources count, the one window may be anywhere, and is put mid-channel.
-        """
-        wide = np.flatnonzero(self.sliding)
-        if not len(wide):
-            count = int(self.fixed_share.any())
-            return np.full(count, self.centre_mhz), np.tile(self.fixed_share, (count, 1))
-        low, high = self.low[wide], self.high[wide]
-        starts = _undominated_starts(low, high, self.width, self.first, self.last)
-        share = np.tile(self.fixed_share, (len(starts), 1))
-        rows = max(1, _SHARES_AT_ONCE // len(wide))
-        for row in range(0, len(starts), rows):
-            start = starts[row : row + rows, None]
-            share[row : row + rows, wide] = _overlap(low, high, start, start + self.width) / (high - low)
-        return (starts + self.width / 2) / _TICKS_PER_MHZ, share
-
-
-def _passband_mhz(criterion: Criterion, channel_mhz: Channel) -> tuple[float, float]:
-    """Return the criterion's band, unless the receiver is tuned outside it."""
-    low, high = criterion.band_mhz or (0.0, 0.0)
-    centre = sum(channel_mhz or (low, high)) / 2
-    half = (criterion.passband_mhz or 0.0) / 2
-    return (low, high) if low <= centre <= high else (centre - half, centre + half)
-
-
-def _ticks(mhz: FloatOrArray | tuple[float, float]) -> Ints:
-    return np.rint(np.asarray(mhz, float) * _TICKS_PER_MHZ).astype(np.int64)
-
-
-def _overlap(low: Ints, high: Ints, start: int | Ints, end: int | Ints) -> Ints:
-    return np.maximum(np.minimum(high, end) - np.maximum(low, start), 0)
-
-
-def _undominated_starts(low: Ints, high: Ints, width: int, first: int, last: int) -> Ints:
-    """Return the lower edges of the windows to keep.
-
-    As the window slides, each share rises, stays level and falls, so any sum is greatest at a corner of one
-    of the level parts. For the same reason a window that another dominates is dominated by its neighbour.
-    """
-    level_from, level_to = np.minimum(low, high - width), np.maximum(low, high - width)
-    starts = np.unique(np.clip(np.concatenate([level_from, level_to]), first, last))
-    rises = _any_overlaps(low - width, level_from, starts)
-    falls = _any_overlaps(level_to, high, starts)
-    changes = np.flatnonzero(rises | falls)
-    run_first, run_last = np.append(0, changes + 1), np.append(changes, len(starts) - 1)  # of equal windows
-    keep = np.append(True, rises[changes]) & np.append(falls[changes], True)
-    return (starts[run_first] + starts[run_last])[keep] // 2
-
-
-def _any_overlaps(low: Ints, high: Ints, edges: Ints) -> Bools:
-    """Say for each step between consecutive edges whether one of the open intervals overlaps it."""
-    begun = np.searchsorted(np.sort(low), edges[1:], side="left")
-    return begun > np.searchsorted(np.sort(high), edges[:-1], side="right")

@@ -22,6 +22,7 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.criterion import Criterion, TypicalReceiver
 from coordzones.engine.stations import earth
 from coordzones.engine.stations.given import Given
+from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings, mask_of, selectivity_of
 from coordzones.engine.stations.model import EarthStation, Line, Receiver, Site, Station, Transmitter
 from coordzones.engine.stations.noise import NOISE_FIELDS, system_temp_k
 from coordzones.engine.stations.values import emission_bandwidth_mhz, is_vertical
@@ -61,10 +62,11 @@ class _PatternKey(NamedTuple):
 
 
 class StationFactory:
-    def __init__(self, folder: Path | None, log: RunLog) -> None:
+    def __init__(self, folder: Path | None, log: RunLog, masks: MaskSettings = ALL_FLAT) -> None:
         """Pattern files are looked for from `folder`."""
         self._folder = folder
         self._log = log
+        self._masks = masks
         self._patterns: dict[_PatternKey, Pattern | InputError] = {}
 
     def isotropic(self, given: Given, identity: Identity) -> Station | None:
@@ -95,7 +97,12 @@ class StationFactory:
         is_level = (
             station.antenna.has_boresight and not station.far_end and given.get("elevation_deg") is None
         )
-        return Transmitter(**vars(station), bw_mhz=bw_mhz, eirp_dbw=eirp_dbw, is_assumed_level=is_level)
+        mask = mask_of(given, self._masks, *_line_power_dbw(given, station, eirp_dbw))
+        if given.faults:
+            return None
+        return Transmitter(
+            **vars(station), bw_mhz=bw_mhz, eirp_dbw=eirp_dbw, is_assumed_level=is_level, mask=mask
+        )
 
     def receiver(
         self, given: Given, identity: Identity, criterion: Criterion, received_mhz: Sequence[float] = ()
@@ -124,6 +131,7 @@ class StationFactory:
             wanted_dbw=wanted_dbw,
             bw_is_assumed=own_bw_mhz is None,
             patterns=self._patterns_at(received_mhz, given, station, criterion.typical),
+            selectivity=selectivity_of(given, own_bw_mhz is not None),
         )
 
     def earth_station(self, given: Given, identity: Identity, *, transmitting: bool) -> EarthStation | None:
@@ -243,6 +251,14 @@ def _gain_is_assumed(given: Given, station: Station) -> bool:
         given.get("pattern") and station.antenna.pattern.name == "isotropic"
     )
     return station.antenna.gain_dbi == 0 and not is_said
+
+
+def _line_power_dbw(given: Given, station: Station, eirp_dbw: float) -> tuple[float, bool]:
+    """Return the power into the antenna line, and whether the fields tell it."""
+    power_dbw = given.together("eirp_dbw", "power_dbw")[1]
+    if power_dbw is not None:
+        return power_dbw, True
+    return eirp_dbw - station.antenna.gain_dbi + station.feeder_loss_db, not _gain_is_assumed(given, station)
 
 
 def _is_plainly_vertical(given: Given) -> bool:

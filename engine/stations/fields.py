@@ -94,7 +94,7 @@ FIELDS = (
     number_field(
         "bw_mhz",
         "Bandwidth (MHz)",
-        "Occupied bandwidth, taken as flat.",
+        "Occupied bandwidth, within which the spectrum is flat.",
         "From emission. Else required of a transmitter; a receiver takes its criterion's passband or "
         "reference bandwidth.",
         1e-9,
@@ -328,6 +328,25 @@ FIELDS = (
         1e7,
         "receiver_temperature",
         "link",
+    ),
+    Field(
+        "mask",
+        "Emission mask",
+        "flat, fcc-101, sm1541-fixed (unconfirmed), sm1541-earth, or points of per cent of the bandwidth "
+        "from the centre and dB below the in-band density, such as 50@0; 120@25; 250@40.",
+        "The algorithm's MASK.",
+        str,
+        aliases=("emission_mask", "spectrum_mask"),
+        role="transmitter",
+    ),
+    Field(
+        "selectivity",
+        "Selectivity",
+        "The receiver's filter, as points of per cent of its bandwidth from the centre and dB of rejection, "
+        "such as 50@0; 75@30; 150@60.",
+        "Nothing is received from outside the channel.",
+        str,
+        role="receiver",
     ),
 )
 BY_NAME = {field.name: field for field in FIELDS}

@@ -13,6 +13,8 @@ from coordzones.engine.antennas.geostationary import look_angles
 from coordzones.engine.antennas.shapes import Pattern
 from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints
 from coordzones.engine.criteria.criterion import Criterion
+from coordzones.engine.itu.emission_limits import Points
+from coordzones.engine.stations.masks import Mask
 from coordzones.engine.terrain.paths import Ends
 
 AnyStation = TypeVar("AnyStation", bound="Station")
@@ -79,6 +81,8 @@ class Transmitter(Station):
     """In all, on the boresight."""
     is_assumed_level: bool = False
     """Whether it has an azimuth but was given no elevation."""
+    mask: Mask | None = None
+    """What it emits outside its channel. None is nothing."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,8 @@ class Receiver(Station):
     bw_is_assumed: bool = False
     patterns: tuple[tuple[float, Pattern], ...] = ()
     """Its antenna's pattern at some rising frequencies, if that changes over those that it receives."""
+    selectivity: Points = ()
+    """What its filter passes outside its channel."""
 
     @property
     def channel_mhz(self) -> tuple[float, float] | None:

@@ -16,6 +16,7 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.stations.factory import Identity, StationFactory
 from coordzones.engine.stations.given import Typed
+from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings
 from coordzones.engine.stations.model import AnyStation, Receiver, Site, Station, Transmitter
 from coordzones.engine.terrain.grid import Grid
 
@@ -38,11 +39,14 @@ class Probe:
     pol: str | None = "V"
     eirp_dbw: float | None = None
     noise_temp_k: float | None = None
+    masks: MaskSettings = ALL_FLAT
 
     def transmitter(self, freq_mhz: float, bw_mhz: float, log: RunLog) -> Transmitter:
         """Make it a transmitter on this channel."""
         given = self._given(freq_mhz, bw_mhz)
-        return self._checked(StationFactory(None, log).transmitter(given, self._identity), given, log)
+        return self._checked(
+            StationFactory(None, log, self.masks).transmitter(given, self._identity), given, log
+        )
 
     def receiver(self, criterion: Criterion, sources_mhz: Sequence[float], log: RunLog) -> Receiver:
         """Make it a receiver of sources at these frequencies. With none of its own, it is not tuned."""

@@ -18,6 +18,7 @@ from coordzones.engine.stations.attributes import Attributes
 from coordzones.engine.stations.factory import Identity, StationFactory
 from coordzones.engine.stations.given import RowEnd
 from coordzones.engine.stations.invalid_rows import InvalidRows, row_label
+from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings
 from coordzones.engine.stations.model import EarthStation, Line, Link, Receiver, Site, Station, Transmitter
 from coordzones.engine.stations.noise import NOISE_FIELDS
 from coordzones.engine.stations.positions import LonLat, Shape, doubt_about, row_shapes
@@ -26,9 +27,11 @@ from coordzones.engine.stations.repeaters import TURN_DEG, hop_ends
 from coordzones.engine.stations.unit_slips import check_bandwidth, check_power
 
 
-def read_transmitters(table: Table, invalid: InvalidRows, log: RunLog) -> list[Transmitter]:
+def read_transmitters(
+    table: Table, invalid: InvalidRows, log: RunLog, masks: MaskSettings = ALL_FLAT
+) -> list[Transmitter]:
     """Return a transmitter for each point, and for the start of each hop of a line."""
-    layer = _Layer(table, invalid, log)
+    layer = _Layer(table, invalid, log, masks=masks)
     layer.require_transmitter_fields()
     return [station for feature in layer.features() if (station := layer.transmitter(feature))]
 
@@ -133,7 +136,14 @@ class _Feature:
 
 
 class _Layer:
-    def __init__(self, table: Table, invalid: InvalidRows, log: RunLog, noun: str = "station") -> None:
+    def __init__(
+        self,
+        table: Table,
+        invalid: InvalidRows,
+        log: RunLog,
+        noun: str = "station",
+        masks: MaskSettings = ALL_FLAT,
+    ) -> None:
         if not table.rows:
             raise InputError(
                 f"{table.name}: the layer has no features. Add stations to it, or clear its filter or "
@@ -152,7 +162,7 @@ class _Layer:
         self._log = log
         self._shapes = row_shapes(table, log)
         self._line_ends = {(shape.places[0], shape.places[-1]) for shape in self._shapes if shape.is_line}
-        self._factory = StationFactory(table.path.parent if table.path else None, log)
+        self._factory = StationFactory(table.path.parent if table.path else None, log, masks)
         self._remarks = Remarks(table.name)
         self.attributes = Attributes(table, log)
 

@@ -17,6 +17,7 @@ class Caveats:
     neighbours: dict[tuple[int, str], Transmitter]
     has_terrain: bool
     sums_db: dict[tuple[int, str], float] = field(default_factory=dict)
+    too_sensitive: set[tuple[int, str]] = field(default_factory=set)
 
     def of(self, result: Assessment, log: RunLog) -> str | None:
         """Return a receiver's caveats in a few words each, or None if it has none."""
@@ -33,6 +34,8 @@ class Caveats:
             found.append(f"{self.neighbours[key].name} is in the next channel")
         if log.cautions:
             found.append("the study may miss interference: see its warnings")
+        if key in self.too_sensitive:
+            found.append("spurious emissions are not counted")
         return "; ".join(found) or None
 
 

@@ -58,6 +58,7 @@ ALGORITHM = Algorithm(
         ),
         *CRITERIA[1:],
         *SHARING,
+        *shared.MASKS,
         *shared.CLIMATE,
         *shared.RUN,
         shared.SCREENING,

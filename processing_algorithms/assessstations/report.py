@@ -10,9 +10,11 @@ from coordzones.engine.core.log import some_of
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.interference.assessment import Assessment, Assessor
 from coordzones.engine.interference.budget import MAIN_TERMS, TERMS
+from coordzones.engine.interference.spectrum import TUNING_TERMS
 from coordzones.engine.interference.study_area import Medium
 from coordzones.engine.outputs.plots.interference import interference_figure, network_figure
 from coordzones.engine.outputs.plots.paths import PROFILE_CAPTION, profile_figure
+from coordzones.engine.outputs.plots.spectra import spectra_figure
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
 from coordzones.engine.stations.model import Receiver, Transmitter
@@ -21,6 +23,7 @@ from coordzones.engine.terrain.paths import trace_profile
 DETAIL = Assessor(independent=False, most_paths=8, curve_percents=tuple(np.geomspace(0.001, 50, 20).tolist()))
 """What the report needs of the receivers that it shows in detail."""
 _IN_DETAIL = 5
+_SPECTRA = 5
 _BUDGET_HEADINGS = {
     "name": "Source",
     **{name: TERMS[name].label for name in MAIN_TERMS},
@@ -103,6 +106,22 @@ def _summary(result: Assessment, sources: list[Transmitter]) -> list[Any]:
     return [*judged, worst.level_dbw, worst.limit_dbw, worst.exceed_db, sources[worst.strongest].name]
 
 
+def _add_spectra(report: Report, result: Assessment, sources: list[Transmitter]) -> None:
+    """Draw the strongest sources against the receiver's channel, and tabulate their rejection."""
+    receiver, worst, paths = result.receiver, result.worst, result.paths()[:_SPECTRA]
+    shown, ref_bw_mhz = [sources[i] for i, _ in paths], receiver.criterion.ref_bw_mhz
+    whole_dbw = [terms["i_dbw"] - terms["in_band_db"] for _, terms in paths]
+    report.figure(
+        spectra_figure(receiver, shown, whole_dbw, worst.limit_dbw, worst.window_mhz or receiver.freq_mhz),
+        f"The strongest sources as they arrive at {worst.percent:.6g} % of time, before the receiver's "
+        f"filter. Each curve is a density, scaled to {ref_bw_mhz:g} MHz. The criterion applies to its mean "
+        "over the window.",
+    )
+    if any(terms["offset_mhz"] for _, terms in paths):
+        rows = [{"name": sources[i].name, **terms} for i, terms in result.paths()]
+        report.records({"name": "Source", **TUNING_TERMS}, rows)
+
+
 def _add_receiver(report: Report, result: Assessment, sources: list[Transmitter], medium: Medium) -> None:
     receiver, criterion, worst = result.receiver, result.receiver.criterion, result.worst
     outcome = "fails" if worst.status is Status.FAIL else "passes"
@@ -112,6 +131,7 @@ def _add_receiver(report: Report, result: Assessment, sources: list[Transmitter]
         f"worst window is {criterion.ref_bw_mhz:g} MHz round {worst.window_mhz:.3f} MHz."
     )
     report.records(_BUDGET_HEADINGS, [{"name": sources[i].name, **terms} for i, terms in result.paths()])
+    _add_spectra(report, result, sources)
     limits = criterion.percents, receiver.limits_dbw
     report.figure(
         interference_figure(DETAIL.curve_percents, result.curve_dbw, limits, criterion.ref_bw_mhz),

@@ -17,6 +17,7 @@ from coordzones.engine.interference.incoming import trace_incoming
 from coordzones.engine.interference.many_sources import check_sums
 from coordzones.engine.interference.out_of_band import OutOfBand
 from coordzones.engine.interference.pairing import Pairing, Selection
+from coordzones.engine.interference.spectrum import TUNING_TERMS
 from coordzones.engine.stations.model import Transmitter
 from coordzones.engine.stations.reading import read_receivers, read_transmitters, rows_in_common
 from coordzones.processing_algorithms.assessstations.caveats import Caveats, status_of, warn_of_voids
@@ -65,6 +66,7 @@ _PATH_COLUMNS = {
     "summed_dbw": float,
     "share_pct": float,
     "over_void": bool,
+    **dict.fromkeys(TUNING_TERMS, float),
 }
 
 
@@ -73,14 +75,16 @@ def run(request: Request) -> Outcome:
     same_rows = rows_in_common(request["TRANSMITTERS"], request["RECEIVERS"])
     assessor = Assessor(independent, request["MAX_PATHS"] if "PATHS" in request.wanted else 0)
     with settings.open_area(request) as area:
-        transmitters = read_transmitters(request["TRANSMITTERS"], area.invalid, log)
+        transmitters = read_transmitters(request["TRANSMITTERS"], area.invalid, log, settings.masks(request))
         receivers = read_receivers(
             request["RECEIVERS"], settings.criterion_chooser(request), area.invalid, log
         )
         pairing = Pairing(transmitters, same_rows)
         selection = pairing.select(receivers, log)
-        _describe(independent, selection, OutOfBand(pairing), log)
-        caveats = Caveats(OutOfBand(pairing).tell(receivers, log), has_terrain=area.dem is not None)
+        left_out = OutOfBand(pairing)
+        _describe(independent, selection, left_out, log)
+        caveats = Caveats(left_out.tell(receivers, log), has_terrain=area.dem is not None)
+        caveats.too_sensitive = left_out.too_sensitive
         results = [assessor.assess(receiver, None) for receiver in selection.undisturbed]
         sources: list[Transmitter] = []
         detailed: list[Assessment] = []

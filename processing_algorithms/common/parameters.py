@@ -235,6 +235,35 @@ PROBE_ANTENNA = (
 PROBE_BANDWIDTH = number(
     "PROBE_BANDWIDTH", "Channel bandwidth in each cell (MHz)", "Empty: the reference bandwidth.", 1e-6, 50_000
 )
+MASK = Parameter(
+    "MASK",
+    Kind.TEXT,
+    "Emission mask",
+    "For transmitters with no field mask: flat (no unwanted emissions), fcc-101, sm1541-fixed (unconfirmed), "
+    "sm1541-earth, or points of per cent of the bandwidth from the centre and dB below the in-band density, "
+    "such as 50@0; 120@25; 250@40.",
+    default="flat",
+    advanced=True,
+    added_later=True,
+)
+MASKS = (
+    MASK,
+    number(
+        "MASK_REACH",
+        "Reach of the preset masks (% of the bandwidth)",
+        "From the centre. Beyond 250 % a preset runs at its spurious limit, which needs the transmitter's "
+        "power or gain. Nothing is counted beyond the reach.",
+        51,
+        1_000_000,
+        default=250.0,
+        added_later=True,
+    ),
+)
+PROBE_MASK = MASK.but(
+    name="PROBE_MASK",
+    label="Emission mask of the new transmitter",
+    help="A preset or points, as for MASK. It needs PROBE_BANDWIDTH.",
+)
 
 POLARIZATION = Parameter(
     "POLARIZATION",

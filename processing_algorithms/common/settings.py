@@ -17,6 +17,7 @@ from coordzones.engine.interference.study_area import GridSettings, StudyArea, T
 from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.itu.p452.gases import Air
 from coordzones.engine.stations.invalid_rows import InvalidRows
+from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings, parse_mask
 from coordzones.engine.stations.probe import Probe
 from coordzones.engine.stations.reading import holds_ground_heights
 from coordzones.engine.terrain.climate import Climate
@@ -127,7 +128,15 @@ def probe(request: Request) -> Probe:
         pol=request["POLARIZATION"],
         eirp_dbw=request.get("PROBE_EIRP"),
         noise_temp_k=request.get("PROBE_NOISE_TEMP"),
+        masks=masks(request, "PROBE_MASK") if request.get("PROBE_MASK") else ALL_FLAT,
     )
+
+
+def masks(request: Request, parameter: str = "MASK") -> MaskSettings:
+    try:
+        return MaskSettings(parse_mask(request[parameter]), request["MASK_REACH"])
+    except ValueError as error:
+        raise InputError(f"{parameter}: {error}") from None
 
 
 def invalid_rows(request: Request) -> InvalidRows:

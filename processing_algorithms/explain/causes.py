@@ -13,7 +13,7 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels, exceedance_db, power
 from coordzones.engine.interference.budget import MAIN_TERMS, TERMS, Budget, Terms
 from coordzones.engine.interference.protection import common_criterion
-from coordzones.engine.interference.spectrum import Emissions, Spectrum
+from coordzones.engine.interference.spectrum import TUNING_TERMS, Emissions, Spectrum
 from coordzones.engine.interference.study_area import Medium, PathCount, Places, StudyArea
 from coordzones.engine.interference.worst_cells import worst_places
 from coordzones.engine.outputs.facts import Quantity
@@ -90,8 +90,11 @@ def of_interference(request: Request, area: StudyArea, mapped: Cell) -> Causes:
         summary += f" The worst window is centred on {window.centre_mhz:.10g} MHz."
     if len(order) < len(sources):
         summary += f" Transmitters in the band but outside that window: {len(sources) - len(order)}."
-    rows = [[sources[i].name, *_main_terms(terms, i)] for i in order]
-    return Causes(exact, summary, ["Transmitter", *_TERM_LABELS], rows, first, first.freq_mhz, medium)
+    window_mhz = None if criterion.single_entry else window.centre_mhz
+    tuning = Terms(spectrum.tuning(share, probe.freq_mhz if probe.is_tuned else window_mhz))
+    rows = [[sources[i].name, *tuning.of_path(i).values(), *_main_terms(terms, i)] for i in order]
+    header = ["Transmitter", *TUNING_TERMS.values(), *_TERM_LABELS]
+    return Causes(exact, summary, header, rows, first, first.freq_mhz, medium)
 
 
 def of_protection(request: Request, area: StudyArea, mapped: Cell) -> Causes:
@@ -119,7 +122,9 @@ def of_protection(request: Request, area: StudyArea, mapped: Cell) -> Causes:
         point, allowance = int(effects[-1].exceedance_db.argmax()), one.allowance
         percent, limit_dbw = one.receiver.criterion.percents[point], float(allowance.limits_dbw[point])
         used = float(allowance.used[point].max())
-        terms = _main_terms(budget.terms(percent, allowance.share.max()), 0)
+        share, spectrum = allowance.share.max(), Spectrum.at(one.receiver, Emissions.of([one.probe]))
+        tuning = Terms(spectrum.tuning(np.array([share]), one.receiver.freq_mhz))
+        terms = [*tuning.of_path(0).values(), *_main_terms(budget.terms(percent, share), 0)]
         existing_dbw = float(decibels(used)) + limit_dbw if used else None
         rows.append(
             [one.receiver.name, f"{percent:g}", *terms, limit_dbw, existing_dbw, effects[-1].worst_db.item()]
@@ -146,6 +151,7 @@ def of_protection(request: Request, area: StudyArea, mapped: Cell) -> Causes:
     header = [
         "Receiver",
         "Time, %",
+        *TUNING_TERMS.values(),
         *_TERM_LABELS,
         "Limit, dBW",
         "Existing interference, dBW",

@@ -60,6 +60,7 @@ ALGORITHM = Algorithm(
         shared.LEVELS,
         *CRITERIA[1:],
         *SHARING,
+        *shared.MASKS,
         *shared.CLIMATE,
         *shared.RUN,
         shared.SCREENING,

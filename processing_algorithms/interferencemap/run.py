@@ -54,7 +54,8 @@ def read_stations(request: Request, area: StudyArea) -> Stations:
     log, criterion = request.log, settings.criterion_chooser(request).choose()
     criterion.levels_dbw(request["PROBE_NOISE_TEMP"])  # it stops if the noise is needed and not known
     layers = [request[name] for name in ("TRANSMITTERS", "MORE_TRANSMITTERS") if request[name]]
-    transmitters = [station for layer in layers for station in read_transmitters(layer, area.invalid, log)]
+    masks = settings.masks(request)
+    transmitters = [each for layer in layers for each in read_transmitters(layer, area.invalid, log, masks)]
     area.invalid.require_any(transmitters)
     probe = settings.probe(request).receiver(criterion, [each.freq_mhz for each in transmitters], log)
     _describe(request, probe)

@@ -94,6 +94,8 @@ ALGORITHM = Algorithm(
         territories.TERRITORY_FIELD,
         *CRITERIA[1:],
         *SHARING,
+        shared.PROBE_MASK,
+        *shared.MASKS,
         *shared.CLIMATE,
         *shared.RUN,
         shared.SCREENING,

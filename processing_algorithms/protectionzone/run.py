@@ -5,11 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import some_of
 from coordzones.engine.core.workers import Workers
 from coordzones.engine.interference.allowance import NewChannel
 from coordzones.engine.interference.incoming import trace_incoming
 from coordzones.engine.interference.many_sources import check_sums
+from coordzones.engine.interference.mask_limits import tell_mask_limits
 from coordzones.engine.interference.out_of_band import OutOfBand
 from coordzones.engine.interference.pairing import Pairing
 from coordzones.engine.interference.protection import Protected
@@ -84,9 +86,10 @@ def _lists_territories(request: Request, has_contours: bool) -> bool:
 
 def read_stations(request: Request, area: StudyArea) -> Stations:
     """Return the stations, checked but not yet placed."""
-    log, layer, channel = request.log, request["TRANSMITTERS"], _new_channel(request)
+    log, layer, masks = request.log, request["TRANSMITTERS"], settings.masks(request)
     receivers = read_receivers(request["RECEIVERS"], settings.criterion_chooser(request), area.invalid, log)
-    transmitters = read_transmitters(layer, area.invalid, log) if layer else []
+    transmitters = read_transmitters(layer, area.invalid, log, masks) if layer else []
+    channel = _new_channel(request, receivers)
     victims, others = [], []
     for receiver in receivers:
         if channel.reaches(receiver):
@@ -94,10 +97,14 @@ def read_stations(request: Request, area: StudyArea) -> Stations:
         else:
             others.append(f"{receiver.name} at {receiver.freq_mhz:.10g} MHz")
     if others:
+        uncounted = (
+            "Its mask does not reach them" if channel.mask else "Its unwanted emissions are not counted"
+        )
         log.doubt(
             f"The new transmitter, at {channel.freq_mhz:.10g} MHz, is out of the band of these receivers, "
-            f"which get no zone: {some_of(others)}. Its unwanted emissions are not counted."
+            f"which get no zone: {some_of(others)}. {uncounted}."
         )
+    _tell_of_unwanted_emissions(request, channel, receivers)
     pairing = _pairing(request, transmitters)
     existing = pairing.select(victims, log).sources
     OutOfBand(pairing).tell(victims, log)
@@ -111,7 +118,7 @@ def protect(
     """Find what the existing transmitters leave of each placed receiver's allowance."""
     log, probe = request.log, settings.probe(request)
     _describe(request, bool(existing))
-    pairing, channel = _pairing(request, existing), _new_channel(request)
+    pairing, channel = _pairing(request, existing), _new_channel(request, victims)
     allowances = trace_incoming(medium, pairing, victims, channel.allowance, workers.executor, log)
     check_sums(medium, pairing, victims, workers.executor, log, new_sources=1)
     channel.doubt_bandwidth(victims, log)
@@ -131,8 +138,35 @@ def protect(
     return protected
 
 
-def _new_channel(request: Request) -> NewChannel:
-    return NewChannel(request["FREQUENCY"], request["PROBE_BANDWIDTH"])
+def _new_channel(request: Request, receivers: list[Receiver]) -> NewChannel:
+    freq_mhz, bw_mhz = request["FREQUENCY"], request["PROBE_BANDWIDTH"]
+    if not (receivers and settings.masks(request, "PROBE_MASK").default):
+        return NewChannel(freq_mhz, bw_mhz)
+    if bw_mhz is None:
+        raise InputError(
+            "PROBE_MASK is in per cent of the new transmitter's bandwidth. Give PROBE_BANDWIDTH."
+        )
+    probe = settings.probe(request).transmitter(
+        freq_mhz or receivers[0].freq_mhz, bw_mhz, request.log.muted()
+    )
+    return NewChannel(freq_mhz, bw_mhz, probe.mask)
+
+
+def _tell_of_unwanted_emissions(request: Request, channel: NewChannel, receivers: list[Receiver]) -> None:
+    log = request.log
+    if channel.freq_mhz is not None and channel.bw_mhz is not None and channel.mask:
+        probe = settings.probe(request).transmitter(channel.freq_mhz, channel.bw_mhz, log.muted())
+        tell_mask_limits([replace(probe, name="the new transmitter")], receivers, log)
+    if channel.mask and channel.mask.needs_power and "MAX_EIRP" in request.wanted:
+        log.doubt(
+            "MAX_EIRP keeps the shape that the mask has at PROBE_EIRP, but this preset's unwanted emissions "
+            "need not fall with the power. Run the study again with the e.i.r.p. that you choose."
+        )
+    if names := channel.only_through_filter(receivers):
+        log.doubt(
+            f"The new transmitter reaches {some_of(names)} only through the receiver's filter. Its unwanted "
+            "emissions are not counted there. Give a PROBE_MASK that reaches the channel."
+        )
 
 
 def _pairing(request: Request, transmitters: list[Transmitter]) -> Pairing:

@@ -6,6 +6,7 @@ from coordzones.engine.criteria.catalogue import CATALOGUE, CUSTOM
 from coordzones.processing_algorithms.common.criterion_parameters import CRITERIA, CRITERION, SHARING
 from coordzones.processing_algorithms.common.declaration import Algorithm, Group, Output, Product
 from coordzones.processing_algorithms.common.parameters import (
+    MASKS,
     REPORT,
     SKIP_INVALID,
     TERRAIN,
@@ -72,6 +73,7 @@ ALGORITHM = Algorithm(
         *CRITERIA[1:],
         *SHARING,
         *(parameter for parameter in TERRAIN[2:] if parameter.name not in ("CLUTTER", "CLUTTER_CLASSES")),
+        *MASKS,
         SKIP_INVALID,
     ),
     outputs=(

@@ -23,9 +23,11 @@ from coordzones.engine.interference.arc import (
     horizon_reach,
     horizon_reaches,
 )
+from coordzones.engine.interference.budget import Terms
 from coordzones.engine.interference.many_sources import are_too_many, warn_of_sum
 from coordzones.engine.interference.models import FreeSpace
 from coordzones.engine.interference.out_of_band import sources_in_band
+from coordzones.engine.interference.spectrum import TUNING_TERMS
 from coordzones.engine.interference.study_area import StudyArea, TerrainSettings
 from coordzones.engine.stations.model import Receiver, Transmitter
 from coordzones.engine.stations.probe import Probe
@@ -47,6 +49,7 @@ PATH_COLUMNS: dict[str, type] = {
         ("gain_tx_dbi", "eirp_dbw", "in_band_db", "loss_db", "shielding_db", "gain_rx_dbi"), float
     ),
     **dict.fromkeys(("i_dbw", "limit_dbw", "exceed_db", "share_pct"), float),
+    **dict.fromkeys(TUNING_TERMS, float),
 }
 _TERM_FIELDS = {
     "tx_az_deg": "azimuth_deg",
@@ -71,7 +74,7 @@ def run(request: Request) -> Outcome:
     log, invalid = request.log, settings.invalid_rows(request)
     satellite = _satellite(request)
     criterion, limits_dbw = satellite.criterion, satellite.limits_dbw.tolist()
-    transmitters = read_transmitters(request["TRANSMITTERS"], invalid, log)
+    transmitters = read_transmitters(request["TRANSMITTERS"], invalid, log, settings.masks(request))
     invalid.require_any(transmitters)
     sources = sources_in_band(transmitters, satellite, log)
     terrain = (
@@ -201,6 +204,9 @@ def _paths(arc: Arc, lon_deg: float, limit_dbw: float, log: RunLog) -> tuple[Tab
     if received_w.any() and not arc.spectrum.single_entry:
         window = arc.spectrum.worst(received_w)
         shares, window_mhz = window.share, window.centre_mhz
+    satellite = arc.satellite
+    centre_mhz = satellite.freq_mhz if satellite.is_tuned else window_mhz
+    tuning = Terms(arc.spectrum.tuning(shares, centre_mhz))
     counted_w = shares * received_w
     total_w = counted_w.sum()
     aimed = []
@@ -219,6 +225,7 @@ def _paths(arc: Arc, lon_deg: float, limit_dbw: float, log: RunLog) -> tuple[Tab
             "limit_dbw": limit_dbw,
             "exceed_db": float(exceedance_db(i_dbw, limit_dbw)),
             "share_pct": float(100 * counted_w[i] / total_w) if total_w else 0.0,
+            **tuning.of_path(i),
         }
         end_lon, end_lat = geodesy.along(site.lon_deg, site.lat_deg, terms["tx_az_deg"], _LINE_KM)
         end = float(geodesy.nearest_turn(end_lon, site.lon_deg)), float(end_lat)
