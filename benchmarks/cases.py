@@ -190,22 +190,22 @@ def protection_zone(folder, scale):
 
 def station_zone(folder, scale):
     """A contour that reaches 300 km, with its worst map and report, from a filled cache of terrain."""
-    import coordzones
-
     sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
     from mirror import Mirror
 
+    import coordzones
+
     if not (folder / "terrain").exists():
-        with Mirror(compress="deflate", predictor=3, tiled=True) as mirror:
+        with Mirror(compress="deflate", zlevel=1, predictor=3, tiled=True) as mirror:
             os.environ.update(terrain_settings(folder), COORDZONES_TERRAIN_URL=mirror.url)
-            coordzones.run("fetchterrain", EXTENT="12,33,45,58 [EPSG:4326]", OUTPUT=folder / "unused.tif")
+            coordzones.run("fetchterrain", EXTENT="15,30,47,56 [EPSG:4326]", OUTPUT=folder / "unused.tif")
     outputs = {"OUTPUT": "worst.tif", "ZONES": "worst.gpkg", "CONTOUR": "contour.gpkg", "REPORT": "zone.html"}
     return "stationzone", {
         "POINT": "22.3,51.6",
         "FREQUENCY": 1694,
         "HEIGHT": 10,
         "SAT_LON": 0,
-        "PROBE_EIRP": 5,
+        "PROBE_EIRP": 4,
         **{name: str(folder / file) for name, file in outputs.items()},
     }
 

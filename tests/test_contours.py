@@ -59,7 +59,7 @@ def test_in_free_space_each_contour_is_the_circle_of_its_level(run, layer, tmp_p
     east = vertices[45]
     assert (east["lon"], east["lat"]) == pytest.approx(near(90, east["distance_km"]))
     assert east["horizon_deg"] == pytest.approx(-math.degrees(math.sqrt(2 * 0.01 / 8930)), abs=0.002)
-    assert Map(raster).bands.shape[1] * 2 == pytest.approx(2 * (20 + 50), abs=4)
+    assert Map(raster).bands.shape[1] * 2 == pytest.approx(2 * 1.1 * 20, abs=4)
 
 
 def test_a_contour_goes_beyond_a_small_map_and_says_so(layer):

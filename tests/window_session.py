@@ -72,8 +72,11 @@ def looks(layers):
 
 def run_dialog(algorithm, **values):
     """Fill in the dialog, press Run, and return the layers that arrive."""
+    return fill_and_run(processing.createAlgorithmDialog(f"coordzones:{algorithm}"), algorithm, values)
+
+
+def fill_and_run(dialog, algorithm, values):
     before = set(project.mapLayers())
-    dialog = processing.createAlgorithmDialog(f"coordzones:{algorithm}")
     dialog.resize(900, 860)
     dialog.show()
     for name, value in values.items():
@@ -146,6 +149,21 @@ def main_job():
     explain(-84.1917, 36.6, "explain-edited")
     links.rollBack()
     window.findChild(widgets.QDockWidget, "CoordinationZonesExplain").close()
+    project.removeMapLayers([one.id() for one in made])
+
+
+def station_zone():
+    choose("stationzone")
+    (dialog,) = (one for one in window.findChildren(gui.QgsProcessingAlgorithmDialogBase) if one.isVisible())
+    typed = {"STATION_LAT": "51°30'N", "STATION_LON": "23°30'E", "FREQUENCY": 26000, "HEIGHT": 10}
+    made = fill_and_run(dialog, "stationzone", {**typed, "SAT_LON": 0, "PROBE_EIRP": 45, "CELL_SIZE": 300})
+    seen["station zone"] = looks(made)
+    contour = next(one for one in made if one.name().startswith("Coordination contour"))
+    seen["contour is truncated"] = [feature["truncated"] for feature in contour.getFeatures()]
+    before = canvas.extent()
+    canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(contour, contour.extent()))
+    picture(window, "station-zone")
+    canvas.setExtent(before)
     project.removeMapLayers([one.id() for one in made])
 
 
@@ -268,7 +286,18 @@ def session():
     watchdog.timeout.connect(lambda: finish("Stuck at:\n" + "".join(traceback.format_stack())))
     window.setGeometry(0, 0, 1400, 900)
     window.findChild(widgets.QDockWidget, "Browser").hide()
-    for step in (install, open_example, main_job, assessment, model, batch, modeller, new_layers, reload):
+    for step in (
+        install,
+        open_example,
+        main_job,
+        station_zone,
+        assessment,
+        model,
+        batch,
+        modeller,
+        new_layers,
+        reload,
+    ):
         watchdog.start(150_000)
         step()
     finish()

@@ -15,15 +15,18 @@ from coordzones.engine.core.log import RunLog, counted, some_of
 from coordzones.engine.interference import reach
 from coordzones.engine.interference.protection import Protected
 from coordzones.engine.interference.reach import Question, Sectors, with_margin
-from coordzones.engine.interference.site_search import SiteSearch
+from coordzones.engine.interference.site_search import QUADRANTS, SiteSearch
 from coordzones.engine.interference.study_area import Medium, StudyArea
 from coordzones.engine.stations.model import Receiver, by_site
 from coordzones.engine.terrain.fans import exact_cells
 from coordzones.engine.terrain.frame import Block, Frame
+from coordzones.engine.terrain.paths import Ends
+from coordzones.engine.terrain.summits import Summits
 
 _MOUNTAIN_KM = 400.0  # from further away, no mountain is in sight of a station on the plain
 _LAST_KM = float(with_margin(reach.FARTHEST_KM))
 _LEAST_KM = 0.02
+_MAP_FACTOR, _LEAST_MAP_KM = 1.1, 10.0
 _HORIZON_KM = 200.0
 
 
@@ -45,6 +48,8 @@ class ContourSettings:
     """Of the new transmitter."""
     knows_sea: bool = False
     """Whether land polygons tell the sea beyond the DEM."""
+    sizes_map: bool = False
+    """Whether the map takes its radius from the search, which must then cover 0 dB too."""
 
 
 @dataclass(frozen=True)
@@ -83,14 +88,17 @@ class ContourSearch:
     ) -> None:
         self._area, self._protected, self._settings = area, protected, settings
         self._executor, self._log = executor, log
+        self._levels_db = settings.levels_db
+        if settings.sizes_map and min(settings.levels_db) > 0:
+            self._levels_db = [*settings.levels_db, 0.0]
         self._sites: list[_Site] = []
         self._rows: dict[tuple[int, float], tuple[_Site, int]] = {}
         for members in by_site([one.receiver for one in protected]).values():
             site = _Site(
-                Question([protected[i] for i in members], settings.levels_db, settings.height_m), settings
+                Question([protected[i] for i in members], self._levels_db, settings.height_m), settings
             )
             self._sites.append(site)
-            pairs = [(index, level_db) for index in members for level_db in settings.levels_db]
+            pairs = [(index, level_db) for index in members for level_db in self._levels_db]
             self._rows.update({pair: (site, row) for row, pair in enumerate(pairs)})
 
     def search(self, log: RunLog) -> None:
@@ -103,9 +111,9 @@ class ContourSearch:
             )
 
     def map_radius_km(self) -> float | None:
-        """Return the radius of a map that holds every contour and its margin; None for all of the DEM."""
+        """Return the radius of a map that holds every contour; None for all of the DEM."""
         sites = self._sites
-        needed_km = [max(site.needed_km(), site.least_map_km) for site in sites]
+        needed_km = [max(_MAP_FACTOR * site.farthest_km(), site.least_map_km) for site in sites]
         if any(
             site.terrain_km < min(km, reach.FARTHEST_KM) and site.has_edge
             for site, km in zip(sites, needed_km)
@@ -115,6 +123,11 @@ class ContourSearch:
         radius_km = min(math.ceil(max(needed_km)), reach.FARTHEST_KM, *poles_km)
         self._log.assume(f"AUTO_RADIUS: the map reaches {radius_km:,.0f} km round the receivers.")
         return radius_km
+
+    @property
+    def summits(self) -> dict[Ends, Summits]:
+        """Those that were found round each site."""
+        return {site.question.origin: site.found.summits for site in self._sites}
 
     def take_in(
         self, index: int, frame: Frame, block: Block, exceedance_db: Floats, beyond_km: float
@@ -134,7 +147,8 @@ class ContourSearch:
     def finish(self) -> list[Contour]:
         """Return the contours, receiver by receiver, and say what limits them."""
         self.search(self._log.part(1, 1))  # the map may have moved a contour outwards
-        contours = [site.contour(row) for _, (site, row) in sorted(self._rows.items(), key=lambda i: i[0][0])]
+        rows = (self._rows[i, db] for i in range(len(self._protected)) for db in self._settings.levels_db)
+        contours = [site.contour(row) for site, row in rows]
         self._describe(contours)
         return contours
 
@@ -144,7 +158,7 @@ class ContourSearch:
             return
         radii_km = [site.found.radius_km for site in sites]
         text = f"For the contours, the ground was examined up to {max(radii_km):,.0f} km out."
-        if summits := sum(site.found.summits_found for site in sites):
+        if summits := sum(len(site.found.summits.km) for site in sites):
             tried = sum(site.found.summits_tried for site in sites)
             text += (
                 f" Of its {counted(summits, 'summit')}, the {tried:,} that lay outside and came near the "
@@ -175,7 +189,7 @@ class _Site:
         self.question, self._settings = question, settings
         self.found = SiteSearch(question, len(settings.azimuth_deg))
         self._bounded = [not reach.is_exceeded_everywhere(*row) for row in question.rows]
-        self.least_map_km = 0.0 if all(self._bounded) else reach.NEAREST_KM
+        self.least_map_km = _LEAST_MAP_KM if all(self._bounded) else reach.NEAREST_KM
         self.bound_km = self.terrain_km = self._rough_km = 0.0
         self._edges, self.has_edge = Sectors(360), False
         self._views: list[tuple[Floats, Floats]] = []
@@ -189,15 +203,24 @@ class _Site:
             log.info(f"Examining the ground up to {radius_km:,.0f} km from {name}.")
             medium, ends = self._medium(area, radius_km, log), Sectors(360)
             ends.km = np.minimum(self._edges.km, radius_km)
-            self.found.first_look(medium, ends, executor, log.part(0, 0.35))
-            if not self._must_grow():
-                self.found.closer_look(medium, ends, executor, log.part(0.35, 1))
-                self._views = self._look_round(medium, ends)
+            self.found.start(medium, ends, executor)
+            for number, arc in enumerate(QUADRANTS):
+                stage = log.part(number / len(QUADRANTS), (number + 1) / len(QUADRANTS))
+                self.found.first_look(arc, medium, executor, stage.part(0, 0.3))
+                if not self._must_grow():
+                    self.found.closer_look(arc, medium, executor, stage.part(0.3, 1))
+            self._views = self._look_round(medium, ends)
+            medium.terrain.close()
+            del medium  # its heights must leave memory before those of a wider one come
+
+    def farthest_km(self) -> float:
+        """Return the greatest distance of the contours as they stand."""
+        rows = np.flatnonzero(self._bounded)
+        return max((float(self._distances_km(row).max()) for row in rows), default=0.0)
 
     def needed_km(self) -> float:
         """Return how far the ground must be examined for the contours as they stand."""
-        rows = np.flatnonzero(self._bounded)
-        return max((float(with_margin(self._distances_km(row).max())) for row in rows), default=0.0)
+        return float(with_margin(self.farthest_km()))
 
     def ends_before_bound(self) -> bool:
         return self.has_edge and bool(self.found.examined.km.min() < self.bound_km - 1)
@@ -257,6 +280,7 @@ class _Site:
             return min(reach.NEAREST_KM, self.terrain_km)
         self.bound_km = self.question.bound_km(medium)
         self._rough_km = min(self.question.rough_km(medium), self.bound_km)
+        medium.terrain.close()
         if has_edge:
             return min(self.bound_km, self.terrain_km)
         mountains_km = min(self.bound_km, _MOUNTAIN_KM) if area.dem else 0.0

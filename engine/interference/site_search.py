@@ -33,6 +33,10 @@ SUMMIT_SPARE_DB = 0.5
 """A summit this near to the level is taken in, since its loss moves a little with the profile's step."""
 _TASK_SAMPLES, _TASK_PLACES = 800_000, 150_000
 
+Arc = tuple[int, int]
+QUADRANTS: tuple[Arc, ...] = ((0, 90), (90, 180), (180, 270), (270, 360))
+"""In degrees of azimuth. The terrain of one stays in memory from the first look to the last."""
+
 
 class SiteSearch:
     """What is known of one site's contours. Each row of the question has its own `reaches`."""
@@ -45,54 +49,60 @@ class SiteSearch:
         self.near = Sectors(360)
         """How far places come within `NEAR_DB` of a level."""
         self.radius_km = 0.0
-        self.summits_found = self.summits_tried = 0
-        self._very_near = Sectors(360)
-        self._summits, self._estimates_db = NO_SUMMITS, np.zeros((len(self.reaches), 0))
-        self._untried: Bools = np.zeros(0, bool)
+        self.summits, self.summits_tried = NO_SUMMITS, 0
+        self._very_near, self._ends = Sectors(360), Sectors(360)
+        self._estimates_db = np.zeros((len(self.reaches), 0))
 
-    def first_look(self, medium: Medium, ends: Sectors, executor: Executor, log: RunLog) -> None:
-        """Sweep the ground out to `ends`, one for each degree, and estimate what its summits do."""
-        self.radius_km, step_km = float(ends.km.max()), medium.terrain.step_km
-        summits = self._summits = summits_round(self.question.site, self.radius_km, medium, executor)
-        self.summits_found, self._untried = len(summits.km), np.ones(len(summits.km), bool)
-        self.examined = Sectors(len(self.examined.km), self.radius_km)
+    def start(self, medium: Medium, ends: Sectors, executor: Executor) -> None:
+        """Prepare to examine the ground out to `ends`, which has a distance for each degree."""
+        self._ends, self.radius_km = ends, float(ends.km.max())
+        self.summits = summits_round(self.question.site, self.radius_km, medium, executor)
+        self._estimates_db = np.full((len(self.reaches), len(self.summits.km)), -np.inf)
+        self.examined, self.summits_tried = Sectors(len(self.examined.km), self.radius_km), 0
+        self._try_close_places(medium)
+
+    def first_look(self, arc: Arc, medium: Medium, executor: Executor, log: RunLog) -> None:
+        """Sweep the ground of an arc, and estimate what its summits do."""
+        step_km, ends, summits = medium.terrain.step_km, self._ends, self.summits
         run = max(round((_SMOOTH_RUN_KM if medium.terrain.is_uniform else _FIRST_RUN_KM) / step_km), 1)
-        bundles = list(_bundles(_FIRST_RAYS, ends, step_km, run))
+        bundles, in_arc = list(_bundles(arc, _FIRST_RAYS, ends, step_km, run)), self._summits_of(arc)
         edges_deg = [azimuths[0] - 0.5 / _FIRST_RAYS for azimuths in bundles[1:]]
-        shares = np.split(np.arange(len(summits.km)), np.searchsorted(summits.azimuth_deg, edges_deg))
+        shares = np.split(in_arc, np.searchsorted(summits.azimuth_deg[in_arc], edges_deg))
         tasks = [
             _Look(self.question, azimuths, 0 * azimuths, ends.at(azimuths), run, summits.take(own))
             for azimuths, own in zip(bundles, shares)
         ]
-        estimates = []
-        for done, (task, seen) in enumerate(zip(tasks, executor.map(_look, medium, tasks)), 1):
-            log.progress(done / len(tasks))
+        for i, seen in enumerate(executor.map(_look, medium, tasks)):
+            log.progress((i + 1) / len(tasks))
+            task = tasks[i]
             self._note(task, seen, 0.0)
             self.examined.cut_to(task.azimuth_deg, np.minimum(seen.known_km, task.far_km))
-            estimates.append(seen.summits_db)
-        self._estimates_db = np.hstack(estimates)
-        self.near.take_in(summits.azimuth_deg, summits.km * (self._estimates_db.max(0) > -NEAR_DB), 0.5)
+            self._estimates_db[:, shares[i]] = seen.summits_db
+            near = task.summits.take(seen.summits_db.max(0) > -NEAR_DB)
+            self.near.take_in(near.azimuth_deg, near.km, 0.5)
 
-    def closer_look(self, medium: Medium, ends: Sectors, executor: Executor, log: RunLog) -> None:
-        """Sweep the doubtful belt and the beams' axes densely, and then try the summits outside."""
+    def closer_look(self, arc: Arc, medium: Medium, executor: Executor, log: RunLog) -> None:
+        """Sweep an arc's doubtful belt and beams' axes densely, and then try the summits outside."""
         question, step_km, belt = self.question, medium.terrain.step_km, Sectors(360)
-        belt.km = np.minimum(1.05 * self.near.km + _SMOOTH_RUN_KM, ends.km)
-        run, tasks = math.ceil(float(belt.km.max()) / step_km / _CLOSER_PLACES), []
-        for azimuths in _bundles(
-            _FIRST_RAYS if medium.terrain.is_uniform else _CLOSER_RAYS, belt, step_km, run
-        ):
+        belt.km = np.minimum(1.05 * self.near.km + _SMOOTH_RUN_KM, self._ends.km)
+        run, tasks = math.ceil(float(belt.km[slice(*arc)].max()) / step_km / _CLOSER_PLACES), []
+        is_smooth = medium.terrain.is_uniform
+        for azimuths in _bundles(arc, _FIRST_RAYS if is_smooth else _CLOSER_RAYS, belt, step_km, run):
             found_km = np.array([reach.at(azimuths) for reach in self.reaches])
             far_km = belt.at(azimuths)
-            if medium.terrain.is_uniform:
+            if is_smooth:
                 far_km = np.minimum(far_km, found_km.max(0) + 2 * _SMOOTH_RUN_KM)
             tasks.append(_Look(question, azimuths, found_km.min(0), far_km, run, NO_SUMMITS))
         for axis in beam_axes_deg(question.protected)[:, None]:
-            tasks.append(_Look(question, axis, 0 * axis, ends.at(axis), 1, NO_SUMMITS))
+            if arc[0] <= axis[0] < arc[1]:
+                tasks.append(_Look(question, axis, 0 * axis, self._ends.at(axis), 1, NO_SUMMITS))
         for done, (task, seen) in enumerate(zip(tasks, executor.map(_look, medium, tasks)), 1):
-            log.progress(0.6 * done / len(tasks))
+            log.progress(0.5 * done / len(tasks))
             self._note(task, seen, task.run * step_km)
-        self._try_close_places(medium)
-        self._try_summits(medium, executor, log.part(0.6, 1))
+        self._try_summits(self._summits_of(arc), medium, executor, log.part(0.5, 1))
+
+    def _summits_of(self, arc: Arc) -> Ints:
+        return np.arange(*np.searchsorted(self.summits.azimuth_deg, arc))
 
     def _note(self, task: _Look, seen: _Seen, beyond_km: float) -> None:
         for reach, km in zip(self.reaches, seen.exceeded_km):
@@ -109,13 +119,12 @@ class SiteSearch:
         for reach, exceeded in zip(self.reaches, above_db > 0):
             reach.take_in(azimuths[exceeded], km[exceeded] + km[1] - km[0], 0.5)
 
-    def _try_summits(self, medium: Medium, executor: Executor, log: RunLog) -> None:
-        azimuths, km, _ = self._summits
+    def _try_summits(self, among: Ints, medium: Medium, executor: Executor, log: RunLog) -> None:
+        azimuths, km, _ = self.summits.take(among)
         outside = np.array([km > reach.at(azimuths) for reach in self.reaches])
         doubt_db = np.where(km <= self._very_near.at(azimuths), _DOUBT_DB, NEAR_DB)
-        chosen = np.flatnonzero(self._untried & (outside & (self._estimates_db > -doubt_db)).any(0))
-        self._untried[chosen] = False
-        self.summits_tried = int(np.count_nonzero(~self._untried))
+        chosen = np.flatnonzero((outside & (self._estimates_db[:, among] > -doubt_db)).any(0))
+        self.summits_tried += len(chosen)
         batches = (chosen[i] for i in in_batches(km[chosen], medium.terrain.step_km))
         tasks = [_Trial(self.question, azimuths[i], km[i]) for i in batches]
         for done, (task, above_db) in enumerate(zip(tasks, executor.map(_try_exactly, medium, tasks)), 1):
@@ -168,9 +177,9 @@ class _Trial(NamedTuple):
     km: Floats
 
 
-def _bundles(per_degree: int, ends: Sectors, step_km: float, run: int) -> Iterator[Floats]:
-    """Yield the azimuths of rays all round, in bundles that are small enough to sweep in one piece."""
-    azimuths = (np.arange(360 * per_degree) + 0.5) / per_degree
+def _bundles(arc: Arc, per_degree: int, ends: Sectors, step_km: float, run: int) -> Iterator[Floats]:
+    """Yield the azimuths of an arc's rays, in bundles that are small enough to sweep in one piece."""
+    azimuths = (np.arange(arc[0] * per_degree, arc[1] * per_degree) + 0.5) / per_degree
     samples, most = ends.at(azimuths) / step_km + 10, min(_TASK_SAMPLES, _TASK_PLACES * run)
     first = 0
     while first < len(azimuths):

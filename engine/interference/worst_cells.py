@@ -75,10 +75,18 @@ class _Places(NamedTuple):
 class WorstPlaces:
     """Tries the high ground of every cell on rays that cross it, each beam's axis, and doubtful summits."""
 
-    def __init__(self, sweep: GridSweep, levels_db: list[float], executor: Executor, log: RunLog) -> None:
+    def __init__(
+        self,
+        sweep: GridSweep,
+        levels_db: list[float],
+        summits: dict[Ends, Summits],
+        executor: Executor,
+        log: RunLog,
+    ) -> None:
+        """`summits` holds those that are already known round some sites."""
         self._grid, self._medium, self._height_m = sweep.grid, sweep.medium, sweep.height_m
         self._levels_db, self._executor = {0.0, *levels_db}, executor
-        self._summits: dict[Ends, Summits] = {}
+        self._summits = summits
         log.assume(
             "Each cell's value is the worst of its centre, its high ground on rays that cross it, any beam's "
             "axis, and its summits where it is just below a level. Check a chosen site with its own exact "

@@ -71,6 +71,7 @@ def find_summits(dem: HeightRaster, piece: Piece) -> Summits:
     azimuth, _, km = geodesy.between(
         centre.lon_deg, centre.lat_deg, *frame.lonlat(column.astype(float), row.astype(float))
     )
+    azimuth = azimuth % 360  # a hair west of north comes as 360°
     return Summits(azimuth, km, height_m).take(km <= piece.far_km)
 
 

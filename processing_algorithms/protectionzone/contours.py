@@ -43,6 +43,7 @@ def contour_search(
         azimuth_deg=azimuths_deg(request["AZIMUTH_STEP"]),
         height_m=request["PROBE_HEIGHT"],
         knows_sea=request["LAND"] is not None,
+        sizes_map=has_auto_radius(request),
     )
     step_deg = settings.azimuth_deg[1]
     if abs(step_deg - request["AZIMUTH_STEP"]) > 1e-6:

@@ -56,7 +56,8 @@ class ZoneMap:
 
         is_worst = request["CELL_VALUE"] == "worst"
         sweep = GridSweep(grid, medium, height_m, workers, log, only_centres=not is_worst)
-        worst = WorstPlaces(sweep, request["LEVELS"], workers.executor, log) if is_worst else None
+        summits = search.summits if search else {}
+        worst = WorstPlaces(sweep, request["LEVELS"], summits, workers.executor, log) if is_worst else None
         to_corner_km = grid.cell_m / 1000 / math.sqrt(2) if is_worst else 0.0
 
         def trace_zones(index: int, tile: Tile, exceedance_db: Floats) -> None:
