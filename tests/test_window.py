@@ -4,6 +4,7 @@ import json
 
 import pytest
 from installation import Profile, build_zip, check
+from mirror import Mirror
 from support import CHECKOUT, Map
 
 from coordzones.processing_algorithms.common.declaration import Kind
@@ -23,10 +24,11 @@ def seen(folder):
     profile = Profile(folder / "settings")
     screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x1000x24", "timeout", "500"]
     qgis = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", profile.root]
-    environment = {**profile.environment, "QT_QPA_PLATFORM": "xcb"}
-    check(
-        [*screen, *qgis, "--code", CHECKOUT / "tests" / "window_session.py"], 520, env=environment, cwd=folder
-    )
+    with Mirror() as mirror:
+        terrain = {"COORDZONES_TERRAIN_URL": mirror.url, "COORDZONES_TERRAIN_CACHE": str(folder / "terrain")}
+        environment = {**profile.environment, **terrain, "no_proxy": "127.0.0.1", "QT_QPA_PLATFORM": "xcb"}
+        session = CHECKOUT / "tests" / "window_session.py"
+        check([*screen, *qgis, "--code", session], 520, env=environment, cwd=folder)
     seen = json.loads((folder / "seen.json").read_text())
     assert not seen["errors"], seen["errors"][0]
     return seen
@@ -49,6 +51,12 @@ def test_results_arrive_from_the_dialog_named_and_styled(seen):
     assert seen["assessment"] == {"Verdicts": "RuleRenderer", "Interference paths": "RuleRenderer"}
     assert seen["model"][EXCEEDANCE] == "singlebandpseudocolor"
     assert "Affected territories" in seen["model"]
+
+
+def test_a_typed_station_gets_a_whole_contour_with_no_input_file(seen):
+    names = {name.partition(",")[0] for name in seen["station zone"]}
+    assert names >= {"Coordination contour", "Coordination distances", "Affected territories", "Station"}
+    assert seen["contour is truncated"] == [False]
 
 
 def test_the_dialog_passes_on_nothing_that_was_left_unset(seen):

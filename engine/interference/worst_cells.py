@@ -27,7 +27,7 @@ from coordzones.engine.terrain.terrain import Terrain
 from coordzones.engine.terrain.wedges import Cells, Tile
 
 _RAYS_ACROSS_CELL = 2
-_DOUBT_DB = 6.0
+_DOUBT_DB = 4.0
 _WIDEST_RAD = math.radians(0.2)
 _PLACES_ON_RAY = 600
 _TASK_SAMPLES, _TASK_PLACES = 1_000_000, 200_000

@@ -16,7 +16,7 @@ from coordzones.engine.terrain.copernicus import Product, Tile, widening
 from coordzones.engine.terrain.frame import Block, Frame
 from coordzones.engine.terrain.heights import Dem, Heights, without_voids
 
-_REOPEN_AFTER_PIXELS = 48_000_000  # closing a file empties GDAL's cache of it
+_REOPEN_AFTER_PIXELS = 16_000_000  # closing a file empties GDAL's cache of it
 _MOST_OPEN_FILES = 96
 
 

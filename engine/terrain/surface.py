@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mmap
 import threading
 from collections import OrderedDict
 from typing import Any, Callable, NamedTuple
@@ -79,13 +80,19 @@ class Surface:
         with self._lock:
             if block not in self._pieces:
                 checkpoint()
-                self._pieces[block] = self._prepare(
-                    block._replace(height=block.height + 1, width=block.width + 1)
-                )
+                pixels = self._prepare(block._replace(height=block.height + 1, width=block.width + 1))
+                self._pieces[block] = Pixels(*map(_in_own_pages, pixels))
                 if len(self._pieces) > _MOST_PIECES:
                     self._pieces.popitem(last=False)
             self._pieces.move_to_end(block)
             return self._pieces[block]
+
+
+def _in_own_pages(values: Any) -> Any:
+    """Return a copy whose memory goes back to the system. The allocator would keep it for one thread."""
+    copy = np.frombuffer(mmap.mmap(-1, values.nbytes), values.dtype).reshape(values.shape)
+    copy[...] = values
+    return copy
 
 
 def _interpolate(heights: Floats, codes: Ints, column: Floats, row: Floats) -> Pixels:
