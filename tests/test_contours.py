@@ -178,5 +178,5 @@ def test_in_the_foothills_no_summit_that_exceeds_the_level_is_left_out(tmp_path)
 
     coordzones.run("stationzone", **given, CELL_SIZE=500, CELL_VALUE="centre", OUTPUT=maps["centre"])
     worst, centre, eirp = (Map(path).bands[0] for path in maps.values())
-    assert np.nanmin(worst - centre) >= 0 and np.nanmean(worst - centre) > 3
+    assert np.nanmin(worst - centre) >= 0 and ((worst > 0) & (centre <= 0)).any()
     assert eirp == pytest.approx(-10 - worst, abs=0.01, nan_ok=True)

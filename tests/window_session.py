@@ -162,6 +162,7 @@ def station_zone():
     seen["contour is truncated"] = [feature["truncated"] for feature in contour.getFeatures()]
     before = canvas.extent()
     canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(contour, contour.extent()))
+    canvas.refresh()
     picture(window, "station-zone")
     canvas.setExtent(before)
     project.removeMapLayers([one.id() for one in made])
