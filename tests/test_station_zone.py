@@ -61,7 +61,7 @@ def test_the_station_is_the_layer_that_gives_the_same_zone(run, tmp_path):
     (row,) = features(typed["STATION"])
     fields = "name", "gain_dbi", "diameter_m", "azimuth_deg", "elevation_deg", "bw_mhz", "noise_temp_k"
     assert [row[field] for field in fields] == ["Dish", *antenna.values()]
-    best = {"AUTO_RADIUS": True, "CELL_VALUE": "worst", "OUTPUT": str(tmp_path / "b.tif")}
+    best = {"AUTO_RADIUS": True, "CELL_VALUE": "worst", "SCREENING": 20, "OUTPUT": str(tmp_path / "b.tif")}
     listed = run("protectionzone", RECEIVERS=typed["STATION"], **shared, **best)
     assert features(typed["CONTOUR"]) == features(listed["CONTOUR"])
     assert (Map(typed["OUTPUT"]).bands == Map(listed["OUTPUT"]).bands).all()

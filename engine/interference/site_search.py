@@ -106,7 +106,7 @@ class SiteSearch:
 
     def _note(self, task: _Look, seen: _Seen, beyond_km: float) -> None:
         for reach, km in zip(self.reaches, seen.exceeded_km):
-            reach.take_in(task.azimuth_deg, km + beyond_km * (km > 0), 1 / _CLOSER_RAYS)
+            reach.take_in(task.azimuth_deg, km + beyond_km * (km > 0), 0.4 / _CLOSER_RAYS)
         self.near.take_in(task.azimuth_deg, seen.near_km, 0.5)
         self._very_near.take_in(task.azimuth_deg, seen.very_near_km, 0.5)
 
