@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from coordzones.engine.core.log import RunLog
+from coordzones.processing_algorithms.common.naming import Naming
 
 
 def prepare_streams() -> None:
@@ -30,7 +31,7 @@ def discard_standard_output() -> None:
 
 
 @contextmanager
-def console_log(title: str, quiet: bool) -> Iterator[RunLog]:
+def console_log(title: str, quiet: bool, naming: Naming) -> Iterator[RunLog]:
     bar = None
     if not quiet and sys.stderr.isatty():
         from tqdm import tqdm
@@ -38,7 +39,7 @@ def console_log(title: str, quiet: bool) -> Iterator[RunLog]:
         bar = tqdm(total=1.0, desc=title, leave=False, bar_format="{l_bar}{bar}| {elapsed}<{remaining}")
 
     def say(text: str) -> None:
-        (print if bar is None else bar.write)(text, file=sys.stderr)
+        (print if bar is None else bar.write)(naming(text), file=sys.stderr)
 
     def advance(fraction: float) -> None:
         if bar is not None:

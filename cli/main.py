@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from coordzones.cli.console import console_log, discard_standard_output, prepare_streams
-from coordzones.cli.options import parse
+from coordzones.cli.options import as_option, parse
 from coordzones.engine.core.errors import Cancelled, InputError
 from coordzones.engine.io.text import guard_formula
 from coordzones.processing_algorithms.common.declaration import TABLES, Algorithm
+from coordzones.processing_algorithms.common.naming import Naming
 
 DONE, BAD_INPUT, CANCELLED = 0, 1, 130
 
@@ -47,8 +48,13 @@ def _run(algorithm: Algorithm, parameters: dict[str, Any], quiet: bool) -> None:
     unwanted: dict[str, Any] = {output.name: None for output in algorithm.outputs if output.product in TABLES}
     if not any(output.name in parameters for output in algorithm.outputs):
         unwanted[next(iter(unwanted))] = TEMPORARY
-    with console_log(algorithm.name, quiet) as log:
-        results = run_from_files(algorithm, {**unwanted, **parameters}, log)
+    naming = Naming(algorithm, as_option)
+    naming.spare(parameters.values())
+    with console_log(algorithm.name, quiet, naming) as log:
+        try:
+            results = run_from_files(algorithm, {**unwanted, **parameters}, log, naming.spare)
+        except InputError as error:
+            raise InputError(naming(str(error))) from None
     prints_table = any(isinstance(results.get(output.name), list) for output in algorithm.outputs)
     for output in algorithm.outputs:
         result = results.get(output.name)

@@ -133,6 +133,11 @@ def _joined(arguments: Sequence[str]) -> list[str]:
     return [word.removeprefix("--folder=") for word in words]
 
 
+def as_option(name: str, label: str, in_brackets: bool) -> str:
+    """Return how the command's messages call a parameter."""
+    return _option(name)
+
+
 def _option(name: str) -> str:
     return "--" + name.lower().replace("_", "-")
 

@@ -13,10 +13,12 @@ from coordzones.engine.core.errors import Cancelled, InputError
 from coordzones.engine.core.libraries import require_proj_data
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
-from coordzones.plugin import inputs, outputs, parameters, settings
+from coordzones.plugin import inputs, manual, outputs, parameters, settings
 from coordzones.plugin.compat import tr
 from coordzones.plugin.world_map import world_map_reader
+from coordzones.processing_algorithms.common.checking import check_typed_values
 from coordzones.processing_algorithms.common.declaration import TABLES, VALUES, Algorithm, Kind, Product
+from coordzones.processing_algorithms.common.naming import Naming
 from coordzones.processing_algorithms.common.running import run_algorithm
 
 Result = TypeVar("Result")
@@ -33,6 +35,11 @@ def on_python_thread(function: Callable[..., Result], *arguments: Any) -> Result
     with ThreadPoolExecutor(1, thread_name_prefix="coordzones-study") as pool:
         pool.submit(require_proj_data, QgsProjUtils.searchPaths()).result()
         return pool.submit(function, *arguments).result()
+
+
+def as_labelled(name: str, label: str, in_brackets: bool) -> str:
+    """Return a parameter as the dialog shows it, and then as scripts know it."""
+    return name if in_brackets else f"“{tr(label)}” [{name}]"
 
 
 class StudyAlgorithm(QgsProcessingAlgorithm):
@@ -64,6 +71,9 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
     def shortHelpString(self) -> str:
         return parameters.help_panel(self.declared)
 
+    def helpUrl(self) -> str:
+        return manual.help_url(self.declared.id)
+
     def svgIconPath(self) -> str:
         return icon_path(self.declared.id)
 
@@ -77,6 +87,19 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
             add = self.addOutput if output.product in VALUES else self.addParameter
             add(parameters.output_definition(output))
 
+    def checkParameterValues(self, values: dict[str, Any], context: Any) -> tuple[bool, str]:
+        """Say at once what is missing, so that a dialog stays on its parameters."""
+        is_acceptable, message = super().checkParameterValues(values, context)
+        if not is_acceptable:
+            return False, message
+        typed = inputs.typed_values(self.declared, values)
+        try:
+            if typed is not None:
+                check_typed_values(self.declared, typed)
+        except InputError as error:
+            return False, Naming(self.declared, as_labelled)(str(error))
+        return True, ""
+
     def prepareAlgorithm(self, values: dict[str, Any], context: Any, feedback: Any) -> bool:
         # An error raised here would reach a script without its text, so it waits for `processAlgorithm`.
         self._refusal: InputError | None = None
@@ -88,9 +111,10 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         return True
 
     def processAlgorithm(self, values: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        self._naming = naming = Naming(self.declared, as_labelled)
         log = RunLog(
-            feedback.pushInfo,
-            feedback.pushWarning,
+            lambda text: feedback.pushInfo(naming(text)),
+            lambda text: feedback.pushWarning(naming(text)),
             lambda done: feedback.setProgress(100 * done),
             feedback.isCanceled,
         )
@@ -109,7 +133,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
             message = f"This needs the Python package {error.name}. Install it for the Python that QGIS uses."
         finally:
             self._given = {}
-        raise QgsProcessingException(message)
+        raise QgsProcessingException(naming(message))
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
         for output in self.declared.outputs:
@@ -126,6 +150,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         layers = {parameter.name for parameter in self.declared.inputs if parameter.kind is Kind.LAYER}
         given = {name: value(log) if name in layers else value for name, value in self._given.items()}
         destinations = outputs.gather_destinations(self, self.declared, values, context)
+        self._naming.spare([*given.values(), *destinations.values()])
         wanted = [output for output in self.declared.outputs if output.name in destinations]
         files = {
             output.name: outputs.TableFile(self, output, destinations[output.name], staging, context, log)

@@ -60,6 +60,13 @@ def wkb_type(name: str | None) -> Any:
     return enum(f"Qgis.WkbType.{name or 'NoGeometry'}", f"QgsWkbTypes.Type.{name or 'NoGeometry'}")
 
 
+def widget_place(name: str) -> Any:
+    """Return the kind of dialog that a parameter's widget is for: "Standard" or "Batch"."""
+    from qgis import gui
+
+    return getattr(getattr(Qgis, "ProcessingMode", None) or gui.QgsProcessingGui.WidgetType, name)
+
+
 def form_tab(title: str, form: Any) -> Any:
     tab = core.QgsAttributeEditorContainer(title, form.invisibleRootContainer())
     if VERSION >= 33200:

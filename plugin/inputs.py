@@ -24,7 +24,7 @@ from coordzones.engine.core.data import WGS84, Extent, Place, RasterSource, Row,
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.plugin import compat, list_files
-from coordzones.processing_algorithms.common.checking import refuse
+from coordzones.processing_algorithms.common.checking import TYPED, refuse
 from coordzones.processing_algorithms.common.declaration import Algorithm, Kind, Parameter
 
 
@@ -40,6 +40,12 @@ def gather_inputs(
         if raw is not None and not (isinstance(raw, str) and not raw.strip()):
             given[parameter.name] = _value(algorithm, parameter, raw, parameters, context)
     return given
+
+
+def typed_values(declared: Algorithm, parameters: dict[str, Any]) -> dict[str, Any] | None:
+    """Return the numbers, texts and choices; or None if one is an expression, which the run works out."""
+    values = {p.name: compat.plain(parameters.get(p.name)) for p in declared.inputs if p.kind in TYPED}
+    return None if any(isinstance(value, QgsProperty) for value in values.values()) else values
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:

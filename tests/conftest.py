@@ -2,6 +2,7 @@ import atexit
 import gc
 import itertools
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -52,20 +53,30 @@ def qgis_app():
 
 @pytest.fixture
 def run(qgis_app):
-    """`processing.run` for one of our algorithms. `run.messages` and `run.warnings` hold the last log."""
+    """`processing.run` for one of our algorithms. `run.messages` and `run.warnings` hold the last log.
+
+    These and its errors call a parameter by its name alone, so that no test depends on a dialog's label.
+    """
     import processing
-    from qgis.core import QgsProcessingFeedback
+    from qgis.core import QgsProcessingException, QgsProcessingFeedback
+
+    def unlabelled(text):
+        return re.sub(r"“[^”]*” \[(\w+)\]", r"\1", text)
 
     class Feedback(QgsProcessingFeedback):
         def pushInfo(self, text):
-            run.messages.append(text)
+            run.messages.append(unlabelled(text))
 
         def pushWarning(self, text):
-            run.warnings.append(text)
+            run.warnings.append(unlabelled(text))
 
     def run(algorithm, **parameters):
         run.messages, run.warnings = [], []
-        return processing.run(f"coordzones:{algorithm}", parameters, feedback=Feedback())
+        try:
+            return processing.run(f"coordzones:{algorithm}", parameters, feedback=Feedback())
+        except QgsProcessingException as error:
+            error.args = (unlabelled(str(error)),)
+            raise
 
     return run
 

@@ -259,7 +259,7 @@ NEAR = (towards(*RX, 90, 5), {"carriers": 1})
         ([NEAR, (RX, {"carriers": 1, "hours": "day"})], {}, {}, 'row 2: hours is "day".*6-22'),
         ([(RX, {"carriers": -1})], {}, {}, "row 1: carriers is -1"),
         ([(RX, {"users": 1})], {}, {}, "no field carriers"),
-        ([NEAR], {"noise_temp_k": None}, {}, "no field noise_temp_k or noise_figure_db"),
+        ([NEAR], {"noise_temp_k": None}, {}, "noise_figure_db; or give NOISE_FIGURE"),
         ([NEAR], {"noise_temp_k": ""}, {}, r"row 1 \(Hop\): noise_temp_k is empty"),
         ([NEAR], {"geoclimatic_k": 0.5}, {}, r"row 1 \(Hop\).*Check geoclimatic_k"),
         ([NEAR], {"objectives": "18"}, {}, r"row 1 \(Hop\): objectives"),

@@ -158,7 +158,7 @@ def test_bad_input_is_one_message_and_needs_no_qgis():
         [sys.executable, "-c", script, "criteria", "--gain", "x"], capture_output=True, text=True
     )
     assert done.returncode == 1
-    assert 'GAIN]: "x" is not a number' in done.stderr and "Traceback" not in done.stderr
+    assert '[--gain]: "x" is not a number' in done.stderr and "Traceback" not in done.stderr
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_cancels(layer, tmp_path):

@@ -65,6 +65,12 @@ class Criterion:
     """The bandwidth of that signal, in which C/(N+I) takes its noise."""
 
     @property
+    def title_and_band(self) -> str:
+        """Return how a list of choices shows it."""
+        band = "{:g}–{:g} MHz".format(*self.band_mhz) if self.band_mhz else ""
+        return self.title if band in self.title else f"{self.title} ({band})"
+
+    @property
     def percents(self) -> list[float]:
         return [point.percent for point in self.points]
 

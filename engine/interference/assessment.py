@@ -77,6 +77,8 @@ class Assessor:
     """More percentages at which the level is wanted, for a plot."""
 
     def assess(self, receiver: Receiver, incoming: Incoming | None) -> Assessment:
+        if incoming is None and receiver.lacks_noise:  # its limits are not known, and nothing can exceed them
+            return Assessment(receiver, [Level(percent, math.inf) for percent in receiver.criterion.percents])
         points = [Level(*point) for point in zip(receiver.criterion.percents, receiver.limits_dbw.tolist())]
         if incoming is None:
             return Assessment(receiver, points)

@@ -24,7 +24,7 @@ from coordzones.engine.stations import earth
 from coordzones.engine.stations.given import Given
 from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings, mask_of, selectivity_of
 from coordzones.engine.stations.model import EarthStation, Line, Receiver, Site, Station, Transmitter
-from coordzones.engine.stations.noise import NOISE_FIELDS, system_temp_k
+from coordzones.engine.stations.noise import NOISE_FIELDS, UnknownNoise, system_temp_k
 from coordzones.engine.stations.values import emission_bandwidth_mhz, is_vertical
 
 _SKY_DEG = 3.0
@@ -62,11 +62,18 @@ class _PatternKey(NamedTuple):
 
 
 class StationFactory:
-    def __init__(self, folder: Path | None, log: RunLog, masks: MaskSettings = ALL_FLAT) -> None:
+    def __init__(
+        self,
+        folder: Path | None,
+        log: RunLog,
+        masks: MaskSettings = ALL_FLAT,
+        noise: UnknownNoise | None = None,
+    ) -> None:
         """Pattern files are looked for from `folder`."""
         self._folder = folder
         self._log = log
         self._masks = masks
+        self._noise = noise
         self._patterns: dict[_PatternKey, Pattern | InputError] = {}
 
     def isotropic(self, given: Given, identity: Identity) -> Station | None:
@@ -114,7 +121,9 @@ class StationFactory:
         if own_bw_mhz is None:
             what = "passband" if criterion.passband_mhz else "reference bandwidth"
             given.assumptions.append(f"no bw_mhz, so the criterion's {what} of {bw_mhz:g} MHz.")
-        noise_temp_k = system_temp_k(given, criterion, station is not None and _faces_sky(station))
+        noise_temp_k = system_temp_k(
+            given, criterion, station is not None and _faces_sky(station), self._noise
+        )
         wanted_dbw = given.get("wanted_dbw")
         if given.faults or station is None:
             return None

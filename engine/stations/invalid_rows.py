@@ -7,10 +7,12 @@ from collections.abc import Iterable
 
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.errors import InputError
-from coordzones.engine.core.log import RunLog, counted
+from coordzones.engine.core.log import RunLog, counted, some_of
 from coordzones.engine.stations.model import AnyStation, Station
 
 _MOST_LISTED = 200
+_MOST_ALIKE = 3
+_MOST_NAMED = 10
 
 
 class InvalidRows:
@@ -18,7 +20,8 @@ class InvalidRows:
         """With `skip`, invalid rows are left out with a warning, and do not stop the run."""
         self._skip = skip
         self._log = log
-        self._messages: dict[str, None] = {}
+        self._labels: dict[tuple[str, str], dict[int, str]] = {}
+        """For each layer and fault, the label of each row that has it."""
         self._rows: set[tuple[str, int]] = set()
         self._layers: list[tuple[Table, str]] = []
 
@@ -26,20 +29,20 @@ class InvalidRows:
         """Note a layer of which one row at least must be valid. `noun` is what a row of it is."""
         self._layers.append((table, noun))
 
-    def add(self, layer: str, row: int, message: str) -> None:
-        """Note an invalid row. The message names the layer, the row, the field and the cure."""
+    def add(self, layer: str, row: int, label: str, why: str) -> None:
+        """Note an invalid row. `label` is from `row_label`, and `why` names the field and the cure."""
         self._rows.add((layer, row))
-        self._messages[message] = None
+        self._labels.setdefault((layer, why), {})[row] = label
 
     def reject(self, station: Station, why: str) -> None:
-        self.add(station.layer, station.row, f"{station.label}: {why}")
+        self.add(station.layer, station.row, station.label, why)
 
     def valid(self, stations: Iterable[AnyStation]) -> list[AnyStation]:
         return [station for station in stations if (station.layer, station.row) not in self._rows]
 
     def raise_if_invalid(self) -> None:
         """Stop with one error that lists the invalid rows; or, if they may be skipped, warn of each."""
-        messages = list(self._messages)
+        messages = self._messages()
         if not messages:
             return
         count = counted(len(self._rows), "invalid row")
@@ -47,7 +50,7 @@ class InvalidRows:
             if len(messages) > _MOST_LISTED:
                 rest = f"… and {len(messages) - _MOST_LISTED} more; SKIP_INVALID lists all."
                 messages = [*messages[:_MOST_LISTED], rest]
-            cure = f"Mend the {count}, or set SKIP_INVALID to leave out such rows."
+            cure = f"Correct the {count}, or set SKIP_INVALID to leave out such rows."
             raise InputError("\n".join([*messages, cure]))
         self._log.caution(f"{count} left out of the study, as SKIP_INVALID allows.")
         for message in messages:
@@ -56,7 +59,7 @@ class InvalidRows:
         for table, noun in self._layers:
             if by_layer[table.name] >= len(table.rows):
                 raise InputError(
-                    f"{table.name}: no valid {noun} is left. Mend the rows that the warnings list."
+                    f"{table.name}: no valid {noun} is left. Correct the rows that the warnings list."
                 )
 
     def raise_unless_skipped(self) -> None:
@@ -68,7 +71,20 @@ class InvalidRows:
         """Stop if none of the stations that the study needs is valid."""
         if not self.valid(stations):
             self.raise_if_invalid()
-            raise InputError("No valid station is left. Mend the rows that the warnings list.")
+            raise InputError("No valid station is left. Correct the rows that the warnings list.")
+
+    def _messages(self) -> list[str]:
+        """Return a line for each fault of each row; but one for a fault that many rows share."""
+        lines = []
+        for (layer, why), labels in self._labels.items():
+            if len(labels) <= _MOST_ALIKE:
+                lines += [(layer, row, f"{label}: {why}") for row, label in labels.items()]
+                continue
+            names = [labels[row].removeprefix(f"{layer}, ") for row in sorted(labels)]
+            listed = some_of(names, len(names) if self._skip else _MOST_NAMED)
+            lines.append((layer, 0, f"{layer}, {counted(len(names), 'row')}: {why} They are {listed}."))
+        layers = list(dict.fromkeys(layer for layer, _ in self._labels))
+        return [text for *_, text in sorted(lines, key=lambda line: (layers.index(line[0]), line[1]))]
 
 
 def row_label(layer: str, row: int, name: str | None) -> str:

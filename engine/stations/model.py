@@ -109,6 +109,11 @@ class Receiver(Station):
         return self.freq_mhz - self.bw_mhz / 2, self.freq_mhz + self.bw_mhz / 2
 
     @property
+    def lacks_noise(self) -> bool:
+        """Whether its criterion is relative to a noise that is not known."""
+        return self.criterion.relative_to_noise and self.noise_temp_k is None
+
+    @property
     def limits_dbw(self) -> Floats:
         """The level of each of the criterion's points, in the reference bandwidth."""
         return np.array(self.criterion.levels_dbw(self.reference_noise_k))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.stations.given import Given
 
@@ -9,7 +11,24 @@ NOISE_FIELDS = ("noise_temp_k", "noise_figure_db", "receiver_temp_k")
 _REFERENCE_TEMP_K = 290.0
 
 
-def system_temp_k(given: Given, criterion: Criterion, faces_sky: bool) -> float | None:
+class UnknownNoise(NamedTuple):
+    """What a study does with a receiver of a layer whose noise is needed and not given."""
+
+    figure_db: float | None = None
+    """The noise figure to take."""
+    may_stay_unknown: bool = False
+    """Whether the study itself refuses such a receiver, if any interference reaches it."""
+
+
+def missing_noise(criterion: Criterion, *, has_default: bool) -> str:
+    what = "an I/N criterion" if criterion.points else "the link's C/(N+I)"
+    cure = "; or give NOISE_FIGURE for all such receivers" if has_default else ""
+    return f"noise_temp_k is empty, and {what} needs it. Give it, or noise_figure_db{cure}."
+
+
+def system_temp_k(
+    given: Given, criterion: Criterion, faces_sky: bool, unknown: UnknownNoise | None = None
+) -> float | None:
     """Return the system noise temperature at the receiver input, if it is known."""
     temp_k, figure_db, receiver_k = given.together(*NOISE_FIELDS)
     if [temp_k, figure_db, receiver_k].count(None) < 2:
@@ -18,6 +37,10 @@ def system_temp_k(given: Given, criterion: Criterion, faces_sky: bool) -> float 
     if temp_k is not None:
         return temp_k
     loss = 10 ** ((given.get("feeder_loss_db") or 0.0) / 10)
+    is_needed = criterion.relative_to_noise and not criterion.typical.noise_temp_k
+    if is_needed and figure_db is None and receiver_k is None and unknown and unknown.figure_db is not None:
+        figure_db = unknown.figure_db
+        given.assumptions.append(f"no noise is given, so the {figure_db:g} dB of NOISE_FIGURE.")
     if figure_db is not None:
         receiver_k = _REFERENCE_TEMP_K * (10 ** (figure_db / 10) - 1)
     if receiver_k is not None:
@@ -33,11 +56,8 @@ def system_temp_k(given: Given, criterion: Criterion, faces_sky: bool) -> float 
     if typical_k:
         given.assumptions.append(f"no noise_temp_k, so the criterion's typical {typical_k:g} K.")
         return typical_k if criterion.at_receiver_input else typical_k / loss
-    if criterion.relative_to_noise:
-        what = "an I/N criterion" if criterion.points else "the link's C/(N+I)"
-        given.missing(
-            f"noise_temp_k is empty, and {what} needs it. Give it, or noise_figure_db.", *NOISE_FIELDS
-        )
+    if is_needed and not (unknown and unknown.may_stay_unknown):
+        given.missing(missing_noise(criterion, has_default=unknown is not None), *NOISE_FIELDS)
     return None
 
 

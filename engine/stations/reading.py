@@ -20,7 +20,7 @@ from coordzones.engine.stations.given import RowEnd
 from coordzones.engine.stations.invalid_rows import InvalidRows, row_label
 from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings
 from coordzones.engine.stations.model import EarthStation, Line, Link, Receiver, Site, Station, Transmitter
-from coordzones.engine.stations.noise import NOISE_FIELDS
+from coordzones.engine.stations.noise import NOISE_FIELDS, UnknownNoise
 from coordzones.engine.stations.positions import LonLat, Shape, doubt_about, row_shapes
 from coordzones.engine.stations.remarks import Remarks
 from coordzones.engine.stations.repeaters import TURN_DEG, hop_ends
@@ -37,10 +37,14 @@ def read_transmitters(
 
 
 def read_receivers(
-    table: Table, chooser: CriterionChooser, invalid: InvalidRows, log: RunLog
+    table: Table,
+    chooser: CriterionChooser,
+    invalid: InvalidRows,
+    log: RunLog,
+    noise: UnknownNoise | None = None,
 ) -> list[Receiver]:
     """Return a receiver for each point, and for the end of each hop of a line, with its criterion."""
-    layer = _Layer(table, invalid, log)
+    layer = _Layer(table, invalid, log, noise=noise)
     layer.require_receiver_fields()
     criteria = layer.attributes.sources("rx", "criterion") + layer.attributes.sources("", "criterion")
     if not any(row.values.get(column) for column, *_ in criteria for row in table.rows):
@@ -80,12 +84,15 @@ def read_earth_stations(
     ]
 
 
-def read_links(table: Table, criterion: Criterion, invalid: InvalidRows, log: RunLog) -> list[Link]:
+def read_links(
+    table: Table, criterion: Criterion, invalid: InvalidRows, log: RunLog, noise: UnknownNoise | None = None
+) -> list[Link]:
     """Return both ends of each hop of each line."""
-    layer = _Layer(table, invalid, log, "link")
+    layer = _Layer(table, invalid, log, "link", noise=noise)
     layer.require_transmitter_fields()
     layer.require_receiver_fields()
-    layer.attributes.require("rx", *NOISE_FIELDS)
+    if noise is None:
+        layer.attributes.require("rx", *NOISE_FIELDS)
     return [link for feature in layer.features() if (link := layer.link(feature, criterion))]
 
 
@@ -143,6 +150,7 @@ class _Layer:
         log: RunLog,
         noun: str = "station",
         masks: MaskSettings = ALL_FLAT,
+        noise: UnknownNoise | None = None,
     ) -> None:
         if not table.rows:
             raise InputError(
@@ -162,7 +170,7 @@ class _Layer:
         self._log = log
         self._shapes = row_shapes(table, log)
         self._line_ends = {(shape.places[0], shape.places[-1]) for shape in self._shapes if shape.is_line}
-        self._factory = StationFactory(table.path.parent if table.path else None, log, masks)
+        self._factory = StationFactory(table.path.parent if table.path else None, log, masks, noise)
         self._remarks = Remarks(table.name)
         self.attributes = Attributes(table, log)
 
@@ -306,9 +314,7 @@ class _Layer:
         number, tx, rx = feature.row.number, feature.tx, feature.rx
         name = tx.get("name") or rx.get("name")
         for fault in feature.faults:
-            self._invalid.add(
-                self._table.name, number, f"{row_label(self._table.name, number, name)}: {fault}"
-            )
+            self._invalid.add(self._table.name, number, row_label(self._table.name, number, name), fault)
         if not feature.faults:
             for weight, text in (*tx.remarks(), *rx.remarks()):
                 self._remarks.add_as(weight, text, number, name or f"row {number}")

@@ -3,7 +3,12 @@
 from __future__ import annotations
 
 from coordzones.processing_algorithms.common import parameters as shared
-from coordzones.processing_algorithms.common.criterion_parameters import CRITERIA, CRITERION, SHARING
+from coordzones.processing_algorithms.common.criterion_parameters import (
+    CRITERIA,
+    CRITERION,
+    NOISE_FIGURE,
+    SHARING,
+)
 from coordzones.processing_algorithms.common.declaration import (
     Algorithm,
     Group,
@@ -36,6 +41,7 @@ ALGORITHM = Algorithm(
         shared.TRANSMITTERS,
         shared.RECEIVERS,
         CRITERION,
+        NOISE_FIGURE,
         *shared.TERRAIN,
         Parameter(
             "AGGREGATION",

@@ -102,7 +102,7 @@ def _summary(result: Assessment, sources: list[Transmitter]) -> list[Any]:
     receiver, worst = result.receiver, result.worst
     judged = [receiver.name, worst.status.value, receiver.criterion.title, f"{worst.percent:.6g}"]
     if worst.strongest is None:
-        return [receiver.name, "nothing in band", *judged[2:], None, worst.limit_dbw, None, None]
+        return [receiver.name, "nothing in band", *judged[2:], None, None, None, None]
     return [*judged, worst.level_dbw, worst.limit_dbw, worst.exceed_db, sources[worst.strongest].name]
 
 

@@ -18,7 +18,9 @@ from coordzones.engine.interference.many_sources import check_sums
 from coordzones.engine.interference.out_of_band import OutOfBand
 from coordzones.engine.interference.pairing import Pairing, Selection
 from coordzones.engine.interference.spectrum import TUNING_TERMS
-from coordzones.engine.stations.model import Transmitter
+from coordzones.engine.stations.invalid_rows import InvalidRows
+from coordzones.engine.stations.model import Receiver, Transmitter
+from coordzones.engine.stations.noise import missing_noise
 from coordzones.engine.stations.reading import read_receivers, read_transmitters, rows_in_common
 from coordzones.processing_algorithms.assessstations.caveats import Caveats, status_of, warn_of_voids
 from coordzones.processing_algorithms.assessstations.report import (
@@ -76,10 +78,12 @@ def run(request: Request) -> Outcome:
     assessor = Assessor(independent, request["MAX_PATHS"] if "PATHS" in request.wanted else 0)
     with settings.open_area(request) as area:
         transmitters = read_transmitters(request["TRANSMITTERS"], area.invalid, log, settings.masks(request))
+        noise = settings.unknown_noise(request, may_stay_unknown=True)
         receivers = read_receivers(
-            request["RECEIVERS"], settings.criterion_chooser(request), area.invalid, log
+            request["RECEIVERS"], settings.criterion_chooser(request), area.invalid, log, noise
         )
         pairing = Pairing(transmitters, same_rows)
+        receivers = _with_noise_if_needed(receivers, pairing, area.invalid, log)
         selection = pairing.select(receivers, log)
         left_out = OutOfBand(pairing)
         _describe(independent, selection, left_out, log)
@@ -127,6 +131,18 @@ def run(request: Request) -> Outcome:
     return Outcome(tables)
 
 
+def _with_noise_if_needed(
+    receivers: list[Receiver], pairing: Pairing, invalid: InvalidRows, log: RunLog
+) -> list[Receiver]:
+    """Return the receivers that can be judged. One with no transmitter in its band needs no noise."""
+    without_noise = [receiver for receiver in receivers if receiver.lacks_noise]
+    for receiver in pairing.select(without_noise, log.muted()).victims:
+        invalid.reject(receiver, missing_noise(receiver.criterion, has_default=True))
+    if without_noise:
+        invalid.raise_unless_skipped()
+    return invalid.valid(receivers)
+
+
 def _describe(independent: bool, selection: Selection, left_out: OutOfBand, log: RunLog) -> None:
     if independent:
         log.assume(
@@ -154,7 +170,7 @@ def _verdicts(results: list[Assessment], sources: list[Transmitter], caveats: Ca
                 "name": receiver.name,
                 "percent": level.percent,
                 "i_dbw": level.level_dbw,
-                "limit_dbw": level.limit_dbw,
+                "limit_dbw": None if receiver.lacks_noise else level.limit_dbw,
                 "exceed_db": level.exceed_db,
                 "verdict": level.status.value,
                 "worst": level is worst,

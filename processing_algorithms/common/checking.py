@@ -12,12 +12,20 @@ from coordzones.engine.core.log import RunLog, counted
 from coordzones.engine.core.numbers import parse_number, quoted
 from coordzones.processing_algorithms.common.declaration import Algorithm, Kind, Parameter
 
+TYPED = (Kind.NUMBER, Kind.INTEGER, Kind.BOOLEAN, Kind.TEXT, Kind.NUMBERS, Kind.CHOICE)
 _BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 def checked_values(algorithm: Algorithm, given: dict[str, Any]) -> dict[str, Any]:
     """Return a value of the declared type for every parameter. Numbers and lists may come as text."""
     return {parameter.name: _checked(parameter, given.get(parameter.name)) for parameter in algorithm.inputs}
+
+
+def check_typed_values(algorithm: Algorithm, given: dict[str, Any]) -> None:
+    """Stop if the numbers, texts and choices cannot be used, whatever the layers and files hold."""
+    values = {p.name: _checked(p, given.get(p.name)) for p in algorithm.inputs if p.kind in TYPED}
+    if algorithm.check:
+        algorithm.check(values)
 
 
 def tell_of_commas(algorithm: Algorithm, given: dict[str, Any], log: RunLog) -> None:

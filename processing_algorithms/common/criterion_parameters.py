@@ -17,7 +17,7 @@ CRITERION = Parameter(
     "Protection criterion",
     f"Needed unless every receiver names its own. {WHICH_CRITERION}",
     choices=(*CATALOGUE, CUSTOM),
-    captions=(*(criterion.title for criterion in CATALOGUE.values()), "Custom levels"),
+    captions=(*(criterion.title_and_band for criterion in CATALOGUE.values()), "Custom levels"),
 )
 CRITERIA = (
     CRITERION,
@@ -63,6 +63,14 @@ CRITERIA = (
         1e-6,
         50,
     ),
+)
+NOISE_FIGURE = number(
+    "NOISE_FIGURE",
+    "Noise figure of receivers that give none (dB)",
+    "For receivers whose noise is needed and is not in the layer. A lower figure protects them more.",
+    0,
+    50,
+    advanced=False,
 )
 SHARING = (
     number(

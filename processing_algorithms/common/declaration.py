@@ -125,3 +125,5 @@ class Algorithm:
     inputs: tuple[Parameter, ...]
     outputs: tuple[Output, ...]
     tags: tuple[str, ...] = ()
+    check: Callable[[dict[str, Any]], None] | None = None
+    """It refuses numbers, texts and choices that do not go together. It reads no layer and no file."""

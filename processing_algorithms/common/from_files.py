@@ -5,9 +5,10 @@ from __future__ import annotations
 import difflib
 import os
 import tempfile
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from coordzones.engine.core.data import WGS84, RasterSource, Table
 from coordzones.engine.core.errors import InputError
@@ -44,11 +45,15 @@ _TEXT_FORMS = {
 
 
 def run_from_files(
-    algorithm: Algorithm, parameters: dict[str, Any], log: RunLog | None = None
+    algorithm: Algorithm,
+    parameters: dict[str, Any],
+    log: RunLog | None = None,
+    on_read: Callable[[Iterable[Any]], None] | None = None,
 ) -> dict[str, Any]:
     """Return each output's path or value, with "WARNINGS" and "ASSUMPTIONS".
 
-    A table that has no path comes back as a list of dicts, unless it is given as None.
+    A table that has no path comes back as a list of dicts, unless it is given as None. `on_read` is
+    shown the inputs once their files are read.
     """
     log = log or RunLog()
     _require_known_names(algorithm, parameters)
@@ -64,6 +69,8 @@ def run_from_files(
         given = {p.name: _loaded(p, parameters.get(p.name), invalid, log) for p in algorithm.inputs}
     except OSError as error:
         raise InputError(f"A file could not be read: {error}. Check the path and its rights.") from error
+    if on_read:
+        on_read(given.values())
     invalid.raise_if_invalid()
 
     results: dict[str, Any] = {name: target for name, target in destinations.items() if target != TEMPORARY}
@@ -163,7 +170,7 @@ def load_layer(parameter: Parameter, source: str, invalid: InvalidRows, log: Run
     for row in imported.rejected.rows:
         name = imported.rejected_names.get(row.number)
         label = row_label(title, row.number, name)
-        invalid.add(title, row.number, f"{label}: {row.values['reason']}")
+        invalid.add(title, row.number, label, row.values["reason"])
     rows = sorted(imported.points.rows + imported.links.rows, key=lambda row: row.number)
     return replace(imported.points, name=title, rows=rows, geometry_type=None)
 

@@ -36,6 +36,8 @@ def run_algorithm(
     `destinations` names the wanted outputs. The caller stores the outcome's tables and then commits.
     """
     values = checked_values(algorithm, given)
+    if algorithm.check:
+        algorithm.check(values)
     tell_of_commas(algorithm, given, log)
     _protect_inputs(algorithm, values, destinations)
     paths = {}

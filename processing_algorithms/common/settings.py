@@ -18,6 +18,7 @@ from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.itu.p452.gases import Air
 from coordzones.engine.stations.invalid_rows import InvalidRows
 from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings, parse_mask
+from coordzones.engine.stations.noise import UnknownNoise
 from coordzones.engine.stations.probe import Probe
 from coordzones.engine.stations.reading import holds_ground_heights
 from coordzones.engine.terrain.climate import Climate
@@ -137,6 +138,10 @@ def masks(request: Request, parameter: str = "MASK") -> MaskSettings:
         return MaskSettings(parse_mask(request[parameter]), request["MASK_REACH"])
     except ValueError as error:
         raise InputError(f"{parameter}: {error}") from None
+
+
+def unknown_noise(request: Request, *, may_stay_unknown: bool = False) -> UnknownNoise:
+    return UnknownNoise(request.get("NOISE_FIGURE"), may_stay_unknown)
 
 
 def invalid_rows(request: Request) -> InvalidRows:

@@ -50,7 +50,7 @@ def _positions(table: Table, log: RunLog) -> Floats:
         places += shape.places
         if shape.fault:
             label = row_label(table.name, row.number, row.values.get("name"))
-            invalid.add(table.name, row.number, f"{label}: {shape.fault}")
+            invalid.add(table.name, row.number, label, shape.fault)
     invalid.raise_if_invalid()
     if not places:
         raise InputError(f"{table.name}: the layer has no stations. Add some, or give EXTENT.")

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+from coordzones.processing_algorithms.common import needs
 from coordzones.processing_algorithms.common import parameters as shared
 from coordzones.processing_algorithms.common.criterion_parameters import (
     CRITERIA,
@@ -11,6 +14,11 @@ from coordzones.processing_algorithms.common.criterion_parameters import (
 )
 from coordzones.processing_algorithms.common.declaration import Algorithm, Group, Output, Product
 from coordzones.processing_algorithms.common.request import Outcome, Request
+
+
+def _check(values: dict[str, Any]) -> None:
+    needs.require_criterion(values)
+    needs.require_noise(values, "PROBE_NOISE_TEMP")
 
 
 def _run(request: Request) -> Outcome:
@@ -30,6 +38,7 @@ ALGORITHM = Algorithm(
     "transmitter, and the zones are much larger.",
     command="interference-map",
     run=_run,
+    check=_check,
     inputs=(
         shared.TRANSMITTERS,
         shared.stations(
@@ -41,7 +50,7 @@ ALGORITHM = Algorithm(
             label="Receiver's frequency (MHz)",
             help="Empty: the worst anywhere in the criterion's band, or at any frequency if it has no band.",
         ),
-        shared.PROBE_BANDWIDTH,
+        shared.PROBE_BANDWIDTH.but(advanced=False),
         shared.PROBE_HEIGHT,
         *shared.PROBE_ANTENNA,
         shared.POLARIZATION.but(
@@ -55,6 +64,7 @@ ALGORITHM = Algorithm(
             "At the receiver input. I/N criteria, such as F.758's, need it.",
             1,
             1e6,
+            advanced=False,
         ),
         *shared.GRID,
         shared.LEVELS,

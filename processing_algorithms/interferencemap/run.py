@@ -52,7 +52,6 @@ def run(request: Request) -> Outcome:
 def read_stations(request: Request, area: StudyArea) -> Stations:
     """Return the stations, checked but not yet placed."""
     log, criterion = request.log, settings.criterion_chooser(request).choose()
-    criterion.levels_dbw(request["PROBE_NOISE_TEMP"])  # it stops if the noise is needed and not known
     layers = [request[name] for name in ("TRANSMITTERS", "MORE_TRANSMITTERS") if request[name]]
     masks = settings.masks(request)
     transmitters = [each for layer in layers for each in read_transmitters(layer, area.invalid, log, masks)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from coordzones.engine.core import limits
 from coordzones.processing_algorithms.common import parameters as shared
+from coordzones.processing_algorithms.common.criterion_parameters import NOISE_FIGURE
 from coordzones.processing_algorithms.common.declaration import (
     Algorithm,
     Group,
@@ -86,6 +87,7 @@ ALGORITHM = Algorithm(
             "18@0.01; 22@0.1 lets C/(N+I) be below 18 dB for 0.01 % of the time, and below 22 dB for 0.1 %. "
             "A preset may stand for the percentage, as in 18@f634-ses; 22@f697-es. Empty: no verdict.",
         ),
+        NOISE_FIGURE,
         *shared.TERRAIN,
         shared.CELL_SIZE.but(
             label="Grid spacing (m)",

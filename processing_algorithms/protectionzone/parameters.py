@@ -4,7 +4,12 @@ from __future__ import annotations
 
 from coordzones.processing_algorithms.common import parameters as shared
 from coordzones.processing_algorithms.common import territories
-from coordzones.processing_algorithms.common.criterion_parameters import CRITERIA, CRITERION, SHARING
+from coordzones.processing_algorithms.common.criterion_parameters import (
+    CRITERIA,
+    CRITERION,
+    NOISE_FIGURE,
+    SHARING,
+)
 from coordzones.processing_algorithms.common.declaration import (
     Algorithm,
     Group,
@@ -37,6 +42,7 @@ ALGORITHM = Algorithm(
     inputs=(
         shared.RECEIVERS,
         CRITERION,
+        NOISE_FIGURE,
         shared.number(
             "PROBE_EIRP",
             "E.i.r.p. of the new transmitter (dBW)",

@@ -87,7 +87,8 @@ def _lists_territories(request: Request, has_contours: bool) -> bool:
 def read_stations(request: Request, area: StudyArea) -> Stations:
     """Return the stations, checked but not yet placed."""
     log, layer, masks = request.log, request["TRANSMITTERS"], settings.masks(request)
-    receivers = read_receivers(request["RECEIVERS"], settings.criterion_chooser(request), area.invalid, log)
+    chooser, noise = settings.criterion_chooser(request), settings.unknown_noise(request)
+    receivers = read_receivers(request["RECEIVERS"], chooser, area.invalid, log, noise)
     transmitters = read_transmitters(layer, area.invalid, log, masks) if layer else []
     channel = _new_channel(request, receivers)
     victims, others = [], []

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from coordzones.engine.criteria.catalogue import CATALOGUE, CUSTOM
+from coordzones.processing_algorithms.common import needs
 from coordzones.processing_algorithms.common.criterion_parameters import CRITERIA, CRITERION, SHARING
 from coordzones.processing_algorithms.common.declaration import Algorithm, Group, Output, Product
 from coordzones.processing_algorithms.common.parameters import (
@@ -36,6 +39,7 @@ ALGORITHM = Algorithm(
     "satellite's own uplink out of the layer.",
     command="satellite-interference",
     run=_run,
+    check=partial(needs.require_noise, noise_parameter="SAT_NOISE_TEMP"),
     inputs=(
         TRANSMITTERS,
         *TERRAIN[:2],
@@ -68,7 +72,12 @@ ALGORITHM = Algorithm(
             "SAT_BANDWIDTH", "Width of that channel (MHz)", "Empty: the reference bandwidth.", 1e-6, 50_000
         ),
         number(
-            "SAT_NOISE_TEMP", "Satellite's system noise temperature (K)", "For custom I/N levels.", 1, 1e6
+            "SAT_NOISE_TEMP",
+            "Satellite's system noise temperature (K)",
+            "For custom I/N levels.",
+            1,
+            1e6,
+            advanced=False,
         ),
         *CRITERIA[1:],
         *SHARING,

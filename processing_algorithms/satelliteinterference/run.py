@@ -10,7 +10,6 @@ from shapely.geometry import LineString
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.data import WGS84, Row, Table
-from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.core.units import decibels, exceedance_db
 from coordzones.engine.criteria.criterion import Criterion
@@ -130,8 +129,6 @@ def _levels(arc: Arc, sat_lon_deg: float | None) -> tuple[Floats, Floats]:
 
 def _satellite(request: Request) -> Receiver:
     log, criterion = request.log, settings.criterion_chooser(request, satellite=True).choose()
-    if criterion.relative_to_noise and request["SAT_NOISE_TEMP"] is None:
-        raise InputError("Custom I/N levels need the satellite's noise temperature. Give SAT_NOISE_TEMP.")
     if request["FREQUENCY"] is None and request["SAT_BANDWIDTH"] and not criterion.relative_to_noise:
         log.warn("SAT_BANDWIDTH has no effect without FREQUENCY.")
     satellite = Probe(

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import partial
+
+from coordzones.processing_algorithms.common import needs
 from coordzones.processing_algorithms.common import parameters as shared
 from coordzones.processing_algorithms.common.criterion_parameters import CRITERION, WHICH_CRITERION
 from coordzones.processing_algorithms.common.declaration import (
@@ -31,7 +34,12 @@ _STATION = (
     Parameter("NAME", Kind.TEXT, "Name of the station", "For the results and the report.", default="Station"),
     shared.FREQUENCY.but(help="The centre of the channel that the station receives.", required=True),
     shared.number(
-        "BANDWIDTH", "Bandwidth (MHz)", "Empty: the criterion's reference bandwidth.", 1e-6, 50_000
+        "BANDWIDTH",
+        "Bandwidth (MHz)",
+        "Empty: the criterion's reference bandwidth.",
+        1e-6,
+        50_000,
+        advanced=False,
     ),
     shared.number(
         "HEIGHT",
@@ -67,7 +75,9 @@ _STATION = (
         360,
     ),
     shared.number("ELEVATION", "Elevation (°)", "Empty: the criterion's least elevation; else 0°.", -90, 90),
-    shared.number("NOISE_TEMP", "System noise temperature (K)", "I/N criteria need it.", 1, 1e6),
+    shared.number(
+        "NOISE_TEMP", "System noise temperature (K)", "I/N criteria need it.", 1, 1e6, advanced=False
+    ),
     CRITERION.but(
         help=f"With a geostationary satellite, auto takes SA.1160's for the frequency. {WHICH_CRITERION}",
         default=AUTO,
@@ -84,7 +94,12 @@ _MAIN = (
     shared.DEM.but(help="Heights above sea level, in any CRS. Empty: the terrain is downloaded."),
     shared.TERRAIN_SOURCE.but(default="copernicus-90", added_later=False),
 )
-_LEFT_OUT = {"RECEIVERS", "SKIP_INVALID", *(parameter.name for parameter in (*_STATION, *_MAIN))}
+_LEFT_OUT = {
+    "RECEIVERS",
+    "SKIP_INVALID",
+    "NOISE_FIGURE",
+    *(parameter.name for parameter in (*_STATION, *_MAIN)),
+}
 _OTHERS = tuple(
     parameter.with_best_default().but(advanced=True)
     for name, parameter in _ZONES.items()
@@ -111,6 +126,7 @@ ALGORITHM = Algorithm(
     "This is not the coordination contour of Appendix 7 of the Radio Regulations.",
     command="station-zone",
     run=_run,
+    check=partial(needs.require_noise, noise_parameter="NOISE_TEMP"),
     inputs=(*_STATION, *_MAIN, *_OTHERS),
     outputs=(
         *(_OUTPUTS[name].but(only_if_named=False) for name in ("CONTOUR", "DISTANCES")),

@@ -79,7 +79,7 @@ def read_areas(table: Table, invalid: InvalidRows, log: RunLog) -> list[SubArea]
             traffic = _carriers(row.values.get(carriers)) * (weights / weights.max())
             areas.append(SubArea(name, label, row, _in_utc(traffic, raw_offset), _places(geometry)))
         except ValueError as error:
-            invalid.add(table.name, row.number, f"{label}: {error}")
+            invalid.add(table.name, row.number, label, str(error))
             continue
         if offset and is_empty(raw_offset) and np.ptp(weights):
             remarks.add("no utc_offset_h, so its hours are taken as UTC.", row.number, name, warning=True)

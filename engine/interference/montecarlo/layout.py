@@ -105,7 +105,8 @@ def lay_out(
             invalid.add(
                 table.name,
                 area.row.number,
-                f"{area.label}: no grid point falls in it, with cells of {grid.cell_m:.4g} m. Make CELL_SIZE "
+                area.label,
+                f"no grid point falls in it, with cells of {grid.cell_m:.4g} m. Make CELL_SIZE "
                 "smaller, or give this sub-area as a point.",
             )
         total += len(row)
@@ -130,7 +131,7 @@ def on_terrain(
     for area, before, after in zip(layout.areas, layout.counts(), kept.counts()):
         if before and not after:
             cure = "Correct its position, or use a DEM that covers it."
-            invalid.add(name, area.row.number, f"{area.label}: the DEM has no data there. {cure}")
+            invalid.add(name, area.row.number, area.label, f"the DEM has no data there. {cure}")
         elif after < before:
             log.warn(
                 f"{area.label}: the DEM has no data at {before - after:,} of its {before:,} grid points. "
