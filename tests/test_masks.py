@@ -9,6 +9,9 @@ from qgis.core import QgsProcessingException
 from scenery import HOME, assess, interference_map, near, verdict_box
 from support import Map, features
 
+from coordzones.engine.core.log import RunLog
+from coordzones.processing_algorithms.explain.cell import explain_cell
+
 LINK = {"name": "Link", "freq_mhz": 1700, "bw_mhz": 10, "height_m": 30, "eirp_dbw": 0}
 VICTIM = {"freq_mhz": 1690, "bw_mhz": 1, "height_m": 10, "gain_dbi": 0, "pattern": "isotropic"}
 SHELF = "50@30; 250@30"
@@ -158,3 +161,62 @@ def test_what_else_forbids_a_pass(run, layer, link, words):
     given = {"TRANSMITTERS": source, "RECEIVERS": layer((HOME, VICTIM)), "CRITERION": "sa1160-1670"}
     status, box = reported(run, "assessstations", **given)
     assert (status, words in box) == ("undecided", True)
+
+
+def test_the_return_transmitter_of_a_duplex_link_is_named_but_forbids_no_pass(run, layer):
+    ends, link = [list(HOME), near(0, 20)], {**LINK, "gain_dbi": 35, "noise_figure_db": 5, "mask": "fcc-101"}
+    links = layer((ends, {**link, "freq_mhz": 7200}), (ends[::-1], {**link, "freq_mhz": 7400}))
+    rows = assess(run, links, links, CRITERION="f758-above-3ghz")
+    assert {(row["status"], row["sources"]) for row in rows} == {("neutral", 0)}
+    assert any("do not cover the receiver's channel" in message for message in run.messages)
+
+
+def test_a_source_beyond_its_reach_forms_no_pair(run, layer):
+    sources = layer(*((near(0, 10), {**LINK, "freq_mhz": mhz}) for mhz in (1664.5, 1664.6, 1715.4, 1715.5)))
+    rows = assess(run, sources, layer((HOME, VICTIM)), MASK="sm1541-fixed")
+    assert {row["sources"] for row in rows} == {2}
+    rows = assess(run, sources, layer((HOME, VICTIM)), MASK="sm1541-fixed", MASK_REACH=200)
+    assert {row["sources"] for row in rows} == {0}
+
+
+@pytest.mark.parametrize("screening_db", [None, 20])
+def test_explain_agrees_with_a_masked_map(run, layer, tmp_path, screening_db):
+    channels = (1679, 1686.5, 1694, 1702)
+    sources = layer(
+        *((near(90 * i, 3), {**LINK, "bw_mhz": 7, "freq_mhz": f}) for i, f in enumerate(channels))
+    )
+    given = {"FREQUENCY": 1690, "PROBE_BANDWIDTH": 10, "SCREENING": screening_db, **SMALL_MAP}
+    path = tmp_path / "map.tif"
+    interference_map(run, sources, OUTPUT=str(path), MASK="sm1541-earth", **given)
+    explanation = explain_cell(path, *near(45, 2), {}, None, RunLog())
+    assert explanation.exact == pytest.approx(explanation.on_map, abs=0.1)
+    rows = [dict(zip(explanation.causes.header, row)) for row in explanation.causes.rows]
+    assert sorted(row["Frequency offset, MHz"] for row in rows) == [-11, -3.5, 4, 12]
+    for row in rows:
+        assert row["In-band share, dB"] + row["Rejection, dB"] == pytest.approx(-10 * math.log10(7))
+
+
+def test_the_greatest_eirp_is_doubted_where_the_mask_depends_on_the_power(run, layer):
+    new = {
+        "FREQUENCY": 1710,
+        "PROBE_BANDWIDTH": 10,
+        "PROBE_EIRP": 0,
+        "PROBE_GAIN": 0,
+        "PROBE_MASK": "fcc-101",
+    }
+    given = {"RECEIVERS": layer((HOME, VICTIM)), "CRITERION": "sa1160-1670", **new, **SMALL_MAP}
+    path = run("protectionzone", MAX_EIRP="TEMPORARY_OUTPUT", **given)["MAX_EIRP"]
+    assert any("MAX_EIRP keeps the shape" in warning for warning in run.warnings)
+    causes = explain_cell(Path(path), *near(45, 2), {}, None, RunLog()).causes
+    row = dict(zip(causes.header, causes.rows[0]))
+    assert (row["Frequency offset, MHz"], row["Rejection, dB"]) == pytest.approx((20, 43 - 10))
+
+
+def test_importing_keeps_masks_and_selectivity(run, tmp_path):
+    path = tmp_path / "list.csv"
+    path.write_text(
+        "name,lat,lon,freq_mhz,bw_mhz,height_m,eirp_dbw,Emission mask,selectivity\n"
+        f"A,55,-3,1700,10,30,0,{SHELF},50@0; 75@30\n"
+    )
+    (row,) = features(run("importstations", INPUT=str(path), OUTPUT="memory:")["OUTPUT"])
+    assert (row["mask"], row["selectivity"]) == (SHELF, "50@0; 75@30")

@@ -55,7 +55,9 @@ class MaskLimits:
         is_cut = spectrum.beyond_reach()[among]
         loss_db = free_space_db(np.maximum(km, LEAST_PATH_KM), (low_mhz + high_mhz) / 2000)
         level_dbw = self._spurious_dbw_mhz[among] + 10 * np.log10(receiver.criterion.ref_bw_mhz) - loss_db
-        may_exceed = is_cut & (level_dbw > receiver.limits_dbw.min())
+        # A link's own site holds its return transmitter, which a duplexer isolates.
+        is_own_site = (km <= LEAST_PATH_KM) & (receiver.line is not None)
+        may_exceed = is_cut & ~is_own_site & (level_dbw > receiver.limits_dbw.min())
         is_outside = (spectrum.in_band & ~spectrum.carrier_in_band)[among]
         self._has_skirts_in_band |= bool(is_outside.any())
         for pairs, applies in (
