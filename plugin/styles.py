@@ -12,7 +12,7 @@ from coordzones.engine.outputs import colours
 from coordzones.plugin import compat
 from coordzones.plugin.compat import tr
 
-_INK = "#1d2430"
+_INK = colours.INK
 _PASS, _FAIL = ("circle", "#2166ac", "3"), ("diamond", colours.ZONE, "4.6")
 
 # The way that a point's antenna faces on the map: its azimuth, or that of its geostationary satellite,

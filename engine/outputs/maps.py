@@ -80,6 +80,13 @@ class MapWriter:
                 create_geotiff(raster.path, info)
 
     @property
+    def exceeded_km2(self) -> float:
+        """The area of the cells above 0, each taken to be as large as the central one."""
+        grid = self.preview.grid
+        across_km, down_km = grid.frame.pixel_size_km(grid.block.width / 2, grid.block.height / 2)
+        return float(self.cells_above_0 * across_km * down_km)
+
+    @property
     def exceeded_in_words(self) -> str:
         share = 100 * self.cells_above_0 / self.computed_cells
         digits = 1 if share >= 1 else 3

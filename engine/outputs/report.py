@@ -16,6 +16,7 @@ from coordzones.engine.core.version import product_version
 from coordzones.engine.outputs.plots.canvas import key_of
 from coordzones.engine.outputs.verdict import Verdict
 
+_WIDE_COLUMNS = 8  # a table with more needs smaller type to fit A4
 _CSS = """
 body { font: 15px/1.45 system-ui, "Segoe UI", "DejaVu Sans", sans-serif; color: #1d2430; background: #fff;
        max-width: 62em; margin: 2em auto; padding: 0 1.2em; overflow-wrap: break-word; }
@@ -37,7 +38,24 @@ td.number { white-space: nowrap; }
 figure { margin: 1em 0; }
 figure, tr, li { break-inside: avoid; }
 img { max-width: 100%; }
-@media print { body { margin: 0; max-width: none; font-size: 10pt; } }
+.side-by-side { orphans: 1; widows: 1; }
+.side-by-side td:last-child { font-weight: 600; }
+.side-by-side table { border: 1px solid #c9d1db;
+                      display: inline-table; vertical-align: top; margin: .4em .7em .4em 0; font-size: .78em;
+                      break-inside: avoid; }
+.side-by-side th, .side-by-side td, .wide th, .wide td { padding: .1em .4em; }
+.wide { font-size: .8em; }
+.wide td:first-child:not(.number) { min-width: 5em; }
+@page { size: A4; margin: 16mm 16mm 18mm;
+        @bottom-right { content: counter(page) " / " counter(pages); font: 8pt sans-serif; } }
+@media print {
+  body { margin: 0; padding: 0; max-width: none; font-size: 9pt; line-height: 1.35;
+         -webkit-print-color-adjust: exact; print-color-adjust: exact; }
+  h2 { margin-top: 1.3em; }
+  h2 + p { break-after: avoid; }
+  img { max-height: 150mm; }
+  th, td { padding: .18em .55em; }
+}
 """
 
 
@@ -61,6 +79,11 @@ class Report:
         self._parts.append(html_table(header, rows[:most]))
         if len(rows) > most:
             self._parts.append(f'<p class="note">The first {most} of {len(rows)} rows are shown.</p>')
+
+    def long_table(self, header: Sequence[str], rows: Sequence[Sequence[Any]], rows_each: int) -> None:
+        """Add a narrow table of many rows, in parts that stand side by side."""
+        parts = (html_table(header, rows[i : i + rows_each]) for i in range(0, len(rows), rows_each))
+        self._parts.append(f'<div class="side-by-side">{"".join(parts)}</div>')
 
     def records(
         self, headings: Mapping[str, str], records: Sequence[Mapping[str, Any]], most: int = 200
@@ -126,15 +149,18 @@ def html_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
         "<tr>" + "".join(f"<{tag}{a}>{escape(text)}</{tag}>" for text, a in zip(row, aligns)) + "</tr>"
         for tag, row in [("th", header), *(("td", row) for row in texts)]
     ]
-    return f"<table><thead>{lines[0]}</thead><tbody>{''.join(lines[1:])}</tbody></table>"
+    opening = '<table class="wide">' if len(header) > _WIDE_COLUMNS else "<table>"
+    return f"{opening}<thead>{lines[0]}</thead><tbody>{''.join(lines[1:])}</tbody></table>"
 
 
-def png_bytes(figure: Any, dpi: int = 130) -> bytes:
+def png_bytes(figure: Any, dpi: int = 140) -> bytes:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
 
     FigureCanvasAgg(figure)
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
+    figure.savefig(
+        buffer, format="png", dpi=dpi, bbox_inches="tight", pad_inches=0.04, metadata={"Software": None}
+    )
     return buffer.getvalue()
 
 
@@ -148,7 +174,7 @@ def _cell_text(value: Any) -> str:
 
 def _is_number(text: str) -> bool:
     try:
-        float(text.replace("−", "-").replace("–", "0"))
+        float(text.replace("−", "-").replace("–", "0").replace(",", ""))
     except ValueError:
         return False
     return True

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from shapely.geometry import MultiPolygon, Polygon
 from shapely.ops import unary_union
@@ -26,6 +26,13 @@ _WIDEST_STRIP_DEG = 90.0
 _STRIP_PIXELS = 100
 
 
+class Borders(NamedTuple):
+    """Polygons for a map to outline, and the field that names them there."""
+
+    table: Table
+    name_column: str | None = None
+
+
 class Territories:
     """A layer of countries or other polygons, and the field that names them."""
 
@@ -33,6 +40,10 @@ class Territories:
         self._table, self._log = table, log
         self._crs = polygons.require_polygons(table)
         self._column = _name_column(table, field, log)
+
+    @property
+    def borders(self) -> Borders:
+        return Borders(self._table, self._column)
 
     def entered_by_zones(self, zones: Table, frame: Frame, block: Block) -> Table:
         """Return the part of each zone in each territory. The zones lie in a block of a map, in its CRS."""

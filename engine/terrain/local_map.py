@@ -29,13 +29,6 @@ def east_north_km(azimuth_deg: Floats, km: Floats) -> tuple[Floats, Floats]:
     return km * np.sin(turn), km * np.cos(turn)
 
 
-def polygons_round(table: Table, centre: Place, reach_km: float) -> list[list[Floats]]:
-    """Return the rings of each polygon, in km east and north of the centre, cut off beyond the reach."""
-    frame, crs = local_frame(centre), polygons.require_polygons(table)
-    boxes = polygons.boxes_round(_square(math.ceil(reach_km)), frame, crs)
-    return [rings for row in table.rows for rings in polygons.rings_in_frame(row.geometry, crs, boxes, frame)]
-
-
 class Coast:
     """Tells the land from the sea round a place. All that lies outside the polygons is sea."""
 

@@ -19,6 +19,7 @@ from coordzones.engine.outputs import colours
 from coordzones.engine.outputs.plots.contours import MAP_CAPTION, Outline, contour_map, horizon_figure
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.station_listing import add_station, figure
+from coordzones.engine.outputs.territories import Borders
 from coordzones.engine.outputs.verdict import Verdict
 from coordzones.processing_algorithms.appendix7 import tables
 from coordzones.processing_algorithms.appendix7.tables import Result
@@ -45,7 +46,7 @@ class Findings:
     results: list[Result]
     system: SystemSettings
     land: Table | None
-    borders: Table | None
+    borders: Borders | None
 
     def verdict(self) -> Verdict:
         km = np.concatenate([result.contour.distance_km for result in self.results])

@@ -47,7 +47,7 @@ def run(request: Request) -> Outcome:
     for index, contours in enumerate(tried):
         log.progress(0.8 + 0.1 * index / len(tried))
         results.append(tables.result_of(contours, levels_db, territories if wants_territories else None))
-    findings = Findings(results, system, land, request["TERRITORIES"] or request.world_map())
+    findings = Findings(results, system, land, territories.borders if territories else None)
     log.info(findings.verdict().headline)
     if "REPORT" in request.paths:
         contour_report(findings, log).write(request.paths["REPORT"], request.inputs, log)

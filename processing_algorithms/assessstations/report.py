@@ -12,10 +12,13 @@ from coordzones.engine.interference.assessment import Assessment, Assessor
 from coordzones.engine.interference.budget import MAIN_TERMS, TERMS
 from coordzones.engine.interference.spectrum import TUNING_TERMS
 from coordzones.engine.interference.study_area import Medium
+from coordzones.engine.outputs.plots.furniture import INDICATIVE
 from coordzones.engine.outputs.plots.interference import interference_figure, network_figure
 from coordzones.engine.outputs.plots.paths import PROFILE_CAPTION, profile_figure
 from coordzones.engine.outputs.plots.spectra import spectra_figure
 from coordzones.engine.outputs.report import Report
+from coordzones.engine.outputs.station_listing import add_stations
+from coordzones.engine.outputs.territories import Borders
 from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
 from coordzones.engine.stations.model import Receiver, Transmitter
 from coordzones.engine.terrain.paths import trace_profile
@@ -36,20 +39,23 @@ def worst_reached(results: list[Assessment]) -> list[Receiver]:
     return [result.receiver for result in _reached(results)[:_IN_DETAIL]]
 
 
-def assessment_report(results: list[Assessment], sources: list[Transmitter]) -> Report:
+def assessment_report(
+    results: list[Assessment], sources: list[Transmitter], borders: Borders | None
+) -> Report:
     ranked = _ranked(results)
     failing = [result for result in ranked if result.worst.status is Status.FAIL]
     passing = [result.receiver for result in ranked[len(failing) :]]
     report = Report("Station assessment", _verdict(ranked, failing, sources))
-    report.heading("Map")
     strongest = [(_strongest(result, sources), result.receiver) for result in failing]
-    figure = network_figure(sources, passing, [result.receiver for result in failing], strongest)
-    report.figure(figure, "The stations of the study.")
+    figure = network_figure(sources, passing, [result.receiver for result in failing], strongest, borders)
+    report.figure(figure, f"The stations of the study. {INDICATIVE}")
     report.heading("Receivers, at their worst point")
     header = ["Receiver", "Verdict", "Criterion", "Time, %", "Interference, dBW", "Limit, dBW"]
     report.table(
         [*header, "Exceedance, dB", "Strongest source"], [_summary(each, sources) for each in ranked]
     )
+    add_stations(report, "Receivers", [result.receiver for result in results])
+    add_stations(report, "Transmitters in band", sources)
     return report
 
 

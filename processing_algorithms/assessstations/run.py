@@ -31,6 +31,7 @@ from coordzones.processing_algorithms.assessstations.report import (
 )
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.request import Outcome, Request
+from coordzones.processing_algorithms.common.territories import borders_of
 
 _VERDICT_COLUMNS = {
     "name": str,
@@ -124,7 +125,7 @@ def run(request: Request) -> Outcome:
         if "PATHS" in request.wanted:
             tables["PATHS"] = _paths(results, sources, log)
         if "REPORT" in request.paths:
-            report = assessment_report(results, sources)
+            report = assessment_report(results, sources, borders_of(request))
             if detailed:
                 add_detail(report, detailed, results, sources, medium)
             report.write(request.paths["REPORT"], request.inputs, log)

@@ -8,7 +8,7 @@ from coordzones.processing_algorithms.common.declaration import Kind, Output, Pa
 from coordzones.processing_algorithms.common.request import Request
 
 if TYPE_CHECKING:
-    from coordzones.engine.outputs.territories import Territories
+    from coordzones.engine.outputs.territories import Borders, Territories
 
 TERRITORIES = Parameter(
     "TERRITORIES", Kind.LAYER, "Territories", "Countries, regions or other polygons.", geometries=("polygon",)
@@ -50,3 +50,14 @@ def territories_of(request: Request, *, or_world: bool = False) -> Territories |
     if "AFFECTED" in request.wanted:
         request.log.warn("AFFECTED is empty, because no TERRITORIES were given.")
     return None
+
+
+def borders_of(request: Request) -> Borders | None:
+    """Return what a report's map outlines: the user's territories, else the world map, else the land."""
+    from coordzones.engine.outputs.territories import Borders, Territories
+
+    if request.get("TERRITORIES"):
+        return Territories(request["TERRITORIES"], request["TERRITORY_FIELD"], request.log.muted()).borders
+    if world := request.world_map():
+        return Territories(world, "name", request.log.muted()).borders
+    return Borders(request["LAND"]) if request.get("LAND") else None

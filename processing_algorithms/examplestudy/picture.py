@@ -12,7 +12,9 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.rasters import open_raster
 from coordzones.engine.outputs import colours
 from coordzones.engine.outputs.maps import Preview
-from coordzones.engine.outputs.plots.maps import km_on_map, map_figure
+from coordzones.engine.outputs.plots.canvas import halo
+from coordzones.engine.outputs.plots.furniture import draw_legend
+from coordzones.engine.outputs.plots.maps import Backdrop, km_on_map, map_figure
 from coordzones.engine.outputs.report import png_bytes
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.request import Request
@@ -21,8 +23,6 @@ from coordzones.processing_algorithms.interferencemap.run import read_stations
 
 def write_picture(path: Path, exceedance: Path, study: Request, earth_stations: Table) -> None:
     """Draw the `exceedance` raster, which the interference map `study` has made."""
-    from matplotlib.patheffects import withStroke
-
     study = replace(study, log=RunLog())
     with settings.open_area(study) as area, open_raster(exceedance) as file:
         probe, _, sources = read_stations(study, area)
@@ -30,8 +30,8 @@ def write_picture(path: Path, exceedance: Path, study: Request, earth_stations: 
         preview, values = Preview(grid), file.read(1, *grid.block)
         preview.add(grid.block, values, np.isfinite(values))
         terrain = area.medium(sources, also=grid.outline()).terrain
-        figure = map_figure(preview, terrain, colours.EXCEEDANCE, "Exceedance", [])
-    axes, halo = figure.axes[0], [withStroke(linewidth=2.5, foreground="white")]
+        figure = map_figure(preview, Backdrop(terrain), colours.EXCEEDANCE, "Exceedance", [])
+    axes = figure.axes[0]
     keys = axes.get_legend().get_patches()
     for table, marker, label in (
         (study["TRANSMITTERS"], "^", "link's transmitter"),
@@ -41,19 +41,12 @@ def write_picture(path: Path, exceedance: Path, study: Request, earth_stations: 
             x, y = km_on_map(grid, *np.array(row.geometry.coords).T)
             look = {"markevery": [0], "markersize": 8, "markeredgecolor": "white", "linewidth": 0.8}
             (line,) = axes.plot(x, y, f"k{marker}--" if len(x) > 1 else f"k{marker}", label=label, **look)
-            text = {"fontsize": 9, "ha": "center", "textcoords": "offset points", "path_effects": halo}
+            text = {"fontsize": 9, "ha": "center", "textcoords": "offset points", "path_effects": halo()}
             axes.annotate(row.values["name"], (x[0], y[0]), (0, 8), **text)
         keys.append(line)
-    axes.legend(
-        handles=keys,
-        title="Exceedance",
-        loc="upper left",
-        bbox_to_anchor=(1.01, 1),
-        frameon=False,
-        fontsize=9,
-    )
+    draw_legend(axes, keys, "Exceedance")
     axes.set_title(
-        f"Where would an earth station break {probe.criterion.title}?\nReal terrain, invented stations",
+        f"Where is {probe.criterion.title} exceeded at an earth station?\nReal terrain, invented stations",
         loc="left",
         fontsize=11,
     )

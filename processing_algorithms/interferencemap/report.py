@@ -8,12 +8,19 @@ from coordzones.engine.core.arrays import Ints
 from coordzones.engine.core.data import Table
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.outputs.maps import MapWriter
-from coordzones.engine.outputs.plots.maps import Marks
+from coordzones.engine.outputs.plots.maps import Backdrop, Marks
 from coordzones.engine.outputs.report import Report
-from coordzones.engine.outputs.sections import add_criteria, add_exceedance_map
+from coordzones.engine.outputs.sections import (
+    add_criteria,
+    add_exceedance_map,
+    add_zones,
+    at_criterion,
+    extent_in_words,
+    rough_extent_in_words,
+)
+from coordzones.engine.outputs.station_listing import add_stations
 from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
 from coordzones.engine.stations.model import Receiver, Transmitter
-from coordzones.engine.terrain.terrain import Terrain
 
 _LISTED_SOURCES = 25
 
@@ -23,24 +30,24 @@ def map_report(
     sources: list[Transmitter],
     cells: Ints,
     written: MapWriter,
-    terrain: Terrain,
+    backdrop: Backdrop,
     zones: Table,
 ) -> Report:
     """`cells` counts, for each source, those where the criterion is exceeded and it is the strongest."""
     report = Report(f"Interference map: {probe.criterion.title}", _verdict(len(sources), written, zones))
-    add_exceedance_map(report, written.preview, terrain, [Marks("transmitter", "^", sources)], zones)
+    add_exceedance_map(report, written.preview, backdrop, [Marks("transmitter", "^", sources)])
+    add_zones(report, "Zones", zones)
     if written.cells_above_0:
         report.heading("Strongest contributors")
-        report.paragraph(
-            "For each transmitter, the cells where the criterion is exceeded and it is the strongest source."
-        )
+        report.paragraph("For each transmitter, the part of the zone in which it is the strongest source.")
         rows = []
         for i in np.argsort(-cells, kind="stable")[: np.count_nonzero(cells)]:
             source, share = sources[i], 100 * float(cells[i]) / written.cells_above_0
             channel = f"{source.freq_mhz:.10g}", f"{source.bw_mhz:.6g}"
-            rows.append([source.name, *channel, source.eirp_dbw, int(cells[i]), share])
-        header = ["Transmitter", "Frequency, MHz", "Bandwidth, MHz", "E.i.r.p., dBW", "Cells", "Share, %"]
+            rows.append([source.name, *channel, source.eirp_dbw, share])
+        header = ["Transmitter", "Frequency, MHz", "Bandwidth, MHz", "E.i.r.p., dBW", "Part of the zone, %"]
         report.table(header, rows, _LISTED_SOURCES)
+    add_stations(report, "Transmitters in band", sources)
     add_criteria(report, [probe])
     return report
 
@@ -56,5 +63,8 @@ def _verdict(source_count: int, written: MapWriter, zones: Table) -> Verdict:
         return Verdict(Status.PASS, headline, details, limits)
     if any(row.values["truncated"] for row in zones.rows):
         limits = ("The zone runs into the edge of what was computed, so the true zone is larger.", *limits)
-    headline = f"A receiver's criterion would be exceeded in {written.exceeded_in_words}."
+    where = rough_extent_in_words(written)
+    if rows := at_criterion(zones.rows):
+        where = extent_in_words(rows, "zone", f"from the {'nearest ' if source_count > 1 else ''}transmitter")
+    headline = f"A receiver's criterion would be exceeded {where}."
     return Verdict(Status.FAIL, headline, details, limits)

@@ -20,6 +20,7 @@ from coordzones.engine.interference.study_area import StudyArea
 from coordzones.engine.outputs.facts import Quantity
 from coordzones.engine.outputs.maps import MapWriter, Raster, band_for_each_point, exceedance_raster
 from coordzones.engine.outputs.pins import station_pins
+from coordzones.engine.outputs.plots.maps import Backdrop
 from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
 from coordzones.engine.stations.model import Receiver, Transmitter, lonlat
 from coordzones.engine.stations.probe import check_satellite_in_view, describe_probe
@@ -27,6 +28,7 @@ from coordzones.engine.stations.reading import read_transmitters
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.provenance import run_facts
 from coordzones.processing_algorithms.common.request import Outcome, Request
+from coordzones.processing_algorithms.common.territories import borders_of
 from coordzones.processing_algorithms.interferencemap.report import map_report
 
 
@@ -139,7 +141,8 @@ def _map(
         run_facts(request, climate, criterion=criterion.id, subject=criterion.title, classes=labels), sources
     )
     if "REPORT" in request.paths:
-        report = map_report(probe, sources, exceeded_cells[1:], writer, terrain, zone_table)
+        backdrop = Backdrop(terrain, borders_of(request))
+        report = map_report(probe, sources, exceeded_cells[1:], writer, backdrop, zone_table)
         report.write(request.paths["REPORT"], request.inputs, log)
     titles = {name: raster.title for name, raster in rasters.items()}
     return Outcome({"ZONES": zone_table}, titles, pins=station_pins(sources))

@@ -20,12 +20,12 @@ from coordzones.engine.interference.montecarlo.trials import TrialSettings
 from coordzones.engine.outputs import colours
 from coordzones.engine.outputs.maps import Preview
 from coordzones.engine.outputs.plots import distributions
-from coordzones.engine.outputs.plots.maps import Marks, map_caption, map_figure
+from coordzones.engine.outputs.plots.maps import Backdrop, Lines, Marks, map_caption, map_figure
 from coordzones.engine.outputs.report import Report
+from coordzones.engine.outputs.station_listing import add_stations
 from coordzones.engine.outputs.verdict import Verdict
 from coordzones.engine.stations.model import lonlat
 from coordzones.engine.terrain.frame import Block
-from coordzones.engine.terrain.terrain import Terrain
 
 _MOST_FIGURES = 12
 _WORDS = {
@@ -38,7 +38,7 @@ _WORDS = {
 
 def compose(
     deployment: Deployment,
-    terrain: Terrain,
+    backdrop: Backdrop,
     trials: TrialSettings,
     findings: list[Finding],
     zones: list[Row | None],
@@ -46,7 +46,7 @@ def compose(
     report = Report("Mobile earth stations into fixed links (ITU-R M.1469)", verdict(findings))
     layout, ranked = deployment.layout, _ranked(findings)
     _objectives(report, trials, ranked)
-    _map(report, terrain, layout, findings, zones)
+    _map(report, backdrop, layout, findings, zones)
     _zones(report, findings, zones)
     report.heading("Distributions")
     if len(ranked) > _MOST_FIGURES:
@@ -61,6 +61,7 @@ def compose(
         )
     _contributors(report, layout, ranked)
     _links(report, ranked)
+    add_stations(report, "Receivers of the links", [finding.hop.receiver for finding in findings])
     report.heading("Traffic")
     report.figure(
         distributions.traffic_figure(findings[0].expected_by_hour, findings[0].carriers_by_hour),
@@ -139,7 +140,7 @@ def _objectives(report: Report, trials: TrialSettings, ranked: list[Finding]) ->
 
 
 def _map(
-    report: Report, terrain: Terrain, layout: Layout, findings: list[Finding], zones: list[Row | None]
+    report: Report, backdrop: Backdrop, layout: Layout, findings: list[Finding], zones: list[Row | None]
 ) -> None:
     receivers, inner = [finding.hop.receiver for finding in findings], layout.grid.block
     seen = layout.grid.frame.block_round(*lonlat([receiver.site for receiver in receivers]))
@@ -155,12 +156,12 @@ def _map(
     place = (row - block.row) // preview.every, (column - block.column) // preview.every
     np.maximum.at(preview.values, place, 100 * shares)
     marks = [Marks("link's receiver", "o", receivers)]
-    figure = map_figure(preview, terrain, colours.SHARE, "Cell's share of the harm", marks)
-    distributions.outline_zones(figure, preview.grid, [zone.geometry for zone in zones if zone])
-    report.heading("Where the harm comes from")
+    outlines = Lines("exclusion zone", [zone.geometry for zone in zones if zone], layout.grid.frame.crs)
+    figure = map_figure(preview, backdrop, colours.SHARE, "Cell's share", marks, [outlines])
+    report.heading("Where the interference comes from")
     report.figure(
         figure,
-        "Each cell's share of the harm to all links, of which the worst harmed count most. "
+        "Each cell's share of the interference to all links, of which the worst affected count most. "
         + map_caption(preview.grid),
     )
 

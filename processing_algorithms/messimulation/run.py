@@ -23,12 +23,14 @@ from coordzones.engine.interference.montecarlo.objectives import Presets
 from coordzones.engine.interference.montecarlo.trials import TrialSettings
 from coordzones.engine.interference.study_area import Medium, PathCount, StudyArea
 from coordzones.engine.outputs.pins import station_pins
+from coordzones.engine.outputs.plots.maps import Backdrop
 from coordzones.engine.stations.probe import Probe
 from coordzones.engine.stations.reading import read_links
 from coordzones.engine.terrain.polygons import PolygonMask
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.provenance import run_facts
 from coordzones.processing_algorithms.common.request import Outcome, Request
+from coordzones.processing_algorithms.common.territories import borders_of
 from coordzones.processing_algorithms.messimulation import method, report, tables
 
 _MOST_PATHS = 100_000_000
@@ -75,7 +77,8 @@ def run(request: Request) -> Outcome:
         if "CDF" in request.wanted:
             results["CDF"] = tables.cdf_table(findings)
         if "REPORT" in request.paths:
-            page = report.compose(deployment, medium.terrain, trials, findings, zone_rows)
+            backdrop = Backdrop(medium.terrain, borders_of(request))
+            page = report.compose(deployment, backdrop, trials, findings, zone_rows)
             page.write(request.paths["REPORT"], request.inputs, log)
     pins = station_pins(finding.hop.receiver for finding in findings)
     return Outcome(results, {"CONTRIBUTION": tables.CONTRIBUTION_TITLE}, pins=pins)

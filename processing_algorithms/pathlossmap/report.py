@@ -7,31 +7,23 @@ import numpy as np
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.outputs import colours
 from coordzones.engine.outputs.maps import Preview
-from coordzones.engine.outputs.plots.maps import Marks, map_caption, map_figure
+from coordzones.engine.outputs.plots.maps import Backdrop, Marks, map_caption, map_figure
 from coordzones.engine.outputs.report import Report
+from coordzones.engine.outputs.station_listing import add_stations
 from coordzones.engine.outputs.verdict import Verdict
 from coordzones.engine.stations.model import Station
-from coordzones.engine.terrain.terrain import Terrain
 
 
-def loss_report(title: str, preview: Preview, terrain: Terrain, stations: list[Station]) -> Report:
+def loss_report(title: str, preview: Preview, backdrop: Backdrop, stations: list[Station]) -> Report:
     low, middle, high = np.nanpercentile(preview.values, [5, 50, 95])
     headline = (
         f"Over nine tenths of the map the loss is {low:.0f} to {high:.0f} dB, with a median of "
         f"{middle:.0f} dB."
     )
     report = Report(title, Verdict(Status.NEUTRAL, headline))
-    report.heading("Map")
     report.figure(
-        map_figure(preview, terrain, colours.PATH_LOSS, "Loss", [Marks("station", "^", stations)]),
+        map_figure(preview, backdrop, colours.PATH_LOSS, "Loss", [Marks("station", "^", stations)]),
         f"The least basic transmission loss to any station. {map_caption(preview.grid)}",
     )
-    report.heading("Stations")
-    report.table(
-        ["Station", "Latitude, °", "Longitude, °", "Height, m", "Frequency, MHz"],
-        [
-            [s.name, f"{s.site.lat_deg:.5f}", f"{s.site.lon_deg:.5f}", s.site.height_m, f"{s.freq_mhz:.10g}"]
-            for s in stations
-        ],
-    )
+    add_stations(report, "Stations", stations)
     return report

@@ -6,10 +6,12 @@ from coordzones.engine.interference.grid_sweep import GridSweep
 from coordzones.engine.interference.least_loss import loss_tiles
 from coordzones.engine.outputs.facts import Quantity
 from coordzones.engine.outputs.maps import MapWriter, Raster
+from coordzones.engine.outputs.plots.maps import Backdrop
 from coordzones.engine.stations.reading import read_sites
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.provenance import run_facts
 from coordzones.processing_algorithms.common.request import Outcome, Request
+from coordzones.processing_algorithms.common.territories import borders_of
 from coordzones.processing_algorithms.pathlossmap.report import loss_report
 
 
@@ -33,6 +35,8 @@ def run(request: Request) -> Outcome:
                 writer.write(tile.block, tile.computed, {Quantity.LOSS: loss_db})
             writer.finish(run_facts(request, medium.climate), stations)
         if "REPORT" in request.paths:
-            report = loss_report(title, writer.preview, medium.terrain, stations)
+            report = loss_report(
+                title, writer.preview, Backdrop(medium.terrain, borders_of(request)), stations
+            )
             report.write(request.paths["REPORT"], request.inputs, log)
     return Outcome(titles={"OUTPUT": title})

@@ -2,29 +2,31 @@
 
 from __future__ import annotations
 
-import math
-
-from coordzones.engine.core.data import Row, Table
+from coordzones.engine.core.data import Table
 from coordzones.engine.core.log import some_of
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.interference.protection import Protected
 from coordzones.engine.outputs.maps import MapWriter
-from coordzones.engine.outputs.plots.maps import Marks
+from coordzones.engine.outputs.plots.maps import Backdrop, Marks
 from coordzones.engine.outputs.report import Report
-from coordzones.engine.outputs.sections import ZONE_HEADINGS, add_criteria, add_exceedance_map
+from coordzones.engine.outputs.sections import (
+    add_criteria,
+    add_exceedance_map,
+    add_zones,
+    at_criterion,
+    extent_in_words,
+    rough_extent_in_words,
+)
+from coordzones.engine.outputs.station_listing import add_stations, position
 from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
 from coordzones.engine.stations.model import Transmitter
-from coordzones.engine.terrain.terrain import Terrain
 from coordzones.processing_algorithms.common.request import Request
+from coordzones.processing_algorithms.protectionzone.contour_report import (
+    add_azimuths,
+    add_contours,
+    contour_lines,
+)
 from coordzones.processing_algorithms.protectionzone.contours import Contours
-
-_TERRITORY_HEADINGS = {
-    "name": "Territory",
-    "station": "Receiver",
-    "level_db": "Above, dB",
-    "area_km2": "Area, km²",
-    "zone_pct": "Part of the contour, %",
-}
 
 
 def zone_report(
@@ -33,21 +35,55 @@ def zone_report(
     protected: list[Protected],
     existing: list[Transmitter],
     written: MapWriter,
-    terrain: Terrain,
+    backdrop: Backdrop,
     zones: Table,
     contours: Contours,
 ) -> Report:
-    report = Report(
-        f"Coordination zones: {subject}", _verdict(request["PROBE_EIRP"], protected, written, zones, contours)
-    )
     receivers = [one.receiver for one in protected]
+    whose = {receiver.name for receiver in receivers}
+    title = (
+        f"Coordination zone of {receivers[0].name}" if len(whose) == 1 else f"Coordination zones: {subject}"
+    )
+    report = Report(title, _verdict(request["PROBE_EIRP"], protected, written, zones, contours))
     marks = [Marks("receiver", "o", receivers), Marks("existing transmitter", "^", existing)]
-    add_exceedance_map(report, written.preview, terrain, marks, zones)
-    _add_contours(report, contours)
+    add_exceedance_map(report, written.preview, backdrop, marks, contour_lines(contours))
+    add_contours(report, contours)
+    add_zones(report, "Zones: the parts of the map that exceed the level", zones)
+    add_stations(report, "Receivers" if len(receivers) > 1 else "Receiver", receivers)
+    _add_new_transmitter(report, protected)
+    add_criteria(report, receivers)
+    if request["TRANSMITTERS"]:
+        _add_allowances(report, protected, existing)
+        add_stations(report, "Existing transmitters in band", existing)
+    add_azimuths(report, contours, written.preview.grid, backdrop.borders)
+    return report
+
+
+def _add_new_transmitter(report: Report, protected: list[Protected]) -> None:
+    if not protected:
+        return
+    report.heading("New transmitter, at any place")
+    probes = {(one.probe.freq_mhz, one.probe.bw_mhz): one.probe for one in protected}
+    report.table(
+        ["Frequency, MHz", "Bandwidth, MHz", "E.i.r.p., dBW", "Above ground, m", "Gain, dBi", "Pattern"],
+        [
+            [
+                *(f"{mhz:.10g}" for mhz in channel),
+                probe.eirp_dbw,
+                probe.site.height_m,
+                float(probe.antenna.gain_dbi),
+                probe.antenna.pattern.name,
+            ]
+            for channel, probe in probes.items()
+        ],
+    )
+
+
+def _add_allowances(report: Report, protected: list[Protected], existing: list[Transmitter]) -> None:
     report.heading("Receivers and their strongest existing sources")
     rows = []
     for receiver, allowance, _ in sorted(protected, key=lambda one: one.allowance.left):
-        existing_db, strongest = None, "none in band" if request["TRANSMITTERS"] else "none given"
+        existing_db, strongest = None, "none in band"
         if allowance.strongest is not None:
             existing_db, strongest = allowance.existing_db, existing[allowance.strongest].name
         freq_mhz = f"{allowance.freq_mhz:.10g}"
@@ -56,17 +92,6 @@ def zone_report(
         )
     header = ["Receiver", "Criterion", "New transmitter at, MHz", "Existing exceedance, dB"]
     report.table([*header, "Allowance left, %", "Strongest existing source"], rows)
-    add_criteria(report, receivers)
-    return report
-
-
-def _add_contours(report: Report, contours: Contours) -> None:
-    if contours.each:
-        report.heading("Contours")
-        report.records(ZONE_HEADINGS, [row.values for row in contours.polygons.rows])
-    if contours.affected.rows:
-        report.heading("Territories that the contours enter")
-        report.records(_TERRITORY_HEADINGS, [row.values for row in contours.affected.rows])
 
 
 def _verdict(
@@ -76,23 +101,29 @@ def _verdict(
         return NOTHING_IN_BAND
     probe = f"A new transmitter of {eirp_dbw:g} dBW"
     exceeded = [row for one, row in zip(contours.each, contours.polygons.rows) if one.is_exceeded]
-    rings, patches = _at_criterion(exceeded), _at_criterion(zones.rows)
+    rings, patches = at_criterion(exceeded), at_criterion(zones.rows)
     if not written.cells_above_0 and not any(row.values["level_db"] >= 0 for row in exceeded):
         where = "any place that was examined" if contours.each else "any cell of the map"
         if contours.each and min(one.level_db for one in contours.each) > 0:
             where = "any cell of the map"
-        return Verdict(Status.PASS, f"{probe} would exceed no receiver's criterion from {where}.")
-    details = []
+        return Verdict(
+            Status.PASS,
+            f"{probe} would exceed no receiver's criterion from {where}.",
+            tuple(_whereabouts(protected)),
+        )
+    details = _whereabouts(protected)
     if rings:
-        headline = f"{probe} must be coordinated {_extent(rings, 'contour')}."
+        headline = f"{probe} must be coordinated {extent_in_words(rings, 'contour')}."
         if patches:
-            details.append(f"On the map, it exceeds the criterion {_extent(patches, 'zone')}.")
-        if entered := [row.values["name"] for row in _at_criterion(contours.affected.rows)]:
+            details.append(
+                f"On the map, the transmitter exceeds the criterion {extent_in_words(patches, 'zone')}."
+            )
+        if entered := [row.values["name"] for row in at_criterion(contours.affected.rows)]:
             details.append(f"Territories entered: {some_of(list(dict.fromkeys(entered)), 30)}.")
     elif patches:
-        headline = f"{probe} must be coordinated {_extent(patches, 'zone')}."
+        headline = f"{probe} must be coordinated {extent_in_words(patches, 'zone')}."
     elif written.cells_above_0:
-        headline = f"{probe} must be coordinated in {written.exceeded_in_words}."
+        headline = f"{probe} must be coordinated {rough_extent_in_words(written)}."
     else:
         headline = f"{probe} must be coordinated: it exceeds a criterion from places inside the contours."
     if spent := [one.receiver.name for one in protected if not one.allowance.left]:
@@ -104,19 +135,12 @@ def _verdict(
     return Verdict(Status.FAIL, headline, tuple(details), limits)
 
 
-def _at_criterion(rows: list[Row]) -> list[Row]:
-    return [row for row in rows if row.values["level_db"] == 0]
-
-
-def _extent(rows: list[Row], noun: str) -> str:
-    """Return such words as "up to 210 km away, in a contour of 52,000 km²"."""
-    km, km2 = max(row.values["max_dist_km"] for row in rows), sum(row.values["area_km2"] for row in rows)
-    least = "at least " if any(row.values["truncated"] for row in rows) else ""
-    area = f"{least}{_rounded_up(km2)} km²"
-    where = f"a {noun} of {area}" if len(rows) == 1 else f"{len(rows)} {noun}s whose areas add up to {area}"
-    return f"up to {least}{_rounded_up(km)} km away, in {where}"
-
-
-def _rounded_up(value: float) -> str:
-    decimals = 0 if value >= 100 else 1 if value >= 1 else 3
-    return f"{math.ceil(value * 10**decimals) / 10**decimals:,.{decimals}f}"
+def _whereabouts(protected: list[Protected]) -> list[str]:
+    """Say where a lone receiver is."""
+    if len(protected) > 1:
+        return []
+    receiver = protected[0].receiver
+    return [
+        f"{receiver.name} is at {position(receiver)}, and receives at {receiver.freq_mhz:.10g} MHz. Its "
+        f"criterion is {receiver.criterion.title}."
+    ]

@@ -17,12 +17,13 @@ from coordzones.engine.interference.pairing import Pairing
 from coordzones.engine.interference.protection import Protected
 from coordzones.engine.interference.study_area import Medium, StudyArea
 from coordzones.engine.outputs.pins import station_pins
+from coordzones.engine.outputs.plots.maps import Backdrop
 from coordzones.engine.stations.model import Receiver, Transmitter
 from coordzones.engine.stations.probe import check_satellite_in_view, describe_probe
 from coordzones.engine.stations.reading import read_receivers, read_transmitters, rows_in_common
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.request import Outcome, Request
-from coordzones.processing_algorithms.common.territories import territories_of
+from coordzones.processing_algorithms.common.territories import borders_of, territories_of
 from coordzones.processing_algorithms.protectionzone import contours
 from coordzones.processing_algorithms.protectionzone.report import zone_report
 from coordzones.processing_algorithms.protectionzone.zone_map import ZoneMap
@@ -74,7 +75,14 @@ def run(request: Request, recorded: Request | None = None) -> Outcome:
             zones = zone_map.finish(recorded or request, found.each)
         if "REPORT" in request.paths:
             report = zone_report(
-                request, zone_map.subject, protected, existing, zone_map.writer, medium.terrain, zones, found
+                request,
+                zone_map.subject,
+                protected,
+                existing,
+                zone_map.writer,
+                Backdrop(medium.terrain, borders_of(request)),
+                zones,
+                found,
             )
             report.write(request.paths["REPORT"], request.inputs, log)
     return Outcome({"ZONES": zones, **found.tables}, zone_map.titles, pins=station_pins(victims))

@@ -14,7 +14,9 @@ from coordzones.engine.criteria.status import Status
 from coordzones.engine.interference.budget import TERMS
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, legible, new_axes
 from coordzones.engine.outputs.report import Report
+from coordzones.engine.outputs.station_listing import add_stations
 from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
+from coordzones.engine.stations.model import Transmitter
 
 _PLOTTED_SOURCES = 12
 _LISTED_SOURCES = 50
@@ -64,14 +66,14 @@ class Findings:
             f"at {self.place}, the worst place on the arc" if len(self.lon_deg) > 1 else f"at {self.place}"
         )
         if status is Status.FAIL:
-            headline = f"The criterion is broken by {over_db:.1f} dB {where}."
+            headline = f"The criterion is exceeded by {over_db:.1f} dB {where}."
         else:
             headline = f"These transmitters meet the criterion, with {-over_db:.1f} dB to spare {where}."
         limits = ("Only the transmitters in this layer are counted.",)
         return Verdict(status, headline, _details(self, status), limits)
 
 
-def satellite_report(found: Findings) -> Report:
+def satellite_report(found: Findings, sources: list[Transmitter]) -> Report:
     criterion, counted = found.criterion, found.counted
     report = Report("Interference into a geostationary satellite", found.verdict())
     unit = f"dBW in {criterion.ref_bw_mhz:g} MHz"
@@ -93,6 +95,7 @@ def satellite_report(found: Findings) -> Report:
     if counted:
         report.heading(f"Strongest contributors at {found.place}")
         report.records(_HEADINGS, counted, _LISTED_SOURCES)
+    add_stations(report, "Transmitters in band", sources)
     return report
 
 
@@ -106,15 +109,15 @@ def _details(found: Findings, status: Status) -> tuple[str, ...]:
         f"{found.counted[0]['name']}.{window}"
     ]
     if status is Status.FAIL and len(found.lon_deg) > 1:
-        lines.append(f"It is broken {_stretches(found.lon_deg, found.level_dbw > min(found.limits_dbw))}.")
+        lines.append(f"It is exceeded {_stretches(found.lon_deg, found.level_dbw > min(found.limits_dbw))}.")
     return tuple(lines)
 
 
-def _stretches(lon_deg: Floats, broken: Bools) -> str:
-    if broken.all():
+def _stretches(lon_deg: Floats, exceeded: Bools) -> str:
+    if exceeded.all():
         return "all round the arc"
-    starts, ends = lon_deg[broken & ~np.roll(broken, 1)], lon_deg[broken & ~np.roll(broken, -1)]
-    ends = np.roll(ends, -1) if broken[0] and broken[-1] else ends
+    starts, ends = lon_deg[exceeded & ~np.roll(exceeded, 1)], lon_deg[exceeded & ~np.roll(exceeded, -1)]
+    ends = np.roll(ends, -1) if exceeded[0] and exceeded[-1] else ends
     words = [
         f"near {_longitude(start)}"
         if start == end

@@ -27,6 +27,13 @@ def new_axes(
     return figure, figure.axes[0]
 
 
+def halo(width_pt: float = 2.5) -> list[Any]:
+    """Return the path effects that keep a line or a name legible on a map."""
+    from matplotlib.patheffects import withStroke
+
+    return [withStroke(linewidth=width_pt, foreground="white")]
+
+
 def percent_axis(axis: Any) -> None:
     """Make an x or y axis logarithmic, with plain percentages as its labels."""
     getattr(axis.axes, f"set_{axis.axis_name}scale")("log")

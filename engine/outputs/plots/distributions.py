@@ -9,10 +9,7 @@ import numpy as np
 
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.interference.montecarlo.findings import Curves
-from coordzones.engine.outputs.colours import ZONE
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, legible, new_axes, percent_axis
-from coordzones.engine.terrain.grid import Grid
-from coordzones.engine.terrain.polygons import polygons_of, rings_of
 
 
 def distribution_figure(name: str, curves: Curves, objectives: Sequence[tuple[float, float]]) -> Any:
@@ -57,18 +54,3 @@ def traffic_figure(given: Floats, simulated: Floats) -> Any:
     axes.set(xlim=(0, len(given)), xticks=range(0, len(given) + 1, 3), ylim=(0, None))
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
     return figure
-
-
-def outline_zones(figure: Any, grid: Grid, zones: list[Any]) -> None:
-    """Draw polygons in the grid's CRS on a figure from `map_figure`."""
-    from matplotlib.collections import LineCollection
-
-    if not zones:
-        return
-    x, width, _, y, _, height = grid.frame.transform
-    corner = x, y + height * grid.block.height
-    km_per_unit = grid.cell_m / 1000 / np.abs([width, height])
-    rings = [(ring - corner) * km_per_unit for z in zones for p in polygons_of(z) for ring in rings_of(p)]
-    lines = LineCollection(rings, colors=ZONE, linewidths=1.0, label="exclusion zone")
-    figure.axes[0].add_collection(lines, autolim=False)
-    figure.legend(handles=[lines], loc="lower right", bbox_to_anchor=(0.97, 0.08), frameon=False, fontsize=9)

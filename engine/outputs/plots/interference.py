@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,9 +9,16 @@ import numpy as np
 
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats
+from coordzones.engine.core.data import Place
+from coordzones.engine.outputs.plots import furniture
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, new_axes, percent_axis
 from coordzones.engine.outputs.plots.labels import MOST_LABELS, name_points
-from coordzones.engine.stations.model import Station
+from coordzones.engine.outputs.territories import Borders
+from coordzones.engine.stations.model import Station, lonlat
+from coordzones.engine.terrain.local_map import local_frame
+
+_MAP_SHAPE = 1.15  # its width over its height
+_WIDEST_LOCAL_KM = 5000.0
 
 
 def interference_figure(
@@ -38,16 +44,20 @@ def network_figure(
     passing: Sequence[Station],
     failing: Sequence[Station],
     strongest: Sequence[tuple[Station, Station]],
+    borders: Borders | None = None,
 ) -> Any:
     """Draw the stations. `strongest` pairs each failing receiver with its strongest source."""
-    figure, axes = new_axes("Longitude, °", "Latitude, °", (9.0, 6.0))
+    figure, axes = new_axes("", "", (9.0, 6.0))
     everyone = [*transmitters, *passing, *failing]
-    centre = geodesy.centre_of(*np.array([(s.site.lon_deg, s.site.lat_deg) for s in everyone]).T)
+    frame = local_frame(Place(*geodesy.centre_of(*lonlat([station.site for station in everyone]))))
 
     def places(stations: Any) -> tuple[Floats, Floats]:
-        lon, lat = np.reshape([(s.site.lon_deg, s.site.lat_deg) for s in stations], (-1, 2)).T
-        return geodesy.nearest_turn(lon, centre[0]), lat
+        return frame.pixel(*lonlat([station.site for station in stations]))
 
+    east, north = places(everyone)
+    half_km = 1.2 * max(np.abs(east).max() / _MAP_SHAPE, np.abs(north).max(), 0.5)
+    axes.set(xlim=(-_MAP_SHAPE * half_km, _MAP_SHAPE * half_km), ylim=(-half_km, half_km), aspect="equal")
+    axes.grid(False)
     if strongest:
         x, y = (
             np.insert(v.reshape(-1, 2), 2, np.nan, axis=1).ravel()
@@ -62,10 +72,14 @@ def network_figure(
     ):
         if stations:
             axes.plot(*places(stations), marker, color=colour, markersize=6 if few else 3, label=label)
-    axes.margins(0.12)
-    axes.ticklabel_format(useOffset=False)
-    axes.set_aspect(1 / max(math.cos(math.radians(centre[1])), 0.05), adjustable="datalim")
-    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+    if half_km < _WIDEST_LOCAL_KM:
+        if borders:
+            furniture.draw_borders(axes, frame, borders)
+        furniture.draw_graticule(axes, frame)
+        furniture.draw_scale_bar(axes)
+    else:
+        axes.set(xlabel="km east of the middle", ylabel="km north of the middle")
+    furniture.draw_legend(axes, axes.get_legend_handles_labels()[0])
     named = everyone[::-1] if few else failing[:MOST_LABELS]
     name_points(axes, list(zip(*places(named), (station.name for station in named))))
     return figure

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from coordzones.engine.outputs.plots.canvas import legible
+from coordzones.engine.outputs.plots.canvas import halo, legible
 
 MOST_LABELS = 30
 _SIZE_PT = 8
@@ -14,7 +14,6 @@ _PLACES = ((6, 3), (-6, 3), (6, -11), (-6, -11), (6, 13), (-6, 13), (6, -21), (-
 def name_points(axes: Any, points: list[tuple[float, float, str]]) -> None:
     """Call it last, when the axes have their limits. A name with no room, or off the map, is left out."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from matplotlib.patheffects import withStroke
     from matplotlib.transforms import Bbox
 
     canvas = FigureCanvasAgg(axes.figure)
@@ -25,7 +24,7 @@ def name_points(axes: Any, points: list[tuple[float, float, str]]) -> None:
     ]
     style = {
         "fontsize": _SIZE_PT,
-        "path_effects": [withStroke(linewidth=2.5, foreground="white")],
+        "path_effects": halo(),
         "zorder": 5,
     }
     for point, name in reversed(named.items()):
