@@ -15,6 +15,7 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
 from coordzones.plugin import inputs, manual, outputs, parameters, settings
 from coordzones.plugin.compat import tr
+from coordzones.plugin.result_notes import Notes
 from coordzones.plugin.world_map import world_map_reader
 from coordzones.processing_algorithms.common.checking import check_typed_values
 from coordzones.processing_algorithms.common.declaration import TABLES, VALUES, Algorithm, Kind, Product
@@ -139,7 +140,11 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         for output in self.declared.outputs:
             if output.name in self._results and output.product in (*TABLES, Product.RASTER):
                 outputs.name_and_style(
-                    output, self._results[output.name], self._titles.get(output.name), context
+                    output,
+                    self._results[output.name],
+                    self._titles.get(output.name),
+                    self._notes.get(output.name),
+                    context,
                 )
         return self._results
 
@@ -185,5 +190,10 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         log.progress(1)
         staging.commit()
         self._titles = {**{name: table.name for name, table in outcome.tables.items()}, **outcome.titles}
+        self._notes = {
+            output.name: Notes.of_table(outcome.tables[output.name], output.style)
+            for output in wanted
+            if output.product in TABLES
+        }
         self._results = results
         return results

@@ -42,6 +42,7 @@ TAB_LAYOUT = enum("Qgis.AttributeFormLayout.DragAndDrop", "QgsEditFormConfig.Edi
 RESAMPLE_FIRST = enum("Qgis.RasterResamplingStage.Provider", "QgsRasterPipe.ResamplingStage.Provider")
 BILINEAR = enum("Qgis.RasterResamplingMethod.Bilinear", "QgsRasterDataProvider.ResamplingMethod.Bilinear")
 ALONG_LINE = enum("Qgis.LabelPlacement.Line", "QgsPalLayerSettings.Placement.Line")
+KILOMETRES = enum("Qgis.DistanceUnit.Kilometers", "QgsUnitTypes.DistanceUnit.DistanceKilometers")
 WARNING = enum("Qgis.MessageLevel.Warning")
 
 _FIELD_TYPES: dict[type, Any]
@@ -80,6 +81,24 @@ def set_load_order(details: Any, height: int) -> None:
     """Put the higher of a run's layers on top. Before 3.32 there is no such choice."""
     if VERSION >= 33200:
         details.layerSortKey = height
+
+
+def set_label_text(label: Any, text_format: Any) -> None:
+    """Set the font of a layout's label."""
+    if VERSION >= 32400:
+        label.setTextFormat(text_format)
+    else:
+        label.setFont(text_format.toQFont())
+        label.setFontColor(text_format.color())
+
+
+def set_legend_text(legend: Any, part: str, text_format: Any) -> None:
+    """Set the font of one part of a layout's legend, such as "SymbolLabel"."""
+    which = enum(f"Qgis.LegendComponent.{part}", f"QgsLegendStyle.Style.{part}")
+    if VERSION >= 33000:
+        legend.rstyle(which).setTextFormat(text_format)
+    else:
+        legend.setStyleFont(which, text_format.toQFont())
 
 
 def symbol_property(name: str) -> Any:

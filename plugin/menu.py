@@ -25,6 +25,7 @@ class Menu:
         self._dialog: Any = None
         self._tool, self._example = ExplainTool(iface), ExampleOpener(iface, self._warn)
         self._add("stationzone", tr("Zone Round a Station…"), "stationzone", self._open_station_zone)
+        self._add("layout", tr("Print Layout of a Result"), "layout", self._open_layout)
         self._add("example", tr("Open the Example Study…"), "examplestudy", self._open_example)
         self._add("stations", tr("New Station Layer…"), "importstations", partial(self._new_layer, False))
         self._add("links", tr("New Link Layer…"), "assessstations", partial(self._new_layer, True))
@@ -63,6 +64,17 @@ class Menu:
             return
         self._dialog = dialog  # it is not modal, so that the position can be clicked on the map
         dialog.show()
+
+    def _open_layout(self) -> None:
+        from coordzones.plugin.layout import choose_result, make_layout
+
+        shown = self._iface.mapCanvas().layers()
+        try:
+            result = choose_result(self._iface.activeLayer(), shown)
+        except InputError as error:
+            self._warn(str(error))
+            return
+        self._iface.openLayoutDesigner(make_layout(core.QgsProject.instance(), result, shown))
 
     def _open_example(self) -> None:
         title = tr("Choose where to put the folder coordzones-example")

@@ -29,6 +29,7 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
 from coordzones.engine.outputs.colours import looks_of
 from coordzones.plugin import compat, styles
+from coordzones.plugin.result_notes import Notes
 from coordzones.processing_algorithms.common.declaration import TABLES, VALUES, Algorithm, Output, Product
 
 _PROVIDER_PREFIX = re.compile(r"[A-Za-z_]\w+:")  # memory:, ogr:, postgres:, but not a drive letter
@@ -117,7 +118,7 @@ class TableFile:
                 self._write_by_qgis(table, place.staged)
         # A style beside a file is for all of its layers, and KML holds its own.
         if place.staged.exists() and not (place.is_layer or place.is_kml):
-            save_style(place.staged, self._output.style)
+            save_style(place.staged, self._output.style, Notes.of_table(table, self._output.style))
 
     def _write_by_qgis(self, table: Table, path: Path) -> None:
         sink = {self._output.name: str(path)}
@@ -194,12 +195,14 @@ def open_layer(path: Path, name: str = "") -> Any:
     return QgsVectorLayer(str(path), name, "ogr")
 
 
-def save_style(path: Path, style: str) -> None:
+def save_style(path: Path, style: str, notes: Notes | None = None) -> None:
     """Save the style beside the file, for QGIS. Of two outputs with one stem, the first keeps its own."""
     if style and not path.with_suffix(".qml").exists():
         layer = open_layer(path)
         if layer.isValid() and layer.isSpatial():
             styles.STYLES[style](layer)
+            if notes:
+                notes.attach_to(layer)
             layer.saveNamedStyle(str(path.with_suffix(".qml")))
         del layer
         statistics = path.with_name(f"{path.name}.aux.xml")  # QGIS makes them on opening a raster
@@ -207,20 +210,24 @@ def save_style(path: Path, style: str) -> None:
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: str) -> None:
+    def __init__(self, style: str, notes: Notes | None) -> None:
         super().__init__()
-        self._style = style
+        self._style, self._notes = style, notes
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         if layer.isSpatial():
             styles.STYLES[self._style](layer)
+            if self._notes:
+                self._notes.attach_to(layer)
             layer.triggerRepaint()
 
 
 _stylers: list[_Styler] = []  # QGIS owns them, but their Python halves must outlive the run
 
 
-def name_and_style(output: Output, address: str, title: str | None, context: Any) -> None:
+def name_and_style(
+    output: Output, address: str, title: str | None, notes: Notes | None, context: Any
+) -> None:
     """Name and style a layer that will be loaded. A name that the user or a model gave it is kept."""
     if not context.willLoadLayerOnCompletion(address):
         return
@@ -230,5 +237,5 @@ def name_and_style(output: Output, address: str, title: str | None, context: Any
     if title and details.name in ("", output.name, compat.tr(output.label)):
         details.name, details.forceName = title, True
     if output.style:
-        _stylers.append(_Styler(output.style))
+        _stylers.append(_Styler(output.style, notes))
         details.setPostProcessor(_stylers[-1])

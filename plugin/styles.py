@@ -101,6 +101,12 @@ def _territories(layer: Any) -> None:
     _label(layer)
 
 
+def _borders(layer: Any) -> None:
+    look = {"style": "no", "outline_color": "#565c68", "outline_width": "0.25"}
+    layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsFillSymbol.createSimple(look)))
+    layer.setLabelsEnabled(False)
+
+
 def _hillshade(layer: Any) -> None:
     """Shade the terrain palely, so that a result's colours read well over it."""
     renderer = core.QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 50)
@@ -229,6 +235,7 @@ STYLES: dict[str, Callable[[Any], None]] = {
     "affected": _territories,
     "appendix7": _appendix7,
     "territories": _territories,
+    "borders": _borders,
     "hillshade": _hillshade,
     "stations": _stations,
     "links": _links,

@@ -123,20 +123,31 @@ def cross_border() -> None:
     model = Model(
         "Cross-border coordination",
         "In whose territory must a new transmitter be coordinated with my receivers?",
-        "Maps the zone round the receivers, and shares it out among the territories, with its area in each.",
+        "Draws each receiver's contour, and lists the territories that it enters: those are the ones to ask. "
+        "It also maps the zone inside, and shares that out among the territories. The zone is smaller, and "
+        "can miss a place between its cells.",
     )
     model.step(
         "protectionzone",
-        "RECEIVERS CRITERION PROBE_EIRP PROBE_BANDWIDTH PROBE_HEIGHT DEM LAND EXTENT RADIUS CELL_SIZE",
-        {"OUTPUT": "Exceedance", "REPORT": "Report"},
-        mandatory=("OUTPUT",),
+        "RECEIVERS TERRITORIES TERRITORY_FIELD CRITERION PROBE_EIRP PROBE_BANDWIDTH PROBE_HEIGHT DEM "
+        "TERRAIN_SOURCE LAND AUTO_RADIUS EXTENT RADIUS CELL_SIZE CELL_VALUE",
+        {
+            "CONTOUR": "Contour",
+            "DISTANCES": "Distances",
+            "AFFECTED": "Territories in the contour",
+            "OUTPUT": "Exceedance",
+            "REPORT": "Report",
+        },
+        mandatory=("TERRITORIES", "OUTPUT"),
     )
     model.step(
         "zonepolygons",
-        "TERRITORIES TERRITORY_FIELD GROW",
+        "GROW",
         {"OUTPUT": "Zone", "AFFECTED": "Affected territories"},
-        mandatory=("TERRITORIES", "AFFECTED"),
+        mandatory=("AFFECTED",),
         INPUT=Source.fromChildOutput("protectionzone", "OUTPUT"),
+        TERRITORIES=Source.fromModelParameter("TERRITORIES"),
+        TERRITORY_FIELD=Source.fromModelParameter("TERRITORY_FIELD"),
     )
     model.write("cross_border_coordination.model3")
 

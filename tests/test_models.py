@@ -74,6 +74,14 @@ def test_cross_border_coordination(run, tmp_path, receivers):
     assert len(parts) == 2
     assert sum(part["area_km2"] for part in parts) == pytest.approx(zone["area_km2"], rel=1e-3)
 
+    outputs += ("protectionzone:Contour", "protectionzone:Territories in the contour")
+    results = run(MODELS[1], **given, **dict.fromkeys(outputs, TEMPORARY))
+    contours, parts = (features(results[name]) for name in outputs[3:])
+    assert [contour["name"] for contour in contours] == ["West", "East"]
+    for contour, home in zip(contours, "AB"):
+        own = {part["name"]: part["area_km2"] for part in parts if part["station"] == contour["name"]}
+        assert home in own and sum(own.values()) == pytest.approx(contour["area_km2"], rel=1e-3)
+
 
 def test_one_zone_for_each_station(run, receivers):
     results = run(

@@ -118,7 +118,7 @@ def test_the_report_leads_with_the_verdict(study, tmp_path):
     report = str(tmp_path / "report.html")
     study(((179, 0), {"name": "<script>", "eirp_dbw": 51}), REPORT=report)
     page = Path(report).read_text(encoding="utf-8")
-    assert f"broken by {OVERHEAD_DBW + 11 + 139.9:.1f} dB at 179° E" in page
+    assert f"exceeded by {OVERHEAD_DBW + 11 + 139.9:.1f} dB at 179° E" in page
     assert "° E to " in page and "° W." in page
     assert "<script>" not in page and "<img" in page and "P.452" not in page
     study(((179, 0), {"name": "$_$"}), REPORT=report, SAT_LON=179)
