@@ -30,7 +30,10 @@ _WGS84 = "EPSG:4326"
 
 
 def choose_result(active: Any, shown: list[Any]) -> Any:
-    """Return the active layer if it is a map, a zone or a contour; else the top contour or other result."""
+    """Return the active layer if it is a map, a zone or a contour; else the top contour or other result.
+
+    A zone gives way to its own contour, if that is shown.
+    """
     notes = [(layer, notes_of(layer)) for layer in filter(None, (active, *shown)) if layer.isSpatial()]
     results = [
         (layer, own)
@@ -39,7 +42,9 @@ def choose_result(active: Any, shown: list[Any]) -> Any:
     ]
     if not results:
         raise InputError(tr("There is no result to print. Run a study, and select its map, zone or contour."))
-    return min(results, key=lambda pair: (pair[0] is not active, pair[1].style not in _CONTOURS))[0]
+    chosen, own = min(results, key=lambda pair: (pair[0] is not active, pair[1].style not in _CONTOURS))
+    contours = (layer for layer, other in results if other.style == "contour" and other.pins == own.pins)
+    return next(contours, chosen) if own.style == "zones" else chosen
 
 
 def make_layout(project: Any, result: Any, shown: list[Any]) -> Any:
@@ -180,7 +185,6 @@ def _add_legend(layout: Any, map_item: Any, layers: list[Any], notes: dict[Any, 
     legend = _placed(core.QgsLayoutItemLegend(layout), "legend", _LEGEND)
     legend.setLinkedMap(map_item)
     legend.setAutoUpdateModel(False)
-    legend.setWrapString("\n")
     tree = legend.model().rootGroup()
     tree.removeAllChildren()
     for layer in layers:
@@ -189,6 +193,7 @@ def _add_legend(layout: Any, map_item: Any, layers: list[Any], notes: dict[Any, 
             is_station = layer in notes and notes[layer].style == "stations"
             label = tr("Station") if is_station else layer.name().partition(", ")[0]
             node.setCustomProperty("legend/title-label", label)
+            legend.model().refreshLayerLegend(node)
             if isinstance(layer, core.QgsRasterLayer):
                 _list_worst_first(legend, node)
     for part, size in (("Subgroup", 9), ("SymbolLabel", 9)):

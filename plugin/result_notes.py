@@ -33,7 +33,8 @@ class Notes(NamedTuple):
 def notes_of(layer: Any) -> Notes | None:
     """Return a layer's notes, or None if it is no result. A raster has them in its metadata."""
     if stored := layer.customProperty(_PROPERTY):
-        return Notes(*json.loads(stored))
+        style, pins, notices = json.loads(stored)
+        return Notes(style, [tuple(pin) for pin in pins], notices)
     if not (isinstance(layer, core.QgsRasterLayer) and layer.providerType() == "gdal" and layer.isValid()):
         return None
     from coordzones.engine.outputs.facts import read_facts

@@ -19,7 +19,7 @@ def project(qgis_app):
 def loaded(project, path):
     from coordzones.plugin.outputs import open_layer
 
-    return project.addMapLayer(open_layer(path, path.stem))
+    return project.addMapLayer(open_layer(path, f"{path.stem}, SA.1160"))
 
 
 def test_a_saved_contour_gives_a_whole_layout_that_its_project_keeps(run, mirror, project, tmp_path):
@@ -33,12 +33,12 @@ def test_a_saved_contour_gives_a_whole_layout_that_its_project_keeps(run, mirror
     assert choose_result(raster, [raster, contour]) is raster
     assert "© DLR e.V." in make_layout(project, raster, []).itemById("notice").currentText()
     make_layout(project, contour, [contour, raster])
-    assert make_layout(project, contour, [contour]).name() == "contour (2)"
+    assert make_layout(project, contour, [contour]).name() == "contour, SA.1160 (2)"
 
     assert project.write(str(tmp_path / "study.qgz"))
     project.clear()
     assert project.read(str(tmp_path / "study.qgz"))
-    layout = project.layoutManager().layoutByName("contour")
+    layout = project.layoutManager().layoutByName("contour, SA.1160")
     assert layout.itemById("stations").currentText() == f"{NAME}: 51.50000° N, 22.50000° E"
     assert "© DLR e.V." in layout.itemById("notice").currentText()
     map_item = layout.itemById("map")
@@ -48,6 +48,9 @@ def test_a_saved_contour_gives_a_whole_layout_that_its_project_keeps(run, mirror
     assert all(
         layout.itemById(name).linkedMap() is map_item for name in ("legend", "scale bar", "north arrow")
     )
+    legend = layout.itemById("legend").model()
+    labels = [legend.data(legend.index(row, 0), 0) for row in range(legend.rowCount())]
+    assert labels == ["Station", "Coasts and borders (indicative)", "contour", "map"]
     exporter = core.QgsLayoutExporter(layout)
     assert exporter.exportToPdf(str(tmp_path / "a4.pdf"), exporter.PdfExportSettings()) == exporter.Success
 

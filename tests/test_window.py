@@ -59,6 +59,12 @@ def test_a_typed_station_gets_a_whole_contour_with_no_input_file(seen):
     assert seen["contour is truncated"] == [False]
 
 
+def test_the_menu_opens_a_layout_of_the_contour(seen):
+    title, stations, notice = seen["layout"]
+    assert title.startswith("Coordination contour") and "© DLR e.V." in notice
+    assert stations == "Station: 51.50000° N, 23.50000° E"
+
+
 def test_the_dialog_passes_on_nothing_that_was_left_unset(seen):
     unset = {p.name for p in find_algorithm("interferencemap").inputs if p.default is None}
     typed = {"TRANSMITTERS", "CRITERION", "DEM", "PROBE_SAT_LON", "CELL_SIZE"}

@@ -165,6 +165,14 @@ def station_zone():
     canvas.refresh()
     picture(window, "station-zone")
     canvas.setExtent(before)
+    iface.setActiveLayer(contour)
+    choose("layout")
+    (designer,) = iface.openLayoutDesigners()
+    picture(designer.window(), "layout")
+    seen["layout"] = [
+        designer.layout().itemById(name).currentText() for name in ("title", "stations", "notice")
+    ]
+    designer.close()
     project.removeMapLayers([one.id() for one in made])
 
 

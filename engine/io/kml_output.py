@@ -24,7 +24,7 @@ from coordzones.engine.core.log import RunLog, credit_line
 
 Looks = Callable[[Row], Look]
 PINS_FOLDER = "Stations"
-_PIN = Look("#ffd92f", 1.1, labelled=True)
+_PIN = Look("#1d2430", 1.1, labelled=True)
 _TYPES = {str: "string", int: "int", float: "double", bool: "bool"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _PIXELS_PER_MM = 5.0
