@@ -18,7 +18,7 @@ from coordzones.engine.outputs.plots.maps import _km_frame
 from coordzones.engine.terrain.grid import choose_grid
 
 MAP = {"CRITERION": "sa1160-1670", "RADIUS": 20, "CELL_SIZE": 1000, **ISOTROPIC}
-DISH = {"gain_dbi": 31.5, "azimuth_deg": 123.45, "pattern": "f699"}
+DISH = {"gain_dbi": 31.5, "azimuth_deg": 123.45, "pattern": "f699", "mask": "50@0; 120@25"}
 
 
 def rows_of(report):
@@ -57,6 +57,7 @@ def test_a_report_lists_its_stations(run, layer, job):
     assert ["Frequency", "1690 MHz"] in rows
     if job != "pathlossmap":
         assert ["Peak gain", "31.5 dBi"] in rows and ["E.i.r.p.", "0.0 dBW"] in rows
+        assert ["Emission mask", "50@0; 120@25"] in rows
         assert any(row[-1].startswith("azimuth 123.45°") for row in rows)
 
 

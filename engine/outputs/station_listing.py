@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from coordzones.engine.outputs.report import Report
+from coordzones.engine.stations.masks import Points
 from coordzones.engine.stations.model import EarthStation, Receiver, Station, Transmitter
 
 _MOST_LISTED = 1000
@@ -85,9 +86,22 @@ def _channel(station: Station) -> list[tuple[str, str]]:
         items.append(("E.i.r.p.", figure(station.eirp_dbw, "dBW")))
     if isinstance(station, (Receiver, EarthStation)):
         items.append(("Noise temperature at the receiver input", figure(station.noise_temp_k, "K")))
+    if isinstance(station, Transmitter):
+        items.append(("Emission mask", mask_in_words(station)))
     if isinstance(station, Receiver):
+        items.append(("Selectivity", _points(station.selectivity)))
         items.append(("Criterion", station.criterion.title))
     return items
+
+
+def mask_in_words(transmitter: Transmitter) -> str:
+    """Return its emission mask, as the field would give it."""
+    mask = transmitter.mask
+    return "flat" if mask is None else mask.preset or _points(mask.own_points)
+
+
+def _points(points: Points) -> str:
+    return "; ".join(f"{percent:g}@{below_db:g}" for percent, below_db in points)
 
 
 def _antenna(station: Station) -> list[tuple[str, str]]:

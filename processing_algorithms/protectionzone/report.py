@@ -17,7 +17,7 @@ from coordzones.engine.outputs.sections import (
     extent_in_words,
     rough_extent_in_words,
 )
-from coordzones.engine.outputs.station_listing import add_stations, position
+from coordzones.engine.outputs.station_listing import add_stations, mask_in_words, position
 from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
 from coordzones.engine.stations.model import Transmitter
 from coordzones.processing_algorithms.common.request import Request
@@ -65,7 +65,15 @@ def _add_new_transmitter(report: Report, protected: list[Protected]) -> None:
     report.heading("New transmitter, at any place")
     probes = {(one.probe.freq_mhz, one.probe.bw_mhz): one.probe for one in protected}
     report.table(
-        ["Frequency, MHz", "Bandwidth, MHz", "E.i.r.p., dBW", "Above ground, m", "Gain, dBi", "Pattern"],
+        [
+            "Frequency, MHz",
+            "Bandwidth, MHz",
+            "E.i.r.p., dBW",
+            "Above ground, m",
+            "Gain, dBi",
+            "Pattern",
+            "Mask",
+        ],
         [
             [
                 *(f"{mhz:.10g}" for mhz in channel),
@@ -73,6 +81,7 @@ def _add_new_transmitter(report: Report, protected: list[Protected]) -> None:
                 probe.site.height_m,
                 float(probe.antenna.gain_dbi),
                 probe.antenna.pattern.name,
+                mask_in_words(probe),
             ]
             for channel, probe in probes.items()
         ],
