@@ -18,7 +18,7 @@ def add_exceedance_map(
 ) -> None:
     report.figure(
         map_figure(preview, backdrop, colours.EXCEEDANCE, "Exceedance", marks, outlines),
-        f"Interference less the criterion's level, at its worst point. {map_caption(preview.grid)}",
+        f"Interference less the criterion's level, at its worst point. {map_caption(preview.grid, backdrop)}",
     )
 
 
@@ -50,8 +50,7 @@ def extent_in_words(rows: list[Row], noun: str, whence: str = "away") -> str:
     is_cut = any(row.values["truncated"] for row in rows)
     area = f"{'at least ' if is_cut else ''}{rounded_up(km2)} km²"
     where = f"a {noun} of {area}" if len(rows) == 1 else f"{len(rows)} {noun}s whose areas add up to {area}"
-    reach = f"as far as {rounded_up(km)} km or more" if is_cut else f"up to {rounded_up(km)} km"
-    return f"{reach} {whence}, in {where}"
+    return f"up to {rounded_up(km)} km {'or more ' if is_cut else ''}{whence}, in {where}"
 
 
 def rough_extent_in_words(written: MapWriter) -> str:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
+from coordzones.engine.itu.emission_limits import Points
 from coordzones.engine.outputs.report import Report
-from coordzones.engine.stations.masks import Points
 from coordzones.engine.stations.model import EarthStation, Receiver, Station, Transmitter
 
 _MOST_LISTED = 1000
+_MOST_COLUMNS = 7  # beside the names, on A4
 
 
 def add_station(report: Report, station: Station, more: Sequence[tuple[str, str]] = ()) -> None:
@@ -31,8 +33,11 @@ def add_stations(report: Report, heading: str, stations: Sequence[Station]) -> N
     ]
     shared = [name for name in names if len({own.get(name) for own in listed}) == 1]
     differing = [name for name in names if name not in shared]
-    rows = [[s.name, *(own.get(name) or None for name in differing)] for s, own in zip(stations, listed)]
-    report.table(["Station", *differing], rows, _MOST_LISTED)
+    parts = math.ceil(len(differing) / _MOST_COLUMNS) or 1
+    for part in range(parts):
+        columns = differing[part * len(differing) // parts : (part + 1) * len(differing) // parts]
+        rows = [[s.name, *(own.get(name) or None for name in columns)] for s, own in zip(stations, listed)]
+        report.table(["Station", *columns], rows, _MOST_LISTED)
     if shared:
         report.table(["The same for each of these", ""], [(name, listed[0][name]) for name in shared])
     if len(stations) > _MOST_LISTED:

@@ -12,7 +12,7 @@ from coordzones.engine.interference.assessment import Assessment, Assessor
 from coordzones.engine.interference.budget import MAIN_TERMS, TERMS
 from coordzones.engine.interference.spectrum import TUNING_TERMS
 from coordzones.engine.interference.study_area import Medium
-from coordzones.engine.outputs.plots.furniture import INDICATIVE
+from coordzones.engine.outputs.plots.furniture import borders_caption
 from coordzones.engine.outputs.plots.interference import interference_figure, network_figure
 from coordzones.engine.outputs.plots.paths import PROFILE_CAPTION, profile_figure
 from coordzones.engine.outputs.plots.spectra import spectra_figure
@@ -48,7 +48,7 @@ def assessment_report(
     report = Report("Station assessment", _verdict(ranked, failing, sources))
     strongest = [(_strongest(result, sources), result.receiver) for result in failing]
     figure = network_figure(sources, passing, [result.receiver for result in failing], strongest, borders)
-    report.figure(figure, f"The stations of the study. {INDICATIVE}")
+    report.figure(figure, f"The stations of the study. {borders_caption(borders)}")
     report.heading("Receivers, at their worst point")
     header = ["Receiver", "Verdict", "Criterion", "Time, %", "Interference, dBW", "Limit, dBW"]
     report.table(

@@ -60,4 +60,4 @@ def borders_of(request: Request) -> Borders | None:
         return Territories(request["TERRITORIES"], request["TERRITORY_FIELD"], request.log.muted()).borders
     if world := request.world_map():
         return Territories(world, "name", request.log.muted()).borders
-    return Borders(request["LAND"]) if request.get("LAND") else None
+    return Borders(request["LAND"], is_only_coast=True) if request.get("LAND") else None

@@ -162,7 +162,7 @@ def _map(
     report.figure(
         figure,
         "Each cell's share of the interference to all links, of which the worst affected count most. "
-        + map_caption(preview.grid),
+        + map_caption(preview.grid, backdrop),
     )
 
 

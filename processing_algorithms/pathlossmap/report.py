@@ -23,7 +23,7 @@ def loss_report(title: str, preview: Preview, backdrop: Backdrop, stations: list
     report = Report(title, Verdict(Status.NEUTRAL, headline))
     report.figure(
         map_figure(preview, backdrop, colours.PATH_LOSS, "Loss", [Marks("station", "^", stations)]),
-        f"The least basic transmission loss to any station. {map_caption(preview.grid)}",
+        f"The least basic transmission loss to any station. {map_caption(preview.grid, backdrop)}",
     )
     add_stations(report, "Stations", stations)
     return report

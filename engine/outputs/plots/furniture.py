@@ -26,6 +26,11 @@ _GRATICULE_STEPS_DEG = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1,
 _LEAST_NAMED_PART = 0.012  # of the map's area
 
 
+def borders_caption(borders: Borders | None) -> str:
+    """Return what a caption says of the borders, so that a map with none is not taken to hold none."""
+    return INDICATIVE if borders and not borders.is_only_coast else "Borders are not drawn."
+
+
 def draw_legend(axes: Any, keys: list[Any], title: str | None = None) -> None:
     axes.legend(
         handles=keys, title=title, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9
@@ -71,7 +76,8 @@ def draw_borders(axes: Any, frame: Frame, borders: Borders) -> list[Any]:
             at = free.representative_point()
             label = axes.text(at.x, at.y, legible(name, axes, 20), path_effects=halo(), clip_on=True, **look)
             label.set_in_layout(False)
-    return axes.plot([], [], color=_BORDER, linewidth=0.7, label="coasts and borders\n(indicative)")
+    what = "coasts" if borders.is_only_coast else "coasts and borders"
+    return axes.plot([], [], color=_BORDER, linewidth=0.7, label=f"{what}\n(indicative)")
 
 
 def draw_graticule(axes: Any, frame: Frame) -> None:

@@ -109,10 +109,10 @@ def map_figure(
     return figure
 
 
-def map_caption(grid: Grid) -> str:
+def map_caption(grid: Grid, backdrop: Backdrop) -> str:
     return (
         f"Cells are {grid.cell_m:.4g} m, in {geodesy.crs_name(grid.frame.crs)}. A short line shows where an "
-        f"antenna points. {furniture.INDICATIVE}"
+        f"antenna points. {furniture.borders_caption(backdrop.borders)}"
     )
 
 
