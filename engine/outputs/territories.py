@@ -31,7 +31,6 @@ class Borders(NamedTuple):
 
     table: Table
     name_column: str | None = None
-    is_only_coast: bool = False
 
 
 class Territories:

@@ -53,11 +53,11 @@ def territories_of(request: Request, *, or_world: bool = False) -> Territories |
 
 
 def borders_of(request: Request) -> Borders | None:
-    """Return what a report's map outlines: the user's territories, else the world map, else the land."""
-    from coordzones.engine.outputs.territories import Borders, Territories
+    """Return what a report's map outlines: the user's territories, or else the world map's countries."""
+    from coordzones.engine.outputs.territories import Territories
 
     if request.get("TERRITORIES"):
         return Territories(request["TERRITORIES"], request["TERRITORY_FIELD"], request.log.muted()).borders
     if world := request.world_map():
         return Territories(world, "name", request.log.muted()).borders
-    return Borders(request["LAND"], is_only_coast=True) if request.get("LAND") else None
+    return None

@@ -28,7 +28,7 @@ _LEAST_NAMED_PART = 0.012  # of the map's area
 
 def borders_caption(borders: Borders | None) -> str:
     """Return what a caption says of the borders, so that a map with none is not taken to hold none."""
-    return INDICATIVE if borders and not borders.is_only_coast else "Borders are not drawn."
+    return INDICATIVE if borders else "Borders are not drawn."
 
 
 def draw_legend(axes: Any, keys: list[Any], title: str | None = None) -> None:
@@ -76,8 +76,7 @@ def draw_borders(axes: Any, frame: Frame, borders: Borders) -> list[Any]:
             at = free.representative_point()
             label = axes.text(at.x, at.y, legible(name, axes, 20), path_effects=halo(), clip_on=True, **look)
             label.set_in_layout(False)
-    what = "coasts" if borders.is_only_coast else "coasts and borders"
-    return axes.plot([], [], color=_BORDER, linewidth=0.7, label=f"{what}\n(indicative)")
+    return axes.plot([], [], color=_BORDER, linewidth=0.7, label="coasts and borders\n(indicative)")
 
 
 def draw_graticule(axes: Any, frame: Frame) -> None:

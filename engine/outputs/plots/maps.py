@@ -87,7 +87,7 @@ def map_figure(
     ]
     if has_sea.any() and not has_sea.all():
         axes.contour(has_sea, [0.5], colors="#1f4e79", linewidths=0.7, extent=extent, origin="upper")
-        keys += axes.plot([], [], color="#1f4e79", linewidth=0.7, label="coast, as studied")
+        keys += axes.plot([], [], color="#1f4e79", linewidth=0.7, label="coast, as studied\n(indicative)")
     if np.isnan(values).any():
         keys.append(Patch(facecolor="0.62", edgecolor="#888888", label="not computed"))
     frame = _km_frame(grid)
