@@ -25,6 +25,7 @@ from coordzones.plugin.world_map import world_map_path
 _TITLE, _SUBTITLE, _NOTICE = (12, 8, 273, 9), (12, 17, 273, 6), (12, 191, 273, 14)
 _MAP, _LEGEND = (20, 26, 188, 158), (212, 24, 75, 120)
 _SCALE_BAR, _NORTH_ARROW = (213, 170, 55, 14), (275, 168, 9, 16)
+_WARNING = (213, 150, 72, 16)
 _CONTOURS, _NOT_MAPS = ("contour", "appendix7"), ("stations", "distances", "affected")
 _WGS84 = "EPSG:4326"
 
@@ -81,6 +82,9 @@ def make_layout(project: Any, result: Any, shown: list[Any]) -> Any:
     ]
     _add_label(layout, "title", result.name(), _TITLE, 16, is_bold=True)
     _add_label(layout, "stations", _whereabouts(own), _SUBTITLE, 10)
+    if any(map(_is_truncated, notes)):
+        warning = tr("Truncated: the study's terrain or map ends too soon, so the true zone is larger.")
+        _add_label(layout, "truncated", warning, _WARNING, 9, is_bold=True)
     _add_label(layout, "notice", " ".join(small_print), _NOTICE, 7)
     project.layoutManager().addLayout(layout)
     return layout
@@ -116,6 +120,12 @@ def _whereabouts(notes: Notes) -> str:
         f"{name or tr('Station')}: {abs(lat):.5f}° {'NS'[lat < 0]}, {abs(lon):.5f}° {'EW'[lon < 0]}"
         for name, lon, lat in (notes.pins if len(notes.pins) <= 3 else ())
     )
+
+
+def _is_truncated(layer: Any) -> bool:
+    if not isinstance(layer, core.QgsVectorLayer) or layer.fields().lookupField("truncated") < 0:
+        return False
+    return any(compat.plain(feature["truncated"]) for feature in layer.getFeatures())
 
 
 def _placed(item: Any, name: str, box: tuple[float, ...]) -> Any:
@@ -187,11 +197,11 @@ def _add_legend(layout: Any, map_item: Any, layers: list[Any], notes: dict[Any, 
     legend.setAutoUpdateModel(False)
     tree = legend.model().rootGroup()
     tree.removeAllChildren()
-    for layer in layers:
+    stations = [layer for layer in layers if layer in notes and notes[layer].style == "stations"]
+    for layer in dict.fromkeys([*stations, *layers]):  # a station's beam needs the room above it
         if layer in notes or isinstance(layer, core.QgsVectorLayer):  # not the terrain, nor a base map
             node = tree.addLayer(layer)
-            is_station = layer in notes and notes[layer].style == "stations"
-            label = tr("Station") if is_station else layer.name().partition(", ")[0]
+            label = tr("Station") if layer in stations else layer.name().partition(", ")[0]
             node.setCustomProperty("legend/title-label", label)
             legend.model().refreshLayerLegend(node)
             if isinstance(layer, core.QgsRasterLayer):

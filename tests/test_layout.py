@@ -2,6 +2,7 @@
 
 import pytest
 from qgis import core
+from scenery import HOME, RX
 
 from coordzones.engine.core.errors import InputError
 
@@ -64,6 +65,16 @@ def test_the_map_fits_a_contour_astride_180(run, project, tmp_path):
     reach_m = 1000 * next(contour.getFeatures())["max_dist_km"]
     extent = make_layout(project, contour, []).itemById("map").extent()
     assert extent.contains(core.QgsPointXY(0, 0)) and reach_m < extent.height() < 2.3 * reach_m
+
+
+@pytest.mark.parametrize(("radius_km", "is_truncated"), [(3, True), (60, False)])
+def test_the_layout_says_when_a_zone_is_truncated(run, layer, project, tmp_path, radius_km, is_truncated):
+    from coordzones.plugin.layout import make_layout
+
+    given = {"CRITERION": "sa1160-1670", "PROBE_EIRP": -35, "RADIUS": radius_km, "CELL_SIZE": 1000}
+    run("protectionzone", RECEIVERS=layer((list(HOME), RX)), **given, ZONES=str(tmp_path / "zone.gpkg"))
+    layout = make_layout(project, loaded(project, tmp_path / "zone.gpkg"), [])
+    assert (layout.itemById("truncated") is not None) == is_truncated
 
 
 def test_a_layer_that_is_no_result_is_refused(project):
