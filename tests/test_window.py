@@ -37,7 +37,7 @@ def seen(folder):
 def test_the_zip_installs_with_every_algorithm_and_model(seen, folder):
     assert seen["installed at"].startswith(str(folder))
     assert set(ALGORITHMS) < set(seen["algorithms"])
-    assert len(seen["algorithms"]) == len(ALGORITHMS) + 3
+    assert len(seen["algorithms"]) == len(ALGORITHMS) + len(list((CHECKOUT / "models").glob("*.model3")))
 
 
 def test_the_example_opens_only_once_the_user_has_let_go_of_an_unsaved_project(seen):
@@ -66,7 +66,9 @@ def test_the_menu_opens_a_layout_of_the_contour(seen):
 
 
 def test_the_dialog_passes_on_nothing_that_was_left_unset(seen):
-    unset = {p.name for p in find_algorithm("interferencemap").inputs if p.default is None}
+    unset = {
+        p.name for p in find_algorithm("interferencemap").inputs if p.with_best_default().default is None
+    }
     typed = {"TRANSMITTERS", "CRITERION", "DEM", "PROBE_SAT_LON", "CELL_SIZE"}
     assert unset & set(seen["given to interferencemap"]) == typed
     assert "CRITERION" not in seen["given to assessstations"]
