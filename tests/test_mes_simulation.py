@@ -195,7 +195,7 @@ def test_the_zone_mends_the_link_and_a_smaller_one_does_not(simulate, layer, tmp
     squares = [(lon - RX[0]) ** 2 / 2 + (lat - RX[1]) ** 2 for lon, lat in (near, far)]
     assert harm.at(*near) / harm.at(*far) == pytest.approx(squares[1] / squares[0], rel=0.02)
     page = Path(paths["REPORT"]).read_text()
-    assert "Objectives broken: 1 link." in page
+    assert "Objectives not met: 1 link." in page
     assert "<b>$Town" not in page
     assert "&lt;b&gt;$Town" in page
     assert QgsVectorLayer(paths["OUTPUT"]).renderer().type() == "RuleRenderer"

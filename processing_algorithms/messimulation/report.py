@@ -29,7 +29,7 @@ from coordzones.engine.terrain.frame import Block
 
 _MOST_FIGURES = 12
 _WORDS = {
-    Status.FAIL: "objectives broken",
+    Status.FAIL: "objectives not met",
     Status.UNDECIDED: "undecided",
     Status.PASS: "objectives met",
     Status.NEUTRAL: "no objective",
@@ -84,7 +84,7 @@ def verdict(findings: list[Finding]) -> Verdict:
     headline = "; ".join(f"{_WORDS[status]}: {counted(count, 'link')}" for status, count in counts.items())
     failing = [finding for finding in ranked if finding.status is Status.FAIL]
     groups = {
-        "Broken by the mobile earth stations": [each for each in failing if not each.fails_alone],
+        "Fails because of the mobile earth stations": [each for each in failing if not each.fails_alone],
         "Passes with an exclusion zone, as further runs confirm": [
             each for each in failing if each.zone_is_confirmed
         ],
@@ -94,7 +94,7 @@ def verdict(findings: list[Finding]) -> Verdict:
         "The verdict depends on the grid": [
             each for each in ranked if each.hangs_on_grid or each.passes_if_shifted
         ],
-        "Broken by fading alone, which no zone can mend": [each for each in failing if each.fails_alone],
+        "Fails with fading alone, so no zone can help": [each for each in failing if each.fails_alone],
         "Too close to call without more steps": [
             each
             for each in ranked
@@ -180,7 +180,7 @@ def _zones(report: Report, findings: list[Finding], zones: list[Row | None]) -> 
     if rows:
         report.heading("Exclusion zones")
         report.paragraph(
-            "The most harmful cells are excluded until the link passes. The percentages are from a second "
+            "The worst cells are excluded until the link passes. The percentages are from a second "
             "run, with the link's own zone excluded and new random numbers."
         )
         header = ["Link", "Area, km²", "Reaches, km", "Mean carriers lost", "Below, dB", "Allowed, %"]
@@ -197,7 +197,9 @@ def _contributors(report: Report, layout: Layout, ranked: list[Finding]) -> None
         [layout.areas[i].name, int(counts[i]), _figures(layout.areas[i].carriers.max()), 100 * shares[i]]
         for i in np.argsort(-shares, kind="stable")
     ]
-    report.table(["Sub-area", "Grid points", "Busy-hour carriers", "Share of all the harm, %"], rows, 15)
+    report.table(
+        ["Sub-area", "Grid points", "Busy-hour carriers", "Share of all the interference, %"], rows, 15
+    )
     rows = []
     for finding in ranked[:_MOST_FIGURES]:
         receiver = finding.hop.receiver
@@ -206,9 +208,9 @@ def _contributors(report: Report, layout: Layout, ranked: list[Finding]) -> None
             off_deg = abs((float(azimuth) - (receiver.antenna.azimuth_deg or 0.0) + 180) % 360 - 180)
             where = (f"{degrees:.4f}".replace("-", "−") for degrees in (lat, lon))
             rows.append([receiver.name, layout.areas[area].name, *where, float(km), off_deg, 100 * share])
-    report.paragraph("The grid points that harm each link most.")
+    report.paragraph("The grid points that interfere most with each link.")
     header = ["Link", "Sub-area", "Latitude, °", "Longitude, °", "Distance, km", "Off the beam, °"]
-    report.table([*header, "Share of the link's harm, %"], rows)
+    report.table([*header, "Share, %"], rows)
 
 
 def _links(report: Report, ranked: list[Finding]) -> None:
