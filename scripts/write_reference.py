@@ -120,11 +120,21 @@ def catalogue() -> list[str]:
                 ", ".join(filter(None, typical)),
             ]
         )
-    header = ["id", "source", "band, MHz", "reference bandwidth, MHz", "levels", "at the", "typical victim"]
+    header = [
+        "id",
+        "source",
+        "band, MHz",
+        "reference bandwidth, MHz",
+        "levels",
+        "applies at",
+        "typical receiver",
+    ]
     return [
         "# Catalogue of criteria",
         "A level may be exceeded for its percentage of the time. [Protection criteria](criteria.md) gives "
-        "the conditions, the standing of each source, and the misprints.",
+        "the conditions and the misprints, and [Validation](validation.md#recommendations) says how the "
+        "levels were checked. **The three RA.769 bands below 100 MHz cannot be used in a study**, because "
+        "no station may have a frequency below P.452's range. F.758 can be used only from 100 MHz.",
         table(header, rows),
     ]
 
