@@ -69,12 +69,16 @@ class _Table:
                     self._gain_dbi[node] = self._at_node(node)
                     self._is_known[node] = True
 
-        position = np.interp(np.log(np.maximum(percents, _PERCENTS[0])), np.log(_PERCENTS), range(len(_PERCENTS)))
+        position = np.interp(
+            np.log(np.maximum(percents, _PERCENTS[0])), np.log(_PERCENTS), range(len(_PERCENTS))
+        )
         before = np.minimum(position.astype(np.intp), len(_PERCENTS) - 2)[:, None]
         part, needed = (position[:, None] - before).astype(np.float32), np.flatnonzero(is_needed)
         gain_dbi = self._gain_dbi[needed, before] * (1 - part) + self._gain_dbi[needed, before + 1] * part
         columns = (np.cumsum(is_needed) - 1)[nodes]
-        return np.sum([gain_dbi.take(some, axis=1) * weight for some, weight in zip(columns, weights)], axis=0)
+        return np.sum(
+            [gain_dbi.take(some, axis=1) * weight for some, weight in zip(columns, weights)], axis=0
+        )
 
     def _corners(self, azimuth_deg: Floats, elevation_deg: Floats) -> tuple[Ints, Floats]:
         """Return the four nodes round each path, and their weights, as [corner, path]."""
@@ -94,7 +98,7 @@ class _Table:
         elevation_deg = float(np.clip(floor_deg - _DEPTHS_DEG[row], -90, 90))
         depth_deg = floor_deg - elevation_deg
         scale_deg = _scale_deg(depth_deg)
-        heights_deg = _widening(max(scale_deg / 4, _FINEST_DEG), 90, 40)
+        heights_deg = _widening(max(scale_deg / 10, _FINEST_DEG), 90, 48)
         if depth_deg < 0:
             heights_deg = np.unique(np.maximum(_both_ways(heights_deg) - depth_deg, 0))
         cells = self._sky.pointings(azimuth_deg + _both_ways(_widening(scale_deg, 180, 36)), heights_deg)

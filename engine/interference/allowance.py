@@ -10,10 +10,14 @@ import numpy as np
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels, power
+from coordzones.engine.interference.budget import TrackingBudget
 from coordzones.engine.interference.incoming import Incoming
+from coordzones.engine.interference.shared_pointing import SharedPointing
 from coordzones.engine.interference.spectrum import Emissions, Spectrum
 from coordzones.engine.stations.masks import Mask
 from coordzones.engine.stations.model import Receiver
+
+_PARTS_OF_TIME = np.array([0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 0.99])
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Allowance:
     """Of the new transmitter."""
     strongest: int | None
     """The index of the strongest existing transmitter."""
+    percents: list[float]
+    """At which the new transmitter is judged: the criterion's, less what `_divide_time` gives to others."""
 
     @property
     def existing_db(self) -> float:
@@ -115,6 +121,9 @@ class NewChannel:
             existing = np.column_stack([existing, np.zeros(len(limits_dbw))])
         spectrum = Spectrum.at(receiver, emissions)
         used = np.array([spectrum.sums(row) for row in existing])
+        percents = receiver.criterion.percents
+        if incoming and isinstance(incoming.budget, TrackingBudget) and not spectrum.single_entry:
+            used, percents = _divide_time(receiver, incoming.budget, spectrum)
         worst = spectrum.worst(existing[used.max(1).argmax()])
         if freq_mhz is None:  # it meets each point's worst window, wherever that is
             freq_mhz, used = worst.centre_mhz, used.max(1, keepdims=True)
@@ -124,7 +133,15 @@ class NewChannel:
         strongest = None if incoming is None or worst.strongest is None else incoming.sources[worst.strongest]
         bw_mhz = self.bw_mhz or receiver.criterion.ref_bw_mhz
         return Allowance(
-            limits_dbw, used, share, spectrum.single_entry, spectrum.combine, freq_mhz, bw_mhz, strongest
+            limits_dbw,
+            used,
+            share,
+            spectrum.single_entry,
+            spectrum.combine,
+            freq_mhz,
+            bw_mhz,
+            strongest,
+            percents,
         )
 
     def _emission(self, receiver: Receiver, freq_mhz: float) -> Emissions:
@@ -134,3 +151,26 @@ class NewChannel:
             room_mhz = max(high_mhz - low_mhz - bw_mhz, 0) / 2
             freq_mhz = min(max(freq_mhz, receiver.freq_mhz - room_mhz), receiver.freq_mhz + room_mhz)
         return Emissions.centred(freq_mhz, bw_mhz, [self.mask])
+
+
+def _divide_time(
+    receiver: Receiver, budget: TrackingBudget, spectrum: Spectrum
+) -> tuple[Floats, list[float]]:
+    """Return what existing sources use at a tracking receiver, and the percentages that are left.
+
+    The beam passes them and the new transmitter at different times, so their levels at one percentage may
+    add up to less than the level of their sum. Levels at two parts of that percentage never do. The existing
+    sources get the least part of the time at which they use no more than that part of the level.
+    """
+    used, left_percents = [], []
+    for percent, limit_w in zip(receiver.criterion.percents, power(receiver.limits_dbw)):
+        parts = np.append(_PARTS_OF_TIME, 1.0)
+        fractions = SharedPointing(budget, spectrum, (parts * percent).tolist()).sums() / limit_w
+        fitting = np.flatnonzero(fractions[:-1].max(1, initial=0.0) <= _PARTS_OF_TIME)
+        if len(fitting):
+            used.append(fractions[fitting[0]])
+            left_percents.append(float(percent * (1 - parts[fitting[0]])))
+        else:  # nothing is left
+            used.append(np.maximum(fractions[-1], fractions[-1] / fractions[-1].max()))
+            left_percents.append(percent)
+    return np.array(used), left_percents

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,10 +15,12 @@ from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import NOTHING_DB, decibels, exceedance_db, power
 from coordzones.engine.criteria.status import Status
-from coordzones.engine.interference.budget import Terms
+from coordzones.engine.interference.budget import Terms, TrackingBudget
 from coordzones.engine.interference.incoming import Incoming
+from coordzones.engine.interference.shared_pointing import SharedPointing
 from coordzones.engine.interference.spectrum import Spectrum, WorstWindow
 from coordzones.engine.interference.time_statistics import PERCENT_GRID, independent_level_db
+from coordzones.engine.interference.varying_gain import loss_percents
 from coordzones.engine.itu.noise import noise_dbw
 from coordzones.engine.stations.model import Receiver
 
@@ -58,6 +61,8 @@ class Assessment:
     """The level at `Assessor.curve_percents`."""
     strongest_over_void: bool = False
     """Whether the strongest path at the worst point crosses a filled void of the DEM."""
+    worst_pointing_dbw: tuple[float, ...] = ()
+    """For a tracking receiver, the level at each point if it stayed where it receives most."""
 
     @property
     def worst(self) -> Level:
@@ -112,6 +117,7 @@ class Assessor:
             terms=Terms({name: values[order] for name, values in columns.items()}),
             curve_dbw=tuple(float(decibels(window.level_w)) for window in windows[len(points) :]),
             strongest_over_void=bool(columns["over_void"][window.strongest or 0]),
+            worst_pointing_dbw=_at_worst_pointing_dbw(receiver, incoming, spectrum, levels),
         )
 
     def _worst_windows(self, receiver: Receiver, incoming: Incoming) -> tuple[list[WorstWindow], Spectrum]:
@@ -120,18 +126,48 @@ class Assessor:
         spectrum = Spectrum.at(receiver, incoming.emissions)
         watts = power(incoming.received_dbw(percents))
         sums = np.array([spectrum.sums(row) for row in watts])
-        if self.independent and not spectrum.single_entry and len(incoming.sources) > 1:
-            _convolve(incoming, spectrum, percents, sums)
+        vary_apart = self.independent and not spectrum.single_entry and len(incoming.sources) > 1
+        if isinstance(incoming.budget, TrackingBudget):
+            sums = _tracking_sums(incoming, incoming.budget, spectrum, percents, vary_apart)
+        elif vary_apart:
+            _convolve(incoming, incoming.received_dbw(PERCENT_GRID.tolist()), spectrum, percents, sums)
         return [spectrum.worst(*rows) for rows in zip(watts, sums)], spectrum
 
 
-def _convolve(incoming: Incoming, spectrum: Spectrum, percents: list[float], sums: Floats) -> None:
+def _tracking_sums(
+    incoming: Incoming, budget: TrackingBudget, spectrum: Spectrum, percents: list[float], vary_apart: bool
+) -> Floats:
+    """Return the sums [percentage, window] at a tracking receiver; a bound if the paths vary apart."""
+    shared = SharedPointing(budget, spectrum, percents)
+    if not vary_apart or not _shared_paths(*np.array(incoming.starts[:2])).any():
+        return shared.sums()
+    at_percents = loss_percents(percents)
+    greatest_dbw = partial(budget.greatest_dbw, least_coupling=True)
+    sums = np.array([spectrum.sums(row) for row in power(greatest_dbw(at_percents).astype(float))])
+    _convolve(incoming, greatest_dbw(PERCENT_GRID).astype(float), spectrum, at_percents.tolist(), sums)
+    return shared.bound(sums, at_percents)
+
+
+def _at_worst_pointing_dbw(
+    receiver: Receiver, incoming: Incoming, spectrum: Spectrum, levels: list[Level]
+) -> tuple[float, ...]:
+    if not isinstance(incoming.budget, TrackingBudget):
+        return ()
+    sums = SharedPointing(incoming.budget, spectrum, receiver.criterion.percents).at_worst_pointing()
+    worst_dbw = decibels(sums.max(1, initial=0.0))
+    return tuple(np.maximum(worst_dbw, [level.level_dbw for level in levels]).tolist())
+
+
+def _convolve(
+    incoming: Incoming, curves_dbw: Floats, spectrum: Spectrum, percents: list[float], sums: Floats
+) -> None:
     """Replace `sums` [percentage, window] with those of paths that vary independently.
 
+    `curves_dbw` is [PERCENT_GRID, source].
     The carriers and antennas of one place share a path, and so rise and fall together.
     """
     path_of = _shared_paths(*np.array(incoming.starts[:2]))
-    curves_w = power(incoming.received_dbw(PERCENT_GRID.tolist()).T)
+    curves_w = power(curves_dbw.T)
     for window in range(sums.shape[1]):
         checkpoint()
         paths_w = np.zeros((path_of.max() + 1, len(PERCENT_GRID)))

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Callable, NamedTuple, Union
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats
+from coordzones.engine.antennas.sky import Sky
+from coordzones.engine.antennas.tracking import gains_exceeded_dbi, pointings_for
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
 from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels
 from coordzones.engine.interference.models import PropagationModel
+from coordzones.engine.interference.varying_gain import convolved_db, gain_percents, loss_percents
 from coordzones.engine.stations.fleet import Fleet
 from coordzones.engine.stations.model import Receiver, Transmitter
 from coordzones.engine.terrain.paths import Paths
@@ -124,6 +128,8 @@ class Budget:
             elevation_r_deg=elevation_r_deg,
             loss_db=model.loss(geometry, source.freq_mhz, source.vertical).db,
         )
+        if victim.sky:
+            return TrackingBudget(route, source, victim, victim.sky)
         return Budget(route, source, victim)
 
     def received_dbw(self, percents: Iterable[float]) -> Floats:
@@ -156,3 +162,81 @@ class Budget:
 
     def _loss_db(self, percent: float) -> Floats:
         return self._route.loss_db(percent, self._ends.gain_t_dbi + self._ends.gain_r_dbi)
+
+
+class TrackingBudget(Budget):
+    """The victim's gain varies too, and percentages are of its tracking time. Each path is taken alone.
+
+    Troposcatter's coupling loss rises with the gain. The convolution takes it at the least gain.
+    """
+
+    def __init__(self, route: Route, source: Source, victim: Receiver, sky: Sky) -> None:
+        super().__init__(route, source, victim)
+        self._victim, self._sky, self._freq_mhz = victim, sky, source.freq_mhz
+        self.path_count = len(route.azimuth_r_deg)
+        self._isotropic_dbw = self._ends.before_loss_dbw - self._ends.gain_r_dbi
+
+    def received_dbw(self, percents: Iterable[float]) -> Floats:
+        percents = [float(percent) for percent in percents]
+        at_percents, (greatest_dbi, least_dbi) = loss_percents(percents), self._extremes_dbi
+        curves_dbw = np.array([self._at_gain_dbw(float(each), 0.0, least_dbi) for each in at_percents])
+        levels_dbw = []
+        for percent in percents:
+            level_dbw = convolved_db(curves_dbw, at_percents, self.gains_dbi(gain_percents(percent)), percent)
+            level_dbw = np.maximum(level_dbw, self._at_gain_dbw(percent, least_dbi, least_dbi))
+            levels_dbw.append(np.minimum(level_dbw, self._at_gain_dbw(percent, greatest_dbi, greatest_dbi)))
+        return np.array(levels_dbw)
+
+    def greatest_dbw(self, percents: Iterable[float], least_coupling: bool = False) -> Floats:
+        """Return the level [percentage, path] if the antenna stays at each path's worst pointing."""
+        greatest_dbi, least_dbi = self._extremes_dbi
+        coupled_dbi = least_dbi if least_coupling else greatest_dbi
+        return np.array([self._at_gain_dbw(float(each), greatest_dbi, coupled_dbi) for each in percents])
+
+    def terms(self, percent: float, share: FloatOrArray) -> Terms:
+        """Return the terms, with the fixed gain that would give the same interference."""
+        columns, (level_dbw,) = super().terms(percent, share).columns, self.received_dbw([percent])
+        gain_dbi = self._extremes_dbi[1]
+        for _ in range(4):  # the loss depends a little on that gain
+            loss_db = self._loss_at_db(percent, gain_dbi)
+            gain_dbi = level_dbw + loss_db - self._isotropic_dbw
+        i_dbw = np.maximum(level_dbw.astype(float) + columns["in_band_db"], NOTHING_DB)
+        return Terms({**columns, "loss_db": loss_db, "rx_gain_dbi": gain_dbi, "i_dbw": i_dbw})
+
+    def gains_dbi(self, percents: Floats) -> Floats:
+        """Return the victim's gain [percentage, path] that is exceeded."""
+        route = self._route
+        azimuth_deg, elevation_deg, freq_mhz = route.azimuth_r_deg, route.elevation_r_deg, self._freq_mhz
+        gains_dbi = np.empty((len(percents), len(azimuth_deg)), np.float32)
+        for pattern, paths in self._victim.patterns_for(np.broadcast_to(freq_mhz, azimuth_deg.shape)):
+            gains_dbi[:, paths] = gains_exceeded_dbi(
+                self._sky, pattern, azimuth_deg[paths], elevation_deg[paths], percents
+            )
+        return np.minimum(gains_dbi, self._ends.gain_r_dbi, out=gains_dbi)
+
+    def below_greatest_by_pointing(self, paths: Ints) -> tuple[Floats, Floats]:
+        """Return each pointing's share of the time, and the gain [path, pointing] less the path's greatest.
+
+        The pointings lie closest together round the first of the paths.
+        """
+        azimuth_deg, elevation_deg = self._route.azimuth_r_deg[paths], self._route.elevation_r_deg[paths]
+        cells = pointings_for(self._sky, azimuth_deg, elevation_deg)
+        aimed = replace(
+            self._victim.antenna, azimuth_deg=cells.azimuth_deg, elevation_deg=cells.elevation_deg
+        )
+        victim = replace(self._victim, antenna=aimed)
+        freq_mhz = np.broadcast_to(self._freq_mhz, self._route.azimuth_r_deg.shape)[paths]
+        each = zip(azimuth_deg.astype(np.float32), elevation_deg.astype(np.float32), freq_mhz)
+        gains_dbi = np.array([victim.gain_towards(*path) for path in each])
+        return cells.percent / cells.percent.sum(), gains_dbi - self._extremes_dbi[0][paths, None]
+
+    @cached_property
+    def _extremes_dbi(self) -> Floats:
+        """The greatest and the least gain on each path."""
+        return self.gains_dbi(np.array([0.0, 100.0]))
+
+    def _at_gain_dbw(self, percent: float, gain_dbi: FloatOrArray, coupled_dbi: Floats) -> Floats:
+        return self._isotropic_dbw + gain_dbi - self._loss_at_db(percent, coupled_dbi)
+
+    def _loss_at_db(self, percent: float, gain_dbi: Floats) -> Floats:
+        return np.minimum(self._route.loss_db(percent, self._ends.gain_t_dbi + gain_dbi), NO_SIGNAL_DB)

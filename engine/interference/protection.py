@@ -51,7 +51,7 @@ class Protected(NamedTuple):
         return Budget.over(paths, model, source, self.receiver)
 
     def effect(self, budget: Budget) -> Effect:
-        return self.effect_of(budget.received_dbw(self.receiver.criterion.percents))
+        return self.effect_of(budget.received_dbw(self.allowance.percents))
 
     def effect_of(self, received_dbw: Floats) -> Effect:
         """Return the effect of the new transmitter's whole received level [point, place]."""

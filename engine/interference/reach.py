@@ -115,11 +115,9 @@ class Question:
 
     def rough_km(self, medium: Medium) -> float:
         """Return an estimate, made with no terrain, of the farthest place that exceeds a level."""
-        smooth = Terrain(*lonlat([self.site]), None, None, False, None, RunLog())
         azimuths = np.append(np.arange(0.0, 360, 90), beam_axes_deg(self.protected))
         km = np.geomspace(1, FARTHEST_KM, 120)
-        azimuths, km = azimuths.repeat(len(km)), np.tile(km, len(azimuths))
-        cells = exact_cells(smooth, medium.climate, self.origin, azimuths, km, self.height_m)
+        cells, km = smooth_cells(self.site, medium, azimuths, km, self.height_m), np.tile(km, len(azimuths))
         return float(km[self.answer(cells, medium.model)[1].max(0) > -_ROUGH_DB].max(initial=0))
 
     def bound_km(self, medium: Medium) -> float:
@@ -148,6 +146,14 @@ class Question:
             may_exceed = one.allowance.exceedance_db(received_dbw).max(0) > min(self.levels_db)
             bound_km = max(bound_km, float(km[may_exceed].max(initial=0)) + 5)
         return min(bound_km, FARTHEST_KM)
+
+
+def smooth_cells(site: Site, medium: Medium, azimuth_deg: Floats, km: Floats, height_m: float) -> Cells:
+    """Return the paths from a site, over a smooth Earth, to every distance on one azimuth after another."""
+    smooth = Terrain(*lonlat([site]), None, None, False, None, RunLog())
+    origin = Ends(site.lon_deg, site.lat_deg, site.height_m or 0.0)
+    places = azimuth_deg.repeat(len(km)), np.tile(km, len(azimuth_deg))
+    return exact_cells(smooth, medium.climate, origin, *places, height_m)
 
 
 def is_exceeded_everywhere(one: Protected, level_db: float) -> bool:

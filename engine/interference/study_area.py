@@ -16,7 +16,7 @@ from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.interference.models import P452, PropagationModel
 from coordzones.engine.io.download import DownloadSettings
-from coordzones.engine.stations import placing
+from coordzones.engine.stations import orbits, placing
 from coordzones.engine.stations.invalid_rows import InvalidRows
 from coordzones.engine.stations.model import AnyStation, Receiver, Station, lonlat
 from coordzones.engine.terrain.climate import Climate
@@ -192,16 +192,22 @@ class StudyArea(ExitStack):
         With `parts`, terrain is downloaded only inside the outline of each.
         """
         settings = self._settings
+        self.dem = self._dem_over(places, parts)
+        terrain = Terrain(*places, self.dem, settings.land, settings.sea_from_dem, self._clutter, log)
+        return Medium(terrain, self._climate, self._model)
+
+    def _dem_over(self, places: Places, parts: Iterable[Places] | None = None) -> Dem | None:
+        settings = self._settings
         if self._tiles:
             # From the cache alone the margin is less, so that a part of a study needs no tile of its own.
             margin_km = COASTAL_KM + (3 if settings.download.fetch else 1)
             self._tiles.provide(
                 {tile for part in parts or [places] for tile in tiles_round(*part, margin_km)}
             )
-            self.dem = Mosaic(self._tiles.product, self._tiles.paths, places[1])
-            self.callback(self.dem.close)
-        terrain = Terrain(*places, self.dem, settings.land, settings.sea_from_dem, self._clutter, log)
-        return Medium(terrain, self._climate, self._model)
+            mosaic = Mosaic(self._tiles.product, self._tiles.paths, places[1])
+            self.callback(mosaic.close)
+            return mosaic
+        return self.dem
 
     def place(
         self, medium: Medium, sources: Sequence[AnyStation], receivers: Sequence[Receiver] = ()
@@ -211,6 +217,8 @@ class StudyArea(ExitStack):
         had_stations = bool(sources or receivers)
         sources = placing.place(invalid.valid(sources), terrain, climate, invalid, self._log)
         receivers = placing.place(invalid.valid(receivers), terrain, climate, invalid, self._log)
+        receivers = [self._with_sky(each) if each.orbit else each for each in invalid.valid(receivers)]
+        orbits.tell_of_upper_bound(invalid.valid(sources), self._log)
         invalid.raise_if_invalid()
         everyone: list[Station] = [*invalid.valid(sources), *invalid.valid(receivers)]
         if had_stations:
@@ -221,6 +229,18 @@ class StudyArea(ExitStack):
         if any(receiver.criterion.airborne for receiver in receivers) and not self._model.suits_airborne:
             self._log.caution("A receiver's criterion is for an airborne receiver. Set MODEL to free-space.")
         return invalid.valid(sources), receivers
+
+    def _with_sky(self, receiver: Receiver) -> Receiver:
+        """Find a tracking receiver's horizon on terrain of its own, so that it is alike in every study."""
+        self._log.check()
+        site, settings, terrain = receiver.site, self._settings, None
+        if self.dem:
+            places = geodesy.along(
+                site.lon_deg, site.lat_deg, np.arange(0.0, 360, 3), 1.01 * orbits.HORIZON_KM
+            )
+            dem = self._dem_over(places)
+            terrain = Terrain(*places, dem, settings.land, settings.sea_from_dem, None, self._log.muted())
+        return orbits.with_sky(receiver, terrain, self.invalid, self._log)
 
     def _warn_of_open_sea(self, stations: Sequence[Station]) -> None:
         """Catch a wrong position, which a DEM with an edge would have refused."""

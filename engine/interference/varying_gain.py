@@ -52,7 +52,7 @@ def convolved_db(levels_db: Floats, at_percents: Floats, gains_db: Floats, perce
 
 
 def mixed_db(levels_db: Floats, at_percents: Floats, shares: Floats, percents: Sequence[float]) -> Floats:
-    """Return the level that is exceeded for each percentage, if each of some curves holds for a share of time.
+    """Return the level that is exceeded for each percentage, if each curve holds for a share of the time.
 
     `levels_db` is [at_percents, curve], and the shares add up to 1.
     """

@@ -141,6 +141,9 @@ def _aim(station: Station) -> str:
     if not is_placed and station.far_end:
         return "at the far end of its link"
     elevation = figure(float(antenna.elevation_deg), "°", ".2f")
+    if station.orbit:
+        altitude_km, inclination_deg = station.orbit
+        return f"tracks an orbit at {altitude_km:g} km, inclined by {inclination_deg:g}°, down to {elevation}"
     if antenna.azimuth_deg is None:
         return f"any azimuth, at an elevation of {elevation} or more"
     return f"azimuth {antenna.azimuth_deg:.2f}°, elevation {elevation}"

@@ -27,7 +27,11 @@ def give_defaults(given: Given) -> None:
     if given.get("elevation_deg") is None:
         note = f"no elevation_deg, so {LEAST_ELEVATION_DEG:g}°."
         given.default("elevation_deg", LEAST_ELEVATION_DEG, note)
-    if given.get("azimuth_deg") is None:
+    if given.get("orbit_alt_km") is not None:
+        given.assumptions.append(
+            "the antenna tracks, and has the time-invariant gain of Appendix 7, whatever its orbit."
+        )
+    elif given.get("azimuth_deg") is None:
         given.assumptions.append(
             "no sat_lon_deg or azimuth_deg, so the antenna tracks satellites in any direction, and has the "
             "time-invariant gain of Appendix 7."

@@ -25,6 +25,7 @@ from coordzones.engine.stations.given import Given
 from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings, mask_of, selectivity_of
 from coordzones.engine.stations.model import EarthStation, Line, Receiver, Site, Station, Transmitter
 from coordzones.engine.stations.noise import NOISE_FIELDS, UnknownNoise, system_temp_k
+from coordzones.engine.stations.orbits import least_elevation_deg, orbit_of
 from coordzones.engine.stations.values import emission_bandwidth_mhz, is_vertical
 
 _SKY_DEG = 3.0
@@ -82,7 +83,9 @@ class StationFactory:
         if given.faults or freq_mhz is None:
             return None
         antenna = Antenna(make_pattern("isotropic", 0.0, None, freq_mhz), None, 0.0)
-        return Station(*identity, freq_mhz, antenna, None, vertical, feeder_loss_db=0.0, shielding_db=0.0)
+        return Station(
+            *identity, freq_mhz, antenna, None, vertical, feeder_loss_db=0.0, shielding_db=0.0, orbit=None
+        )
 
     def transmitter(self, given: Given, identity: Identity) -> Transmitter | None:
         station = self._station(given, identity, None)
@@ -173,20 +176,28 @@ class StationFactory:
             sat_lon_deg = None
         if sat_lon_deg is not None and sat_lon_deg > 180:
             sat_lon_deg -= 360
-        pattern = self._pattern(given, freq_mhz, typical, sat_lon_deg is not None, vertical)
+        orbit = orbit_of(given, identity.far_end is not None)
+        pattern = self._pattern(given, freq_mhz, typical, sat_lon_deg is not None or bool(orbit), vertical)
+        if orbit and pattern and not pattern.is_directional:
+            given.warnings.append(f"the orbit is not used, because the pattern {pattern.name} has no beam.")
+            orbit = None
         azimuth_deg: float | None
         if identity.far_end:
             filed_deg = given.own("azimuth_deg") if typical else given.get("azimuth_deg")
             azimuth_deg = _along_line(given, identity.site, identity.far_end, filed_deg)
             is_upright = pattern is not None and pattern.is_omnidirectional
             elevation_deg = (given.get("elevation_deg") or 0.0) if is_upright else 0.0
+        elif orbit:
+            azimuth_deg, elevation_deg = None, least_elevation_deg(given, typical)
         else:
             azimuth_deg, elevation_deg = _aim_as_filed(given, pattern, typical, sat_lon_deg is not None)
         feeder_loss_db, shielding_db = _loss_db(given, "feeder_loss_db"), _loss_db(given, "shielding_db")
         if pattern is None or freq_mhz is None:
             return None
         antenna = Antenna(pattern, azimuth_deg, elevation_deg)
-        return Station(*identity, freq_mhz, antenna, sat_lon_deg, vertical, feeder_loss_db, shielding_db)
+        return Station(
+            *identity, freq_mhz, antenna, sat_lon_deg, vertical, feeder_loss_db, shielding_db, orbit
+        )
 
     def _pattern(
         self,
@@ -228,7 +239,7 @@ class StationFactory:
         """Return a receiver's pattern at each frequency where it holds, or none if they are all its own."""
         own, found = station.antenna.pattern, []
         for freq_mhz in sorted(set(frequencies_mhz)):
-            key = _pattern_key(given, freq_mhz, typical, station.sat_lon_deg is not None, station.vertical)
+            key = _pattern_key(given, freq_mhz, typical, station.has_satellite, station.vertical)
             pattern = self._made(key)
             found.append((freq_mhz, pattern if isinstance(pattern, Pattern) else own))
         return () if all(_same_shape(own, pattern) for _, pattern in found) else tuple(found)
@@ -289,7 +300,7 @@ def _compare_powers(given: Given, station: Station, eirp_dbw: float) -> None:
 def _faces_sky(station: Station) -> bool:
     antenna = station.antenna
     is_raised = antenna.is_directional and float(antenna.elevation_deg) >= _SKY_DEG
-    return is_raised or station.sat_lon_deg is not None
+    return is_raised or station.has_satellite
 
 
 def _doubt_missing_gain(given: Given, criterion: Criterion) -> None:

@@ -34,6 +34,7 @@ UNITS: dict[str, dict[str, Callable[[float], float]]] = {
         "mw": lambda x: _decibels(x) - 30,
     },
     "dbi": {"dbi": float, "dbd": lambda x: x + DIPOLE_DBI},
+    "km": {"km": float},
     "deg": {"deg": float},
     "db": {"db": float},
     "k": {"k": float},
@@ -180,7 +181,7 @@ FIELDS = (
         "Antenna pattern",
         "A reference pattern, or the path of an NSMA, Planet/MSI or two-column CSV file, relative to the "
         "layer.",
-        "s465 with sat_lon_deg, else f699 from 15 dBi, else isotropic.",
+        "s465 with sat_lon_deg or an orbit, else f699 from 15 dBi, else isotropic.",
         str,
         choices=PATTERNS,
         aliases=("antenna_pattern", "pattern_file"),
@@ -229,6 +230,25 @@ FIELDS = (
         0,
         20,
         "satellite_inclination sat_inclination",
+    ),
+    number_field(
+        "orbit_alt_km",
+        "Altitude of the tracked orbit (km)",
+        "With orbit_incl_deg, the antenna tracks a satellite in this circular orbit, down to elevation_deg "
+        "(the criterion's least, else 5°).",
+        "The antenna is fixed.",
+        100,
+        50_000,
+        "orbit_altitude orbit_height",
+    ),
+    number_field(
+        "orbit_incl_deg",
+        "Inclination of the tracked orbit (°)",
+        "The inclination of that orbit, such as 98.6.",
+        "See orbit_alt_km.",
+        0,
+        180,
+        "orbit_inclination",
     ),
     Field(
         "pol",

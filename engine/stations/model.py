@@ -11,6 +11,7 @@ import numpy as np
 from coordzones.engine.antennas.antenna import Antenna
 from coordzones.engine.antennas.geostationary import look_angles
 from coordzones.engine.antennas.shapes import Pattern
+from coordzones.engine.antennas.sky import Orbit, Sky
 from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.itu.emission_limits import Points
@@ -58,6 +59,12 @@ class Station:
     """Circular polarisation counts as vertical."""
     feeder_loss_db: float
     shielding_db: float
+    orbit: Orbit | None
+    """That of the satellite which it tracks. `antenna` then has no azimuth, and gives the greatest gain."""
+
+    @property
+    def has_satellite(self) -> bool:
+        return self.sat_lon_deg is not None or self.orbit is not None
 
     @property
     def end(self) -> Ends:
@@ -98,6 +105,8 @@ class Receiver(Station):
     bw_is_assumed: bool = False
     patterns: tuple[tuple[float, Pattern], ...] = ()
     """Its antenna's pattern at some rising frequencies, if that changes over those that it receives."""
+    sky: Sky | None = None
+    """Where it points, once it is placed, if it has an orbit."""
     selectivity: Points = ()
     """What its filter passes outside its channel."""
 
@@ -166,6 +175,13 @@ class Receiver(Station):
     def _nearest_pattern(self, freq_mhz: FloatOrArray) -> Ints:
         known_mhz = np.array([mhz for mhz, _ in self.patterns])
         return np.asarray(np.searchsorted((known_mhz[1:] + known_mhz[:-1]) / 2, freq_mhz))
+
+    def patterns_for(self, freq_mhz: Floats) -> list[tuple[Pattern, Ints | slice]]:
+        """Return the patterns for some frequencies, each with the indices of those that take it."""
+        if not self.patterns:
+            return [(self.antenna.pattern, slice(None))]
+        nearest = self._nearest_pattern(freq_mhz)
+        return [(self.patterns[i][1], np.flatnonzero(nearest == i)) for i in np.unique(nearest)]
 
     def greatest_gain_towards(self, azimuth_deg: FloatOrArray) -> FloatOrArray:
         """Return a gain that `gain_towards` does not exceed at this azimuth."""

@@ -29,6 +29,7 @@ from coordzones.processing_algorithms.assessstations.report import (
     assessment_report,
     worst_reached,
 )
+from coordzones.processing_algorithms.assessstations.tracking_report import add_tracking
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.request import Outcome, Request
 from coordzones.processing_algorithms.common.territories import borders_of
@@ -126,6 +127,7 @@ def run(request: Request) -> Outcome:
             tables["PATHS"] = _paths(results, sources, log)
         if "REPORT" in request.paths:
             report = assessment_report(results, sources, borders_of(request))
+            add_tracking(report, results, detailed, sources)
             if detailed:
                 add_detail(report, detailed, results, sources, medium)
             report.write(request.paths["REPORT"], request.inputs, log)
@@ -153,6 +155,11 @@ def _describe(independent: bool, selection: Selection, left_out: OutOfBand, log:
         )
     else:
         log.assume("Sources add at the same percentage of time.")
+    if independent and any(receiver.orbit for receiver in selection.victims):
+        log.limit(
+            "With independent paths, the sum at a tracking receiver is an upper bound: at each pointing, "
+            "every source is taken to be as near to its greatest gain as the nearest one is."
+        )
     log.assume("The worst window of the reference bandwidth counts. No cross-polar loss is applied.")
     if names := [receiver.name for receiver in selection.undisturbed]:
         tell = log.limit if selection.victims else log.doubt

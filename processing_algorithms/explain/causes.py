@@ -120,7 +120,7 @@ def of_protection(request: Request, area: StudyArea, mapped: Cell) -> Causes:
         budget = one.budget(paths.take(np.array([i])), cell.lon_deg, cell.lat_deg, medium.model)
         effects.append(one.effect(budget))
         point, allowance = int(effects[-1].exceedance_db.argmax()), one.allowance
-        percent, limit_dbw = one.receiver.criterion.percents[point], float(allowance.limits_dbw[point])
+        percent, limit_dbw = allowance.percents[point], float(allowance.limits_dbw[point])
         used = float(allowance.used[point].max())
         share, spectrum = allowance.share.max(), Spectrum.at(one.receiver, Emissions.of([one.probe]))
         tuning = Terms(spectrum.tuning(np.array([share]), one.receiver.freq_mhz))
@@ -148,6 +148,8 @@ def of_protection(request: Request, area: StudyArea, mapped: Cell) -> Causes:
         f"A new transmitter of {_level(probe.eirp_dbw)} is imagined {where}. The worst receiver is "
         f"{receiver.name}, which has {100 * allowance.left:.0f} % of its allowance left for it."
     )
+    if any(one.receiver.sky for one in protected):
+        summary += " A tracking receiver's gain is the fixed gain that would give the same interference."
     header = [
         "Receiver",
         "Time, %",

@@ -26,6 +26,7 @@ from coordzones.processing_algorithms.common.request import Outcome, Request
 from coordzones.processing_algorithms.common.territories import borders_of, territories_of
 from coordzones.processing_algorithms.protectionzone import contours
 from coordzones.processing_algorithms.protectionzone.report import zone_report
+from coordzones.processing_algorithms.protectionzone.tracking_report import add_tracking
 from coordzones.processing_algorithms.protectionzone.zone_map import ZoneMap
 
 
@@ -84,6 +85,7 @@ def run(request: Request, recorded: Request | None = None) -> Outcome:
                 zones,
                 found,
             )
+            add_tracking(report, protected, medium)
             report.write(request.paths["REPORT"], request.inputs, log)
     return Outcome({"ZONES": zones, **found.tables}, zone_map.titles, pins=station_pins(victims))
 
@@ -138,6 +140,12 @@ def protect(
             probes[key] = probe.transmitter(*key, log)
             describe_probe(probes[key], log)
         protected.append(Protected(receiver, allowance, probes[key]))
+        if allowance.percents != receiver.criterion.percents:
+            log.limit(
+                "At a tracking receiver, each percentage of time is divided between the existing "
+                "transmitters and the new one, and their levels are added. That is an upper bound. To judge "
+                "one site exactly, add it to the transmitters and run assessstations."
+            )
         if not allowance.left:
             log.warn(
                 f"{receiver.label} has no allowance left: the existing transmitters break its criterion by "

@@ -74,15 +74,38 @@ _STATION = (
         0,
         360,
     ),
-    shared.number("ELEVATION", "Elevation (°)", "Empty: the criterion's least elevation; else 0°.", -90, 90),
+    shared.number(
+        "ELEVATION",
+        "Elevation (°)",
+        "Empty: the criterion's least elevation; else 0°, or 5° with an orbit.",
+        -90,
+        90,
+    ),
+    shared.number(
+        "ORBIT_ALT",
+        "Altitude of a tracked satellite (km)",
+        "In place of a geostationary satellite. The antenna tracks this orbit, down to its elevation.",
+        100,
+        50_000,
+        advanced=False,
+    ),
+    shared.number(
+        "ORBIT_INCL",
+        "Inclination of its orbit (°)",
+        "Such as 98.6, for a sun-synchronous orbit at 800 km.",
+        0,
+        180,
+        advanced=False,
+    ),
     shared.number(
         "NOISE_TEMP", "System noise temperature (K)", "I/N criteria need it.", 1, 1e6, advanced=False
     ),
     CRITERION.but(
-        help=f"With a geostationary satellite, auto takes SA.1160's for the frequency. {WHICH_CRITERION}",
+        help="For the frequency, auto takes SA.1160's with a geostationary satellite, and SA.1026's with an "
+        f"orbit. {WHICH_CRITERION}",
         default=AUTO,
         choices=(AUTO, *CRITERION.choices),
-        captions=("SA.1160 for the frequency", *CRITERION.captions),
+        captions=("SA.1160 or SA.1026 for the frequency", *CRITERION.captions),
     ),
 )
 _MAIN = (

@@ -26,9 +26,12 @@ _FIELDS = {
     "sat_lon_deg": "SAT_LON",
     "azimuth_deg": "AZIMUTH",
     "elevation_deg": "ELEVATION",
+    "orbit_alt_km": "ORBIT_ALT",
+    "orbit_incl_deg": "ORBIT_INCL",
     "noise_temp_k": "NOISE_TEMP",
 }
-_GEOSTATIONARY_FAMILY = "sa1160-"
+_GEOSTATIONARY = "SA.1160", "sa1160-", "a geostationary satellite"
+_LOW_ORBIT = "SA.1026", "sa1026-", "a satellite that it tracks"
 
 
 def run(request: Request) -> Outcome:
@@ -106,14 +109,18 @@ def _criterion(request: Request) -> str:
         and criterion.band_mhz[0] <= freq_mhz <= criterion.band_mhz[1]
         and not criterion.protects_satellite
     ]
-    suited = [name for name in in_band if name.startswith(_GEOSTATIONARY_FAMILY)]
-    if suited and request["SAT_LON"] is not None:
+    tracks = request["ORBIT_ALT"] is not None or request["ORBIT_INCL"] is not None
+    family, prefix, satellite = _LOW_ORBIT if tracks else _GEOSTATIONARY
+    suited = [name for name in in_band if name.startswith(prefix)]
+    if suited and (tracks or request["SAT_LON"] is not None):
         request.log.assume(
-            f"The criterion is {CATALOGUE[suited[0]].title}, since the station receives a geostationary "
-            "satellite in that band. CRITERION changes it."
+            f"The criterion is {CATALOGUE[suited[0]].title}, since the station receives {satellite} in "
+            "that band. CRITERION changes it."
         )
         return suited[0]
-    reason = "SAT_LON is empty" if suited else f"SA.1160 has none for an earth station at {freq_mhz:.10g} MHz"
+    reason = (
+        "SAT_LON is empty" if suited else f"{family} has none for an earth station at {freq_mhz:.10g} MHz"
+    )
     listed = f"one of those for this frequency: {', '.join(in_band)}; or " if in_band else ""
     raise InputError(
         f"CRITERION: auto cannot choose, because {reason}. Choose {listed}custom, with your own levels."

@@ -1,0 +1,191 @@
+"""Receivers that track a satellite, in every study."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from orbit_simulation import s465_dbi, simulated_dbw, track
+from qgis.core import QgsProcessingException
+from scenery import assess, hills, near, verdict_box
+from support import Map, features, write_raster
+
+from coordzones.engine.core.log import RunLog
+from coordzones.processing_algorithms.explain.cell import explain_cell
+
+SITE = (10.0, 45.0)
+ORBIT = {"orbit_alt_km": 800, "orbit_incl_deg": 98.6}
+DISH = {"name": "Dish", "freq_mhz": 8200, "bw_mhz": 10, "height_m": 15, "gain_dbi": 55}
+TRACKER = {**DISH, **ORBIT}
+TX = {"freq_mhz": 8200, "bw_mhz": 10, "height_m": 30, "eirp_dbw": 0}
+STUDY = {"CRITERION": "sa1027-8025", "DELTA_N": 45, "N0": 325}
+POINTS = [20, 0.005]
+WEATHER = np.geomspace(1e-4, 50, 50)
+THREE = [(near(0, 60, SITE), {**TX, "eirp_dbw": 14}), (near(100, 30, SITE), TX), (near(215, 33, SITE), TX)]
+
+
+def levels(run, sources, receiver, **more):
+    return np.array([row["i_dbw"] for row in assess(run, sources, receiver, **{**STUDY, **more})])
+
+
+def brute_force(run, layer, sources, pointings=None, independent=False, **more):
+    """The levels from the propagated orbit, and from each source's levels at a fixed isotropic antenna."""
+    fixed = layer((SITE, {**DISH, "gain_dbi": 0, "pattern": "isotropic"}))
+    points = "; ".join(f"{-100 - i}@{percent:.6g}" for i, percent in enumerate(WEATHER))
+    custom = {**STUDY, "CRITERION": "custom", "CUSTOM_POINTS": points, "CUSTOM_BANDWIDTH": 10, **more}
+    pointings, gains_dbi, curves_dbw = pointings or track(45, 800, 98.6, 5), [], []
+    for source in sources:
+        (path,) = assess(run, layer(source), fixed, "PATHS", **custom)
+        gains_dbi.append(s465_dbi(pointings, path["rx_az_deg"], path["rx_el_deg"]))
+        curves_dbw.append(levels(run, layer(source), fixed, **custom)[::-1])
+    return simulated_dbw(gains_dbi, WEATHER, curves_dbw, POINTS, independent)
+
+
+def zone(run, receiver, **more):
+    given = {**STUDY, "PROBE_EIRP": 0, "PROBE_HEIGHT": 30, "RADIUS": 40, "CELL_SIZE": 2000, **more}
+    return run("protectionzone", RECEIVERS=receiver, **{"OUTPUT": "TEMPORARY_OUTPUT", **given})
+
+
+@pytest.mark.parametrize(
+    ("km", "expected"),
+    [
+        (10, (-138.7, -118.2)),
+        (30, (-147.8, -126.6)),
+        (50, (-174.3, -138.4)),
+        (100, (-209.4, -147.5)),
+        (200, (-223.7, -162.4)),
+    ],
+)
+def test_the_worked_convolution(run, layer, km, expected):
+    receiver = layer((SITE, {**TRACKER, "pattern": "ap7"}))
+    assert levels(run, layer((near(0, km, SITE), TX)), receiver) == pytest.approx(expected, abs=0.3)
+
+
+@pytest.mark.parametrize(("eirp_dbw", "km"), [(10, 73), (20, 137), (30, 205)])
+def test_the_worked_distances_at_the_short_term_level(run, layer, eirp_dbw, km):
+    sources = layer((near(0, km - 0.5, SITE), {**TX, "eirp_dbw": eirp_dbw}))
+    assert levels(run, sources, layer((SITE, {**TRACKER, "pattern": "ap7"})))[1] == pytest.approx(
+        -133, abs=0.3
+    )
+
+
+@pytest.mark.parametrize("sources", [THREE[:1], THREE], ids=["one", "three"])
+def test_sources_agree_with_a_simulation_of_the_orbit(run, layer, sources):
+    found = levels(run, layer(*sources), layer((SITE, TRACKER)))
+    assert found == pytest.approx(brute_force(run, layer, sources), abs=0.5)
+
+
+def test_independent_paths_are_bounded_from_above(run, layer):
+    sources, apart = layer(*THREE), {"AGGREGATION": "independent"}
+    found = levels(run, sources, layer((SITE, TRACKER)), **apart)
+    assert any("tracking receiver is an upper bound" in text for text in run.messages)
+    assert (found > brute_force(run, layer, THREE, independent=True)).all()
+    assert (
+        found < levels(run, sources, layer((SITE, {**DISH, "pattern": "s465", "elevation_deg": 5})), **apart)
+    ).all()
+
+
+def test_a_ring_of_hills_hides_the_low_sky(run, layer, tmp_path):
+    y, x = np.mgrid[0.3:-0.3:600j, -0.3:0.3:600j]
+    km = np.hypot(111.13 * y, 78.85 * x)
+    heights = np.where((km > 3) & (km < 4), 650, 0).astype("float32")
+    dem = write_raster(tmp_path / "ring.tif", heights, SITE[0] - 0.3, SITE[1] + 0.3, 0.001)
+    sources = [(near(azimuth, 15, SITE), TX) for azimuth in (20, 170)]
+    paths = assess(run, layer(*sources), layer((SITE, TRACKER)), "PATHS", DEM=dem, **STUDY)
+    pointings = np.array(track(45, 800, 98.6, 5))
+    pointings = tuple(pointings[:, np.degrees(pointings[1]) > paths[0]["rx_el_deg"]])
+    found = levels(run, layer(*sources), layer((SITE, TRACKER)), DEM=dem)
+    assert found[0] == pytest.approx(brute_force(run, layer, sources, pointings, DEM=dem)[0], abs=0.5)
+    assert min(path["rx_gain_dbi"] for path in paths) > 30  # the beam grazes the ridge
+
+
+@pytest.mark.parametrize("more", [{}, {"MODEL": "free-space"}, {"TIME_BASE": "worst-month"}, {"SOURCES": 3}])
+def test_the_result_lies_between_the_least_and_the_greatest_gain(run, layer, tmp_path, more):
+    random, dem = np.random.default_rng(3), hills(tmp_path / "hills.tif", SITE)
+    sources = layer(*[(near(random.uniform(0, 360), random.uniform(0.1, 18), SITE), TX) for _ in range(6)])
+    antennas = [{"gain_dbi": -10, "pattern": "isotropic"}, ORBIT, {"pattern": "s465", "elevation_deg": 5}]
+    receivers = layer(*[(SITE, {**DISH, **antenna}) for antenna in antennas])
+    least, tracking, greatest = levels(run, sources, receivers, DEM=dem, **more).reshape(3, 2)
+    assert (least <= tracking + 0.001).all() and (tracking <= greatest + 0.001).all()
+
+
+def test_a_paths_gain_is_the_fixed_gain_that_gives_the_same_result(run, layer):
+    sources = layer((near(0, 150, SITE), {**TX, "gain_dbi": 40}))
+    (path,) = assess(run, sources, layer((SITE, TRACKER)), "PATHS", **STUDY)
+    assert path["path_eirp_dbw"] - path["loss_db"] + path["rx_gain_dbi"] == pytest.approx(
+        path["i_dbw"], abs=0.01
+    )
+    fixed = layer((SITE, {**DISH, "gain_dbi": path["rx_gain_dbi"], "pattern": "isotropic"}))
+    for receiver in (fixed, layer((SITE, TRACKER))):
+        assert levels(run, sources, receiver)[POINTS.index(path["percent"])] == pytest.approx(
+            path["i_dbw"], abs=0.01
+        )
+
+
+def test_the_report_gives_the_worst_pointing(run, layer, tmp_path):
+    report, sources = str(tmp_path / "report.html"), layer(*THREE[1:])
+    levels(run, sources, layer((SITE, TRACKER)), REPORT=report)
+    page = Path(report).read_text(encoding="utf-8").replace("−", "-")
+    table = page.split("Exceedance at the worst pointing")[1].split("</table>")[0]
+    shown = np.array(re.findall(r">(-?[\d.]+)<", table), float).reshape(2, -1)[:, -2]
+    aimed = layer((SITE, {**DISH, "pattern": "s465", "azimuth_deg": 100, "elevation_deg": 5}))
+    assert shown == pytest.approx(levels(run, sources, aimed), abs=0.2)
+    assert "distribution of the gain" in page
+
+
+@pytest.mark.parametrize("existing", [[], THREE[:1], THREE[:2]], ids=["alone", "one", "two"])
+def test_a_zone_agrees_with_the_assessment_or_is_more_cautious(run, layer, existing):
+    receiver = layer((SITE, TRACKER))
+    existing = [(place, {**fields, "eirp_dbw": fields["eirp_dbw"] - 18}) for place, fields in existing]
+    raster = zone(run, receiver, PROBE_EIRP=-8, TRANSMITTERS=layer(*existing) if existing else None)["OUTPUT"]
+    assert any("divided between" in text for text in run.messages) == bool(existing)
+    found = Map(raster)
+    for azimuth, km in ((10, 12), (190, 35)):
+        place = found.centre(*found.cell(*near(azimuth, km, SITE)))
+        sources = layer(*existing, (place, {**TX, "eirp_dbw": -8}))
+        exact_db = levels(run, sources, receiver) - (-150, -133)
+        over_db = np.array([found.at(*place, band) for band in (2, 3)]) - exact_db
+        assert (over_db > -0.15).all() and (over_db < (4 if existing else 0.15)).all()
+    explanation = explain_cell(Path(raster), *place, {}, None, RunLog())
+    assert explanation.exact == pytest.approx(explanation.on_map, abs=0.1)
+
+
+def test_one_stations_contour_under_its_automatic_criterion(run, layer, tmp_path):
+    flat = write_raster(tmp_path / "flat.tif", np.full((300, 400), 1, "float32"), 6, 48, 0.02)
+    typed = {"POINT": "10,45 [EPSG:4326]", "FREQUENCY": 8200, "HEIGHT": 15, "GAIN": 55, "DEM": flat}
+    outputs = {"CONTOUR": "memory:", "DISTANCES": "memory:", "REPORT": str(tmp_path / "zone.html")}
+    orbit = {"ORBIT_ALT": 800, "ORBIT_INCL": 98.6, "PROBE_EIRP": 20, "CELL_SIZE": 5000}
+    result = run("stationzone", **typed, **orbit, **outputs, OUTPUT="TEMPORARY_OUTPUT")
+    assert any("The criterion is SA.1026" in text for text in run.messages)
+    km = features(result["CONTOUR"])[0]["max_dist_km"]
+    inside, outside = (
+        max(row["exceed_db"] for row in assess(run, source, layer((SITE, TRACKER)), CRITERION="sa1026-8025"))
+        for source in (layer((near(0, part * km, SITE), {**TX, "eirp_dbw": 20})) for part in (0.9, 1.01))
+    )
+    assert outside < 0 < inside
+    table = Path(outputs["REPORT"]).read_text(encoding="utf-8").split("Worst pointing, km")[1]
+    tracking_km, worst_km = map(float, re.findall(r">([\d.]+)<", table)[:2])
+    assert 0.9 * km < tracking_km < km and worst_km > 1.5 * km
+
+
+def test_a_tracking_transmitter_keeps_the_upper_bound(run, layer, tmp_path):
+    place, report, receiver = near(0, 30, SITE), str(tmp_path / "report.html"), layer((SITE, DISH))
+    found = levels(run, layer((place, {**TX, "gain_dbi": 55, **ORBIT})), receiver, REPORT=report)
+    assert "track a satellite" in verdict_box(report)[1]
+    bound = layer((place, {**TX, "gain_dbi": 55, "pattern": "s465", "elevation_deg": 5}))
+    assert found == pytest.approx(levels(run, bound, receiver))
+
+
+@pytest.mark.parametrize(
+    ("fields", "error"),
+    [
+        ({"orbit_incl_deg": None}, "orbit_incl_deg is empty"),
+        ({"orbit_alt_km": 800_000}, "orbit_alt_km"),
+        ({"sat_lon_deg": 0}, "both an orbit and a geostationary"),
+        ({"elevation_deg": -3}, "from 0° up"),
+        ({"orbit_incl_deg": 5}, "hardly ever rises"),
+    ],
+)
+def test_a_faulty_orbit_is_refused(run, layer, fields, error):
+    with pytest.raises(QgsProcessingException, match=f"Dish.*{error}"):
+        levels(run, layer(THREE[0]), layer((SITE, {**TRACKER, **fields})))
