@@ -23,6 +23,7 @@ RUNS = {
     "aggregate_map": [(1, None), (1, 1), (10, None)],
     "masked_map": [(1, None)],
     "protection_zone": [(1, None), (10, None)],
+    "tracking_zone": [(1, None), (10, None)],
     "station_zone": [(1, None)],
     "assessment": [(1, None), (10, None)],
     "monte_carlo": [(1, None), (10, None)],

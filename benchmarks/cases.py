@@ -188,6 +188,13 @@ def protection_zone(folder, scale):
     }
 
 
+def tracking_zone(folder, scale):
+    """The same zone, for an antenna that tracks a polar orbit."""
+    fields = {"freq_mhz": 1690, "height_m": 10, "orbit_alt_km": 800, "orbit_incl_deg": 98.6}
+    algorithm, parameters = protection_zone(folder, scale)
+    return algorithm, {**parameters, "RECEIVERS": write_layer(folder / "tracker.geojson", [(HOME, fields)])}
+
+
 def station_zone(folder, scale):
     """A contour that reaches 300 km, with its worst map and report, from a filled cache of terrain."""
     sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))

@@ -7,6 +7,11 @@ from orbit_simulation import s465_dbi, track
 from coordzones.engine.antennas.patterns import make_pattern
 from coordzones.engine.antennas.sky import FLOOR_AZIMUTHS_DEG, Orbit, Sky
 from coordzones.engine.antennas.tracking import gains_exceeded_dbi
+from coordzones.engine.interference.models import P452
+from coordzones.engine.interference.reach import smooth_cells
+from coordzones.engine.interference.study_area import Medium
+from coordzones.engine.stations.model import Site
+from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.interference.varying_gain import convolved_db, gain_percents, loss_percents, mixed_db
 
 POLAR, STATION = Orbit(800, 98.6), Orbit(420, 51.6)
@@ -71,6 +76,27 @@ def test_the_gain_over_hills_is_that_of_the_propagated_orbit(azimuth, above_floo
     assert gains(sky, "s465", azimuth, elevation, percents) == pytest.approx(expected_dbi, abs=0.5)
 
 
+def worked_db(km, percent):
+    """The level less the e.i.r.p., with the gain towards the northern horizontal, and P.452 at 45° N."""
+    medium = Medium(None, Climate(45, 325), P452())
+    cells = smooth_cells(Site(10, 45, 15), medium, np.array([90.0]), np.array(km, float), 30)
+    loss, at_percents = medium.model.loss(cells.paths.reversed().geometry, 8200, True), loss_percents([percent])
+    gains_dbi = gains(Sky.above(POLAR, 45, 5), "ap7", 0, 0, gain_percents(percent))
+    levels_db = np.array([-loss.db(float(each)) for each in at_percents])
+    return convolved_db(levels_db, at_percents, np.tile(gains_dbi[:, None], len(km)), percent)
+
+
+def test_the_worked_convolution():
+    km = [10, 30, 50, 100, 200]
+    assert worked_db(km, 0.005) == pytest.approx([-118.2, -126.6, -138.4, -147.5, -162.4], abs=0.3)
+    assert worked_db(km, 20) == pytest.approx([-138.7, -147.8, -174.3, -209.4, -223.7], abs=0.3)
+
+
+def test_the_worked_distances():
+    eirp_dbw, next_whole_km = np.array([10, 20, 30]), np.array([73, 137, 205])
+    assert eirp_dbw + worked_db(next_whole_km - 0.5, 0.005) == pytest.approx([-133] * 3, abs=0.3)
+
+
 @pytest.mark.parametrize("percent", [50, 20, 1, 0.0125, 0.001])
 def test_both_convolutions_agree_with_a_fine_sum(percent):
     random, count = np.random.default_rng(2), 12
@@ -91,4 +117,4 @@ def test_both_convolutions_agree_with_a_fine_sum(percent):
                 np.exp(np.interp(db - fine_db, curve_db, np.log(at_percents), np.log(100), -99)) @ shares
                 for db in (level_db - within_db, level_db + within_db)
             )
-            assert higher <= percent <= lower
+            assert higher <= percent <= lower, (found_db, mixed)

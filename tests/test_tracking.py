@@ -46,27 +46,9 @@ def zone(run, receiver, **more):
     return run("protectionzone", RECEIVERS=receiver, **{"OUTPUT": "TEMPORARY_OUTPUT", **given})
 
 
-@pytest.mark.parametrize(
-    ("km", "expected"),
-    [
-        (10, (-138.7, -118.2)),
-        (30, (-147.8, -126.6)),
-        (50, (-174.3, -138.4)),
-        (100, (-209.4, -147.5)),
-        (200, (-223.7, -162.4)),
-    ],
-)
-def test_the_worked_convolution(run, layer, km, expected):
-    receiver = layer((SITE, {**TRACKER, "pattern": "ap7"}))
-    assert levels(run, layer((near(0, km, SITE), TX)), receiver) == pytest.approx(expected, abs=0.3)
-
-
-@pytest.mark.parametrize(("eirp_dbw", "km"), [(10, 73), (20, 137), (30, 205)])
-def test_the_worked_distances_at_the_short_term_level(run, layer, eirp_dbw, km):
-    sources = layer((near(0, km - 0.5, SITE), {**TX, "eirp_dbw": eirp_dbw}))
-    assert levels(run, sources, layer((SITE, {**TRACKER, "pattern": "ap7"})))[1] == pytest.approx(
-        -133, abs=0.3
-    )
+def test_the_worked_convolution_through_a_study(run, layer):
+    found = levels(run, layer((near(0, 50, SITE), TX)), layer((SITE, {**TRACKER, "pattern": "ap7"})))
+    assert found == pytest.approx([-174.3, -138.4], abs=0.3)
 
 
 @pytest.mark.parametrize("sources", [THREE[:1], THREE], ids=["one", "three"])
@@ -95,8 +77,9 @@ def test_a_ring_of_hills_hides_the_low_sky(run, layer, tmp_path):
     pointings = np.array(track(45, 800, 98.6, 5))
     pointings = tuple(pointings[:, np.degrees(pointings[1]) > paths[0]["rx_el_deg"]])
     found = levels(run, layer(*sources), layer((SITE, TRACKER)), DEM=dem)
-    assert found[0] == pytest.approx(brute_force(run, layer, sources, pointings, DEM=dem)[0], abs=0.5)
-    assert min(path["rx_gain_dbi"] for path in paths) > 30  # the beam grazes the ridge
+    simulated = brute_force(run, layer, sources, pointings, DEM=dem)
+    assert found[0] == pytest.approx(simulated[0], abs=0.5)
+    assert found[1] == pytest.approx(simulated[1], abs=3)  # few simulated instants graze the ridge
 
 
 @pytest.mark.parametrize("more", [{}, {"MODEL": "free-space"}, {"TIME_BASE": "worst-month"}, {"SOURCES": 3}])
@@ -151,16 +134,16 @@ def test_a_zone_agrees_with_the_assessment_or_is_more_cautious(run, layer, exist
 
 
 def test_one_stations_contour_under_its_automatic_criterion(run, layer, tmp_path):
-    flat = write_raster(tmp_path / "flat.tif", np.full((300, 400), 1, "float32"), 6, 48, 0.02)
+    flat = write_raster(tmp_path / "flat.tif", np.full((80, 120), 1, "float32"), 7, 47, 0.05)
     typed = {"POINT": "10,45 [EPSG:4326]", "FREQUENCY": 8200, "HEIGHT": 15, "GAIN": 55, "DEM": flat}
     outputs = {"CONTOUR": "memory:", "DISTANCES": "memory:", "REPORT": str(tmp_path / "zone.html")}
-    orbit = {"ORBIT_ALT": 800, "ORBIT_INCL": 98.6, "PROBE_EIRP": 20, "CELL_SIZE": 5000}
+    orbit = {"ORBIT_ALT": 800, "ORBIT_INCL": 98.6, "PROBE_EIRP": 12, "CELL_SIZE": 8000}
     result = run("stationzone", **typed, **orbit, **outputs, OUTPUT="TEMPORARY_OUTPUT")
     assert any("The criterion is SA.1026" in text for text in run.messages)
     km = features(result["CONTOUR"])[0]["max_dist_km"]
     inside, outside = (
         max(row["exceed_db"] for row in assess(run, source, layer((SITE, TRACKER)), CRITERION="sa1026-8025"))
-        for source in (layer((near(0, part * km, SITE), {**TX, "eirp_dbw": 20})) for part in (0.9, 1.01))
+        for source in (layer((near(0, part * km, SITE), {**TX, "eirp_dbw": 12})) for part in (0.9, 1.01))
     )
     assert outside < 0 < inside
     table = Path(outputs["REPORT"]).read_text(encoding="utf-8").split("Worst pointing, km")[1]

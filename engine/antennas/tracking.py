@@ -13,7 +13,7 @@ from coordzones.engine.antennas.sky import FLOOR_AZIMUTHS_DEG, FLOOR_STEP_DEG, P
 from coordzones.engine.core.arrays import Floats, Ints
 from coordzones.engine.core.execution import checkpoint
 
-_PERCENTS = np.geomspace(1e-6, 100, 161)
+_PERCENTS = np.geomspace(1e-5, 100, 211)
 _FINEST_DEG = 0.1
 _DEPTH_STEP, _DEPTHS_EACH_WAY = 0.25, 33
 _DEPTHS_DEG = _FINEST_DEG * np.sinh(_DEPTH_STEP * np.arange(-_DEPTHS_EACH_WAY, _DEPTHS_EACH_WAY + 1))

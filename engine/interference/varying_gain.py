@@ -12,8 +12,7 @@ import numpy as np
 
 from coordzones.engine.core.arrays import Floats
 
-_LOSS_PERCENTS = (50, 42, 30, 20, 13, 8, 4.5, 2.2, 1, 0.4, 0.15, 0.05, 0.016, 0.005, 0.001)
-_GAIN_CLASSES = 16
+_LOSS_PERCENTS = (50, 44, 33, 20, 13, 8, 5, 3, 1.8, 1, 0.5, 0.25, 0.12, 0.05, 0.02, 0.008, 0.003, 0.001)
 _RAREST_PART = 1 / 30
 """Of a percentage: gains that are rarer than this form one class."""
 _LEAST_STEP_DB = 0.004
@@ -32,7 +31,8 @@ def loss_percents(percents: Sequence[float]) -> Floats:
 def gain_percents(percent: float) -> Floats:
     """Return the percentages, rising from 0 to 100, at which the gain is needed for the level at one."""
     rarer = percent * _RAREST_PART ** np.array([1, 0.6, 0.35, 0.15])
-    commoner = 100 * (percent / 100) ** (np.linspace(1, 0, _GAIN_CLASSES - len(rarer)) ** 1.3)
+    count = round(9 + 3 * np.log10(100 / percent))
+    commoner = 100 * (percent / 100) ** (np.linspace(1, 0, count) ** 1.2)
     return np.concatenate([[0.0], rarer, commoner])
 
 

@@ -29,7 +29,15 @@ def add_tracking(
     )
     header = ["Receiver", "Time, %", "Limit, dBW", "Tracking, dBW", "Exceedance, dB"]
     rows = [
-        [result.receiver.name, f"{level.percent:.6g}", level.limit_dbw, level.level_dbw, level.exceed_db, worst_dbw, float(exceedance_db(worst_dbw, level.limit_dbw))]
+        [
+            result.receiver.name,
+            f"{level.percent:.6g}",
+            level.limit_dbw,
+            level.level_dbw,
+            level.exceed_db,
+            worst_dbw,
+            float(exceedance_db(worst_dbw, level.limit_dbw)),
+        ]
         for result in tracking
         for level, worst_dbw in zip(result.levels, result.worst_pointing_dbw)
     ]
