@@ -29,8 +29,9 @@ def s465_dbi(pointings, azimuth_deg, elevation_deg, peak_dbi=55.0):
     (azimuth, elevation), path = pointings, np.radians(elevation_deg)
     turn = np.cos(azimuth - np.radians(azimuth_deg))
     phi = np.degrees(np.arccos(np.sin(elevation) * np.sin(path) + np.cos(elevation) * np.cos(path) * turn))
-    main = peak_dbi - 0.0025 * (10 ** ((peak_dbi - 7.7) / 20) * phi) ** 2
-    return np.where(phi < 1, np.maximum(main, 32), np.maximum(32 - 25 * np.log10(phi), -10))
+    wavelengths = 10 ** ((peak_dbi - 7.7) / 20)
+    side_lobes = np.clip(32 - 25 * np.log10(phi), -10, 2 + 15 * np.log10(wavelengths))
+    return np.maximum(peak_dbi - 0.0025 * (wavelengths * phi) ** 2, side_lobes)
 
 
 def simulated_dbw(gains_dbi, percents, isotropic_dbw, wanted, independent=False, draws=1_500_000):

@@ -10,9 +10,9 @@ from coordzones.engine.antennas.tracking import gains_exceeded_dbi
 from coordzones.engine.interference.models import P452
 from coordzones.engine.interference.reach import smooth_cells
 from coordzones.engine.interference.study_area import Medium
+from coordzones.engine.interference.varying_gain import convolved_db, gain_percents, loss_percents, mixed_db
 from coordzones.engine.stations.model import Site
 from coordzones.engine.terrain.climate import Climate
-from coordzones.engine.interference.varying_gain import convolved_db, gain_percents, loss_percents, mixed_db
 
 POLAR, STATION = Orbit(800, 98.6), Orbit(420, 51.6)
 PROPAGATED = [  # from ten years of the orbit: the time in view, and within 6, 10, 20 and 36° of the horizon
@@ -80,7 +80,10 @@ def worked_db(km, percent):
     """The level less the e.i.r.p., with the gain towards the northern horizontal, and P.452 at 45° N."""
     medium = Medium(None, Climate(45, 325), P452())
     cells = smooth_cells(Site(10, 45, 15), medium, np.array([90.0]), np.array(km, float), 30)
-    loss, at_percents = medium.model.loss(cells.paths.reversed().geometry, 8200, True), loss_percents([percent])
+    loss, at_percents = (
+        medium.model.loss(cells.paths.reversed().geometry, 8200, True),
+        loss_percents([percent]),
+    )
     gains_dbi = gains(Sky.above(POLAR, 45, 5), "ap7", 0, 0, gain_percents(percent))
     levels_db = np.array([-loss.db(float(each)) for each in at_percents])
     return convolved_db(levels_db, at_percents, np.tile(gains_dbi[:, None], len(km)), percent)

@@ -79,7 +79,7 @@ def test_a_ring_of_hills_hides_the_low_sky(run, layer, tmp_path):
     found = levels(run, layer(*sources), layer((SITE, TRACKER)), DEM=dem)
     simulated = brute_force(run, layer, sources, pointings, DEM=dem)
     assert found[0] == pytest.approx(simulated[0], abs=0.5)
-    assert found[1] == pytest.approx(simulated[1], abs=3)  # few simulated instants graze the ridge
+    assert found[1] > simulated[1]  # the main beam may reach a little below the ridge
 
 
 @pytest.mark.parametrize("more", [{}, {"MODEL": "free-space"}, {"TIME_BASE": "worst-month"}, {"SOURCES": 3}])
@@ -137,7 +137,13 @@ def test_one_stations_contour_under_its_automatic_criterion(run, layer, tmp_path
     flat = write_raster(tmp_path / "flat.tif", np.full((80, 120), 1, "float32"), 7, 47, 0.05)
     typed = {"POINT": "10,45 [EPSG:4326]", "FREQUENCY": 8200, "HEIGHT": 15, "GAIN": 55, "DEM": flat}
     outputs = {"CONTOUR": "memory:", "DISTANCES": "memory:", "REPORT": str(tmp_path / "zone.html")}
-    orbit = {"ORBIT_ALT": 800, "ORBIT_INCL": 98.6, "PROBE_EIRP": 12, "CELL_SIZE": 8000}
+    orbit = {
+        "ORBIT_ALT": 800,
+        "ORBIT_INCL": 98.6,
+        "PROBE_EIRP": 12,
+        "CELL_SIZE": 8000,
+        "CELL_VALUE": "worst",
+    }
     result = run("stationzone", **typed, **orbit, **outputs, OUTPUT="TEMPORARY_OUTPUT")
     assert any("The criterion is SA.1026" in text for text in run.messages)
     km = features(result["CONTOUR"])[0]["max_dist_km"]

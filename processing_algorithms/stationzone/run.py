@@ -26,10 +26,10 @@ _FIELDS = {
     "sat_lon_deg": "SAT_LON",
     "azimuth_deg": "AZIMUTH",
     "elevation_deg": "ELEVATION",
-    "orbit_alt_km": "ORBIT_ALT",
-    "orbit_incl_deg": "ORBIT_INCL",
     "noise_temp_k": "NOISE_TEMP",
 }
+_ORBIT_FIELDS = {"orbit_alt_km": "ORBIT_ALT", "orbit_incl_deg": "ORBIT_INCL"}
+_PARAMETERS = {**_FIELDS, **_ORBIT_FIELDS}
 _GEOSTATIONARY = "SA.1160", "sa1160-", "a geostationary satellite"
 _LOW_ORBIT = "SA.1026", "sa1026-", "a satellite that it tracks"
 
@@ -55,8 +55,13 @@ def run(request: Request) -> Outcome:
 def as_protection_zone(request: Request) -> Request:
     """Return the request of the same study, with the station as a layer of receivers."""
     place, criterion = _place(request), _criterion(request)
-    values = {"name": request["NAME"], **{field: request[name] for field, name in _FIELDS.items()}}
-    columns = {"name": str, **dict.fromkeys(_FIELDS, float), "criterion": str}
+    values = {"name": request["NAME"], **{field: request[name] for field, name in _PARAMETERS.items()}}
+    columns = {
+        "name": str,
+        **dict.fromkeys(_FIELDS, float),
+        "criterion": str,
+        **dict.fromkeys(_ORBIT_FIELDS, float),
+    }
     row = Row({**values, "criterion": criterion}, Point(place.lon_deg, place.lat_deg), 1)
     changes = {
         "RECEIVERS": Table(_LAYER, columns, [row], "Point", WGS84),
@@ -133,4 +138,6 @@ def _in_parameter_names(text: str, request: Request) -> str:
     if label not in text:
         return text
     faults = " ".join(line.partition(f"{label}: ")[2] for line in text.splitlines() if label in line)
-    return f"{request['NAME']}: " + "".join(_FIELDS.get(word, word) for word in re.split(r"(\w+)", faults))
+    return f"{request['NAME']}: " + "".join(
+        _PARAMETERS.get(word, word) for word in re.split(r"(\w+)", faults)
+    )
