@@ -57,6 +57,14 @@ def test_sources_agree_with_a_simulation_of_the_orbit(run, layer, sources):
     assert found == pytest.approx(brute_force(run, layer, sources), abs=0.5)
 
 
+def test_the_worst_of_several_windows_counts(run, layer):
+    others = [
+        (near(45 * i, 70, SITE), {**TX, "freq_mhz": 8100 + 20 * i, "eirp_dbw": -9 * i}) for i in range(5)
+    ]
+    found = levels(run, layer(*others, *THREE), layer((SITE, {**TRACKER, "bw_mhz": 300})))
+    assert found == pytest.approx(brute_force(run, layer, THREE), abs=0.5)
+
+
 def test_independent_paths_are_bounded_from_above(run, layer):
     sources, apart = layer(*THREE), {"AGGREGATION": "independent"}
     found = levels(run, sources, layer((SITE, TRACKER)), **apart)

@@ -126,26 +126,35 @@ class Assessor:
         spectrum = Spectrum.at(receiver, incoming.emissions)
         watts = power(incoming.received_dbw(percents))
         sums = np.array([spectrum.sums(row) for row in watts])
-        vary_apart = self.independent and not spectrum.single_entry and len(incoming.sources) > 1
         if isinstance(incoming.budget, TrackingBudget):
-            sums = _tracking_sums(incoming, incoming.budget, spectrum, percents, vary_apart)
-        elif vary_apart:
+            sums = self._tracking_sums(receiver, incoming, incoming.budget, spectrum, sums)
+        elif self.independent and not spectrum.single_entry and len(incoming.sources) > 1:
             _convolve(incoming, incoming.received_dbw(PERCENT_GRID.tolist()), spectrum, percents, sums)
         return [spectrum.worst(*rows) for rows in zip(watts, sums)], spectrum
 
+    def _tracking_sums(
+        self, receiver: Receiver, incoming: Incoming, budget: TrackingBudget, spectrum: Spectrum, alone: Floats
+    ) -> Floats:
+        """Return the sums [percentage, window] at a tracking receiver. `alone` adds the paths' own levels."""
+        percents = receiver.criterion.percents
+        if self.independent and not spectrum.single_entry and _shared_paths(*np.array(incoming.starts[:2])).any():
+            return _independent_bound(incoming, budget, spectrum, [*percents, *self.curve_percents])
+        sums = SharedPointing(budget, spectrum, percents).sums()
+        if not self.curve_percents:
+            return sums
+        likely = np.union1d(sums.argmax(1), alone.argmax(1))  # these windows will do for a plot
+        return np.vstack([sums, SharedPointing(budget, spectrum, self.curve_percents).sums(likely)])
 
-def _tracking_sums(
-    incoming: Incoming, budget: TrackingBudget, spectrum: Spectrum, percents: list[float], vary_apart: bool
+
+def _independent_bound(
+    incoming: Incoming, budget: TrackingBudget, spectrum: Spectrum, percents: list[float]
 ) -> Floats:
-    """Return the sums [percentage, window] at a tracking receiver; a bound if the paths vary apart."""
-    shared = SharedPointing(budget, spectrum, percents)
-    if not vary_apart or not _shared_paths(*np.array(incoming.starts[:2])).any():
-        return shared.sums()
+    """Return an upper bound on the sums [percentage, window] at a tracking receiver, if paths vary apart."""
     at_percents = loss_percents(percents)
     greatest_dbw = partial(budget.greatest_dbw, least_coupling=True)
     sums = np.array([spectrum.sums(row) for row in power(greatest_dbw(at_percents).astype(float))])
     _convolve(incoming, greatest_dbw(PERCENT_GRID).astype(float), spectrum, at_percents.tolist(), sums)
-    return shared.bound(sums, at_percents)
+    return SharedPointing(budget, spectrum, percents).bound(sums, at_percents)
 
 
 def _at_worst_pointing_dbw(

@@ -57,16 +57,17 @@ def mixed_db(levels_db: Floats, at_percents: Floats, shares: Floats, percents: S
     `levels_db` is [at_percents, curve], and the shares add up to 1.
     """
     median_db = levels_db[0].astype(np.float32)
-    rises, curves = _Rises(levels_db.astype(np.float32) - median_db, at_percents), np.arange(len(shares))
+    rises = _Rises(levels_db.astype(np.float32) - median_db, at_percents)
     found_db = []
     for percent in percents:
         own_db = median_db + rises.at(percent)
         low_db, high_db = float(own_db.min()), float(own_db.max())
+        curves = np.arange(len(shares))
         while high_db - low_db > _TOLERANCE_DB / 2:
             middle_db = (low_db + high_db) / 2
-            above, _ = rises.above((middle_db - median_db)[None], curves)
-            if (above[0] * shares).sum() > percent:
-                low_db = middle_db
+            above, _ = rises.above((middle_db - median_db[curves])[None], curves)
+            if (above[0] * shares[curves]).sum() > percent:
+                low_db, curves = middle_db, curves[above[0] > 0]
             else:
                 high_db = middle_db
         found_db.append(high_db)
