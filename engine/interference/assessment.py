@@ -133,11 +133,20 @@ class Assessor:
         return [spectrum.worst(*rows) for rows in zip(watts, sums)], spectrum
 
     def _tracking_sums(
-        self, receiver: Receiver, incoming: Incoming, budget: TrackingBudget, spectrum: Spectrum, alone: Floats
+        self,
+        receiver: Receiver,
+        incoming: Incoming,
+        budget: TrackingBudget,
+        spectrum: Spectrum,
+        alone: Floats,
     ) -> Floats:
         """Return the sums [percentage, window] at a tracking receiver. `alone` adds the paths' own levels."""
         percents = receiver.criterion.percents
-        if self.independent and not spectrum.single_entry and _shared_paths(*np.array(incoming.starts[:2])).any():
+        if (
+            self.independent
+            and not spectrum.single_entry
+            and _shared_paths(*np.array(incoming.starts[:2])).any()
+        ):
             return _independent_bound(incoming, budget, spectrum, [*percents, *self.curve_percents])
         sums = SharedPointing(budget, spectrum, percents).sums()
         if not self.curve_percents:
