@@ -90,7 +90,7 @@ def test_writing_a_layer_keeps_the_others_and_the_input(go, monkeypatch):
         result = go("interferencemap", **study(TRANSMITTERS=source, ZONES=target, LEVELS=levels))
     assert layers("results.gpkg") == {"stations": 1, "zones": 1}
     assert features(result["ZONES"])[0]["level_db"] == 0
-    with pytest.raises(InputError, match="which is TRANSMITTERS"):
+    with pytest.raises(InputError, match=r"which is (--transmitters|.*TRANSMITTERS)"):
         go("interferencemap", **study(TRANSMITTERS=source, ZONES="results.gpkg|layername=Stations"))
 
 

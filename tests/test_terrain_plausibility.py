@@ -1,6 +1,7 @@
 """Terrain that cannot be real is noticed, in QGIS and from the command; and real terrain is left in peace."""
 
 import csv
+import re
 
 import numpy as np
 import pytest
@@ -115,7 +116,7 @@ def test_a_sea_that_is_not_at_zero_is_noticed(path, dem):
     for sea_m, level in ((np.where(heights == 0, -1.4, 0), "-1.4"), (np.linspace(44, 46, 480), "45.0")):
         said = path(dem(heights + sea_m, *place), *ends)[1]
         assert f"as level as water, at about {level} m" in said
-        assert "give LAND" in said
+        assert re.search(r"give (--land|.*LAND)", said)
 
 
 def test_netcdf_in_degrees_is_wgs_84(path, dem, tmp_path):
@@ -140,7 +141,7 @@ def test_netcdf_in_degrees_is_wgs_84(path, dem, tmp_path):
 def test_our_own_results_are_refused_as_terrain(path, layer, tmp_path):
     stations, result = layer(((5, 50), {"freq_mhz": 2000, "height_m": 30})), str(tmp_path / "result.tif")
     coordzones.run("pathlossmap", STATIONS=stations, RADIUS=3, CELL_SIZE=1000, OUTPUT=result)
-    with pytest.raises(Refused, match="DEM: this raster holds values in dB, not heights"):
+    with pytest.raises(Refused, match=r"(--dem|DEM\]?): this raster holds values in dB, not heights"):
         path(result, "5,50", "5.01,50")
 
 

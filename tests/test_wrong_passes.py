@@ -387,7 +387,8 @@ def test_the_share_that_was_not_computed_is_in_the_verdict(run, layer, tmp_path)
     _, box = reported(run, "interferencemap", TRANSMITTERS=layer(((9.99, 50.0), SOURCE)), **given)
     assert "99 % of the map" in box
     assert "was not computed" in box
-    assert "% of those computed" in box
+    assert "in a zone of at least" in box
+    assert any("% of those computed" in message for message in run.messages)
 
 
 def test_paths_across_filled_voids_are_marked(run, layer, tmp_path):
