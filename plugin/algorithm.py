@@ -14,15 +14,25 @@ from coordzones.engine.core.libraries import require_proj_data
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
 from coordzones.plugin import inputs, manual, outputs, parameters, settings
+from coordzones.plugin.arrival import Arrival, Result
 from coordzones.plugin.compat import tr
 from coordzones.plugin.result_notes import Notes
 from coordzones.plugin.world_map import world_map_reader
-from coordzones.processing_algorithms.common.checking import check_typed_values
-from coordzones.processing_algorithms.common.declaration import TABLES, VALUES, Algorithm, Kind, Product
+from coordzones.processing_algorithms.common.checking import check_typed_values, checked_values, described
+from coordzones.processing_algorithms.common.declaration import (
+    TABLES,
+    VALUES,
+    Algorithm,
+    Kind,
+    Output,
+    Product,
+)
 from coordzones.processing_algorithms.common.naming import Naming
+from coordzones.processing_algorithms.common.request import Outcome
 from coordzones.processing_algorithms.common.running import run_algorithm
+from coordzones.processing_algorithms.common.study_names import study_name
 
-Result = TypeVar("Result")
+Value = TypeVar("Value")
 ICONS = Path(__file__).parents[1] / "icons"
 
 
@@ -31,7 +41,7 @@ def icon_path(name: str) -> str:
     return str(path if path.exists() else ICONS / "coordzones.svg")
 
 
-def on_python_thread(function: Callable[..., Result], *arguments: Any) -> Result:
+def on_python_thread(function: Callable[..., Value], *arguments: Any) -> Value:
     """Call a function on a thread that Python made. On a Qt worker thread, pyproj 3.7 crashes QGIS."""
     with ThreadPoolExecutor(1, thread_name_prefix="coordzones-study") as pool:
         pool.submit(require_proj_data, QgsProjUtils.searchPaths()).result()
@@ -137,15 +147,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         raise QgsProcessingException(naming(message))
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
-        for output in self.declared.outputs:
-            if output.name in self._results and output.product in (*TABLES, Product.RASTER):
-                outputs.name_and_style(
-                    output,
-                    self._results[output.name],
-                    self._titles.get(output.name),
-                    self._notes.get(output.name),
-                    context,
-                )
+        self._arrival.prepare(context, feedback)
         return self._results
 
     def finish_folder(self, folder: Path, log: RunLog) -> None:
@@ -189,11 +191,24 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
                 )
         log.progress(1)
         staging.commit()
-        self._titles = {**{name: table.name for name, table in outcome.tables.items()}, **outcome.titles}
-        self._notes = {
-            output.name: Notes.of_table(outcome.tables[output.name], output.style)
-            for output in wanted
-            if output.product in TABLES
-        }
+        checked = checked_values(self.declared, given)
+        self._arrival = Arrival(
+            self.declared,
+            study_name(self.declared, checked),
+            {label: value for _, label, value in described(self.declared, checked)},
+            [
+                _result(output, results[output.name], outcome)
+                for output in wanted
+                if output.product in (*TABLES, Product.RASTER)
+            ],
+        )
         self._results = results
         return results
+
+
+def _result(output: Output, address: str, outcome: Outcome) -> Result:
+    table = outcome.tables.get(output.name)
+    if table is None:
+        return Result(output, address, outcome.titles.get(output.name), None, is_empty=False)
+    title = outcome.titles.get(output.name, table.name)
+    return Result(output, address, title, Notes.of_table(table, output.style), is_empty=not table.rows)

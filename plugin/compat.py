@@ -37,6 +37,7 @@ SOURCE_TYPES = {
 }
 WKT2 = enum("Qgis.CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED")
 DISCRETE = enum("Qgis.ShaderInterpolationMethod.Discrete", "QgsColorRampShader.Type.Discrete")
+POINT = enum("Qgis.GeometryType.Point", "QgsWkbTypes.GeometryType.PointGeometry")
 LINE = enum("Qgis.GeometryType.Line", "QgsWkbTypes.GeometryType.LineGeometry")
 TAB_LAYOUT = enum("Qgis.AttributeFormLayout.DragAndDrop", "QgsEditFormConfig.EditorLayout.TabLayout")
 RESAMPLE_FIRST = enum("Qgis.RasterResamplingStage.Provider", "QgsRasterPipe.ResamplingStage.Provider")

@@ -32,6 +32,8 @@ def write_project(folder: Path) -> None:
     for file, name, style, is_shown in (
         ("earth_stations.gpkg", tr("Earth stations (invented)"), "stations", True),
         ("links.gpkg", tr("Fixed links (invented)"), "links", True),
+        ("mes_links.gpkg", tr("Links at 1.6 GHz (invented)"), "links", False),
+        ("mes_areas.gpkg", tr("Areas of mobile earth stations (invented)"), "territories", False),
         ("districts.gpkg", tr("Districts (invented)"), "territories", False),
         ("zones.gpkg", f"Zones, {criterion}", "zones", True),
         ("strongest_source.tif", f"Strongest source, {criterion}", "dominant", False),
@@ -43,6 +45,7 @@ def write_project(folder: Path) -> None:
         styles.STYLES[style](layer)
         project.addMapLayer(layer, False)
         node = project.layerTreeRoot().addLayer(layer)
+        styles.hide_band_name(node)
         node.setItemVisibilityChecked(is_shown)
         node.setExpanded(style == "exceedance")
     _look_at(project, layers["exceedance.tif"])

@@ -132,6 +132,7 @@ def _layer(parameter: Parameter, source: Any, raw: Any, context: Any) -> Any:
         table.path, table.name_in_file = _file_of(layer)
         in_project = context.project() is not None and context.project().mapLayer(layer.id()) is not None
         table.layer_id = layer.id() if in_project else table.name_in_file
+        table.title = layer.name() if in_project else None
         table.is_subset = is_part and source.featureCount() != layer.featureCount()
         if table.is_subset:
             ids = sorted(layer.allFeatureIds(), key=lambda fid: (fid < 0, abs(fid)))  # unsaved ones last

@@ -80,7 +80,14 @@ def make_layout(project: Any, result: Any, shown: list[Any]) -> Any:
         f"Coordination Zones {product_version()}.",
         *notices,
     ]
-    _add_label(layout, "title", result.name(), _TITLE, 16, is_bold=True)
+    _add_label(
+        layout,
+        "title",
+        result.name(),
+        _TITLE,
+        min(16, max(1100 // len(result.name() or " "), 7)),
+        is_bold=True,
+    )
     _add_label(layout, "stations", _whereabouts(own), _SUBTITLE, 10)
     if any(map(_is_truncated, notes)):
         warning = tr("Truncated: the study's terrain or map ends too soon, so the true zone is larger.")

@@ -16,6 +16,7 @@ from coordzones.plugin.algorithm import icon_path
 from coordzones.plugin.compat import tr
 from coordzones.plugin.example_opener import ExampleOpener
 from coordzones.plugin.explain_tool import ExplainTool
+from coordzones.plugin.new_layers import NewLayers
 
 
 class Menu:
@@ -24,11 +25,15 @@ class Menu:
         self._actions: list[Any] = []
         self._dialog: Any = None
         self._tool, self._example = ExplainTool(iface), ExampleOpener(iface, self._warn)
+        self._layers = NewLayers(iface, self._warn)
         self._add("stationzone", tr("Zone Round a Station…"), "stationzone", self._open_station_zone)
         self._add("layout", tr("Print Layout of a Result"), "layout", self._open_layout)
         self._add("example", tr("Open the Example Study…"), "examplestudy", self._open_example)
-        self._add("stations", tr("New Station Layer…"), "importstations", partial(self._new_layer, False))
-        self._add("links", tr("New Link Layer…"), "assessstations", partial(self._new_layer, True))
+        self._add(
+            "stations", tr("New Station Layer…"), "importstations", partial(self._layers.add, "stations")
+        )
+        self._add("links", tr("New Link Layer…"), "assessstations", partial(self._layers.add, "links"))
+        self._add("areas", tr("New Area Layer…"), "messimulation", partial(self._layers.add, "areas"))
         self._explain = self._add(
             "explain", tr("Explain This Cell"), "explain", partial(iface.mapCanvas().setMapTool, self._tool)
         )
@@ -39,6 +44,7 @@ class Menu:
     def remove(self) -> None:
         self._example.abandon()
         self._tool.remove()
+        self._layers.remove()
         self._iface.removeToolBarIcon(self._explain)
         for action in self._actions:
             self._iface.removePluginMenu(self._title, action)
@@ -80,38 +86,6 @@ class Menu:
         title = tr("Choose where to put the folder coordzones-example")
         if parent := QFileDialog.getExistingDirectory(self._iface.mainWindow(), title, str(Path.home())):
             self._example.open(Path(parent) / "coordzones-example")
-
-    def _new_layer(self, of_links: bool) -> None:
-        from coordzones.plugin.station_layer import make_station_layer
-
-        project = core.QgsProject.instance()
-        start = Path(project.homePath() or Path.home()) / (
-            "new_links.gpkg" if of_links else "new_stations.gpkg"
-        )
-        dialog = QFileDialog(
-            self._iface.mainWindow(), tr("Save the new layer"), str(start), "GeoPackage (*.gpkg)"
-        )
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
-        if not dialog.exec():
-            return
-        path = Path(f"{dialog.selectedFiles()[0].removesuffix('.gpkg')}.gpkg")
-        if path.exists():  # it may hold other layers
-            self._warn(tr("{} exists already. Choose a new name.").format(path))
-            return
-        try:
-            layer = project.addMapLayer(make_station_layer(path, of_links))
-        except (InputError, OSError) as error:
-            self._warn(str(error))
-            return
-        self._iface.setActiveLayer(layer)
-        layer.startEditing()
-        self._iface.actionAddFeature().trigger()
-        if of_links:
-            hint = tr("Draw each link from its transmitter to its receiver, and end it with a right click.")
-        else:
-            hint = tr("Click on the map to add a station.")
-        self._iface.messageBar().pushInfo(self._title, hint)
 
     def _warn(self, text: str) -> None:
         self._iface.messageBar().pushMessage(self._title, text, compat.WARNING, 0)

@@ -1,4 +1,4 @@
-"""From a study's outcome to Processing's outputs: stored whole, styled, and named when they load."""
+"""From a study's outcome to Processing's outputs: stored whole, with their styles."""
 
 from __future__ import annotations
 
@@ -15,7 +15,6 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessing,
     QgsProcessingException,
-    QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
     QgsRasterLayer,
@@ -34,7 +33,6 @@ from coordzones.processing_algorithms.common.declaration import TABLES, VALUES, 
 
 _PROVIDER_PREFIX = re.compile(r"[A-Za-z_]\w+:")  # memory:, ogr:, postgres:, but not a drive letter
 _SHAPES = {Product.POINTS: "Point", Product.LINES: "LineString", Product.POLYGONS: "MultiPolygon"}
-_FROM_BELOW = (Product.RASTER, Product.POLYGONS, Product.LINES, Product.POINTS)
 
 
 def gather_destinations(
@@ -207,35 +205,3 @@ def save_style(path: Path, style: str, notes: Notes | None = None) -> None:
         del layer
         statistics = path.with_name(f"{path.name}.aux.xml")  # QGIS makes them on opening a raster
         statistics.unlink(missing_ok=True)
-
-
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: str, notes: Notes | None) -> None:
-        super().__init__()
-        self._style, self._notes = style, notes
-
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        if layer.isSpatial():
-            styles.STYLES[self._style](layer)
-            if self._notes:
-                self._notes.attach_to(layer)
-            layer.triggerRepaint()
-
-
-_stylers: list[_Styler] = []  # QGIS owns them, but their Python halves must outlive the run
-
-
-def name_and_style(
-    output: Output, address: str, title: str | None, notes: Notes | None, context: Any
-) -> None:
-    """Name and style a layer that will be loaded. A name that the user or a model gave it is kept."""
-    if not context.willLoadLayerOnCompletion(address):
-        return
-    details = context.layerToLoadOnCompletionDetails(address)
-    if output.product in _FROM_BELOW:
-        compat.set_load_order(details, _FROM_BELOW.index(output.product))
-    if title and details.name in ("", output.name, compat.tr(output.label)):
-        details.name, details.forceName = title, True
-    if output.style:
-        _stylers.append(_Styler(output.style, notes))
-        details.setPostProcessor(_stylers[-1])

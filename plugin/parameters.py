@@ -20,6 +20,7 @@ _SIMPLE = {
     Kind.CRS: core.QgsProcessingParameterCrs,
     Kind.POINT: core.QgsProcessingParameterPoint,
 }
+_WIDGETS = "coordzones.plugin.widgets"
 _SINKS = {Product.TABLE: "table", Product.POINTS: "point", Product.LINES: "line", Product.POLYGONS: "polygon"}
 
 
@@ -49,6 +50,7 @@ def input_definition(parameter: Parameter) -> Any:
     else:
         definition = _SIMPLE[kind](*named, **common)
     definition.setHelp(escape(tr(parameter.help), quote=False))
+    _choose_widget(definition, parameter)
     if parameter.dialog_default is not None:
         definition.setGuiDefaultValueOverride(parameter.dialog_default)
     if parameter.advanced:
@@ -83,12 +85,16 @@ def help_panel(declared: Algorithm) -> str:
     parts += [f"<p>{escape(paragraph)}</p>" for paragraph in tr(declared.help).split("\n\n")]
     for parameter in declared.inputs:
         if parameter.captions:
-            items = (
-                f"<b>{escape(a)}</b>: {escape(tr(b))}" for a, b in zip(parameter.choices, parameter.captions)
-            )
             parts.append(f"<h3>{escape(tr(parameter.label))}</h3><p>{escape(tr(parameter.help))}</p>")
-            parts.append(f"<p>{'<br>'.join(items)}</p>")
     return "".join(parts)
+
+
+def _choose_widget(definition: Any, parameter: Parameter) -> None:
+    if parameter.captions:
+        titles = dict(zip(parameter.choices, map(tr, parameter.captions)))
+        definition.setMetadata({"widget_wrapper": {"class": f"{_WIDGETS}.TitledChoice", "titles": titles}})
+    elif parameter.kind is Kind.NUMBER and parameter.required and parameter.default is None:
+        definition.setMetadata({"widget_wrapper": {"class": f"{_WIDGETS}.RequiredNumber"}})
 
 
 def _limit(definition: Any, parameter: Parameter) -> None:

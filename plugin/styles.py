@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from functools import partial
 from typing import Any, Callable
 
@@ -13,7 +14,11 @@ from coordzones.plugin import compat
 from coordzones.plugin.compat import tr
 
 _INK = colours.INK
-_PASS, _FAIL = ("circle", "#2166ac", "3"), ("diamond", colours.ZONE, "4.6")
+_PASS, _FAIL = (
+    ("circle", "#2166ac", "4.6"),
+    ("diamond", colours.ZONE, "6.4"),
+)  # they show round a station's own
+_LEVEL_INKS = ("#0072b2", "#332288", "#009e73", "#aa3377", "#000000")
 
 # The way that a point's antenna faces on the map: its azimuth, or that of its geostationary satellite,
 # turned by the angle between true north and the map's north. (`layer_property` would wait for the main
@@ -34,9 +39,20 @@ def colour(name: str, opacity: float = 1.0) -> QColor:
     return result
 
 
-def _stepped(scale: tuple[colours.Step, ...], layer: Any) -> None:
-    """Show a raster's first band on a fixed scale."""
+def hide_band_name(node: Any) -> None:
+    """Leave the line "Band 1 (Gray)" out of a raster's legend in the layer tree."""
+    if isinstance(node.layer(), core.QgsRasterLayer):
+        entries = node.layer().legend().createLayerTreeModelLegendNodes(node)
+        keys = [i for i, entry in enumerate(entries) if isinstance(entry, core.QgsRasterSymbolLegendNode)]
+        if keys:
+            core.QgsMapLayerLegendUtils.setLegendNodeOrder(node, keys)
+
+
+def _stepped(scale: tuple[colours.Step, ...], layer: Any, *, shows_gaps: bool = True) -> None:
+    """Show a raster's first band on a fixed scale. Cells that were not computed must not look clear."""
     low, high = scale[0].up_to, scale[-2].up_to
+    if shows_gaps:
+        scale = (colours.NOT_COMPUTED, *scale)
     ramp = core.QgsColorRampShader(low, high, None, compat.DISCRETE)
     item = core.QgsColorRampShader.ColorRampItem
     ramp.setColorRampItemList(
@@ -48,6 +64,8 @@ def _stepped(scale: tuple[colours.Step, ...], layer: Any) -> None:
     renderer.setClassificationMin(low)
     renderer.setClassificationMax(high)
     renderer.setShader(shader)
+    if shows_gaps:
+        renderer.setNodataColor(colour(colours.NOT_COMPUTED.colour, colours.NOT_COMPUTED.opacity))
     layer.setRenderer(renderer)
 
 
@@ -65,14 +83,29 @@ def _dominant(layer: Any) -> None:
     layer.setRenderer(core.QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
 
 
-def _zones(layer: Any) -> None:
-    look = {"color": "178,24,43,25", "outline_color": colours.ZONE, "outline_width": "0.15"}
-    layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsFillSymbol.createSimple(look)))
+def _by_level(width_mm: float, opacity: float, layer: Any) -> None:
+    """Outline zones or contours. Of several levels, 0 dB keeps the criterion's red and a solid line."""
 
+    def outline(ink: str, dashes: str, width: float) -> Any:
+        look = {"outline_color": ink, "outline_width": str(width), "outline_style": dashes}
+        symbol = core.QgsFillSymbol.createSimple(look)
+        symbol.setColor(colour(ink, opacity))
+        return symbol
 
-def _contour(layer: Any) -> None:
-    look = {"color": "178,24,43,10", "outline_color": colours.ZONE, "outline_width": "0.6"}
-    layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsFillSymbol.createSimple(look)))
+    index = layer.fields().lookupField("level_db")
+    levels = sorted(level for level in layer.uniqueValues(index) if isinstance(level, float))
+    if len(levels) < 2:
+        layer.setRenderer(core.QgsSingleSymbolRenderer(outline(colours.ZONE, "solid", width_mm)))
+        return
+    looks = zip(itertools.cycle(_LEVEL_INKS), itertools.cycle(("dash", "dot", "dash dot")))
+    rules = []
+    for level in levels:
+        ink, dashes = next(looks) if level else (colours.ZONE, "solid")
+        label = tr("above {:g} dB").format(level).replace("-", "−")
+        rules.append(
+            (label, f'abs("level_db" - {level:.9f}) < 1e-6', outline(ink, dashes, max(width_mm, 0.4)))
+        )
+    _by_rule(layer, rules)
 
 
 def _distances(layer: Any) -> None:
@@ -181,9 +214,9 @@ def _mes_verdicts(layer: Any) -> None:
     names = layer.fields().names()
     field = next(name for name in names if name.startswith("link_verdi"))  # shapefiles cut it
     rules = [
-        (tr("no objective"), f'"{field}" IS NULL', _marker("circle", "#888888", "3")),
+        (tr("no objective"), f'"{field}" IS NULL', _marker("circle", "#888888", _PASS[2])),
         (tr("pass"), f"\"{field}\" = 'pass'", _marker(*_PASS)),
-        (tr("undecided"), f"\"{field}\" = 'undecided'", _marker("triangle", "#e69f00", "4.2")),
+        (tr("undecided"), f"\"{field}\" = 'undecided'", _marker("triangle", "#e69f00", _FAIL[2])),
         (tr("fail"), f"\"{field}\" = 'fail'", _marker(*_FAIL)),
     ]
     _by_rule(layer, rules)
@@ -229,8 +262,8 @@ STYLES: dict[str, Callable[[Any], None]] = {
     "loss": partial(_stepped, colours.PATH_LOSS),
     "max_eirp": partial(_stepped, colours.MAX_EIRP),
     "dominant": _dominant,
-    "zones": _zones,
-    "contour": _contour,
+    "zones": partial(_by_level, 0.15, 0.1),
+    "contour": partial(_by_level, 0.6, 0.04),
     "distances": _distances,
     "affected": _territories,
     "appendix7": _appendix7,
@@ -241,6 +274,6 @@ STYLES: dict[str, Callable[[Any], None]] = {
     "links": _links,
     "verdicts": _verdicts,
     "paths": _paths,
-    "mes_share": partial(_stepped, colours.SHARE),
+    "mes_share": partial(_stepped, colours.SHARE, shows_gaps=False),
     "mes_verdicts": _mes_verdicts,
 }

@@ -26,6 +26,7 @@ def declared() -> Iterator[str]:
             yield from (item.label, item.help, *getattr(item, "captions", ()))
     for field in FIELDS:
         yield from (field.label, field.absent)
+    yield colours.NOT_COMPUTED.label
     for scale in vars(colours).values():
         if isinstance(scale, tuple):
             yield from (step.label for step in scale if isinstance(step, colours.Step))

@@ -21,7 +21,7 @@ def test_the_project_opens_wherever_its_folder_goes(demo, qgis_app):
     project = QgsProject()
     assert project.read(str(demo / "example.qgz"))
     layers = list(project.mapLayers().values())
-    assert len(layers) == 7
+    assert len(layers) == 9
     assert all(layer.isValid() and layer.source().startswith(str(demo)) for layer in layers)
     project.clear()
 
@@ -44,6 +44,13 @@ def test_the_map_agrees_with_the_assessment_of_its_earth_stations(demo):
     worst, exceedance = [row for row in verdicts if row["worst"]], Map(demo / "exceedance.tif")
     assert [row["name"] for row in worst if row["exceed_db"] > 0] == ["Plain site"]
     assert [exceedance.at(*row["geometry"].coords[0]) > 0 for row in worst] == [True, False, False]
+
+
+def test_the_areas_and_their_links_are_a_study_of_m1469(demo):
+    layers = {"LINKS": demo / "mes_links.gpkg", "AREAS": demo / "mes_areas.gpkg", "DEM": demo / "dem.tif"}
+    result = coordzones.run("messimulation", **layers, MES_EIRP=0, CELL_SIZE=1000, STEPS=2000, RUNS=1)
+    assert {row["name"] for row in result["OUTPUT"]} == {"Link A (1.6 GHz)", "Link B (1.6 GHz)"}
+    assert all(row["link_verdict"] for row in result["OUTPUT"])
 
 
 def test_files_that_would_be_replaced_are_kept(demo, tmp_path):

@@ -125,3 +125,12 @@ def test_a_zone_takes_the_default_noise_figure(layer, tmp_path):
 
     noisy = exceedance({**DISH, "noise_temp_k": 2900})
     assert exceedance(DISH, NOISE_FIGURE=3) - noisy == pytest.approx(7, abs=0.01)
+
+
+def test_the_report_is_named_for_its_study_and_counts_receivers_with_nothing_in_band(without_noise, tmp_path):
+    report = tmp_path / "report.html"
+    coordzones.run("assessstations", **without_noise, NOISE_FIGURE=4, REPORT=report)
+    page = report.read_text()
+    assert "<h1>Station assessment: layer0 and layer1</h1>" in page
+    assert "No transmitter is in the band of 20 receivers." in page
+    assert "<td>R4</td>" in page and "<td>R5</td>" not in page

@@ -101,9 +101,9 @@ def test_a_saved_verdict_is_styled_red_if_any_point_is_broken_and_labelled_once(
 def test_a_new_layer_serves_as_transmitters_and_as_receivers(run, tmp_path, shape):
     from qgis.core import QgsFeature, QgsGeometry
 
-    from coordzones.plugin.station_layer import make_station_layer
+    from coordzones.plugin.station_layer import make_layer
 
-    layer = make_station_layer(tmp_path / "new.gpkg", shape.startswith("Line"))
+    layer = make_layer(tmp_path / "new.gpkg", "links" if shape.startswith("Line") else "stations")
     choices = layer.editorWidgetSetup(layer.fields().lookupField("criterion")).config()["map"]
     assert {"SA.1160 1670–1710 MHz": "sa1160-1670"} in choices
     for degrees in (0, 0.05):

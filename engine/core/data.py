@@ -44,6 +44,8 @@ class Table:
     """Of a zone or a contour: the stations that it belongs to, as points in WGS 84."""
     notices: tuple[str, ...] = ()
     """Of a result: what the licence of its terrain requires it to say."""
+    title: str | None = None
+    """What the user's project calls the layer."""
 
 
 class Look(NamedTuple):

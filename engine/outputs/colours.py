@@ -26,6 +26,9 @@ EXCEEDANCE = (
     Step(INFINITY, "#7f0000", 0.85, "above 40 dB"),
 )
 
+NOT_COMPUTED = Step(-9998, "#9e9e9e", 0.7, "not computed: no terrain")
+"""For no-data, below the first step of any scale."""
+
 _VIRIDIS = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")
 
 

@@ -101,7 +101,7 @@ class Report:
             f"<figcaption>{escape(caption)}{key}</figcaption></figure>"
         )
 
-    def write(self, path: Path, inputs: Sequence[tuple[str, str, str]], log: RunLog) -> None:
+    def write(self, path: Path, inputs: Sequence[tuple[str, str, str]], log: RunLog, study: str = "") -> None:
         """Write the page: the verdict, its warnings, the study's own parts, and how the study was made."""
         self.heading("Inputs")
         self.table(["Parameter", "Name", "Value"], [(label, name, value) for name, label, value in inputs])
@@ -111,13 +111,14 @@ class Report:
         now = datetime.datetime.now(datetime.timezone.utc)
         verdict = self._verdict.limited_by(log)
         warnings = [text for text in log.warnings if text not in verdict.limits]
+        title = f"{self._title}: {study}" if study else self._title
         page = [
             '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             '<meta http-equiv="Content-Security-Policy" '
             "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">",
-            f"<title>{escape(self._title)}</title><style>{_CSS}</style></head><body>",
-            f"<h1>{escape(self._title)}</h1>",
+            f"<title>{escape(title)}</title><style>{_CSS}</style></head><body>",
+            f"<h1>{escape(title)}</h1>",
             f'<p class="byline">Coordination Zones {product_version()}',
             f"· {now:%Y-%m-%d %H:%M} UTC</p>",
             _verdict_box(verdict),

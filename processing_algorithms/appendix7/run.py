@@ -50,7 +50,7 @@ def run(request: Request) -> Outcome:
     findings = Findings(results, system, land, territories.borders if territories else None)
     log.info(findings.verdict().headline)
     if "REPORT" in request.paths:
-        contour_report(findings, log).write(request.paths["REPORT"], request.inputs, log)
+        contour_report(findings, log).write(request.paths["REPORT"], request.inputs, log, request.study)
     return Outcome(
         {
             "OUTPUT": tables.contours_table(results, system.direction),

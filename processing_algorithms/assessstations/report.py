@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from coordzones.engine.core.log import some_of
+from coordzones.engine.core.log import counted, some_of
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.interference.assessment import Assessment, Assessor
 from coordzones.engine.interference.budget import MAIN_TERMS, TERMS
@@ -14,11 +14,11 @@ from coordzones.engine.interference.spectrum import TUNING_TERMS
 from coordzones.engine.interference.study_area import Medium
 from coordzones.engine.outputs.plots.furniture import borders_caption
 from coordzones.engine.outputs.plots.interference import interference_figure, network_figure
+from coordzones.engine.outputs.plots.maps import Backdrop
 from coordzones.engine.outputs.plots.paths import PROFILE_CAPTION, profile_figure
 from coordzones.engine.outputs.plots.spectra import spectra_figure
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.station_listing import add_stations
-from coordzones.engine.outputs.territories import Borders
 from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
 from coordzones.engine.stations.model import Receiver, Transmitter
 from coordzones.engine.terrain.paths import trace_profile
@@ -40,23 +40,44 @@ def worst_reached(results: list[Assessment]) -> list[Receiver]:
 
 
 def assessment_report(
-    results: list[Assessment], sources: list[Transmitter], borders: Borders | None
+    results: list[Assessment], sources: list[Transmitter], backdrop: Backdrop | None
 ) -> Report:
-    ranked = _ranked(results)
+    """Receivers with no transmitter in their band are only counted."""
+    in_band = [result for result in results if result.source_count]
+    ranked = _ranked(in_band)
     failing = [result for result in ranked if result.worst.status is Status.FAIL]
-    passing = [result.receiver for result in ranked[len(failing) :]]
     report = Report("Station assessment", _verdict(ranked, failing, sources))
-    strongest = [(_strongest(result, sources), result.receiver) for result in failing]
-    figure = network_figure(sources, passing, [result.receiver for result in failing], strongest, borders)
-    report.figure(figure, f"The stations of the study. {borders_caption(borders)}")
+    if others := len(results) - len(in_band):
+        report.paragraph(
+            f"No transmitter is in the band of {counted(others, 'receiver')}. This report does not list such "
+            "receivers. The verdicts output does."
+        )
+    if not in_band:
+        return report
+    passing = [result.receiver for result in ranked[len(failing) :]]
+    caption = f"The stations of the study. {borders_caption(backdrop.borders if backdrop else None)}"
+    report.figure(_map(sources, passing, failing, backdrop), caption)
     report.heading("Receivers, at their worst point")
     header = ["Receiver", "Verdict", "Criterion", "Time, %", "Interference, dBW", "Limit, dBW"]
     report.table(
         [*header, "Exceedance, dB", "Strongest source"], [_summary(each, sources) for each in ranked]
     )
-    add_stations(report, "Receivers", [result.receiver for result in results])
+    add_stations(report, "Receivers", [result.receiver for result in in_band])
     add_stations(report, "Transmitters in band", sources)
     return report
+
+
+def _map(
+    sources: list[Transmitter], passing: list[Receiver], failing: list[Assessment], backdrop: Backdrop | None
+) -> Any:
+    exceeding, strongest = [], []
+    for result in failing:
+        alone = [(sources[i], result.receiver) for i, terms in result.paths() if terms["exceed_db"] > 0]
+        exceeding += alone
+        if not alone:
+            strongest.append((_strongest(result, sources), result.receiver))
+    receivers = [result.receiver for result in failing]
+    return network_figure(sources, passing, receivers, strongest, exceeding, backdrop)
 
 
 def add_detail(
@@ -87,10 +108,10 @@ def _strongest(reached: Assessment, sources: list[Transmitter]) -> Transmitter:
 
 
 def _verdict(ranked: list[Assessment], failing: list[Assessment], sources: list[Transmitter]) -> Verdict:
+    if not ranked:
+        return NOTHING_IN_BAND
     worst = ranked[0]
     name, exceed_db = worst.receiver.name, worst.worst.exceed_db
-    if not any(result.source_count for result in ranked):
-        return NOTHING_IN_BAND
     if not failing:
         margin = f"The least margin is {-exceed_db:.1f} dB, at {name}."
         return Verdict(Status.PASS, "Every receiver meets its criterion.", (margin,))
@@ -108,7 +129,7 @@ def _summary(result: Assessment, sources: list[Transmitter]) -> list[Any]:
     receiver, worst = result.receiver, result.worst
     judged = [receiver.name, worst.status.value, receiver.criterion.title, f"{worst.percent:.6g}"]
     if worst.strongest is None:
-        return [receiver.name, "nothing in band", *judged[2:], None, None, None, None]
+        return [receiver.name, "no signal arrives", *judged[2:], None, worst.limit_dbw, None, None]
     return [*judged, worst.level_dbw, worst.limit_dbw, worst.exceed_db, sources[worst.strongest].name]
 
 

@@ -18,6 +18,7 @@ from coordzones.engine.interference.many_sources import check_sums
 from coordzones.engine.interference.out_of_band import OutOfBand
 from coordzones.engine.interference.pairing import Pairing, Selection
 from coordzones.engine.interference.spectrum import TUNING_TERMS
+from coordzones.engine.outputs.plots.maps import Backdrop
 from coordzones.engine.stations.invalid_rows import InvalidRows
 from coordzones.engine.stations.model import Receiver, Transmitter
 from coordzones.engine.stations.noise import missing_noise
@@ -77,7 +78,7 @@ _PATH_COLUMNS = {
 def run(request: Request) -> Outcome:
     log, independent = request.log, request["AGGREGATION"] == "independent"
     same_rows = rows_in_common(request["TRANSMITTERS"], request["RECEIVERS"])
-    assessor = Assessor(independent, request["MAX_PATHS"] if "PATHS" in request.wanted else 0)
+    assessor = Assessor(independent, request["MAX_PATHS"] if request.wanted & {"PATHS", "REPORT"} else 0)
     with settings.open_area(request) as area:
         transmitters = read_transmitters(request["TRANSMITTERS"], area.invalid, log, settings.masks(request))
         noise = settings.unknown_noise(request, may_stay_unknown=True)
@@ -126,11 +127,12 @@ def run(request: Request) -> Outcome:
         if "PATHS" in request.wanted:
             tables["PATHS"] = _paths(results, sources, log)
         if "REPORT" in request.paths:
-            report = assessment_report(results, sources, borders_of(request))
+            backdrop = Backdrop(medium.terrain, borders_of(request)) if selection.victims else None
+            report = assessment_report(results, sources, backdrop)
             add_tracking(report, results, detailed, sources)
             if detailed:
                 add_detail(report, detailed, results, sources, medium)
-            report.write(request.paths["REPORT"], request.inputs, log)
+            report.write(request.paths["REPORT"], request.inputs, log, request.study)
     return Outcome(tables)
 
 

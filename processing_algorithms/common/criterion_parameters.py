@@ -7,9 +7,10 @@ from coordzones.processing_algorithms.common.declaration import Kind, Parameter
 from coordzones.processing_algorithms.common.parameters import number
 
 WHICH_CRITERION = (
-    "For earth stations, take sa1160 (geostationary satellites), or sa1026 or sa1027 (low orbits); for fixed "
-    "links, f758; for radionavigation, m2031; for radiosondes, rs1884; for radio astronomy, ra769. The "
-    "algorithm criteria lists their levels. With custom, give your own levels under the advanced parameters."
+    "For earth stations, take SA.1160 (geostationary satellites), or SA.1026 or SA.1027 (low orbits); "
+    "for fixed links, F.758; for radionavigation, M.2031; for radiosondes, RS.1884; for radio astronomy, "
+    "RA.769. The algorithm criteria lists their ids and levels. With custom, give your own levels under the "
+    "advanced parameters."
 )
 CRITERION = Parameter(
     "CRITERION",

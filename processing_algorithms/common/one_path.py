@@ -49,7 +49,7 @@ def loss_table(request: Request, profile: Profiles, path: PathGeometry, model: P
             )
     if "REPORT" in request.paths:
         report = _report(table, profile, loss, freq_mhz, gain_sum_dbi)
-        report.write(request.paths["REPORT"], request.inputs, request.log)
+        report.write(request.paths["REPORT"], request.inputs, request.log, request.study)
     return table
 
 

@@ -183,6 +183,7 @@ PROBE_HEIGHT = number(
     advanced=False,
 )
 FREQUENCY = number("FREQUENCY", "Frequency (MHz)", "From 100 to 50 000 MHz.", 100, 50_000, advanced=False)
+PATTERN_FILES = "Antenna patterns (*.adf *.msi *.pln *.prn *.csv *.txt);;All files (*.*)"
 PROBE_ANTENNA = (
     number(
         "PROBE_GAIN",
@@ -205,7 +206,7 @@ PROBE_ANTENNA = (
         Kind.FILE,
         "Antenna pattern file",
         "An NSMA, Planet/MSI or two-column CSV file, in place of a reference pattern.",
-        file_filter="Antenna patterns (*.adf *.msi *.pln *.prn *.csv *.txt);;All files (*.*)",
+        file_filter=PATTERN_FILES,
         advanced=True,
     ),
     number(

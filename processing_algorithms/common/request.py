@@ -33,6 +33,8 @@ class Request:
     """The caller's way to download terrain. The environment gives what it leaves empty."""
     world_map: Callable[[], Table | None] = field(default_factory=lambda: no_world_map)
     """Returns the countries of the world map that QGIS ships, read at the first call. None outside QGIS."""
+    study: str = ""
+    """The run's stations and telling values, for the title of its report."""
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]

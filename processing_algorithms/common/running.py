@@ -17,6 +17,7 @@ from coordzones.engine.io.staging import Staging
 from coordzones.processing_algorithms.common.checking import checked_values, described, tell_of_commas
 from coordzones.processing_algorithms.common.declaration import Algorithm, Kind, Product
 from coordzones.processing_algorithms.common.request import Outcome, Request, no_world_map
+from coordzones.processing_algorithms.common.study_names import study_name
 
 CLIMATE_FOLDER_VARIABLE = "COORDZONES_ITU_MAPS"
 
@@ -62,6 +63,7 @@ def run_algorithm(
         climate_folder or os.environ.get(CLIMATE_FOLDER_VARIABLE) or None,
         download=download or DownloadSettings(),
         world_map=world_map,
+        study=study_name(algorithm, values),
     )
     try:
         with checkpoints_of(log):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from pyproj import CRS
-from shapely.geometry import LineString, MultiPolygon, Point, Polygon
+from shapely.geometry import LineString, MultiPolygon, Point, Polygon, box
 
 from coordzones.engine.core.data import WGS84, Row, Table
 from coordzones.engine.core.errors import InputError
@@ -29,6 +29,11 @@ _EARTH_STATIONS = (
     ("Plain site", (-84.1917, 36.6000)),
     ("Plateau site", (-84.2200, 36.7020)),
     ("Valley site", (-84.3500, 36.6100)),
+)
+_MES_AREAS = (
+    # name, carriers in the busy hour, hours, west, south, east and north
+    ("Town", 2.0, "6-22", (-84.18, 36.55, -84.11, 36.61)),
+    ("Forest", 0.5, "8-18", (-84.38, 36.50, -84.26, 36.60)),
 )
 _BORDER = ((-84.20, 36.44), (-84.17, 36.54), (-84.18, 36.62), (-84.14, 36.74))
 
@@ -85,6 +90,29 @@ def districts() -> Table:
         [
             ({"name": name}, MultiPolygon([Polygon([*_BORDER, (edge, north), (edge, south)])]))
             for name, edge in (("West district", -84.42), ("East district", -84.07))
+        ],
+    )
+
+
+def mes_links() -> Table:
+    """Return links at 1.6 GHz, for M.1469 does not apply to the others."""
+    common = {"freq_mhz": 1650.0, "bw_mhz": 2.0, "height_m": 50.0, "eirp_dbw": 25.0, "gain_dbi": 25.0}
+    more = {"noise_figure_db": 4.0, "geoclimatic_k": 1e-4, "objectives": "18@0.1"}
+    return _table(
+        "Links at 1.6 GHz",
+        [
+            ({"name": f"{name} (1.6 GHz)", **common, **more}, LineString([start, finish]))
+            for name, start, finish, *_ in _LINKS[:2]
+        ],
+    )
+
+
+def mes_areas() -> Table:
+    return _table(
+        "Areas of mobile earth stations",
+        [
+            ({"name": name, "carriers": carriers, "hours": hours}, MultiPolygon([box(*corners)]))
+            for name, carriers, hours, corners in _MES_AREAS
         ],
     )
 

@@ -24,7 +24,8 @@ ALGORITHM = Algorithm(
     "six fixed links in the hills of Tennessee? The terrain is real. The stations and districts are "
     "invented.\n\n"
     "The folder gets the DEM, the layers, the results, a report, a picture of the map and, in QGIS, the "
-    "styled project example.qgz. Try the other algorithms on its layers.",
+    "styled project example.qgz. Try the other algorithms on its layers. Two links at 1.6 GHz and two "
+    "areas of mobile earth stations are there for M.1469.",
     command="demo",
     run=_run,
     inputs=(),

@@ -36,6 +36,8 @@ def run(request: Request) -> Outcome:
     vectors.write_table(links, staged / "links.gpkg")
     vectors.write_table(earth_stations, staged / "earth_stations.gpkg")
     vectors.write_table(inputs.districts(), staged / "districts.gpkg")
+    vectors.write_table(inputs.mes_links(), staged / "mes_links.gpkg")
+    vectors.write_table(inputs.mes_areas(), staged / "mes_areas.gpkg")
 
     layers = {
         "TRANSMITTERS": replace(links, name="Transmitters", path=Path("links.gpkg")),

@@ -143,7 +143,7 @@ def _map(
     if "REPORT" in request.paths:
         backdrop = Backdrop(terrain, borders_of(request))
         report = map_report(probe, sources, exceeded_cells[1:], writer, backdrop, zone_table)
-        report.write(request.paths["REPORT"], request.inputs, log)
+        report.write(request.paths["REPORT"], request.inputs, log, request.study)
     titles = {name: raster.title for name, raster in rasters.items()}
     return Outcome({"ZONES": zone_table}, titles, pins=station_pins(sources))
 

@@ -79,7 +79,7 @@ def run(request: Request) -> Outcome:
         if "REPORT" in request.paths:
             backdrop = Backdrop(medium.terrain, borders_of(request))
             page = report.compose(deployment, backdrop, trials, findings, zone_rows)
-            page.write(request.paths["REPORT"], request.inputs, log)
+            page.write(request.paths["REPORT"], request.inputs, log, request.study)
     pins = station_pins(finding.hop.receiver for finding in findings)
     return Outcome(results, {"CONTRIBUTION": tables.CONTRIBUTION_TITLE}, pins=pins)
 

@@ -38,5 +38,5 @@ def run(request: Request) -> Outcome:
             report = loss_report(
                 title, writer.preview, Backdrop(medium.terrain, borders_of(request)), stations
             )
-            report.write(request.paths["REPORT"], request.inputs, log)
+            report.write(request.paths["REPORT"], request.inputs, log, request.study)
     return Outcome(titles={"OUTPUT": title})

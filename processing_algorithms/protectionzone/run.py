@@ -86,7 +86,7 @@ def run(request: Request, recorded: Request | None = None) -> Outcome:
                 found,
             )
             add_tracking(report, protected, medium)
-            report.write(request.paths["REPORT"], request.inputs, log)
+            report.write(request.paths["REPORT"], request.inputs, log, request.study)
     return Outcome({"ZONES": zones, **found.tables}, zone_map.titles, pins=station_pins(victims))
 
 

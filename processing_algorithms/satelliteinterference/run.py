@@ -113,7 +113,7 @@ def run(request: Request) -> Outcome:
     )
     log.info(findings.verdict().limited_by(log).headline)
     if "REPORT" in request.paths:
-        satellite_report(findings, sources).write(request.paths["REPORT"], request.inputs, log)
+        satellite_report(findings, sources).write(request.paths["REPORT"], request.inputs, log, request.study)
     return Outcome(
         {"OUTPUT": Table(f"Interference at the satellite, {criterion.title}", COLUMNS, rows), "PATHS": paths}
     )

@@ -1,4 +1,4 @@
-"""Figures of an assessment: who strongest whom, and one receiver's interference against its criterion."""
+"""Figures of an assessment: its stations and paths, and one receiver's interference against its criterion."""
 
 from __future__ import annotations
 
@@ -13,11 +13,15 @@ from coordzones.engine.core.data import Place
 from coordzones.engine.outputs.plots import furniture
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, new_axes, percent_axis
 from coordzones.engine.outputs.plots.labels import MOST_LABELS, name_points
-from coordzones.engine.outputs.territories import Borders
+from coordzones.engine.outputs.plots.maps import Backdrop, shaded
 from coordzones.engine.stations.model import Station, lonlat
+from coordzones.engine.terrain.frame import Frame
+from coordzones.engine.terrain.ground import MISSING
 from coordzones.engine.terrain.local_map import local_frame
+from coordzones.engine.terrain.terrain import Terrain
 
 _MAP_SHAPE = 1.15  # its width over its height
+_RELIEF_ROWS = 500
 _WIDEST_LOCAL_KM = 5000.0
 
 
@@ -44,9 +48,14 @@ def network_figure(
     passing: Sequence[Station],
     failing: Sequence[Station],
     strongest: Sequence[tuple[Station, Station]],
-    borders: Borders | None = None,
+    exceeding: Sequence[tuple[Station, Station]],
+    backdrop: Backdrop | None,
 ) -> Any:
-    """Draw the stations. `strongest` pairs each failing receiver with its strongest source."""
+    """Draw the stations on the terrain, and the paths that fail.
+
+    `exceeding` pairs the sources and receivers of the paths that exceed a criterion by themselves.
+    `strongest` pairs each other failing receiver with the strongest source of its sum.
+    """
     figure, axes = new_axes("", "", (9.0, 6.0))
     everyone = [*transmitters, *passing, *failing]
     frame = local_frame(Place(*geodesy.centre_of(*lonlat([station.site for station in everyone]))))
@@ -58,12 +67,16 @@ def network_figure(
     half_km = 1.2 * max(np.abs(east).max() / _MAP_SHAPE, np.abs(north).max(), 0.5)
     axes.set(xlim=(-_MAP_SHAPE * half_km, _MAP_SHAPE * half_km), ylim=(-half_km, half_km), aspect="equal")
     axes.grid(False)
-    if strongest:
-        x, y = (
-            np.insert(v.reshape(-1, 2), 2, np.nan, axis=1).ravel()
-            for v in places(s for pair in strongest for s in pair)
-        )
-        axes.plot(x, y, color=LIMIT_COLOUR, linewidth=0.8, alpha=0.7, label="from the strongest source")
+    for pairs, dashes, label in (
+        (exceeding, "-", "path that exceeds the criterion"),
+        (strongest, "--", "strongest path of a sum that does"),
+    ):
+        if pairs:
+            x, y = (
+                np.insert(v.reshape(-1, 2), 2, np.nan, axis=1).ravel()
+                for v in places(s for pair in pairs for s in pair)
+            )
+            axes.plot(x, y, dashes, color=LIMIT_COLOUR, linewidth=1.1, alpha=0.8, label=label)
     few = len(everyone) <= MOST_LABELS
     for stations, marker, colour, label in (
         (transmitters, "^", "#555555", "transmitter in band"),
@@ -73,8 +86,10 @@ def network_figure(
         if stations:
             axes.plot(*places(stations), marker, color=colour, markersize=6 if few else 3, label=label)
     if half_km < _WIDEST_LOCAL_KM:
-        if borders:
-            furniture.draw_borders(axes, frame, borders)
+        if backdrop:
+            _draw_terrain(axes, frame, backdrop.terrain, half_km)
+        if backdrop and backdrop.borders:
+            furniture.draw_borders(axes, frame, backdrop.borders)
         furniture.draw_graticule(axes, frame)
         furniture.draw_scale_bar(axes)
     else:
@@ -83,3 +98,14 @@ def network_figure(
     named = everyone[::-1] if few else failing[:MOST_LABELS]
     name_points(axes, list(zip(*places(named), (station.name for station in named))))
     return figure
+
+
+def _draw_terrain(axes: Any, frame: Frame, terrain: Terrain, half_km: float) -> None:
+    """Shade the terrain that the study read, and leave the rest white."""
+    wide_km = _MAP_SHAPE * half_km
+    east_km = np.linspace(-wide_km, wide_km, round(_MAP_SHAPE * _RELIEF_ROWS))
+    north_km = np.linspace(half_km, -half_km, _RELIEF_ROWS)
+    heights, codes = terrain.at(*frame.lonlat(east_km, north_km[:, None]))
+    picture = shaded(heights, codes, 2000 * half_km / _RELIEF_ROWS)
+    picture[codes >= MISSING] = 1.0
+    axes.imshow(picture, extent=(-wide_km, wide_km, -half_km, half_km), zorder=0)

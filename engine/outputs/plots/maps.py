@@ -145,13 +145,18 @@ def _draw_outlines(axes: Any, frame: Frame, lines: Lines) -> list[Any]:
 def _relief(preview: Preview, terrain: Terrain) -> tuple[Floats, Bools]:
     rows, columns = (np.arange(n) * float(preview.every) for n in preview.values.shape)
     heights, codes = terrain.at(*preview.grid.frame.lonlat(columns, rows[:, None]))
+    return shaded(heights, codes, preview.every * preview.grid.cell_m), codes == SEA
+
+
+def shaded(heights: Floats, codes: Any, pixel_m: float) -> Floats:
+    """Return the picture of terrain whose first row is its north edge."""
     shade = np.full(heights.shape, 0.93)
     if min(heights.shape) > 1:
-        south, east = np.gradient(heights * (codes < MISSING), preview.every * preview.grid.cell_m)
+        south, east = np.gradient(heights * (codes < MISSING), pixel_m)
         shade = 0.86 + 0.14 * np.tanh(4 * (east + south) + 0.5)  # lit from the north-west
     picture = np.repeat(shade[..., None], 3, axis=2)
     picture[codes == SEA] = 0.97, 0.98, 1.0
-    return picture, codes == SEA
+    return picture
 
 
 def _draw_stations(axes: Any, grid: Grid, marks: Marks, labelled: bool, names: list) -> list[Any]:
