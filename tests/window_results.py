@@ -34,6 +34,7 @@ def as_shown(raster, zones):
 
 
 def rerun():
+    project.layerTreeRoot().removeChildrenGroupWithoutLayers()
     files = {"OUTPUT": str(HERE / "rerun.tif"), "ZONES": str(HERE / "rerun zones.gpkg")}
     given = {**files, "CONTOUR": "", "MAX_EIRP": "", "CELL_VALUE": "centre"}
     made = zone(**given, PROBE_EIRP=0)

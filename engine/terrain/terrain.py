@@ -8,7 +8,7 @@ from typing import Callable, NamedTuple
 import numpy as np
 
 from coordzones.engine.core import geodesy
-from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
 from coordzones.engine.core.data import WGS84, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
@@ -88,6 +88,15 @@ class Terrain:
     def at(self, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> Pixels:
         """Return the heights and codes at places."""
         return self._ground.at(lon_deg, lat_deg) if self._ground else _smooth(np.shape(lon_deg))
+
+    def was_read_at(self, lon_deg: Floats, lat_deg: Floats) -> Bools:
+        """Return whether places are on the ground that was read. Beyond it, `at` repeats its edge."""
+        if not self._ground:
+            return np.ones(np.shape(lon_deg), bool)
+        block = self._ground.block
+        column, row = self._ground.frame.pixel(lon_deg, lat_deg)
+        column, row = column - block.column, row - block.row
+        return (column >= 0) & (column <= block.width - 1) & (row >= 0) & (row <= block.height - 1)
 
     def on_lattice(self, lon_deg: Floats, lat_deg: Floats, spread: Callable[[Floats], Floats]) -> Pixels:
         """Return heights and codes at many places, which `spread` interpolates from a few."""

@@ -105,7 +105,8 @@ def _draw_terrain(axes: Any, frame: Frame, terrain: Terrain, half_km: float) -> 
     wide_km = _MAP_SHAPE * half_km
     east_km = np.linspace(-wide_km, wide_km, round(_MAP_SHAPE * _RELIEF_ROWS))
     north_km = np.linspace(half_km, -half_km, _RELIEF_ROWS)
-    heights, codes = terrain.at(*frame.lonlat(east_km, north_km[:, None]))
+    places = frame.lonlat(east_km, north_km[:, None])
+    heights, codes = terrain.at(*places)
     picture = shaded(heights, codes, 2000 * half_km / _RELIEF_ROWS)
-    picture[codes >= MISSING] = 1.0
+    picture[(codes >= MISSING) | ~terrain.was_read_at(*places)] = 1.0
     axes.imshow(picture, extent=(-wide_km, wide_km, -half_km, half_km), zorder=0)
