@@ -76,7 +76,10 @@ def make_layer(path: Path, kind: str) -> Any:
 
 
 def _tabs(kind: str) -> dict[str, list[Field]]:
-    """Return the form's fields by tab. A link has none for its aim: its ends are aimed at each other."""
+    """Return the form's fields by tab. A link has none for its aim: its ends are aimed at each other.
+
+    QGIS opens a form at the size of the last one, so none has more than five tabs of eight rows.
+    """
     rest = [field for field in FIELDS if field.name not in (*_MAIN, *_ANTENNA, *_AIM)]
     name, *main = (_FIELDS[name] for name in _MAIN)
     position = [Field(name, name.split("_")[-1].title(), "", "", str) for end in _ENDS[kind] for name in end]
@@ -92,7 +95,9 @@ def _tabs(kind: str) -> dict[str, list[Field]]:
             replace(_FIELDS[name], name=f"rx_{name}", label=label, absent="As at the transmitting end.")
             for name, label in _FAR_END.items()
         ]
-        tabs["M.1469"] = [field for field in rest if field.role == "link"]
+        tabs[tr("Far end")].append(_FIELDS["receiver_temp_k"])
+        tabs[tr("More")].append(_FIELDS["geoclimatic_k"])
+        tabs[tr("Antenna")].insert(0, tabs[tr("Station")].pop())
     return tabs
 
 
