@@ -23,7 +23,8 @@ from coordzones.engine.terrain.heights import Dem
 from coordzones.engine.terrain.paths import Ends
 from coordzones.engine.terrain.regions import Runs
 from coordzones.engine.terrain.terrain import Terrain
-from coordzones.engine.terrain.wedges import Tile, sweep_wedge
+from coordzones.engine.terrain.wedge_sweep import sweep_wedge
+from coordzones.engine.terrain.wedges import Tile
 
 
 def profile(run, start, end, **parameters):

@@ -19,7 +19,8 @@ from coordzones.engine.io.rasters import BLOCK
 from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.partial_sweep import sweep_squares
 from coordzones.engine.terrain.paths import Ends
-from coordzones.engine.terrain.wedges import MOST_CELLS, Cells, Tile, Wedge, sweep_wedge
+from coordzones.engine.terrain.wedge_sweep import sweep_wedge
+from coordzones.engine.terrain.wedges import MOST_CELLS, Cells, Tile, Wedge
 
 TILE_BYTES = 500_000_000
 """What a study may hold for one tile."""

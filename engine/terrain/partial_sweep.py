@@ -15,19 +15,15 @@ from coordzones.engine.core.arrays import Floats, Ints
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.paths import Ends
 from coordzones.engine.terrain.terrain import Terrain
-from coordzones.engine.terrain.wedges import (
+from coordzones.engine.terrain.wedge_sweep import (
     ALL_ROUND,
-    MOST_SAMPLES,
-    Cells,
     Places,
-    Sector,
-    Tile,
-    View,
     places_in,
     ray_count,
     sweep_rays,
     sweep_wedge,
 )
+from coordzones.engine.terrain.wedges import MOST_SAMPLES, Cells, Sector, Tile, View
 
 _GROUP_COST = 60_000  # the samples that take as long as starting one more group of rays
 _CLASSES_PER_OCTAVE = 2

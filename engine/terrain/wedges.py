@@ -13,21 +13,20 @@ from typing import NamedTuple
 import numpy as np
 
 from coordzones.engine.core import geodesy
-from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints, pick
-from coordzones.engine.terrain.climate import Climate
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
 from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.grid import Grid
-from coordzones.engine.terrain.ground import FILLED, MISSING, ZONE_BITS
-from coordzones.engine.terrain.paths import Ends, Paths, trace_paths
-from coordzones.engine.terrain.sweep import Rays, Targets, last_sample, least_distance_km, sweep_geometry
+from coordzones.engine.terrain.ground import MISSING
+from coordzones.engine.terrain.paths import Ends, Paths
+from coordzones.engine.terrain.sweep import least_distance_km
 from coordzones.engine.terrain.terrain import Terrain
 
 # Smaller wedges would suit the cache, but their short array operations make threads queue for the GIL.
 MOST_SAMPLES = 1_000_000
 MOST_CELLS = 200_000
 _WEDGE_COST = 300_000  # the samples that take as long as starting a wedge
-_EAST, _NORTH, _TURN, _LON, _LAT, _CENTRE_LON, _CENTRE_LAT = range(7)
-ALL_ROUND = (0.0, 2 * math.pi)
+EAST, NORTH, TURN, LON, LAT, CENTRE_LON, CENTRE_LAT = range(7)
+"""The quantities of `Wedge.corners`."""
 
 
 class Wedge(NamedTuple):
@@ -142,7 +141,7 @@ class Tile:
 
     def reach_km(self, wedge: Wedge, squares: Ints | None = None) -> float:
         """Return how far a wedge's squares reach, or those of them that are among some squares."""
-        km = np.hypot(wedge.corners[_EAST], wedge.corners[_NORTH]).max(0)
+        km = np.hypot(wedge.corners[EAST], wedge.corners[NORTH]).max(0)
         if squares is not None:
             nodes = wedge.square_rows * self._lon.shape[1] + wedge.square_columns
             km = km[np.isin(nodes, self._corner_nodes[0, squares])]
@@ -165,7 +164,7 @@ class Tile:
             )
             for each in self.sectors(view)
         ]
-        gaps_km = np.maximum(np.maximum(corners[:_TURN].min(1), -corners[:_TURN].max(1)), 0)
+        gaps_km = np.maximum(np.maximum(corners[:TURN].min(1), -corners[:TURN].max(1)), 0)
         close = np.flatnonzero(np.hypot(*gaps_km) < 1.01 * least_distance_km(self._step_km))
         return [*wedges, self.wedge(origin, None, 0, close, corners[:, :, close])] if len(close) else wedges
 
@@ -247,112 +246,6 @@ def _ray_spacing_km(cell_km: float, step_km: float, far_km: float) -> float:
     Large cells get no wider spacing than small ones until that would take over 15 000 rays round a station.
     """
     return max(min(0.7 * cell_km, max(min(0.07, 3 * step_km), far_km / 2500)), min(step_km / 2, 0.07))
-
-
-class Places(NamedTuple):
-    """Some cells of a wedge's squares, and where they are from its station."""
-
-    wedge: Wedge
-    chosen: Ints
-    """In the flattened [row in square, column in square, square]."""
-    cell: Ints
-    """In the flattened tile."""
-    east_km: Floats
-    north_km: Floats
-    km: Floats
-
-    def at_cells(self, quantity: int) -> Floats:
-        return pick(spread(self.wedge.corners[quantity], self.wedge.square), self.chosen)
-
-    def take(self, index: Ints) -> Places:
-        return Places(self.wedge, *(values[index] for values in self[1:]))
-
-
-def places_in(wedge: Wedge, step_km: float) -> Places:
-    """Return the cells of a wedge's squares that lie between its azimuths."""
-    square = wedge.square
-    east, north = spread(wedge.corners[_EAST], square), spread(wedge.corners[_NORTH], square)
-    within = np.arange(square, dtype=np.int32)
-    row = wedge.square_rows.astype(np.int32) * square + within[:, None, None]
-    column = wedge.square_columns.astype(np.int32) * square + within[:, None]
-    # Plain products, and not angles, decide this: neighbouring wedges must agree to the last bit.
-    km_squared = east * east + north * north
-    inside = km_squared < least_distance_km(step_km) ** 2
-    if wedge.azimuths_rad == ALL_ROUND:
-        inside = ~inside
-    elif wedge.azimuths_rad:
-        start, stop = wedge.azimuths_rad
-        inside = ~inside & (side_km(east, north, start) >= 0) & (side_km(east, north, stop) < 0)
-    chosen = np.flatnonzero(inside & ((row < wedge.tile.height) & (column < wedge.tile.width)))
-    index, km = pick(row * wedge.tile.width + column, chosen), np.sqrt(pick(km_squared, chosen))
-    return Places(wedge, chosen, index, pick(east, chosen), pick(north, chosen), km)
-
-
-def ray_count(wedge: Wedge, far_km: float, terrain: Terrain) -> int:
-    """Return among how many rays a wedge's azimuths are divided, given its farthest cell."""
-    start, stop = wedge.azimuths_rad or ALL_ROUND
-    return 1 if terrain.is_uniform else math.ceil((stop - start) * far_km / wedge.ray_spacing_km)
-
-
-def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: float) -> Cells | None:
-    """Return the paths to antennas `height_m` above each of the wedge's cells, if it has any."""
-    places = places_in(wedge, terrain.step_km)
-    east, north, km = places.east_km, places.north_km, places.km
-    if not len(km):
-        return None
-    start, stop = wedge.azimuths_rad or (0.0, 0.0)
-    turn = np.arctan2(side_km(east, north, start), east * math.sin(start) + north * math.cos(start))
-    azimuth = (turn + start) * (180 / math.pi)
-    if not wedge.azimuths_rad:
-        ends = geodesy.along(wedge.origin.lon_deg, wedge.origin.lat_deg, azimuth, np.maximum(km, 1e-9))
-        paths = trace_paths(terrain, climate, wedge.origin, Ends(*ends, height_m))
-        return Cells(places.cell, paths, places.at_cells(_LON), places.at_cells(_LAT))
-    count = ray_count(wedge, float(km.max()), terrain)
-    ray = np.minimum((turn * (count / (stop - start))).astype(np.intp), count - 1)
-    rays_deg = np.degrees(start + (np.arange(count) + 0.5) * (stop - start) / count)
-    return sweep_rays(places, azimuth, rays_deg, ray, terrain, climate, height_m)
-
-
-def sweep_rays(
-    places: Places,
-    azimuth_deg: Floats,
-    rays_deg: Floats,
-    ray: Ints,
-    terrain: Terrain,
-    climate: Climate,
-    height_m: float,
-) -> Cells:
-    """Return the paths to some cells, each along one of the rays, which are in order of azimuth.
-
-    A cell takes its ground from its ray too, so that its profile is a real one.
-    """
-    (lon, lat, antenna_m), km = map(float, places.wedge.origin), places.km
-    centre_lat_deg = places.at_cells(_CENTRE_LAT)
-    refractivity = climate.at(places.at_cells(_CENTRE_LON) if climate.varies else 0, centre_lat_deg)
-    used = np.zeros(len(rays_deg), bool)
-    used[ray] = True
-    ray = (np.cumsum(used) - 1).take(ray)
-    height, clutter, code = terrain.fan(lon, lat, rays_deg[used], int(float(km.max()) / terrain.step_km) + 2)
-
-    length = km / terrain.step_km
-    last = last_sample(length)
-    place, beyond = ray * height.shape[1] + last, length - last.astype(np.float32)
-    before = height.take(place)
-    ground = before + beyond * (height.take(place + 1) - before)
-    gaps, voids = (_first_with(code, bit).take(ray) <= last for bit in (MISSING, FILLED))
-    zone = code & ZONE_BITS
-    rays = Rays(terrain.step_km, height, clutter, zone, antenna_m, float(climate.at(lon, lat).delta_n))
-    end_zone = zone.take(place + (beyond > 0.5))
-    targets = Targets(ray, km, ground, end_zone, height_m, centre_lat_deg, *refractivity)
-    back_deg = azimuth_deg + places.at_cells(_TURN) + 180.0
-    paths = Paths(sweep_geometry(rays, targets), azimuth_deg, back_deg, gaps, voids)
-    return Cells(places.cell, paths, places.at_cells(_LON), places.at_cells(_LAT))
-
-
-def _first_with(code: Ints, bit: int) -> Ints:
-    """Return each ray's first sample whose code has this bit, or the number of samples if none has."""
-    marked = code & bit > 0
-    return np.where(marked.any(1), marked.argmax(1), code.shape[1])
 
 
 def side_km(east: Floats, north: Floats, azimuth_rad: float) -> Floats:
