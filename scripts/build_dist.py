@@ -14,7 +14,7 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 SHIPPED = (
     *("__init__.py", "metadata.txt", "LICENSE", "README.md"),
     *("engine/**/*.py", "plugin/*.py", "processing_algorithms/**/*.py"),
-    *("icons/*.svg", "models/*.model3", "i18n/*.qm", "docs/*.md", "docs/images/*"),
+    *("icons/*.svg", "models/*.model3", "i18n/*.qm", "docs/*.md", "docs/images/*", "docs/samples/*"),
 )
 
 
