@@ -39,7 +39,7 @@ class Surface:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        self._lock = threading.Lock()
+        self._lock, self._preparing = threading.Lock(), threading.Lock()
         self._pieces: OrderedDict[Block, Pixels] = OrderedDict()
 
     def at(self, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> Pixels:
@@ -77,15 +77,26 @@ class Surface:
         return Pixels(heights, codes)
 
     def _piece(self, block: Block) -> Pixels:
-        with self._lock:
-            if block not in self._pieces:
-                checkpoint()
-                pixels = self._prepare(block._replace(height=block.height + 1, width=block.width + 1))
-                self._pieces[block] = Pixels(*map(_in_own_pages, pixels))
+        """Return a piece. While one thread prepares a new one, the others go on with those that are ready."""
+        if ready := self._ready(block):
+            return ready
+        with self._preparing:
+            if ready := self._ready(block):
+                return ready
+            checkpoint()
+            pixels = self._prepare(block._replace(height=block.height + 1, width=block.width + 1))
+            piece = Pixels(*map(_in_own_pages, pixels))
+            with self._lock:
+                self._pieces[block] = piece
                 if len(self._pieces) > _MOST_PIECES:
                     self._pieces.popitem(last=False)
-            self._pieces.move_to_end(block)
-            return self._pieces[block]
+            return piece
+
+    def _ready(self, block: Block) -> Pixels | None:
+        with self._lock:
+            if block in self._pieces:
+                self._pieces.move_to_end(block)
+            return self._pieces.get(block)
 
 
 def _in_own_pages(values: Any) -> Any:
