@@ -89,7 +89,7 @@ def siting() -> None:
         "Earth-station siting",
         "From my list of transmitters, where can an earth station go?",
         "Imports a CSV, XLSX or FCC list, maps the interference from its links and stations, and outlines "
-        "where the criterion is broken. Look at the rejected rows: they are not on the map.",
+        "where the criterion is exceeded. Look at the rejected rows: they are not on the map.",
     )
     model.step(
         "importstations",
@@ -123,8 +123,8 @@ def cross_border() -> None:
     model = Model(
         "Cross-border coordination",
         "In whose territory must a new transmitter be coordinated with my receivers?",
-        "Draws each receiver's contour, and lists the territories that it enters: those are the ones to ask. "
-        "It also maps the zone inside, and shares that out among the territories. The zone is smaller, and "
+        "Draws each receiver's contour, and lists the territories that it enters: coordinate with those. It "
+        "also maps the zone inside, and divides that zone among the territories. The zone is smaller, and "
         "can miss a place between its cells.",
     )
     model.step(

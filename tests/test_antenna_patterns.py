@@ -116,8 +116,8 @@ def test_defaults_are_taken_and_noted(given, name, peak):
         (("f699", None, None, 6000), "Give gain_dbi or diameter_m"),
         (("f699", 5, None, 6000), "needs a D/λ"),
         (("ap7", 30, None, 6000), "needs a D/λ"),
-        (("f1245", 30, None, 450), "holds from"),
-        (("f1336", 6, None, 150), "holds from"),
+        (("f1245", 30, None, 450), "is valid from"),
+        (("f1336", 6, None, 150), "is valid from"),
     ],
 )
 def test_refusals(arguments, words):

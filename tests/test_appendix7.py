@@ -164,7 +164,7 @@ def test_each_range_of_frequency_is_reached(study):
     assert study({**level, "freq_ghz": 80}, **given)[0]["distance_km"] == pytest.approx(84)
     rows = study({**level, "freq_mhz": 150}, **{**given, "TERRESTRIAL_GAIN": 20})
     assert rows[0]["distance_km"] == pytest.approx(237.18, abs=0.005)
-    assert any("holds only from 1 %" in text for text in study.result["WARNINGS"])
+    assert any("is valid only from 1 %" in text for text in study.result["WARNINGS"])
 
 
 def test_an_inclined_orbit_brings_the_beam_nearer_the_horizon(study):

@@ -101,17 +101,17 @@ def test_a_moved_study_is_explained_and_a_changed_dem_is_noticed(tmp_path):
     moved = shutil.move(tmp_path / "a", tmp_path / "b")
     assert_agrees(explain(moved / "map.tif"))
     write_raster(moved / "dem.tif", np.full((100, 100), 80, "float32"), 9.5, 50.5, 0.01)
-    assert "it seems: Terrain heights (DEM)." in explain(moved / "map.tif").warnings[0]
+    assert "since the map was made: Terrain heights (DEM)." in explain(moved / "map.tif").warnings[0]
 
 
 def test_changed_and_missing_stations_are_noticed(tmp_path):
     path = interference_map(tmp_path)
     transmitters(tmp_path, eirp_dbw=0.5)
-    assert "it seems: Transmitters." in explain(path).warnings[0]
+    assert "since the map was made: Transmitters." in explain(path).warnings[0]
     (tmp_path / "transmitters.geojson").unlink()
     explanation = explain(path)
     assert explanation.causes is None
-    assert "transmitters.geojson is gone" in explanation_html(explanation, 500)
+    assert "transmitters.geojson no longer exists" in explanation_html(explanation, 500)
     assert "Worst exceedance" in explanation_html(explanation, 500)
 
 

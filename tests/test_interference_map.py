@@ -228,7 +228,7 @@ def test_only_the_selected_features_count_and_keep_their_row_numbers(run, layer)
         ({"CRITERION": "sa1160-2025"}, "satelliteinterference"),
         ({"CRITERION": "f758-below-3ghz"}, "PROBE_NOISE_TEMP"),
         ({"CRITERION": None}, "Choose CRITERION"),
-        ({"EXTENT": "100,101,-40,-39 [EPSG:4326]"}, "holds to 10,000 km"),
+        ({"EXTENT": "100,101,-40,-39 [EPSG:4326]"}, "is valid up to 10,000 km"),
     ],
 )
 def test_impossible_maps_are_refused_with_a_cure(run, layer, parameters, words):

@@ -44,7 +44,7 @@ def test_paths_give_the_offset_and_the_rejection_and_the_field_wins(run, layer):
     }
     warnings = " ".join(run.warnings)
     assert "mask counts as empty" in warnings
-    assert "next channel, and their unwanted emissions are not counted: Flat at 1700 MHz" in warnings
+    assert "adjacent channel, and their unwanted emissions are not counted: Flat at 1700 MHz" in warnings
 
 
 def test_a_map_counts_a_source_through_its_mask_alone(run, layer):
@@ -52,7 +52,7 @@ def test_a_map_counts_a_source_through_its_mask_alone(run, layer):
     on_tune = interference_map(run, sources, FREQUENCY=1700, **given)
     beside = interference_map(run, sources, FREQUENCY=1690, MASK=SHELF, **given)
     assert beside.bands == pytest.approx(on_tune.bands - 30, abs=1e-3)
-    assert not any("next channel" in warning for warning in run.warnings)
+    assert not any("adjacent channel" in warning for warning in run.warnings)
 
 
 def test_a_zone_counts_the_masks_of_the_new_and_the_existing_transmitters(run, layer):

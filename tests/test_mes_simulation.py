@@ -74,7 +74,7 @@ def test_with_no_carriers_the_distribution_is_that_of_fading(simulate, run):
     assert met["percent"] == pytest.approx(P0 * 10 ** ((10 - C_N_DB) / 10), rel=1e-4)
     assert (met["verdict"], broken["verdict"], met["link_verdict"]) == ("pass", "fail", "fail")
     assert (met["low_percent"], met["fdp_percent"]) == (met["high_percent"], 0)
-    assert any("fading alone breaks" in text for text in run.warnings)
+    assert any("fading alone exceeds" in text for text in run.warnings)
 
 
 @pytest.mark.parametrize(("km", "eirp_dbw"), [(20, 0), (90, 20)])

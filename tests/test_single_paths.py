@@ -158,7 +158,7 @@ def test_climate_comes_from_the_itu_maps_at_the_centre_of_the_path(run, tmp_path
     ("changes", "words"),
     [
         ({"END": point(0, 0)}, "at least 10 m apart"),
-        ({"END": point(120, 0)}, "holds to 10,000 km"),
+        ({"END": point(120, 0)}, "is valid up to 10,000 km"),
         ({"TIME_PERCENTS": "50; 80"}, "TIME_PERCENTS.*out of range"),
         ({"FREQUENCY": 1.7}, "FREQUENCY"),
     ],

@@ -115,7 +115,7 @@ def test_a_sea_that_is_not_at_zero_is_noticed(path, dem):
     assert "declares ellipsoidal heights" in path(dem(heights + 45, *place, "EPSG:4979"), *ends)[1]
     for sea_m, level in ((np.where(heights == 0, -1.4, 0), "-1.4"), (np.linspace(44, 46, 480), "45.0")):
         said = path(dem(heights + sea_m, *place), *ends)[1]
-        assert f"as level as water, at about {level} m" in said
+        assert f"as flat as water, at about {level} m" in said
         assert re.search(r"give (--land|.*LAND)", said)
 
 

@@ -180,7 +180,7 @@ def test_a_tracking_transmitter_keeps_the_upper_bound(run, layer, tmp_path):
         ({"orbit_alt_km": 800_000}, "orbit_alt_km"),
         ({"sat_lon_deg": 0}, "both an orbit and a geostationary"),
         ({"elevation_deg": -3}, "from 0° up"),
-        ({"orbit_incl_deg": 5}, "hardly ever rises"),
+        ({"orbit_incl_deg": 5}, "almost never rises"),
     ],
 )
 def test_a_faulty_orbit_is_refused(run, layer, fields, error):

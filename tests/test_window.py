@@ -191,11 +191,13 @@ def test_a_click_is_explained_in_the_background(seen, click):
     at_once, later = seen[click]
     assert at_once.startswith("Working out")
     assert "Transmitter\nLink A\n" in later
-    assert "Changed since" not in later
+    assert "have changed since" not in later
 
 
 def test_an_explanation_notices_unsaved_edits(seen):
-    assert "Changed since the map was made, it seems: Transmitters." in seen["explain-edited"][1]
+    assert (
+        "These inputs seem to have changed since the map was made: Transmitters." in seen["explain-edited"][1]
+    )
 
 
 @pytest.mark.parametrize("kind", ["stations", "links"])

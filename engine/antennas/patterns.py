@@ -67,7 +67,7 @@ def _reference(
     low, high = reference.band_mhz
     if not low <= freq_mhz <= high:
         raise InputError(
-            f"the pattern {name} holds from {low} to {high} MHz, not at {freq_mhz:g} MHz. Choose another "
+            f"the pattern {name} is valid from {low} to {high} MHz, not at {freq_mhz:g} MHz. Choose another "
             "pattern, or give a pattern file."
         )
     pattern = reference.build(reference, Given(peak, diameter_m, freq_mhz, receiving))
@@ -118,7 +118,8 @@ def _find_file(text: str, folder: Path | None) -> Path:
         pass
     raise InputError(
         f"pattern is {text!r}, which is neither a reference pattern nor a file (looked for {path}). Give "
-        f"one of {', '.join(PATTERNS)}; or a file's path, whole or from the folder of the layer's file."
+        f"one of {', '.join(PATTERNS)}; or a file's path, absolute or relative to the folder of the layer's "
+        "file."
     )
 
 
@@ -137,7 +138,7 @@ def _from_file(
         )
     if read.vertical is None:
         notes.append(
-            f"{path.name} has one cut, which is turned about the boresight to give other directions."
+            f"{path.name} has one cut, which is rotated about the boresight to give other directions."
         )
         return OneCut(path.name, peak, "", tuple(notes), read.horizontal)
     notes.append(

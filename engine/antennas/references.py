@@ -99,8 +99,8 @@ def _s465(reference: Reference, given: Given) -> Pattern:
     if given.receiving and built.envelope.d_over_lambda < s465.SMALL_RECEIVER_D_OVER_LAMBDA:
         return _noted(
             pattern,
-            "A receiving s465 dish of under 33.3 wavelengths takes the side-lobe law from 2.5° (Note 5), "
-            "though its real main lobe is wider. s465-5 keeps the whole main lobe.",
+            "A receiving s465 dish of under 33.3 wavelengths follows the side-lobe envelope from 2.5° (Note "
+            "5), though its real main lobe is wider. s465-5 keeps the whole main lobe.",
         )
     return pattern
 

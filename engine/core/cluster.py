@@ -99,8 +99,8 @@ class Cluster(Executor):
             raise InputError(_LOST)
         if future.status == "error" and isinstance(self._ask(future.exception), distributed.KilledWorker):
             raise InputError(
-                "SCHEDULER: workers keep dying on this study. Give them more memory for each thread, and "
-                f"check that each has coordzones {product_version()}."
+                "SCHEDULER: workers stop repeatedly in this study. Give them more memory for each thread, "
+                f"and check that each has coordzones {product_version()}."
             )
         return True
 

@@ -34,7 +34,9 @@ def horizontal_crs(crs: str) -> str:
     if parsed.is_compound:
         parsed = parsed.sub_crs_list[0]
     if not (parsed.is_geographic or parsed.is_projected):
-        raise InputError(f"The CRS {parsed.name!r} does not place things on the Earth. Assign the true CRS.")
+        raise InputError(
+            f"The CRS {parsed.name!r} does not give positions on the Earth. Assign the true CRS."
+        )
     return parsed.to_wkt()
 
 

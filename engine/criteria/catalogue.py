@@ -39,7 +39,7 @@ def _sa1160() -> Iterator[Criterion]:
                 "SA.1160's short-term level at 2025–2110 MHz is the normative one. The Annex's own formula "
                 "gives 2 dB more."
                 if satellite
-                else "SA.1160's levels hold for reception at elevations of 3° or more.",
+                else "SA.1160's levels apply to reception at elevations of 3° or more.",
             ),
         )
 
@@ -141,7 +141,7 @@ def _m2031_feeders() -> Iterator[Criterion]:
 def _rs1884() -> Iterator[Criterion]:
     conditions = (
         "RS.1884's levels are for all sources together. They are applied at the antenna output.",
-        "RS.1884's percentages hold for each flight, while those of propagation are long-term averages.",
+        "RS.1884's percentages apply to each flight, while those of propagation are long-term averages.",
     )
     uhf = (400.15, 406.0)
     for name, title, band_mhz, bw_mhz, long_term_dbw, *data_and_lock in (

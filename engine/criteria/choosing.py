@@ -124,7 +124,9 @@ def whole_criterion(name: str, settings: CriterionSettings, log: RunLog) -> Crit
     if criterion.percent_assumed:
         point = Point(percent or criterion.points[0].percent, criterion.points[0].level_db)
         whose = (
-            "as CRITERION_PERCENT says" if percent else "which is our default: CRITERION_PERCENT changes it"
+            "as CRITERION_PERCENT says"
+            if percent
+            else "which is this plugin's default: CRITERION_PERCENT changes it"
         )
         log.assume(
             f"The level of {criterion.source} may be exceeded for {point.percent:g} % of time, {whose}."
@@ -150,9 +152,9 @@ def terrestrial_share(settings: CriterionSettings, log: RunLog) -> Sharing:
 
 def no_allowance(criterion: Criterion, point: Point) -> str:
     return (
-        f"Sharing {criterion.id} out leaves no short-term allowance at {point.percent:.3g} % of time: the "
-        "other sources' long-term interference uses it all. Lower SOURCES or ENHANCED_FRACTION, or raise "
-        "the share."
+        f"The apportionment of {criterion.id} leaves no short-term allowance at {point.percent:.3g} % of "
+        "time: the other sources' long-term interference uses it all. Lower SOURCES or ENHANCED_FRACTION, "
+        "or raise the share."
     )
 
 

@@ -105,7 +105,7 @@ class Criterion:
             return []
         return [
             f"{freq_mhz:.10g} MHz is outside the band of {self.id}, {self.band_mhz[0]:.10g} to "
-            f"{self.band_mhz[1]:.10g} MHz. The criterion is applied all the same."
+            f"{self.band_mhz[1]:.10g} MHz. The criterion is applied anyway."
         ]
 
     def doubts_about_elevation(self, elevation_deg: float) -> list[str]:
@@ -114,6 +114,6 @@ class Criterion:
         if least_deg is None or elevation_deg >= least_deg - 1e-6:
             return []
         return [
-            f"the elevation of {elevation_deg:.2f}° is below the {least_deg:g}° from which {self.id} holds. "
-            "The criterion is applied all the same."
+            f"the elevation of {elevation_deg:.2f}° is below the {least_deg:g}° from which {self.id} "
+            "applies. The criterion is applied anyway."
         ]

@@ -49,12 +49,12 @@ class Sharing:
 
     def in_words(self) -> str:
         text = (
-            f"The criterion is shared out by RS.1884: terrestrial sources get {self.power_percent:g} % of "
+            f"The criterion is apportioned by RS.1884: terrestrial sources get {self.power_percent:g} % of "
             f"the long-term power and {self.time_percent:g} % of the short-term time."
         )
         if self.sources == 1:
             return text
         return (
             f"{text} That is divided among {self.sources} sources, a fraction {self.enhanced_fraction:.3g} "
-            "of them enhanced at once. Each source is judged alone, and the strongest counts."
+            "of them enhanced at once. Each source is assessed separately, and the strongest counts."
         )

@@ -121,7 +121,7 @@ class ContourSearch:
             return None
         poles_km = (reach.short_of_pole_km(site.question.site) for site in sites)
         radius_km = min(math.ceil(max(needed_km)), reach.FARTHEST_KM, *poles_km)
-        self._log.assume(f"AUTO_RADIUS: the map reaches {radius_km:,.0f} km round the receivers.")
+        self._log.assume(f"AUTO_RADIUS: the map reaches {radius_km:,.0f} km around the receivers.")
         return radius_km
 
     @property

@@ -101,9 +101,9 @@ def trace_incoming(
         )
     if close:
         log.caution(
-            f"These share a site and a band: {some_of(close)}. They are taken to be {LEAST_PATH_KM * 1000:g} "
-            "m apart, but P.452 and the patterns do not hold in the near field. Judge them by measured "
-            "isolation."
+            f"These share a site and a band: {some_of(close)}. They are taken to be "
+            f"{LEAST_PATH_KM * 1000:g} m apart, but P.452 and the patterns are not valid in the near field. "
+            "Assess them by their measured isolation."
         )
     return [results[number] for number in range(len(receivers))]
 

@@ -23,7 +23,7 @@ def warn_of_sum(criterion: Criterion, where: str, log: RunLog) -> None:
     """Say that the sum exceeds what the criterion gives to all terrestrial sources, by how much and where."""
     log.caution(
         f"The criterion is divided among {criterion.sources} sources, but there are more. Their sum exceeds "
-        f"the level for all of them together {where}. Raise SOURCES, or set it to 1 to judge the sum."
+        f"the level for all of them together {where}. Raise SOURCES, or set it to 1 to assess the sum."
     )
 
 

@@ -93,9 +93,9 @@ class MaskLimits:
             )
         if self._far_above:
             log.caution(
-                "These carriers are more than 10 % above the receiver's channel, so their unwanted emissions "
-                f"may lose less than is taken: {_named(self._far_above)}. Give each such emission as a "
-                "transmitter of its own, at the receiver's frequency."
+                "These carriers are more than 10 % above the receiver's channel, so their unwanted "
+                f"emissions may have a lower path loss than is assumed: {_named(self._far_above)}. Give "
+                "each such emission as a transmitter of its own, at the receiver's frequency."
             )
         if self._unfiltered:
             log.limit(

@@ -69,7 +69,7 @@ class PropagationModel:
         if high and not self.suits_airborne:
             log.warn(
                 f"P.452 is for stations near the ground, but these are over {_HIGHEST_ANTENNA_M:g} m above "
-                f"it: {some_of(high)}. For an airborne victim set MODEL to free-space."
+                f"it: {some_of(high)}. For an airborne receiver, set MODEL to free-space."
             )
 
 
@@ -147,7 +147,7 @@ class _P452Loss(Loss):
 
 class FreeSpace(PropagationModel):
     id = "free-space"
-    help = "for airborne victims: free space and gases, with smooth-Earth diffraction beyond the horizon."
+    help = "for airborne receivers: free space and gases, with smooth-Earth diffraction beyond the horizon."
     suits_airborne = True
 
     def loss(self, path: PathGeometry, freq_mhz: FloatOrArray, vertical: bool | Bools) -> Loss:

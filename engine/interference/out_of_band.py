@@ -148,7 +148,8 @@ def _pair(km: float, transmitter: Transmitter, receiver: Receiver) -> tuple[floa
 def _warn_of_next_channel(names: list[str], log: RunLog) -> None:
     if names:
         log.doubt(
-            f"These are in the next channel, and their unwanted emissions are not counted: {some_of(names)}."
+            "These are in the adjacent channel, and their unwanted emissions are not counted: "
+            f"{some_of(names)}."
         )
 
 

@@ -34,7 +34,7 @@ _SITE_COST, _CELL_COST = 0.5, 4e-5
 def describe_screening(below_db: float, log: RunLog) -> None:
     log.limit(
         f"With SCREENING, work was saved on interference that is estimated to be {below_db:g} dB or more "
-        "below the criterion, or under 0.05 dB of the sum. Lower values are only rough."
+        "below the criterion, or under 0.05 dB of the sum. Lower values are only approximate."
     )
 
 

@@ -181,8 +181,8 @@ class StudyArea(ExitStack):
         *_, km = geodesy.between(*geodesy.centre_of(lon_deg, lat_deg), lon_deg, lat_deg)
         if 2 * km.max() > limits.MAX_PATH_KM:
             raise InputError(
-                f"The study spans about {2 * km.max():,.0f} km, and P.452 holds to {limits.MAX_PATH_KM:,.0f} "
-                "km. Check the coordinates, or study one region at a time."
+                f"The study spans about {2 * km.max():,.0f} km, and P.452 is valid up to "
+                f"{limits.MAX_PATH_KM:,.0f} km. Check the coordinates, or study one region at a time."
             )
         return self.medium_over((lon_deg, lat_deg), log or self._log)
 

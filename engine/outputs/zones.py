@@ -126,7 +126,7 @@ class ZoneTable:
         ):
             if self._cut[cause]:
                 self._log.warn(
-                    f"The zone is truncated for {some_of(list(self._cut[cause]))}: it runs into {edge}, so "
+                    f"The zone is truncated for {some_of(list(self._cut[cause]))}: it reaches {edge}, so "
                     f"the true zone is larger. {cure}"
                 )
         return self.table

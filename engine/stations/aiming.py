@@ -53,7 +53,7 @@ def aim_as_filed(
     if elevation_deg is None:
         elevation_deg = least_deg or 0.0
         if is_directional:
-            whose = "the criterion's least elevation of " if least_deg else ""
+            whose = "the criterion's minimum elevation of " if least_deg else ""
             given.assumptions.append(f"no elevation_deg, so {whose}{elevation_deg:g}°.")
         if is_directional and least_deg and azimuth_deg is not None:
             given.cautions.append(

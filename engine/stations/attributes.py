@@ -214,8 +214,8 @@ def column_mark(where: str, texts: list[str], elsewhere: set[str], log: RunLog) 
     grouped = next((text for text in texts if has_thousands_mark(text, mark)), None) if mark else None
     if grouped:
         log.warn(
-            f"{where}: {quoted(grouped)} and its like are read as thousands, because other numbers have a "
-            f"decimal {'comma' if mark == ',' else 'point'}. If that is wrong, use one decimal mark "
+            f"{where}: {quoted(grouped)} and similar numbers are read as thousands, because other numbers "
+            f"have a decimal {'comma' if mark == ',' else 'point'}. If that is wrong, use one decimal mark "
             "throughout."
         )
     return mark

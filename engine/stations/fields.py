@@ -199,7 +199,7 @@ FIELDS = (
         "elevation_deg",
         "Elevation (°)",
         "Boresight, up from horizontal.",
-        "For a receiver, the criterion's least elevation; else 0°, or any for a dish with no azimuth.",
+        "For a receiver, the criterion's minimum elevation; else 0°, or any for a dish with no azimuth.",
         -90,
         90,
         "elevation_angle antenna_elevation elev el",
@@ -235,7 +235,7 @@ FIELDS = (
         "orbit_alt_km",
         "Altitude of the tracked orbit (km)",
         "With orbit_incl_deg, the antenna tracks a satellite in this circular orbit, down to elevation_deg "
-        "(the criterion's least, else 5°).",
+        "(the criterion's minimum, else 5°).",
         "The antenna is fixed.",
         100,
         50_000,

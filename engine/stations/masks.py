@@ -174,7 +174,7 @@ def _point(item: str) -> tuple[float, float]:
     if not (0 <= pct <= MOST_REACH_PCT and 0 <= level_db <= _MOST_DB):
         raise ValueError(
             f"{quoted(item.strip())} is out of range. Give 0 to {MOST_REACH_PCT:.0f} %, and 0 to "
-            f"{_MOST_DB:g} dB, with no minus signs: the points hold on both sides of the centre."
+            f"{_MOST_DB:g} dB, with no minus signs: the points apply on both sides of the centre."
         )
     return pct, level_db
 

@@ -53,7 +53,7 @@ def least_elevation_deg(given: Given, typical: TypicalReceiver | None) -> float:
         given.assumptions.append(f"no elevation_deg, so the antenna tracks down to {elevation_deg:g}°.")
     elif elevation_deg < 0:
         given.faults.append(
-            f"elevation_deg is {elevation_deg:g}. With an orbit, give the least elevation at which the "
+            f"elevation_deg is {elevation_deg:g}. With an orbit, give the minimum elevation at which the "
             "antenna tracks, from 0° up."
         )
     return elevation_deg
@@ -77,7 +77,7 @@ def with_sky(receiver: Receiver, terrain: Terrain | None, invalid: InvalidRows, 
     if sky.visible_percent < _LEAST_VISIBLE_PERCENT:
         invalid.reject(
             receiver,
-            f"a satellite in that orbit hardly ever rises above {least_deg:g}° and the terrain here. Check "
+            f"a satellite in that orbit almost never rises above {least_deg:g}° and the terrain here. Check "
             "orbit_alt_km, orbit_incl_deg and elevation_deg.",
         )
     log.assume(
@@ -87,7 +87,7 @@ def with_sky(receiver: Receiver, terrain: Terrain | None, invalid: InvalidRows, 
     log.limit("A tracking antenna is not checked while it is parked, or turns between passes.")
     if min(receiver.criterion.percents) < 0.002:
         log.doubt(
-            f"The result for {receiver.name} rests on losses for under 0.001 % of time, which are "
+            f"The result for {receiver.name} is based on losses for less than 0.001 % of time, which are "
             "extrapolated beyond P.452."
         )
     return replace(receiver, sky=sky)
@@ -98,5 +98,5 @@ def tell_of_upper_bound(stations: Sequence[Station], log: RunLog) -> None:
     if names := [station.name for station in stations if station.orbit]:
         log.limit(
             "These transmitters track a satellite, but each path takes the greatest gain at or above their "
-            f"least elevation for all of the time, which is an upper bound: {some_of(names)}."
+            f"minimum elevation for all of the time, which is an upper bound: {some_of(names)}."
         )

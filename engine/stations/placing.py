@@ -121,8 +121,8 @@ def place(
         _warn_of_sunken([s for s, zone in zip(stations, code) if zone == SEA], terrain.dem, log)
     elif masts := [s.name for s in stations if s.site.height_m is None]:
         log.warn(
-            "There is no DEM, so these stand their whole height_amsl_m above the ground, and may see much "
-            f"too far: {some_of(masts)}. Give a DEM, or height_m."
+            "There is no DEM, so these stand their whole height_amsl_m above the ground, so their horizon "
+            f"may be much too far away: {some_of(masts)}. Give a DEM, or height_m."
         )
     return placed
 

@@ -60,7 +60,7 @@ def choose_grid(
         lon, lat = extent_outline(extent)
     else:
         if radius_km is None:
-            log.assume(f"The map reaches {DEFAULT_RADIUS_KM:g} km round the stations.")
+            log.assume(f"The map reaches {DEFAULT_RADIUS_KM:g} km around the stations.")
         lon, lat = _circles(lon_deg, lat_deg, radius_km or DEFAULT_RADIUS_KM)
     centre = geodesy.centre_of(lon, lat)
     _require_in_range(centre, lon, lat, lon_deg, lat_deg)
@@ -131,7 +131,7 @@ def _require_in_range(centre: tuple[float, float], lon: Floats, lat: Floats, *st
     farthest_km = geodesy.between(*centre, lon, lat).km.max() + geodesy.between(*centre, *stations).km.max()
     if farthest_km > limits.MAX_PATH_KM:
         raise InputError(
-            f"The map reaches about {farthest_km:,.0f} km from a station, and P.452 holds to "
+            f"The map reaches about {farthest_km:,.0f} km from a station, and P.452 is valid up to "
             f"{limits.MAX_PATH_KM:,.0f} km. Check the EXTENT, its CRS and the stations' coordinates."
         )
 

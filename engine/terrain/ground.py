@@ -57,8 +57,8 @@ def survey_dem(
         void_m = checks.undeclared_void_m(heights, strip)
         if void_m is not None and dem.declare_void(void_m):
             log.warn(
-                f"The DEM has sheer pits down to exactly {void_m:g} m, which cannot be real. That value is "
-                "taken as no data. If it is the sea floor, give LAND polygons."
+                f"The DEM has holes with vertical sides, down to exactly {void_m:g} m, which cannot be "
+                "real. That value is taken as no data. If it is the sea floor, give LAND polygons."
             )
             return survey_dem(dem, frame, block, land, find_sea, log)
         checks.add(heights, strip, pixel_km2[strip.row - block.row])
@@ -77,7 +77,7 @@ def survey_dem(
     if land is None and find_sea:
         log.assume(
             f"Sea is each connected area of {LEAST_SEA_KM2:g} km² or more where the DEM is exactly 0 m or "
-            f"has no data: {area_km2(sea).sum():,.0f} km² round this study."
+            f"has no data: {area_km2(sea).sum():,.0f} km² around this study."
         )
     if (nodata_km2 := area_km2(gaps)[at_sea].sum()) >= LEAST_SEA_KM2:
         log.warn(
@@ -93,7 +93,7 @@ def survey_dem(
     if surrounded.any():
         log.assume(
             f"{(gaps.stop - gaps.start)[surrounded].sum():,} void pixels of the DEM, which data surround, "
-            "are interpolated from the heights round them."
+            "are interpolated from the heights around them."
         )
     return Survey(sea, gaps.only(surrounded), boxes[surrounded])
 

@@ -115,7 +115,7 @@ class HeightChecks:
             chosen = has_shore & (levels_m <= highest_m)
             if km2[chosen].sum() >= least_km2:
                 log.doubt(
-                    f"{km2[chosen].sum():,.0f} km² of the DEM are as level as water, at about "
+                    f"{km2[chosen].sum():,.0f} km² of the DEM are as flat as water, at about "
                     f"{np.median(levels_m[chosen]):.1f} m, and are taken as land, since only 0 m counts as "
                     "sea. If that is the sea, give LAND polygons: otherwise interference over it is "
                     "underestimated."
@@ -162,7 +162,7 @@ class HeightChecks:
         line, place = middle // 2**32, middle % 2**32 - 2**31
         lon_deg, lat_deg = self._frame.lonlat(*((line, place) if axis else (place, line)))
         log.doubt(
-            f"An area of the DEM at exactly 0 m ends in a wall of high ground near latitude {lat_deg:.3f}, "
+            f"An area of the DEM at exactly 0 m ends abruptly at high ground near latitude {lat_deg:.3f}, "
             f"longitude {lon_deg:.3f}. It is taken as {'sea' if is_sea else 'land at 0 m'}, but is probably "
             "a missing tile. Add the tile, or use other terrain."
         )

@@ -48,7 +48,7 @@ ALGORITHM = Algorithm(
     name="Coordination contour (Appendix 7)",
     group=Group.MAPS,
     question="With which countries and stations must my earth station be coordinated?",
-    help="Draws the coordination contour of Appendix 7 of the Radio Regulations round each earth station: "
+    help="Draws the coordination contour of Appendix 7 of the Radio Regulations around each earth station: "
     "the greater of the distances for clear air (mode 1) and for rain scatter (mode 2), on each azimuth. A "
     "station inside the contour needs a detailed study. It does not follow that there is interference.\n\n"
     f"{NOT_CHECKED}",

@@ -61,7 +61,9 @@ class Findings:
                 part.values["name"]: None for result in self.results for part in result.territories or ()
             }
             details.append(f"Territories inside: {some_of(list(names), 30) or 'none'}.")
-        details.append("A terrestrial station inside a contour needs a detailed study, and may well pass it.")
+        details.append(
+            "A terrestrial station inside a contour needs a detailed study, and often passes that study."
+        )
         return Verdict(Status.NEUTRAL, f"The coordination distance of {whose} is {span} km.", tuple(details))
 
 
@@ -111,9 +113,9 @@ def _add_sheet(report: Report, result: Result, findings: Findings) -> None:
         ]:
             report.paragraph(
                 f"Entered by less than {_SLIGHT_PERCENT:g} % of the coordination distance: "
-                f"{', '.join(slight)}. By the Rule of Procedure on Appendix 7, that calls for no "
-                "coordination. Confirm it with the Bureau's software, since a small difference in distance "
-                "or border would change it."
+                f"{', '.join(slight)}. By the Rule of Procedure on Appendix 7, no coordination is required "
+                "there. Confirm it with the Bureau's software, since a small difference in distance or "
+                "border would change it."
             )
 
     report.heading(f"{station.name}: coordination data")
@@ -204,9 +206,12 @@ def _propagation_items(contour: Contour) -> list[tuple[str, str]]:
         ("Correction constant X", figure(contour.full_correction_db, "dB", "g")),
     ]
     if contour.station.tracks:
-        return [*items, ("Mode (2)", "the least distance, because the antenna tracks")]
+        return [*items, ("Mode (2)", "the minimum distance, because the antenna tracks")]
     if not rain.scatters:
-        return [*items, ("Mode (2)", "the least distance: no rain scatter at this frequency and percentage")]
+        return [
+            *items,
+            ("Mode (2)", "the minimum distance: no rain scatter at this frequency and percentage"),
+        ]
     return [
         *items,
         ("Rain", f"zone {contour.rain_zone}, {rain.rate_mm_h:.1f} mm/h, up to {rain.height_km:.2f} km"),

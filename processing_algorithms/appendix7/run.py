@@ -82,7 +82,7 @@ def _land(request: Request) -> Table | None:
     if world:
         request.log.assume(
             "Beyond the terrain, the coast is that of the world map that QGIS ships (Natural Earth), which "
-            "can be kilometres out. The zones are not those of the Bureau's own map."
+            "can be wrong by kilometres. The zones are not those of the Bureau's own map."
         )
     return world
 

@@ -30,8 +30,8 @@ ALGORITHM = Algorithm(
     id="assessstations",
     name="Assess stations",
     group=Group.ASSESSMENT,
-    question="Which stations are harmed, and by whom?",
-    help="Works out every path from a transmitter to a receiver in its band over its exact profile (ITU-R "
+    question="Which receivers have too much interference, and from which transmitters?",
+    help="Computes every path from a transmitter to a receiver in its band over its exact profile (ITU-R "
     "P.452), sums them, and gives each receiver a verdict against its criterion.\n\n"
     "One layer of links can be both the transmitters and the receivers: a link does not interfere with its "
     "own receiver.",

@@ -113,7 +113,7 @@ def _verdict(ranked: list[Assessment], failing: list[Assessment], sources: list[
     worst = ranked[0]
     name, exceed_db = worst.receiver.name, worst.worst.exceed_db
     if not failing:
-        margin = f"The least margin is {-exceed_db:.1f} dB, at {name}."
+        margin = f"The smallest margin is {-exceed_db:.1f} dB, at {name}."
         return Verdict(Status.PASS, "Every receiver meets its criterion.", (margin,))
     details = (
         f"The worst is {name}, by {exceed_db:.1f} dB, where the strongest source is "
@@ -155,7 +155,7 @@ def _add_receiver(report: Report, result: Assessment, sources: list[Transmitter]
     report.heading(f"{receiver.name}: {outcome} by {abs(worst.exceed_db):.1f} dB")
     report.paragraph(
         f"The strongest of {result.source_count:,} sources in band, at {worst.percent:.6g} % of time. The "
-        f"worst window is {criterion.ref_bw_mhz:g} MHz round {worst.window_mhz:.3f} MHz."
+        f"worst window is {criterion.ref_bw_mhz:g} MHz around {worst.window_mhz:.3f} MHz."
     )
     report.records(_BUDGET_HEADINGS, [{"name": sources[i].name, **terms} for i, terms in result.paths()])
     _add_spectra(report, result, sources)

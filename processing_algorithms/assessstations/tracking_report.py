@@ -23,9 +23,9 @@ def add_tracking(
     tracking.sort(key=lambda result: -result.worst.exceed_db)
     add_skies(report, [result.receiver for result in tracking])
     report.paragraph(
-        "The verdict rests on the result while tracking. Beside it is the result if the antenna stayed at "
-        "its worst pointing. In the budgets, the receiver's gain is the fixed gain that would give the same "
-        "interference from that source alone."
+        "The verdict is based on the result while tracking. Beside it is the result if the antenna stayed "
+        "at its worst pointing. In the budgets, the receiver's gain is the fixed gain that would give the "
+        "same interference from that source alone."
     )
     header = ["Receiver", "Time, %", "Limit, dBW", "Tracking, dBW", "Exceedance, dB"]
     rows = [

@@ -93,7 +93,7 @@ SHARING = (
         "SOURCES",
         Kind.INTEGER,
         "Equivalent number of sources",
-        "Above 1, RS.1884 divides the criterion among this many. Each source is then judged alone.",
+        "Above 1, RS.1884 divides the criterion among this many. Each source is then assessed separately.",
         default=1,
         minimum=1,
         maximum=10_000,

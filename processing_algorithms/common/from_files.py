@@ -100,7 +100,7 @@ def run_from_files(
     except OSError as error:
         raise InputError(
             f"An output could not be written: {error}. Check the path and the free space on the disk. "
-            "Earlier outputs are untouched."
+            "Earlier outputs are unchanged."
         ) from error
     return {**results, **outcome.values, "WARNINGS": log.warnings, "ASSUMPTIONS": log.assumptions}
 

@@ -61,7 +61,8 @@ def _report(table: Table, profile: Profiles, loss: Loss, freq_mhz: float, gain_s
     if loss.mechanisms(rows[0]["percent"]):
         report.heading("Loss against time")
         report.figure(
-            mechanisms_figure(loss, gain_sum_dbi), "Each mechanism's own loss, and P.452's blend of them."
+            mechanisms_figure(loss, gain_sum_dbi),
+            "Each mechanism's own loss, and P.452's combination of them.",
         )
     report.records(_COLUMNS, [{**row, "percent": f"{row['percent']:g}"} for row in rows])
     report.heading("Path geometry")

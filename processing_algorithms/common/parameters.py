@@ -159,11 +159,11 @@ GRID = (
         "EXTENT",
         Kind.EXTENT,
         "Map extent",
-        "Empty: the radius round the stations; else the DEM's extent; else 100 km round the stations.",
+        "Empty: the radius around the stations; else the DEM's extent; else 100 km around the stations.",
     ),
     number(
         "RADIUS",
-        "Radius round the stations (km)",
+        "Radius around the stations (km)",
         "Used when there is no extent. The map is the rectangle that holds these circles.",
         0.01,
         3000,
@@ -176,7 +176,7 @@ GRID = (
 PROBE_HEIGHT = number(
     "PROBE_HEIGHT",
     "Antenna height in each cell (m)",
-    "Above ground, of the station that is imagined in each cell.",
+    "Above ground, of the station that is placed in each cell.",
     0.1,
     30_000,
     default=10.0,
@@ -228,7 +228,7 @@ PROBE_ANTENNA = (
     number(
         "PROBE_ELEVATION",
         "Elevation in each cell (°)",
-        "Empty: for a receiver, the criterion's least elevation; else 0°, or any if there is no azimuth.",
+        "Empty: for a receiver, the criterion's minimum elevation; else 0°, or any if there is no azimuth.",
         -90,
         90,
     ),
@@ -341,7 +341,8 @@ SCREENING = number(
     "SCREENING",
     "Screening (dB below the criterion)",
     "Saves work on interference that stays this far below the criterion, or below the lowest zone level. "
-    "Large studies run many times faster, and lower values are only rough. Empty: every path is worked out.",
+    "Large studies run many times faster, and lower values are only approximate. Empty: every path is "
+    "computed.",
     3,
     200,
     dialog_default=20.0,
@@ -354,7 +355,7 @@ REPORT = Output(
     "Report",
     "One self-contained HTML page: the verdict, the figures, the inputs and every assumption and warning.",
 )
-ZONES = Output("ZONES", Product.POLYGONS, "Zones", "Polygons where the criterion is broken.", style="zones")
+ZONES = Output("ZONES", Product.POLYGONS, "Zones", "Polygons where the criterion is exceeded.", style="zones")
 LEVELS = Parameter(
     "LEVELS",
     Kind.NUMBERS,
@@ -369,7 +370,7 @@ EXCEEDANCE = Output(
     "OUTPUT",
     Product.RASTER,
     "Exceedance",
-    "Interference less the criterion's level, in dB: above 0 the criterion is broken. Band 1 is the worst "
+    "Interference less the criterion's level, in dB: above 0 the criterion is exceeded. Band 1 is the worst "
     "over the criterion's points, and one band for each point follows. −999 means that no source is in band.",
     style="exceedance",
 )

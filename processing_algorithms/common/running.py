@@ -71,7 +71,7 @@ def run_algorithm(
     except OSError as error:
         raise InputError(
             f"A file could not be read or written: {error}. Check the path and the free space on the disk. "
-            "Earlier outputs are untouched."
+            "Earlier outputs are unchanged."
         ) from error
     log.check()
     for table in outcome.tables.values():

@@ -44,7 +44,7 @@ def territories_of(request: Request, *, or_world: bool = False) -> Territories |
     if world:
         request.log.assume(
             "The countries are those of the world map that QGIS ships (Natural Earth). Its borders are "
-            "indicative, and can be kilometres out. Give TERRITORIES to use your own."
+            "indicative, and can be wrong by kilometres. Give TERRITORIES to use your own."
         )
         return Territories(world, request["TERRITORY_FIELD"] or "name", request.log)
     if "AFFECTED" in request.wanted:

@@ -19,7 +19,7 @@ ALGORITHM = Algorithm(
     id="examplestudy",
     name="Example study",
     group=Group.DATA,
-    question="Show me.",
+    question="What does a complete study look like?",
     help="Makes a whole study in a few seconds: where could an earth station receive at 25.5–27 GHz, among "
     "six fixed links in the hills of Tennessee? The terrain is real. The stations and districts are "
     "invented.\n\n"

@@ -85,7 +85,7 @@ def of_interference(request: Request, area: StudyArea, mapped: Cell) -> Causes:
         f"{_level(probe.limits_dbw[point])} in {criterion.ref_bw_mhz:g} MHz."
     )
     if criterion.single_entry:
-        summary += " Each source is judged alone."
+        summary += " Each source is assessed separately."
     else:
         summary += f" The worst window is centred on {window.centre_mhz:.10g} MHz."
     if len(order) < len(sources):
@@ -145,7 +145,7 @@ def of_protection(request: Request, area: StudyArea, mapped: Cell) -> Causes:
             f"at the worst place in this cell: latitude {cell.lat_deg:.5f}°, longitude {cell.lon_deg:.5f}°"
         )
     summary = (
-        f"A new transmitter of {_level(probe.eirp_dbw)} is imagined {where}. The worst receiver is "
+        f"A new transmitter of {_level(probe.eirp_dbw)} is placed {where}. The worst receiver is "
         f"{receiver.name}, which has {100 * allowance.left:.0f} % of its allowance left for it."
     )
     if any(one.receiver.sky for one in protected):

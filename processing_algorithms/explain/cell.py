@@ -29,9 +29,9 @@ from coordzones.processing_algorithms.explain.inputs import restore_values
 _NOTABLE_DB = 3.0
 _NEARBY_RAY = (
     "The map takes this cell's profile from a ray that passes near its centre, which matters at the edge of "
-    "a shadow or a beam. Trust the exact value."
+    "a shadow or a beam. Use the exact value."
 )
-_FEWER_PLACES = "The map and this page try different places in the cell. Trust the worse of their values."
+_FEWER_PLACES = "The map and this page try different places in the cell. Use the worse of their values."
 
 
 @dataclass
@@ -69,8 +69,8 @@ def explain_cell(
         values, changed = restore_values(result, facts, open_layers, log)
         if changed:
             explanation.warnings.append(
-                f"Changed since the map was made, it seems: {', '.join(changed)}. The exact values are for "
-                "the inputs as they are now. Run the study again."
+                f"These inputs seem to have changed since the map was made: {', '.join(changed)}. The exact "
+                "values are for the inputs as they are now. Run the study again."
             )
         from_cache = DownloadSettings(cache=terrain_cache, fetch=None)
         request = Request(values, log, climate_folder=climate_folder, download=from_cache)

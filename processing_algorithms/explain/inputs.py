@@ -85,7 +85,7 @@ def _find(parameter: Parameter, stored: str | None, result: Path) -> str:
     for path in (folder / file, folder / file.replace("\\", "/").rsplit("/", 1)[-1]):
         if path.exists():
             return f"{before}{path}{after}"
-    raise InputError(f"{parameter.label}: {stored} is gone. {_RERUN}")
+    raise InputError(f"{parameter.label}: {stored} no longer exists. {_RERUN}")
 
 
 def _has_changed(path: str, size: int | None, result: Path) -> bool:

@@ -26,17 +26,17 @@ ALGORITHM = Algorithm(
     name="Download terrain",
     group=Group.DATA,
     question="Where do I get a DEM?",
-    help="Downloads the Copernicus DEM for an extent, or round some stations, and saves it as one GeoTIFF "
-    "for work offline or on a cluster. The file holds the licence's notice.\n\nA study can also download "
-    "its own terrain: set its TERRAIN_SOURCE.",
+    help="Downloads the Copernicus DEM for an extent, or around some stations, and saves it as one GeoTIFF "
+    "for work offline or on a cluster. The file holds the licence's notice.\n\n"
+    "A study can also download its own terrain: set its TERRAIN_SOURCE.",
     command="fetch-terrain",
     run=_run,
     inputs=(
-        Parameter("EXTENT", Kind.EXTENT, "Extent", "Empty: the radius round the stations."),
+        Parameter("EXTENT", Kind.EXTENT, "Extent", "Empty: the radius around the stations."),
         shared.stations("STATIONS", "Stations", "Used when there is no extent. Only their positions matter."),
         shared.number(
             "RADIUS",
-            "Radius round the stations (km)",
+            "Radius around the stations (km)",
             "The file holds a study's map of this radius. Empty: 100 km.",
             0.01,
             3000,

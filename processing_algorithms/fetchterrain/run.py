@@ -38,7 +38,7 @@ def _outline(request: Request) -> tuple[Floats, Floats]:
     if not request["STATIONS"]:
         raise InputError("Say where the terrain is needed: give EXTENT, or STATIONS and RADIUS.")
     if radius_km is None:
-        log.assume(f"The terrain reaches {DEFAULT_RADIUS_KM:g} km round the stations.")
+        log.assume(f"The terrain reaches {DEFAULT_RADIUS_KM:g} km around the stations.")
     reach_km = (radius_km or DEFAULT_RADIUS_KM) + _SPARE_KM
     lon, lat = _positions(request["STATIONS"], log)
     return choose_grid(lon, lat, None, reach_km, None, None, None, log.muted()).outline()

@@ -24,15 +24,15 @@ ALGORITHM = Algorithm(
     id="importstations",
     name="Import stations",
     group=Group.DATA,
-    question="How do I get my list in?",
+    question="How do I import my list of stations?",
     help=(
         "Turns a CSV, TSV, XLSX or ODS list, a vector layer, or the register of fixed links of the USA (FCC "
         "ULS), Canada (ISED) or Poland (UKE) into station layers.\n\n"
         "Usual headings are recognised in any case and unit, such as Freq (GHz) or EIRP [dBm]. A unit is "
-        "never "
-        "guessed: map a column called just Frequency yourself. Other columns are carried over as text.\n\n"
-        "Coordinates may be decimal degrees, degrees, minutes and seconds in one column or four, or eastings "
-        "and northings with a CRS. A row with both ends, such as tx_lat and rx_lat, becomes a link.\n\n"
+        "never guessed: map a column called just Frequency yourself. Other columns are copied as text.\n\n"
+        "Coordinates may be decimal degrees, degrees, minutes and seconds in one column or four, or "
+        "eastings and northings with a CRS. A row with both ends, such as tx_lat and rx_lat, becomes a "
+        "link.\n\n"
         "Every row that cannot be used is listed with its reason. A list with no heights or gains still "
         "imports: a study asks for them when it needs them."
     ),
@@ -101,7 +101,7 @@ ALGORITHM = Algorithm(
             "DECIMAL_MARK",
             Kind.CHOICE,
             "Decimal mark",
-            "Decides what 1,234 and 1.234 mean. auto takes the mark that the list's other numbers prove.",
+            "Decides what 1,234 and 1.234 mean. auto takes the mark that the list's other numbers use.",
             default="auto",
             choices=("auto", "point", "comma"),
             advanced=True,
@@ -124,7 +124,7 @@ ALGORITHM = Algorithm(
             "EXTENT",
             Kind.EXTENT,
             "Keep stations within",
-            "A link is kept if either end is inside. Leave room: interference comes from hundreds of km "
+            "A link is kept if either end is inside. Add a margin: interference comes from hundreds of km "
             "away.",
             advanced=True,
         ),

@@ -32,10 +32,11 @@ ALGORITHM = Algorithm(
     name="Interference map",
     group=Group.MAPS,
     question="Where can my earth station or fixed receiver go?",
-    help="Imagines a receiver in every cell, sums the interference from all transmitters over the terrain "
-    "with ITU-R P.452, and compares it with a protection criterion. Above 0 dB the criterion is broken.\n\n"
-    "Aim the receiver at its satellite if you can. With no aim, it is taken to point the worst way for each "
-    "transmitter, and the zones are much larger.",
+    help="Places a receiver in every cell, sums the interference from all transmitters over the terrain "
+    "with ITU-R P.452, and compares it with a protection criterion. Above 0 dB, the criterion is "
+    "exceeded.\n\n"
+    "Aim the receiver at its satellite if you can. With no aim, it is assumed to point in the worst "
+    "direction for each transmitter, and the zones are much larger.",
     command="interference-map",
     run=_run,
     check=_check,
@@ -90,7 +91,7 @@ ALGORITHM = Algorithm(
             Product.RASTER,
             "Strongest source",
             "The row of the strongest transmitter at the worst point, labelled with its name; 0 for none. "
-            "The second layer's rows follow on from the first's.",
+            "The second layer's rows are numbered after those of the first.",
             style="dominant",
             by_default=False,
         ),

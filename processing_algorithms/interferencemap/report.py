@@ -62,7 +62,7 @@ def _verdict(source_count: int, written: MapWriter, zones: Table) -> Verdict:
         headline = "A receiver would meet its criterion in every cell that was computed."
         return Verdict(Status.PASS, headline, details, limits)
     if any(row.values["truncated"] for row in zones.rows):
-        limits = ("The zone runs into the edge of what was computed, so the true zone is larger.", *limits)
+        limits = ("The zone reaches the edge of what was computed, so the true zone is larger.", *limits)
     where = rough_extent_in_words(written)
     if rows := at_criterion(zones.rows):
         where = extent_in_words(rows, "zone", f"from the {'nearest ' if source_count > 1 else ''}transmitter")

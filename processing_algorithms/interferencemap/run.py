@@ -84,7 +84,7 @@ def _describe(request: Request, probe: Receiver) -> None:
             "height."
         )
     how = (
-        "Each source is judged alone"
+        "Each source is assessed separately"
         if criterion.single_entry
         else "Sources add at the same percentage of time"
     )

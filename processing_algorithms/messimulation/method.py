@@ -18,9 +18,9 @@ _HIGH_EIRP_DBW = 45.0
 def state_method(request: Request, model: PropagationModel, layout: Layout, hops: list[Hop]) -> None:
     request.log.assume(
         f"The map's cells are {layout.grid.cell_m:.4g} m, in {geodesy.crs_name(layout.grid.frame.crs)}, and "
-        f"give {len(layout.area):,} grid points. Those of polygons are refined round each receiver and along "
-        "its beam. Each sub-area's carriers are spread evenly over its area, at sea too, and all fall in the "
-        "1 MHz of every receiver."
+        f"give {len(layout.area):,} grid points. Those of polygons are refined around each receiver and "
+        "along its beam. Each sub-area's carriers are spread evenly over its area, at sea too, and all "
+        "fall in the 1 MHz of every receiver."
     )
     _state_assumptions(request, model)
     _state_limits(request, model, hops)
@@ -54,8 +54,8 @@ def state_findings(request: Request, findings: list[Finding]) -> None:
 def _state_limits(request: Request, model: PropagationModel, hops: list[Hop]) -> None:
     log = request.log
     log.limit(
-        "Only stations inside AREAS were counted, spread evenly over each sub-area. Traffic that gathers "
-        "near a receiver or in its beam needs a sub-area of its own."
+        "Only stations inside AREAS were counted, spread evenly over each sub-area. Traffic that is "
+        "concentrated near a receiver or in its beam needs a sub-area of its own."
     )
     if names := [hop.receiver.name for hop in hops if not hop.objectives]:
         log.limit(f"With no objective, there is no verdict and no exclusion zone for {some_of(names, 10)}.")
@@ -95,8 +95,8 @@ def _state_assumptions(request: Request, model: PropagationModel) -> None:
             f"N is thermal noise raised by {allowance_db:g} dB for the link's other degradations, in I/N too."
         )
     log.assume(
-        "Each hop is judged alone, with no diversity or power control. Its multipath fading is independent "
-        "of the interference and of the hour."
+        "Each hop is assessed separately, with no diversity or power control. Its multipath fading is "
+        "independent of the interference and of the hour."
     )
     if model.varies_in_time:
         log.assume(
@@ -109,6 +109,7 @@ def _state_assumptions(request: Request, model: PropagationModel) -> None:
             "along its slope, to no less than 10 dB under the free-space loss."
         )
     log.assume(
-        f"Intervals have a confidence of at least {CONFIDENCE_PERCENT} %. They cover the sampling alone, and "
-        "not the errors of the models or the inputs. A pass also leaves room for the error of the grid."
+        f"Intervals have a confidence of at least {CONFIDENCE_PERCENT} %. They cover the sampling alone, "
+        "and not the errors of the models or the inputs. A pass also has a margin for the error of the "
+        "grid."
     )

@@ -44,11 +44,13 @@ ALGORITHM = Algorithm(
     id="messimulation",
     name="Mobile earth stations into fixed links",
     group=Group.ASSESSMENT,
-    question="Do mobile earth stations harm these links?",
-    help="The Monte Carlo method of ITU-R M.1469, for 1 to 3 GHz. Mobile earth stations come and go in "
-    "their areas, their interference crosses the terrain with P.452, and each link fades with P.530.\n\n"
-    "Each objective passes, fails, or is undecided until more steps or a finer grid are used. A link that "
-    "fails gets an exclusion zone with which it passes, confirmed on its grid and on a shifted one.",
+    question="Do mobile earth stations cause too much interference to these links?",
+    help="The Monte Carlo method of ITU-R M.1469, for 1 to 3 GHz. Mobile earth stations transmit at random "
+    "places and times in their areas. P.452 gives the loss of their interference over the terrain, and "
+    "P.530 gives the fading of each link.\n\n"
+    "Each objective passes, fails, or is undecided until more steps or a finer grid are used. For a link "
+    "that fails, the study looks for an exclusion zone with which it passes, and checks that zone on two "
+    "grids. A smaller zone may exist.",
     command="mes-simulation",
     run=_run,
     inputs=(
@@ -85,13 +87,13 @@ ALGORITHM = Algorithm(
             Kind.TEXT,
             "Objectives (C/(N+I) in dB @ % of time)",
             "18@0.01; 22@0.1 lets C/(N+I) be below 18 dB for 0.01 % of the time, and below 22 dB for 0.1 %. "
-            "A preset may stand for the percentage, as in 18@f634-ses; 22@f697-es. Empty: no verdict.",
+            "A preset may replace the percentage, as in 18@f634-ses; 22@f697-es. Empty: no verdict.",
         ),
         NOISE_FIGURE,
         *shared.TERRAIN,
         shared.CELL_SIZE.but(
             label="Grid spacing (m)",
-            help="Of the map, and of the grid points in the polygons before they are refined round each "
+            help="Of the map, and of the grid points in the polygons before they are refined around each "
             "receiver and along its beam. Empty: about 10 000 points.",
         ),
         Parameter(
@@ -116,7 +118,8 @@ ALGORITHM = Algorithm(
         _count(
             "RUNS",
             "Runs",
-            "Each deploys the stations afresh on the same grid. The verdict pools them, with their range.",
+            "Each run places the stations again on the same grid. The verdict combines the runs, and gives "
+            "their range.",
             5,
             1,
             1000,
@@ -152,7 +155,7 @@ ALGORITHM = Algorithm(
             "F634_LEAST_LENGTH",
             "F.634 preset: least length (km)",
             "A shorter hop gets the percentages of this length. 0 scales them to any hop, which is the "
-            "stricter reading; 280 holds them at the shortest path that the preset is meant for.",
+            "stricter reading; 280 stops the scaling at the shortest path that the preset is meant for.",
             0,
             2500,
             default=0.0,
@@ -181,7 +184,7 @@ ALGORITHM = Algorithm(
         Output(
             "CONTRIBUTION",
             Product.RASTER,
-            "Share of the harm",
+            "Share of the interference",
             "Each cell's share in per cent. Band 1 is for all links together, and a band for each follows.",
             style="mes_share",
         ),

@@ -95,7 +95,7 @@ def verdict(findings: list[Finding]) -> Verdict:
             each for each in ranked if each.hangs_on_grid or each.passes_if_shifted
         ],
         "Fails with fading alone, so no zone can help": [each for each in failing if each.fails_alone],
-        "Too close to call without more steps": [
+        "Undecided without more steps": [
             each
             for each in ranked
             if each.status is Status.UNDECIDED and any(judged.steps_needed for judged in each.judged)
@@ -129,11 +129,10 @@ def _objectives(report: Report, trials: TrialSettings, ranked: list[Finding]) ->
     if rows:
         report.heading("Objectives")
         report.paragraph(
-            "The percentage of time for which C/(N+I) is below each threshold, from "
-            f"{trials.runs} × {trials.steps:,} steps. A verdict needs the whole "
-            f"{CONFIDENCE_PERCENT} % confidence interval on one side of the objective. “Grid shifted” is a "
-            "short run with the stations at another place in each cell: it shows how much the grid matters. "
-            "A pass leaves room for that too."
+            f"The percentage of time for which C/(N+I) is below each threshold, from {trials.runs} × "
+            f"{trials.steps:,} steps. A verdict needs the whole {CONFIDENCE_PERCENT} % confidence interval "
+            "on one side of the objective. “Grid shifted” is a short run with the stations at another "
+            "place in each cell: it shows how much the grid matters. A pass has a margin for that too."
         )
         header = ["Link", "Below, dB", "Allowed, %", "Fading alone, %", "With stations, %"]
         report.table([*header, "Interval from", "to", "Runs from", "to", "Grid shifted", "Verdict"], rows)

@@ -23,7 +23,7 @@ from coordzones.engine.outputs.maps import MapWriter, Raster
 from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
 from coordzones.engine.terrain.grid import Grid
 
-CONTRIBUTION_TITLE = "Share of the harm from mobile earth stations"
+CONTRIBUTION_TITLE = "Share of the interference from mobile earth stations"
 _MOST_BANDS = 100
 _TILE_VALUES = 4_000_000
 _VERDICT_COLUMNS = {
@@ -113,7 +113,9 @@ def zone_table(
     for finding in findings:
         row, receiver, exclusion = None, finding.hop.receiver, finding.exclusion
         if exclusion:
-            log.assume("A zone holds only for these sub-areas and this traffic, in addition to any EXCLUDE.")
+            log.assume(
+                "A zone is valid only for these sub-areas and this traffic, in addition to any EXCLUDE."
+            )
             column, line = exclusion.squares.indices(0)
             tracer = ZoneTracer(grid.frame, grid.block, 0.0)  # It finds where the zone is cut off.
             tracer.add(grid.block, painted(line * grid.block.width + column), ~painted(unknown_cells))
@@ -142,7 +144,10 @@ def write_contribution(
     apart = findings if len(findings) <= _MOST_BANDS else []
     if not apart:
         log.assume(f"With over {_MOST_BANDS} links, CONTRIBUTION has no band for each.")
-    names = ["Share of the harm to all links", *(f"Share, {each.hop.receiver.name}" for each in apart)]
+    names = [
+        "Share of the interference to all links",
+        *(f"Share, {each.hop.receiver.name}" for each in apart),
+    ]
     cells = cells_of([each.shares for each in findings])
     shares = [overall_share(findings, (each.shares.in_cells(cells) for each in findings))]
     shares += [each.shares.in_cells(cells) for each in apart]

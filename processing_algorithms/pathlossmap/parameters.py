@@ -17,9 +17,9 @@ ALGORITHM = Algorithm(
     id="pathlossmap",
     name="Path loss map",
     group=Group.PATHS,
-    question="What is the loss to everywhere?",
+    question="What is the path loss to each place on a map?",
     help="Maps the basic transmission loss of ITU-R P.452 from the stations to an antenna in every cell. "
-    "Where there are several stations, the least loss counts. Antenna gains play no part.",
+    "Where there are several stations, the least loss counts. Antenna gains are not used.",
     command="path-loss-map",
     run=_run,
     inputs=(

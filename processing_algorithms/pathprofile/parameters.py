@@ -24,7 +24,7 @@ ALGORITHM = Algorithm(
     id="pathprofile",
     name="Path profile and loss",
     group=Group.PATHS,
-    question="Why is this path's loss what it is?",
+    question="Which mechanisms determine the loss of this path?",
     help="Takes the terrain profile between two points, and gives the loss of ITU-R P.452 at each percentage "
     "of time, with the loss of each mechanism. The report draws the profile, its horizons and its Fresnel "
     "zone.",

@@ -32,7 +32,7 @@ def contour_lines(contours: Contours) -> list[Lines]:
 
 
 def add_contours(report: Report, contours: Contours) -> None:
-    add_zones(report, "Contours: one ring round every place that exceeds the level", contours.polygons)
+    add_zones(report, "Contours: one ring around every place that exceeds the level", contours.polygons)
     if contours.affected.rows:
         report.heading("Territories that the contours enter")
         report.table(

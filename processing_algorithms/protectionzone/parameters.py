@@ -32,11 +32,11 @@ ALGORITHM = Algorithm(
     name="Coordination zones round receivers",
     group=Group.MAPS,
     question="Where must a new transmitter be coordinated?",
-    help="Imagines a new transmitter in every cell, and holds its interference over the terrain (ITU-R "
-    "P.452) against each receiver's criterion. Existing transmitters use up part of the allowance.\n\n"
+    help="Places a new transmitter in every cell, and compares its interference over the terrain (ITU-R "
+    "P.452) with each receiver's criterion. Existing transmitters use up part of the allowance.\n\n"
     "Short-term zones can reach hundreds of kilometres: let the radius be found, and the terrain be "
-    "downloaded. The contour is one ring round every place that exceeds a level. It is not "
-    "the coordination contour of Appendix 7 of the Radio Regulations.",
+    "downloaded. The contour is one ring around every place that exceeds a level. It is not the "
+    "coordination contour of Appendix 7 of the Radio Regulations.",
     command="protection-zone",
     run=_run,
     inputs=(
@@ -46,7 +46,7 @@ ALGORITHM = Algorithm(
         shared.number(
             "PROBE_EIRP",
             "E.i.r.p. of the new transmitter (dBW)",
-            "In all, on its boresight.",
+            "The total e.i.r.p. on its boresight.",
             -150,
             120,
             required=True,
@@ -123,7 +123,7 @@ ALGORITHM = Algorithm(
             "CONTOUR",
             Product.POLYGONS,
             "Contour",
-            "For each receiver and level, one ring round every place where the level is exceeded.",
+            "For each receiver and level, one ring around every place where the level is exceeded.",
             style="contour",
             only_if_named=True,
         ),

@@ -138,9 +138,7 @@ def _verdict(
     if spent := [one.receiver.name for one in protected if not one.allowance.left]:
         details.append(f"No allowance is left for {some_of(spent)}.")
     is_cut = any(row.values["truncated"] for row in zones.rows)
-    limits = (
-        ("A zone runs into the edge of what was computed, so the true zone is larger.",) if is_cut else ()
-    )
+    limits = ("A zone reaches the edge of what was computed, so the true zone is larger.",) if is_cut else ()
     return Verdict(Status.FAIL, headline, tuple(details), limits)
 
 

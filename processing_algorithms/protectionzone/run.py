@@ -143,14 +143,14 @@ def protect(
         if allowance.percents != receiver.criterion.percents:
             log.limit(
                 "At a tracking receiver, each percentage of time is divided between the existing "
-                "transmitters and the new one, and their levels are added. That is an upper bound. To judge "
-                "one site exactly, add it to the transmitters and run assessstations."
+                "transmitters and the new one, and their levels are added. That is an upper bound. To "
+                "assess one site exactly, add it to the transmitters and run assessstations."
             )
         if not allowance.left:
             log.warn(
-                f"{receiver.label} has no allowance left: the existing transmitters break its criterion by "
+                f"{receiver.label} has no allowance left: the existing transmitters exceed its criterion by "
                 f"{allowance.existing_db:.1f} dB. Its zone is the whole map, and MAX_EIRP is −999. Run "
-                "assessstations to see who harms it."
+                "assessstations to see which transmitters cause the interference."
             )
     return protected
 

@@ -28,7 +28,7 @@ def add_tracking(report: Report, protected: list[Protected], medium: Medium) -> 
         "The zones are for the antenna while it tracks. The table compares that with an antenna which stays "
         "at its worst pointing. It gives the distance up to which the criterion is exceeded over smooth "
         "inland ground, without the terrain. To map the worst pointing over the terrain, clear the orbit, "
-        "and keep the pattern and the least elevation."
+        "and keep the pattern and the minimum elevation."
     )
     rows = [[one.receiver.name, *row] for one, sky in tracking for row in _reaches(one, sky, medium)]
     report.table(["Receiver", "Towards", "Tracking, km", "Worst pointing, km"], rows)
@@ -37,7 +37,7 @@ def add_tracking(report: Report, protected: list[Protected], medium: Medium) -> 
         floor_deg = sky.floor_at(azimuth_deg)
         horizon_deg = np.where(floor_deg > one.receiver.antenna.elevation_deg, floor_deg, 0.0)
         labels = [f"{name}, at {deg:.1f}°" for name, deg in zip(_AZIMUTHS_DEG, horizon_deg)]
-        towards = "the horizontal, or towards ground that rises above the least elevation"
+        towards = "the horizontal, or towards ground that rises above the minimum elevation"
         add_gains(report, one.receiver, labels, np.array([azimuth_deg, horizon_deg]), towards)
 
 

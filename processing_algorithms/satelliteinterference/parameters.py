@@ -31,12 +31,13 @@ ALGORITHM = Algorithm(
     id="satelliteinterference",
     name="Interference into a geostationary satellite",
     group=Group.ASSESSMENT,
-    question="Do ground transmitters harm a geostationary receiver?",
+    question="Do ground transmitters cause too much interference to a geostationary receiver?",
     help="Sums the interference at a geostationary satellite from every transmitter that sees it over its "
-    "terrain horizon, with the transmitter's off-axis gain, refraction and free-space loss. It judges one "
-    "longitude, or the whole arc.\n\nA satellite sees a third of the Earth, and only the transmitters in "
-    "your layer are counted. Use the sharing parameters to leave room for the others. Leave the "
-    "satellite's own uplink out of the layer.",
+    "terrain horizon, with the transmitter's off-axis gain, refraction and free-space loss. It assesses one "
+    "longitude, or the whole arc.\n\n"
+    "A satellite sees a third of the Earth, and only the transmitters in your layer are counted. Use the "
+    "sharing parameters to reserve a part of the criterion for the others. Leave the satellite's own uplink "
+    "out of the layer.",
     command="satellite-interference",
     run=_run,
     check=partial(needs.require_noise, noise_parameter="SAT_NOISE_TEMP"),

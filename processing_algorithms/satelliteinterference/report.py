@@ -68,7 +68,7 @@ class Findings:
         if status is Status.FAIL:
             headline = f"The criterion is exceeded by {over_db:.1f} dB {where}."
         else:
-            headline = f"These transmitters meet the criterion, with {-over_db:.1f} dB to spare {where}."
+            headline = f"These transmitters meet the criterion, with a margin of {-over_db:.1f} dB {where}."
         limits = ("Only the transmitters in this layer are counted.",)
         return Verdict(status, headline, _details(self, status), limits)
 
@@ -115,7 +115,7 @@ def _details(found: Findings, status: Status) -> tuple[str, ...]:
 
 def _stretches(lon_deg: Floats, exceeded: Bools) -> str:
     if exceeded.all():
-        return "all round the arc"
+        return "along the whole arc"
     starts, ends = lon_deg[exceeded & ~np.roll(exceeded, 1)], lon_deg[exceeded & ~np.roll(exceeded, -1)]
     ends = np.roll(ends, -1) if exceeded[0] and exceeded[-1] else ends
     words = [

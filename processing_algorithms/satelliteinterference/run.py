@@ -165,11 +165,11 @@ def _state_assumptions(request: Request, criterion: Criterion, sources: list[Tra
     log.assume(
         f"A transmitter counts in full above its horizon and not at all below. The horizon is {horizon}."
     )
-    how = "Each source is judged alone" if criterion.single_entry else "Sources add as powers"
+    how = "Each source is assessed separately" if criterion.single_entry else "Sources add as powers"
     log.assume(f"{how}, in the worst window of {criterion.ref_bw_mhz:g} MHz.")
     if request["SAT_LON"] is None:
         log.assume(
-            f"The arc is sampled every {STEP_DEG:g}°, and its strongest peaks are sought to {FINEST_DEG:g}°."
+            f"The arc is sampled every {STEP_DEG:g}°, and its strongest peaks are located to {FINEST_DEG:g}°."
         )
     unaimed = [s.name for s in sources if s.antenna.is_directional and s.antenna.azimuth_deg is None]
     if unaimed:

@@ -77,7 +77,7 @@ _STATION = (
     shared.number(
         "ELEVATION",
         "Elevation (°)",
-        "Empty: the criterion's least elevation; else 0°, or 5° with an orbit.",
+        "Empty: the criterion's minimum elevation; else 0°, or 5° with an orbit.",
         -90,
         90,
     ),
@@ -144,7 +144,7 @@ ALGORITHM = Algorithm(
     question="Where must a new transmitter be coordinated with my station?",
     help="Type or click the position of a receiving station, and give its frequency, height and satellite, "
     "and the power of the new transmitter. The terrain is downloaded unless you give a DEM.\n\n"
-    "The result is one contour round every place from which that transmitter would exceed the station's "
+    "The result is one contour around every place from which that transmitter would exceed the station's "
     "criterion (ITU-R P.452), its distances by azimuth, the countries that it enters, a map and a report. "
     "This is not the coordination contour of Appendix 7 of the Radio Regulations.",
     command="station-zone",

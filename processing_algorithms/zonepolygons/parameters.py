@@ -26,9 +26,9 @@ ALGORITHM = Algorithm(
     name="Zone polygons",
     group=Group.MAPS,
     question="What shape is the zone, and whose land is in it?",
-    help="Outlines the cells of an exceedance raster that are above each level, holes and all, and measures "
-    "them on the ellipsoid. It can remove small patches, grow the zone by a margin, and share it out among "
-    "territories.",
+    help="Outlines the cells of an exceedance raster that are above each level, including holes, and "
+    "measures them on the ellipsoid. It can remove small patches, grow the zone by a margin, and divide it "
+    "among territories.",
     command="zone-polygons",
     run=_run,
     inputs=(

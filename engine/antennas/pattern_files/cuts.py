@@ -130,7 +130,9 @@ def front_half(points: Points, horizontal: Cut, what: str) -> tuple[Cut, tuple[s
     outer = np.unique([*knots, *-knots, angles[0] - 100 * _STEP_DEG, angles[-1] + 100 * _STEP_DEG])
     outer = outer[(outer < angles[0]) | (outer > angles[-1])]
     filled = np.minimum(horizontal.loss_db(outer), horizontal.loss_db(-outer))
-    note = f"beyond {angles[0]:g} to {angles[-1]:g}°, the horizontal cut stands in for the vertical one."
+    note = (
+        f"beyond {angles[0]:g} to {angles[-1]:g}°, the horizontal cut is used in place of the vertical one."
+    )
     angles, losses = np.append(angles, outer), np.append(losses - losses.min(), filled)
     order = np.argsort(angles)
     return _cut(*_between(angles[order], losses[order], 90.0)), (note,)

@@ -103,7 +103,7 @@ def _systems(station: EarthStation, settings: SystemSettings, log: RunLog) -> li
         if not system.covers(station.freq_mhz):
             log.caution(
                 f"{station.label}: {station.freq_mhz:g} MHz is outside the bands of {system.id}, which is "
-                "used all the same. Check SYSTEM."
+                "used anyway. Check SYSTEM."
             )
         return [system]
     orbit = Orbit.OTHER if station.tracks else Orbit.GEOSTATIONARY

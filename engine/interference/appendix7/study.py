@@ -131,8 +131,8 @@ def _doubt_case(contour: Contour, log: RunLog) -> None:
     case, station = contour.case, contour.station
     if contour.mode1_percent > case.percent:
         log.caution(
-            f"{station.label}: p is {case.percent:g} %, but the Appendix's model for this frequency holds "
-            f"only from {contour.mode1_percent:g} %. That is used, so the contour may be too small."
+            f"{station.label}: p is {case.percent:g} %, but the Appendix's model for this frequency is "
+            f"valid only from {contour.mode1_percent:g} %. That is used, so the contour may be too small."
         )
     if case.system and case.system.note:
         log.assume(f"{case.id}: {case.system.note}")

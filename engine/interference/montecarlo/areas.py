@@ -64,7 +64,7 @@ def read_areas(table: Table, invalid: InvalidRows, log: RunLog) -> list[SubArea]
     log.assume(
         "Each sub-area's hours are in its local time, which is utc_offset_h ahead of UTC."
         if offset
-        else "All sub-areas keep the same clock, as there is no field utc_offset_h."
+        else "All sub-areas have the same time, because there is no field utc_offset_h."
     )
     invalid.require_some_of(table, "sub-area")
     areas, remarks = [], Remarks(table.name)

@@ -158,8 +158,8 @@ def study_link(
     coarsest = float((share * layout.is_gridded()).max())
     if coarsest > _COARSE_SHARE and harm > _SLIGHT_HARM:
         log.warn(
-            f"{hop.receiver.label}: one grid point does {100 * coarsest:.0f} % of the harm, so the result "
-            "depends on where the grid falls. Repeat the study with a smaller CELL_SIZE."
+            f"{hop.receiver.label}: one grid point contributes {100 * coarsest:.0f} % of the interference, "
+            "so the result depends on where the grid falls. Repeat the study with a smaller CELL_SIZE."
         )
 
     exclusion = None
@@ -229,8 +229,8 @@ def _judge(hop: Hop, trial: Trial, number: int, runs: int, log: RunLog) -> Judge
     )
     if estimate.fails_alone:
         log.warn(
-            f"{which}: fading alone breaks this objective ({estimate.clear:.3g} % of time), so no exclusion "
-            "zone can mend the link."
+            f"{which}: fading alone exceeds this objective ({estimate.clear:.3g} % of time), so no "
+            "exclusion zone can make the link pass."
         )
     if estimate.hangs_on_grid and math.isfinite(estimate.grid_error):
         log.warn(
@@ -242,10 +242,14 @@ def _judge(hop: Hop, trial: Trial, number: int, runs: int, log: RunLog) -> Judge
         unit = 10 ** max(math.floor(math.log10(rough)) - 1, 0)
         needed = math.ceil(rough / unit) * unit
         text = (
-            f"{which}: undecided. If the estimate holds, about {needed:,} STEPS in each run would settle it."
+            f"{which}: undecided. If the estimate does not change, about {needed:,} STEPS in each run would "
+            "decide it."
         )
         if needed * runs > limits.MAX_STEPS:
-            text += " That is over the limit: the link is at its objective, as nearly as can be told."
+            text += (
+                " That is over the limit: the link is at its objective, within the accuracy of the "
+                "simulation."
+            )
         log.warn(text)
     return Judged(estimate, [percents[number] for percents in trial.run_percents], needed)
 

@@ -141,8 +141,8 @@ def make_hops(
             invalid.reject(
                 link.receiver,
                 f"with geoclimatic_k {hop.geoclimatic_k:.3g} over {hop.length_km:.0f} km, P.530's multipath "
-                f"occurrence factor is {hop.p0:,.0f} %, and its method holds to {p530.GREATEST_P0:,.0f} %. "
-                "Check geoclimatic_k and the positions of both ends.",
+                f"occurrence factor is {hop.p0:,.0f} %, and its method is valid up to "
+                f"{p530.GREATEST_P0:,.0f} %. Check geoclimatic_k and the positions of both ends.",
             )
             continue
         uncounted = _uncounted_losses(hop, medium)
@@ -213,8 +213,8 @@ def _uncounted_losses(hop: Hop, medium: Medium) -> list[str]:
     off_axis_db = tx.antenna.gain_dbi - terms["tx_gain_dbi"] + rx.antenna.gain_dbi - terms["rx_gain_dbi"]
     if not terms["in_sight"]:
         reasons.append(
-            "the hop is not in line of sight. M.1469 gives it the free-space loss all the same, so its "
-            "carrier is overstated. Check the antennas' heights."
+            "the hop is not in line of sight. M.1469 gives it the free-space loss anyway, so its carrier is "
+            "overstated. Check the antennas' heights."
         )
     elif obstruction_db > _MOST_UNCOUNTED_DB:
         reasons.append(
@@ -255,7 +255,7 @@ def _estimated_k(link: Link, gradient: float | None, terrain: Terrain, log: RunL
         heights, codes = terrain.at(lon, lat)
         known = (codes < MISSING) & terrain.dem.covers(lon, lat)
         roughness_m = max(float(heights[known].std()) if known.any() else 0.0, roughness_m)
-        source = f"from the DEM, which covers {100 * known.mean():.0f} % of the 110 km square round the hop"
+        source = f"from the DEM, which covers {100 * known.mean():.0f} % of the 110 km square around the hop"
     k = p530.geoclimatic_factor(gradient, roughness_m)
     log.assume(
         f"{link.receiver.label}: no geoclimatic_k, so K is {k:.3g}, from a refractivity gradient of "

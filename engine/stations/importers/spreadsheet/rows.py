@@ -80,7 +80,7 @@ class ListReader:
         values = self._cells.read(cells, position)
         if self._sheet.is_text and (any(given[width:]) or len(given) > max(width, self._usual_length)):
             position.faults = [
-                f"It has {len(given)} cells under {width} headings. Put quotes round text with a separator."
+                f"It has {len(given)} cells under {width} headings. Put quotes around text with a separator."
             ]
         elif self._options.is_out_of_area(position.places) or self._is_out_of_band(values):
             self.imported.unselected += 1
@@ -184,12 +184,12 @@ class ListReader:
         read.append(f"{position or 'the geometry'} as the position")
         self._log.assume(f"{file}: read {', '.join(read)}.")
         if self._carried:
-            self._log.assume(f"{file}: carried over as text: {', '.join(self._carried.values())}.")
+            self._log.assume(f"{file}: copied as text: {', '.join(self._carried.values())}.")
         for index, meanings in headings.unclear.items():
             why = "has no clear unit" if len(meanings) == 1 else "could be several fields"
             targets = meanings[0].unit_advice if len(meanings) == 1 else " or ".join(m.name for m in meanings)
             self._log.warn(
-                f"{file}: the column {quoted(self._names[index])} {why}, so it is carried over unmapped. To "
-                f"use it, name it {targets}, whichever it holds; or map that name to it in COLUMNS, as in "
-                f"{meanings[0].name}={self._names[index]}."
+                f"{file}: the column {quoted(self._names[index])} {why}, so it is copied as text and not "
+                f"used. To use it, name it {targets}, whichever it holds; or map that name to it in "
+                f"COLUMNS, as in {meanings[0].name}={self._names[index]}."
             )
