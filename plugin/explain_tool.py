@@ -80,7 +80,7 @@ class ExplainTool(gui.QgsMapTool):
             )
             return explanation, explanation_html(explanation, width_px)
 
-        self._say(tr("Working out the exact paths…"))
+        self._say(tr("Computing the exact paths…"))
         self._task = EngineTask(tr("Explain this cell"), work, self._show, self._say)
         self._task.start()
 

@@ -189,7 +189,7 @@ def test_a_batch_runs_each_row_with_its_own_values(seen, folder):
 @pytest.mark.parametrize("click", ["explain-example", "explain-fresh", "explain-reloaded"])
 def test_a_click_is_explained_in_the_background(seen, click):
     at_once, later = seen[click]
-    assert at_once.startswith("Working out")
+    assert at_once.startswith("Computing the exact")
     assert "Transmitter\nLink A\n" in later
     assert "have changed since" not in later
 

@@ -48,7 +48,7 @@ def explain(lon, lat, name):
     QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=pixel)
     page = window.findChild(widgets.QDockWidget, "CoordinationZonesExplain").widget()
     at_once = page.toPlainText()
-    wait_for(lambda: "Working out" not in page.toPlainText())
+    wait_for(lambda: "Computing the exact" not in page.toPlainText())
     picture(window, name)
     seen[name] = [at_once, page.toPlainText()]
 
