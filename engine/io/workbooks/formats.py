@@ -79,19 +79,19 @@ def _section_for(value: float, sections: tuple[_Section, ...]) -> _Section:
 @lru_cache(maxsize=256)
 def _sections(number_format: str) -> tuple[_Section, ...]:
     sections: list[list[str]] = [[]]
-    for code in _TOKEN.findall(number_format):
-        if code == ";":
+    for symbol in _TOKEN.findall(number_format):
+        if symbol == ";":
             sections.append([])
         else:
-            sections[-1].append(code)
-    return tuple(_section(codes) for codes in sections)
+            sections[-1].append(symbol)
+    return tuple(_section(symbols) for symbols in sections)
 
 
-def _section(codes: list[str]) -> _Section:
+def _section(symbols: list[str]) -> _Section:
     code, condition, texts, groups = "", None, [""], [0]
-    for code in codes:
-        lower = code.lower()
-        if found := _CONDITION.fullmatch(code):
+    for symbol in symbols:
+        lower = symbol.lower()
+        if found := _CONDITION.fullmatch(symbol):
             condition = found[1], float(found[2])
         elif lower in _DIGITS:
             if texts[-1] and groups[-1] and "." not in code:
@@ -99,10 +99,10 @@ def _section(codes: list[str]) -> _Section:
             groups[-1] += "." not in code
             code += "0" if lower == "general" else lower
             texts.append("")
-        elif lower in (*"ymdhs.,%/", "e+", "e-") or _ELAPSED.fullmatch(code):
+        elif lower in (*"ymdhs.,%/", "e+", "e-") or _ELAPSED.fullmatch(symbol):
             code += lower
-        elif code[0] not in "[_*@" and lower not in ("am/pm", "a/p"):
-            texts[-1] += code[1:-1] if code[0] == '"' else code[-1]
+        elif symbol[0] not in "[_*@" and lower not in ("am/pm", "a/p"):
+            texts[-1] += symbol[1:-1] if symbol[0] == '"' else symbol[-1]
     hemisphere = _HEMISPHERE.search(" ".join(texts))
     is_angle = len(groups) in (2, 3) and set(groups[1:]) == {2} and "/" not in code
     return _Section(
