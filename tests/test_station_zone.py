@@ -86,3 +86,10 @@ def test_a_wrong_value_is_refused_under_its_own_name(changes, message):
     with pytest.raises(InputError, match=message) as error:
         coordzones.run("stationzone", **{**STATION, **SMOOTH, **changes})
     assert "SKIP_INVALID" not in str(error.value)
+
+
+def test_the_automatic_map_holds_the_whole_zone_also_in_large_cells(tmp_path):
+    given = {**STATION, **SMOOTH, "FREQUENCY": 26000, "PROBE_EIRP": 20, "CELL_SIZE": 12_000}
+    result = coordzones.run("stationzone", **given, OUTPUT=str(tmp_path / "map.tif"))
+    assert [zone["truncated"] for zone in result["ZONES"]] == [False]
+    assert result["WARNINGS"] == []

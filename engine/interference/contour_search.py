@@ -110,10 +110,16 @@ class ContourSearch:
                 log.part(number / len(self._sites), (number + 1) / len(self._sites)),
             )
 
-    def map_radius_km(self) -> float | None:
-        """Return the radius of a map that holds every contour; None for all of the DEM."""
-        sites = self._sites
-        needed_km = [max(_MAP_FACTOR * site.farthest_km(), site.least_map_km) for site in sites]
+    def map_radius_km(self, cell_m: float | None) -> float | None:
+        """Return the radius of a map that holds every contour; None for all of the DEM.
+
+        It leaves a rim of one cell, since a zone with a cell on the map's edge counts as truncated.
+        """
+        sites, rim_km = self._sites, (cell_m or 0.0) / 1000
+        needed_km = [
+            max(_MAP_FACTOR * site.farthest_km(), site.farthest_km() + rim_km, site.least_map_km)
+            for site in sites
+        ]
         if any(
             site.terrain_km < min(km, reach.FARTHEST_KM) and site.has_edge
             for site, km in zip(sites, needed_km)

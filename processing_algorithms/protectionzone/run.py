@@ -65,9 +65,8 @@ def run(request: Request, recorded: Request | None = None) -> Outcome:
                 )
                 search.search(log.part(0, 0.4))
             if grid is None:
-                grid = area.grid(
-                    replace(layout, radius_km=search.map_radius_km() if search else None), centres
-                )
+                radius_km = search.map_radius_km(layout.cell_m) if search else None
+                grid = area.grid(replace(layout, radius_km=radius_km), centres)
                 medium = area.medium(stations, also=grid.outline())
             if protected:
                 check_satellite_in_view(protected[0].probe, grid, log)
