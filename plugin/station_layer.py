@@ -78,7 +78,8 @@ def make_layer(path: Path, kind: str) -> Any:
 def _tabs(kind: str) -> dict[str, list[Field]]:
     """Return the form's fields by tab. A link has none for its aim: its ends are aimed at each other.
 
-    QGIS opens a form at the size of the last one, so none has more than five tabs of eight rows.
+    QGIS opens a form at the size of the last one, so both have five tabs, of which the longest has eight
+    rows.
     """
     rest = [field for field in FIELDS if field.name not in (*_MAIN, *_ANTENNA, *_AIM)]
     name, *main = (_FIELDS[name] for name in _MAIN)
@@ -98,6 +99,8 @@ def _tabs(kind: str) -> dict[str, list[Field]]:
         tabs[tr("Far end")].append(_FIELDS["receiver_temp_k"])
         tabs[tr("More")].append(_FIELDS["geoclimatic_k"])
         tabs[tr("Antenna")].insert(0, tabs[tr("Station")].pop())
+    else:
+        tabs[tr("More")].append(_FIELDS["receiver_temp_k"])
     return tabs
 
 

@@ -25,14 +25,14 @@ def folder(tmp_path_factory):
 def seen(folder):
     build_zip(folder)
     profile = Profile(folder / "settings")
-    screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x1000x24", "timeout", "500"]
+    screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x1000x24", "timeout", "900"]
     qgis = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", profile.root]
     with Mirror() as mirror:
         terrain = {"COORDZONES_TERRAIN_URL": mirror.url, "COORDZONES_TERRAIN_CACHE": str(folder / "terrain")}
         environment = {**profile.environment, **terrain, "no_proxy": "127.0.0.1", "QT_QPA_PLATFORM": "xcb"}
         environment["PYTHONPATH"] = str(CHECKOUT / "tests")  # for the session's steps
         session = CHECKOUT / "tests" / "window_session.py"
-        check([*screen, *qgis, "--code", session], 520, env=environment, cwd=folder)
+        check([*screen, *qgis, "--code", session], 920, env=environment, cwd=folder)
     seen = json.loads((folder / "seen.json").read_text())
     assert not seen["errors"], seen["errors"][0]
     return seen

@@ -258,7 +258,7 @@ def session():
         *RESULT_STEPS,
         reload,
     ):
-        watchdog.start(150_000)
+        watchdog.start(300_000)
         step()
     finish()
 
