@@ -291,7 +291,7 @@ def test_the_probes_beam_is_checked_against_the_cells(run, layer):
     given = {"CRITERION": "sa1160-25500", "CELL_SIZE": 200, "CRS": "EPSG:32632", **grid, **probe}
     status, box = reported(run, "protectionzone", RECEIVERS=receiver, **given)
     assert status == "undecided"
-    assert "The beam of the station in each cell" in box
+    assert "the beam of the station in each cell" in box
 
     source = {**SOURCE, "freq_mhz": 26_000, "bw_mhz": 10, "gain_dbi": 47, "azimuth_deg": 0}
     rows = assess(run, layer((at(180, 2, of=corner), source)), receiver, CRITERION="sa1160-25500")
@@ -495,3 +495,14 @@ def test_what_could_reach_the_arc_leaves_the_verdict_undecided(run, layer):
     assert (status, "hidden by under 0.5°" in box) == ("undecided", True)
     status, box = reported(run, "satelliteinterference", TRANSMITTERS=layer((HERE, dish)))
     assert (status, "an azimuth but no elevation" in box) == ("undecided", True)
+
+
+def test_a_zone_smaller_than_a_cell_is_found_or_said_to_be_unchecked(run, layer):
+    # In free space, −70 dBW exceeds −158 dBW within 350 m. The receiver is 700 m from the nearest centres.
+    corner = Transformer.from_crs(32632, 4326, always_xy=True).transform(500_000, 5_539_000)
+    grid = {"EXTENT": "497000,503000,5536000,5542000 [EPSG:32632]", "CRS": "EPSG:32632", "CELL_SIZE": 1000}
+    given = {"RECEIVERS": layer((corner, VICTIM)), "CRITERION": "sa1160-1670", "PROBE_EIRP": -70, **grid}
+    status, box = reported(run, "protectionzone", **given)
+    assert (status, "only the centre of each cell" in box) == ("pass", True)
+    status, box = reported(run, "protectionzone", CELL_VALUE="worst", **given)
+    assert (status, "only the centre of each cell" in box) == ("fail", False)

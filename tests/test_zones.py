@@ -199,7 +199,7 @@ def test_a_beam_that_slips_between_cells_is_not_reported_as_harmless(run, layer,
     study = {"CRITERION": "f758-above-3ghz", "PROBE_EIRP": -38, "REPORT": str(tmp_path / "report.html")}
     between_columns = {"EXTENT": "470000,530000,6140000,6200000 [EPSG:32630]", "CELL_SIZE": 1000}
     assert protect(run, layer((HOME, dish)), **study, **between_columns)[2] == []
-    assert "narrower than the cells" in run.warnings[0]
+    assert "The cells are wider than the beam" in run.warnings[0]
     assert 'class="verdict undecided"' in (tmp_path / "report.html").read_text()
     (zone,) = protect(run, layer((HOME, dish)), **study, RADIUS=60, CELL_SIZE=1000)[2]
     assert zone["max_dist_km"] > 30

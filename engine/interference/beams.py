@@ -60,9 +60,9 @@ def check_beams(
     if names:
         cell_m = float(f"{max(min(cells_m), 1):.1g}")
         log.caution(
-            f"The beam of {some_of(list(names))} is narrower than the cells, and the map misses places on "
-            f"its axis, up to {max(reaches_km):.3g} km out, where the criterion is exceeded. Set CELL_SIZE "
-            f"to {cell_m:.0f} m or less."
+            f"The cells are wider than the beam of {some_of(list(names))}. The map misses places on a beam's "
+            f"axis, up to {max(reaches_km):.3g} km out, where the criterion is exceeded. Set CELL_SIZE to "
+            f"{cell_m:.0f} m or less."
         )
 
 

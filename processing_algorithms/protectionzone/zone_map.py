@@ -56,6 +56,11 @@ class ZoneMap:
 
         is_worst = request["CELL_VALUE"] == "worst"
         sweep = GridSweep(grid, medium, height_m, workers, log, only_centres=not is_worst)
+        if not is_worst:
+            log.limit(
+                "The map checks only the centre of each cell. It can miss summits, and a zone that is "
+                "smaller than a cell. Set CELL_VALUE to worst to check those."
+            )
         summits = search.summits if search else {}
         worst = WorstPlaces(sweep, request["LEVELS"], summits, workers.executor, log) if is_worst else None
         to_corner_km = grid.cell_m / 1000 / math.sqrt(2) if is_worst else 0.0
