@@ -227,6 +227,7 @@ def test_presets_and_a_links_own_objectives(simulate, run):
     result = simulate(areas, links=links, OBJECTIVES="5@f634-ses; 8@f634-es")
     assert column(result["OUTPUT"], "allowed_percent") == pytest.approx([0.000648, 0.00384, 1.5])
     assert sum("not been checked" in text for text in run.warnings) == 2
+    assert sum("the field objectives is used in its place" in text for text in run.warnings) == 1
     result = simulate(areas, OBJECTIVES="5@f634-ses", F634_LEAST_LENGTH=280, F634_PERCENTS="0.108; 1; 1")
     assert column(result["OUTPUT"], "allowed_percent") == pytest.approx([2 * 0.006048])
 

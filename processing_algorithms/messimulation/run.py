@@ -103,7 +103,7 @@ def _hop_settings(request: Request) -> HopSettings:
 def _set_up(request: Request, area: StudyArea) -> tuple[list[Hop], Layout, Medium]:
     log, invalid, hop_settings = request.log, area.invalid, _hop_settings(request)
     links = read_links(request["LINKS"], LINK_CRITERION, invalid, log, settings.unknown_noise(request))
-    objectives = read_objectives(request["LINKS"], links, hop_settings, invalid)
+    objectives = read_objectives(request["LINKS"], links, hop_settings, invalid, log)
     sub_areas = read_areas(request["AREAS"], invalid, log)
     layout = lay_out(request["AREAS"], sub_areas, request["CELL_SIZE"], invalid, log)
     if len(links) * len(layout.area) > _MOST_PATHS:

@@ -96,7 +96,7 @@ class Hop:
 
 
 def read_objectives(
-    table: Table, links: list[Link], settings: HopSettings, invalid: InvalidRows
+    table: Table, links: list[Link], settings: HopSettings, invalid: InvalidRows, log: RunLog
 ) -> dict[int, list[WrittenObjective]]:
     """Return the objectives by row: those of the link's own field, or else those of the settings."""
     try:
@@ -112,6 +112,12 @@ def read_objectives(
             written[link.receiver.row] = common if is_empty(raw) else parse_objectives(str(raw))
         except ValueError as error:
             invalid.reject(link.receiver, f"objectives: {error}")
+    replaced = [link.receiver.name for link in links if written.get(link.receiver.row, common) != common]
+    if common and replaced:
+        log.doubt(
+            f"OBJECTIVES was not checked for {some_of(replaced)}: the field objectives is used in its place. "
+            "Empty that field to use OBJECTIVES."
+        )
     return written
 
 
