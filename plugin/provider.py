@@ -30,6 +30,10 @@ class Provider(QgsProcessingProvider):
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
 
+    def supportedOutputVectorLayerExtensions(self) -> list[str]:
+        """Add KMZ, which the plugin writes itself. A dialog refuses a file that is not of these kinds."""
+        return list(dict.fromkeys([*super().supportedOutputVectorLayerExtensions(), "kmz"]))
+
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif", "tiff"]
 

@@ -57,3 +57,15 @@ def test_the_command_writes_kmz_with_the_licence_and_with_text_as_text(mirror, t
         assert placemark.findtext("name", namespaces=KML) == f"{NAME}\ufffd"
         balloon = placemark.findtext("Style/BalloonStyle/text", namespaces=KML)
         assert "<img" not in balloon and "$[" not in balloon and NAME in html.unescape(balloon)
+
+
+def test_the_dialogs_check_accepts_a_kmz_file(qgis_app, tmp_path):
+    from qgis import core
+
+    algorithm = core.QgsApplication.processingRegistry().algorithmById("coordzones:stationzone")
+    contour, context = algorithm.parameterDefinition("CONTOUR"), core.QgsProcessingContext()
+    accepted = [
+        algorithm.provider().isSupportedOutputValue(str(tmp_path / name), contour, context)[0]
+        for name in ("a.kmz", "a.kml", "a.gpkg", "a.docx")
+    ]
+    assert accepted == [True, True, True, False]
