@@ -24,6 +24,9 @@ from coordzones.engine.stations.model import Receiver, Transmitter, by_site
 from coordzones.engine.terrain.paths import Paths
 from coordzones.engine.terrain.wedges import Cells, Tile
 
+_WHOLE_SWEEP_SHARE = 0.6
+"""Where more of a tile's squares matter than this, sweeping them all is faster than screening."""
+
 
 class Effect(NamedTuple):
     """What the new transmitter does to one receiver from some places."""
@@ -174,6 +177,10 @@ def _screened_sweeps(
         matters = np.any(
             [(each > allowed_dbw(one)[:, None]).any(0) for one, each in zip(site, levels_dbw)], axis=0
         )
+        if matters.mean() > _WHOLE_SWEEP_SHARE:
+            whole = ((each.cells, each.values) for each in sweep.sweep(tile, [work[number]]))
+            yield _SweptSite(number, whole, None)
+            continue
         squares, cells = np.flatnonzero(matters), np.flatnonzero(tile.to_cells(~matters))
         square_of = tile.to_cells(np.arange(tile.square_count, dtype=np.int32))[cells]
         effects = [one.effect_of(each) for one, each in zip(site, levels_dbw)]

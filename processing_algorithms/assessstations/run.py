@@ -122,7 +122,8 @@ def run(request: Request) -> Outcome:
         warn_of_voids(results, log)
         failing = [result.receiver.name for result in results if result.worst.status is Status.FAIL]
         named = f": {some_of(failing)}" if failing else ""
-        log.info(f"{len(failing)} of {len(results)} receivers fail{named}.")
+        in_band = sum(result.source_count > 0 for result in results)
+        log.info(f"{len(failing)} of the {in_band} receivers with a transmitter in band fail{named}.")
         tables = {"OUTPUT": _verdicts(results, sources, caveats, log)}
         if "PATHS" in request.wanted:
             tables["PATHS"] = _paths(results, sources, log)
