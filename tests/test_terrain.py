@@ -259,8 +259,9 @@ def test_pictures_and_rasters_without_a_crs_are_refused_with_advice(run, tmp_pat
             profile(run, HOME, near(0, 2), DEM=dem)
 
 
+@pytest.mark.parametrize("most_pieces", [3, 1000])
 def test_a_dem_read_in_pieces_and_by_either_library_gives_the_same_map(
-    run, layer, tmp_path, coast, monkeypatch
+    run, layer, tmp_path, coast, monkeypatch, most_pieces
 ):
     coast += np.random.default_rng(1).uniform(0, 30, coast.shape).astype("float32") * (coast > 0)
     coast[20:70, 310:390] = -9999
@@ -269,7 +270,7 @@ def test_a_dem_read_in_pieces_and_by_either_library_gives_the_same_map(
     whole = loss_map(run, **study)
     monkeypatch.setattr(surface, "_ONE_PIECE_PIXELS", 0)
     monkeypatch.setattr(surface, "_PIECE", 64)
-    monkeypatch.setattr(surface, "_MOST_PIECES", 3)
+    monkeypatch.setattr(surface, "_MOST_PIECES", most_pieces)
     monkeypatch.setattr(rasters, "backend", lambda: rasters._Rasterio)
     np.testing.assert_array_equal(loss_map(run, **study).bands, whole.bands)
 

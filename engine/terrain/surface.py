@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import mmap
+import sys
 import threading
 from collections import OrderedDict
+from contextlib import suppress
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
@@ -39,8 +42,8 @@ class Surface:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        self._lock, self._preparing = threading.Lock(), threading.Lock()
-        self._pieces: OrderedDict[Block, Pixels] = OrderedDict()
+        fits = self.block.size <= _MOST_PIECES * _PIECE**2
+        self._store = (_WholeStore if fits else _RecentStore)(self.block, self._prepare)
 
     def at(self, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> Pixels:
         column, row = self.frame.pixel(lon_deg, lat_deg)
@@ -53,24 +56,69 @@ class Surface:
         """
         shape = pixels.shape[1:]
         column, row = pixels.reshape(2, -1)
-        for values, size in ((column, self.block.width), (row, self.block.height)):
-            if values.size and not 0 <= values.min() <= values.max() <= size - 1:
-                np.minimum(np.maximum(values, 0, out=values), size - 1, out=values)
-        if self.block.size <= _ONE_PIECE_PIXELS:
-            heights, codes = _interpolate(*self._piece(self.block), column, row)
-        else:
-            heights, codes = self._sample_pieces(column, row)
+        if not column.size:
+            return Pixels(np.zeros(shape, np.float32), np.zeros(shape, np.uint8))
+        (top, bottom), (left, right) = _clipped(row, self.block.height), _clipped(column, self.block.width)
+        reached = Block(top, left, bottom - top + 2, right - left + 2)
+        heights, codes = self._store.sample(column, row, reached)
         return Pixels(heights.reshape(shape), codes.reshape(shape))
 
-    def _sample_pieces(self, column: Floats, row: Floats) -> Pixels:
-        across = self.block.width // _PIECE + 1
+
+def _clipped(values: Floats, size: int) -> tuple[int, int]:
+    """Move rows or columns onto the block, in place, and return the least and the greatest."""
+    least, greatest = values.min(), values.max()
+    if not 0 <= least <= greatest <= size - 1:
+        np.minimum(np.maximum(values, 0, out=values), size - 1, out=values)
+        least, greatest = values.min(), values.max()
+    return int(least), int(greatest)
+
+
+class _WholeStore:
+    """Holds a block in one array, whose pieces are filled in when they are first needed."""
+
+    def __init__(self, block: Block, prepare: Callable[[Block], Pixels]) -> None:
+        self._block, self._prepare = block._replace(height=block.height + 1, width=block.width + 1), prepare
+        shape = self._block.height, self._block.width
+        self._pixels = Pixels(_own_pages(shape, np.float32), _own_pages(shape, np.uint8))
+        self._waiting = self._block.split(_PIECE, _PIECE) if block.size > _ONE_PIECE_PIXELS else [self._block]
+        self._preparing = threading.Lock()
+
+    def sample(self, column: Floats, row: Floats, reached: Block) -> Pixels:
+        reached = reached._replace(
+            row=reached.row + self._block.row, column=reached.column + self._block.column
+        )
+        for piece in self._waiting:
+            if piece.overlap(reached).size:
+                self._fill(piece)
+        return _interpolate(*self._pixels, column, row)
+
+    def _fill(self, piece: Block) -> None:
+        with self._preparing:
+            if piece in self._waiting:
+                checkpoint()
+                for held, prepared in zip(self._pixels, self._prepare(piece)):
+                    held[piece.inside(self._block)] = prepared
+                # A new list, because other threads are going through the old one.
+                self._waiting = [other for other in self._waiting if other != piece]
+
+
+class _RecentStore:
+    """Holds the pieces that were last used, of a block that is too large to hold."""
+
+    def __init__(self, block: Block, prepare: Callable[[Block], Pixels]) -> None:
+        self._block, self._prepare = block, prepare
+        self._lock, self._preparing = threading.Lock(), threading.Lock()
+        self._pieces: OrderedDict[Block, Pixels] = OrderedDict()
+
+    def sample(self, column: Floats, row: Floats, reached: Block) -> Pixels:
+        across = self._block.width // _PIECE + 1
         key = row.astype(np.int32) // _PIECE * across + column.astype(np.int32) // _PIECE
         heights, codes = np.empty(len(key), np.float32), np.empty(len(key), np.uint8)
         # Neighbouring samples mostly share a piece, so few keys need sorting.
         for piece in np.unique(key[np.flatnonzero(np.diff(key, prepend=-1))]):
             top, left = (int(number) * _PIECE for number in divmod(piece, across))
             index = np.flatnonzero(key == piece)
-            data = self._piece(Block(self.block.row + top, self.block.column + left, _PIECE, _PIECE))
+            data = self._piece(Block(self._block.row + top, self._block.column + left, _PIECE, _PIECE))
             heights[index], codes[index] = _interpolate(
                 *data, column.take(index) - left, row.take(index) - top
             )
@@ -85,7 +133,9 @@ class Surface:
                 return ready
             checkpoint()
             pixels = self._prepare(block._replace(height=block.height + 1, width=block.width + 1))
-            piece = Pixels(*map(_in_own_pages, pixels))
+            piece = Pixels(*(_own_pages(values.shape, values.dtype) for values in pixels))
+            for held, prepared in zip(piece, pixels):
+                held[...] = prepared
             with self._lock:
                 self._pieces[block] = piece
                 if len(self._pieces) > _MOST_PIECES:
@@ -99,11 +149,15 @@ class Surface:
             return self._pieces.get(block)
 
 
-def _in_own_pages(values: Any) -> Any:
-    """Return a copy whose memory goes back to the system. The allocator would keep it for one thread."""
-    copy = np.frombuffer(mmap.mmap(-1, values.nbytes), values.dtype).reshape(values.shape)
-    copy[...] = values
-    return copy
+def _own_pages(shape: tuple[int, ...], dtype: Any) -> Any:
+    """Return an array whose memory goes back to the system. The allocator would keep it for one thread."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    if sys.platform != "linux":
+        return np.frombuffer(mmap.mmap(-1, size), dtype).reshape(shape)
+    pages = mmap.mmap(-1, size, mmap.MAP_PRIVATE)
+    with suppress(OSError):  # rays that cross many rows are sampled faster from huge pages
+        pages.madvise(mmap.MADV_HUGEPAGE)
+    return np.frombuffer(pages, dtype).reshape(shape)
 
 
 def _interpolate(heights: Floats, codes: Ints, column: Floats, row: Floats) -> Pixels:
@@ -112,9 +166,10 @@ def _interpolate(heights: Floats, codes: Ints, column: Floats, row: Floats) -> P
     left, top = np.floor(column), np.floor(row)
     column -= left
     row -= top
-    top *= width  # exact in float32, since no piece has 2²⁴ pixels
-    top += left
-    corner = top.astype(np.intp)
+    index = top.astype(np.int32)
+    index *= width
+    index += left.astype(np.int32)
+    corner = index.astype(np.intp)
     upper, lower = pick(flat, corner), pick(flat[width:], corner)
     for values, right in ((upper, flat[1:]), (lower, flat[width + 1 :])):
         change = pick(right, corner)
@@ -124,6 +179,6 @@ def _interpolate(heights: Floats, codes: Ints, column: Floats, row: Floats) -> P
     lower -= upper
     lower *= row
     upper += lower
-    top += np.rint(column, out=column)
-    top += np.rint(row, out=row) * width
-    return Pixels(upper, pick(codes, top.astype(np.intp)))
+    index += column > 0.5
+    index += (row > 0.5) * np.int32(width)
+    return Pixels(upper, pick(codes, index))
