@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import threading
 import time
@@ -9,16 +10,18 @@ import uuid
 from collections.abc import Iterable, Iterator
 from concurrent import futures
 from contextlib import contextmanager, suppress
-from typing import Any, Callable
+from typing import Any, Callable, NamedTuple
 
 from coordzones.engine.core.errors import Cancelled, InputError
-from coordzones.engine.core.execution import POLL_SECONDS, Executor
+from coordzones.engine.core.execution import POLL_SECONDS, Executor, Item, keep_freed_memory
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.version import product_version
 
 _CONNECT_SECONDS = 4
 _NO_WORKER_SECONDS = 60
 _SILENT_SECONDS = 120
+_TASK_SECONDS, _MOST_ITEMS = 1.0, 32
+"""Each task costs the client some milliseconds, so short items travel in batches of about this much work."""
 _LOST = (
     "SCHEDULER: the connection to the cluster was lost. Check that the scheduler is running, and run again."
 )
@@ -43,7 +46,8 @@ class Cluster(Executor):
                 f"SCHEDULER: no Dask scheduler answers at {address} ({error}). Start one, correct the "
                 "address (such as tcp://host:8786), or leave it empty to use this computer."
             ) from None
-        self._shared: tuple[Any, Any] | None = None  # the latest only: Dask frees the rest after their tasks
+        self._sent: dict[type, tuple[Any, Any]] = {}  # Dask frees earlier ones after their tasks
+        self._item_seconds: dict[str, float] = {}
         self._threads, self._counted_at, self._staffed_at = 0, -math.inf, time.monotonic()
         self._checked_workers: set[str] = set()
         try:
@@ -57,17 +61,30 @@ class Cluster(Executor):
     def __exit__(self, *_: object) -> None:
         futures.wait([_started(self._client.close, timeout=_CONNECT_SECONDS)], _CONNECT_SECONDS)
 
-    def _value(self, future: Any) -> Any:
+    def _batches(self, function: Callable, items: Iterator[Item]) -> Iterator[list[Item]]:
+        """Start with single items, so that even a short list is spread over all workers."""
+        sent = 0
+        while True:
+            worthwhile = _TASK_SECONDS / self._item_seconds.get(function.__qualname__, math.inf)
+            size = max(int(min(worthwhile, sent / self._ahead(), _MOST_ITEMS)), 1)
+            if not (batch := list(itertools.islice(items, size))):
+                return
+            yield batch
+            sent += size
+
+    def _values(self, future: Any) -> list[Any]:
         try:
-            version, result = self._ask(future.result).contents
+            done: _Done = self._ask(future.result).contents
         except (InputError, Cancelled):
             raise
         except Exception:  # code of another version fails in any way, so that cause is looked for first
             self._require_version_of_workers(self._ask(self._client.nthreads))
             _require_our_version("the scheduler", self._scheduler_version())
             raise
-        _require_our_version("a worker", version)
-        return result
+        _require_our_version("a worker", done.version)
+        seconds = max(done.seconds / len(done.results), 1e-6)
+        self._item_seconds[done.function] = (seconds + self._item_seconds.get(done.function, seconds)) / 2
+        return done.results
 
     def _cancel(self, pending: Iterable[Any]) -> None:
         """Leave that to the scheduler, which drops a task when its future is gone. Asking it could hang."""
@@ -75,14 +92,20 @@ class Cluster(Executor):
     def _ahead(self) -> int:
         return 3 * self._thread_count() + 2
 
-    def _submit(self, function: Callable, shared: Any, item: Any) -> Any:
+    def _submit(self, function: Callable, shared: Any, batch: list[Any]) -> Any:
         with self._loss_noticed():
-            if not self._shared or self._shared[0] is not shared:
-                # A task and not scattered data, so that the scheduler can make it again.
-                parcel = self._client.submit(_Parcel.itself, _Parcel(shared), key=_key("shared"))
-                self._shared = shared, parcel
-            task = _Parcel((function, item))
-            return self._client.submit(_run_and_sign, task, self._shared[1], key=_key("task"))
+            is_in_parts = type(shared) is tuple
+            parts = [self._on_workers(part) for part in (shared if is_in_parts else [shared])]
+            task = _Parcel((function, batch, is_in_parts))
+            return self._client.submit(_run_and_sign, task, *parts, key=_key("task"))
+
+    def _on_workers(self, shared: Any) -> Any:
+        """Return the future of a shared value. A worker that got a new copy would prepare its terrain again."""
+        if type(shared) not in self._sent or self._sent[type(shared)][0] is not shared:
+            # A task and not scattered data, so that the scheduler can make it again.
+            parcel = self._client.submit(_Parcel.itself, _Parcel(shared), key=_key("shared"))
+            self._sent[type(shared)] = shared, parcel
+        return self._sent[type(shared)][1]
 
     def _wait(self, future: Any) -> bool:
         import distributed
@@ -201,10 +224,21 @@ class _Parcel:
         return self
 
 
-def _run_and_sign(task: _Parcel, shared: _Parcel) -> _Parcel:
-    """Return a task's result with the version that worked it, for a worker may join at any time."""
-    function, item = task.contents
-    return _Parcel((product_version(), function(shared.contents, item)))
+class _Done(NamedTuple):
+    version: str
+    """Of the worker, for one may join at any time."""
+    function: str
+    seconds: float
+    results: list[Any]
+
+
+def _run_and_sign(task: _Parcel, *parts: _Parcel) -> _Parcel:
+    keep_freed_memory()
+    function, batch, is_in_parts = task.contents
+    shared = tuple(part.contents for part in parts) if is_in_parts else parts[0].contents
+    start = time.perf_counter()
+    results = [function(shared, item) for item in batch]
+    return _Parcel(_Done(product_version(), function.__qualname__, time.perf_counter() - start, results))
 
 
 def _key(kind: str) -> str:

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import ctypes
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent import futures
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any, Callable, TypeVar
-
-import numpy as np
 
 from coordzones.engine.core.log import RunLog
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 POLL_SECONDS = 0.2
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # glibc's numbers for these settings
 _thread = threading.local()
 
 
@@ -39,6 +41,20 @@ def checkpoints_of(log: RunLog) -> Iterator[None]:
         _thread.log = before
 
 
+@cache
+def keep_freed_memory() -> None:
+    """Make glibc reuse blocks of up to 31 MB, as it does by itself once it has freed one that large.
+
+    Giving them back to the system costs a page fault for every 4 kB of every temporary array. Dask starts its
+    workers with that setting, which more than doubles a sweep's time.
+    """
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):  # another C library
+            set_option = ctypes.CDLL(None).mallopt
+            set_option(_M_MMAP_THRESHOLD, 31 * 2**20)
+            set_option(_M_TRIM_THRESHOLD, 62 * 2**20)
+
+
 class Executor:
     """Runs tasks, only a few ahead of the caller so that memory stays bounded. Use it in a `with` block."""
 
@@ -54,35 +70,42 @@ class Executor:
     def map(
         self, function: Callable[[Any, Item], Result], shared: Any, items: Iterable[Item]
     ) -> Iterator[Result]:
-        """Yield `function(shared, item)` for each item. All three must pickle; `shared` travels only once."""
+        """Yield `function(shared, item)` for each item. All three must pickle.
+
+        `shared` travels only once. So does each part of a plain tuple, while it is the latest of its type.
+        """
         pending: deque[Any] = deque()
         try:
-            for item in items:
-                pending.append(self._submit(function, shared, item))
+            for batch in self._batches(function, iter(items)):
+                pending.append(self._submit(function, shared, batch))
                 if len(pending) >= self._ahead():
-                    yield self._result(pending)
+                    yield from self._results(pending)
             while pending:
-                yield self._result(pending)
+                yield from self._results(pending)
         finally:
             self._cancel(pending)
+
+    def _batches(self, function: Callable, items: Iterator[Item]) -> Iterator[list[Item]]:
+        """Yield the items of each task."""
+        return ([item] for item in items)
 
     def _cancel(self, pending: Iterable[Any]) -> None:
         for future in pending:
             future.cancel()
 
-    def _result(self, pending: deque[Any]) -> Any:
+    def _results(self, pending: deque[Any]) -> list[Any]:
         self._log.check()
         while not self._wait(pending[0]):
             self._log.check()
-        return self._value(pending.popleft())
+        return self._values(pending.popleft())
 
-    def _value(self, future: Any) -> Any:
+    def _values(self, future: Any) -> list[Any]:
         return future.result()
 
     def _ahead(self) -> int:
         raise NotImplementedError
 
-    def _submit(self, function: Callable, shared: Any, item: Any) -> Any:
+    def _submit(self, function: Callable, shared: Any, batch: list[Any]) -> Any:
         raise NotImplementedError
 
     def _wait(self, future: Any) -> bool:
@@ -104,9 +127,7 @@ class Threads(Executor):
             initializer=setattr,
             initargs=(_thread, "log", RunLog(is_cancelled=self._stopped.is_set)),
         )
-        # Once it has freed a block this large, glibc reuses smaller ones and stops returning them to the
-        # system, which would cost a page fault for every 4 kB of every temporary array.
-        np.empty(31 * 2**20, np.uint8)
+        keep_freed_memory()
 
     def __exit__(self, *_: object) -> None:
         self._stopped.set()
@@ -115,8 +136,8 @@ class Threads(Executor):
     def _ahead(self) -> int:
         return 3 * self._count + 2
 
-    def _submit(self, function: Callable, shared: Any, item: Any) -> Any:
-        return self._pool.submit(function, shared, item)
+    def _submit(self, function: Callable, shared: Any, batch: list[Any]) -> Any:
+        return self._pool.submit(lambda: [function(shared, item) for item in batch])
 
     def _wait(self, future: Any) -> bool:
         return bool(futures.wait([future], POLL_SECONDS).done)

@@ -61,7 +61,6 @@ class GridSweep:
         self._workers, self._log = workers, log
         self._work, self._done = 1, 0
         self._finished_cells, self._progress = 0, 0.0
-        self._shared: tuple[Medium, Tile] | None = None
         self._traced = PathCount()
         medium.model.check_heights([("the antenna in each cell", height_m)], log)
         if only_centres:
@@ -132,14 +131,12 @@ class GridSweep:
         self, tile: Tile, sites: Sequence[SiteWork], squares: Iterable[Ints]
     ) -> Iterator[Swept]:
         """Yield only some of a tile's squares, site by site. The caller reports the progress."""
-        if not self._shared or self._shared[1] is not tile:
-            self._shared = self.medium, tile
         tasks = (
             _SquaresTask(number, site, part, self.height_m)
             for number, (site, own) in enumerate(zip(sites, squares))
             for part in tile.by_azimuth(site.origin, own, math.ceil(len(own) * tile.square**2 / MOST_CELLS))
         )
-        for parts in self.executor.map(_sweep_squares_and_evaluate, self._shared, tasks):
+        for parts in self.executor.map(_sweep_squares_and_evaluate, (self.medium, tile), tasks):
             for swept in parts:
                 self._count(tile, swept)
                 yield swept

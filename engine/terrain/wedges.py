@@ -96,9 +96,8 @@ class Tile:
 
         codes = terrain.on_lattice(self._lon, self._lat, to_cells).code
         known = (codes < MISSING).reshape(square, square, *shape)
-        self.computed: Bools = known.transpose(2, 0, 3, 1).reshape(shape[0] * square, -1)[
-            : block.height, : block.width
-        ]
+        in_rows = known.transpose(2, 0, 3, 1).reshape(shape[0] * square, -1)
+        self.computed: Bools = in_rows[: block.height, : block.width].copy()  # or each `take` would copy it
         self._rows, self._columns = np.nonzero(known.any(axis=(0, 1)))
         self._corner_nodes = _corners(np.arange(self._lon.size).reshape(self._lon.shape))[
             :, self._rows, self._columns
