@@ -100,7 +100,7 @@ class Cluster(Executor):
             return self._client.submit(_run_and_sign, task, *parts, key=_key("task"))
 
     def _on_workers(self, shared: Any) -> Any:
-        """Return the future of a shared value. A worker that got a new copy would prepare its terrain again."""
+        """Return the future of a shared value. With a new copy, a worker would prepare the terrain again."""
         if type(shared) not in self._sent or self._sent[type(shared)][0] is not shared:
             # A task and not scattered data, so that the scheduler can make it again.
             parcel = self._client.submit(_Parcel.itself, _Parcel(shared), key=_key("shared"))

@@ -28,6 +28,7 @@ _LAST_KM = float(with_margin(reach.FARTHEST_KM))
 _LEAST_KM = 0.02
 _MAP_FACTOR, _LEAST_MAP_KM = 1.1, 10.0
 _HORIZON_KM = 200.0
+_SPARE_KM = 5.0
 
 
 class Cut(Enum):
@@ -50,6 +51,8 @@ class ContourSettings:
     """Whether land polygons tell the sea beyond the DEM."""
     sizes_map: bool = False
     """Whether the map takes its radius from the search, which must then cover 0 dB too."""
+    screens: bool = False
+    """Whether each direction is examined only as far as its own bound needs."""
 
 
 @dataclass(frozen=True)
@@ -198,18 +201,21 @@ class _Site:
         self.least_map_km = _LEAST_MAP_KM if all(self._bounded) else reach.NEAREST_KM
         self.bound_km = self.terrain_km = self._rough_km = 0.0
         self._edges, self.has_edge = Sectors(360), False
+        self._bounds, self._limits = Sectors(360), Sectors(360, math.inf)
         self._views: list[tuple[Floats, Floats]] = []
 
     def search(self, area: StudyArea, executor: Executor, log: RunLog) -> None:
         radius_km = self.found.radius_km or self._first_radius_km(area, log)
         while radius_km > self.found.radius_km or self._must_grow():
-            if radius_km <= self.found.radius_km:
+            if self._outgrows_limits():
+                self._limits = Sectors(360, math.inf)
+            if radius_km <= self.found.radius_km < self.needed_km():
                 radius_km = min(1.2 * self.needed_km(), self.terrain_km)
             name = self.question.protected[0].receiver.name
             log.info(f"Examining the ground up to {radius_km:,.0f} km from {name}.")
             medium, ends = self._medium(area, radius_km, log), Sectors(360)
             ends.km = np.minimum(self._edges.km, radius_km)
-            self.found.start(medium, ends, executor)
+            self.found.start(medium, ends, self._limits, executor)
             for number, arc in enumerate(QUADRANTS):
                 stage = log.part(number / len(QUADRANTS), (number + 1) / len(QUADRANTS))
                 self.found.first_look(arc, medium, executor, stage.part(0, 0.3))
@@ -229,7 +235,10 @@ class _Site:
         return float(with_margin(self.farthest_km()))
 
     def ends_before_bound(self) -> bool:
-        return self.has_edge and bool(self.found.examined.km.min() < self.bound_km - 1)
+        azimuth_deg = np.arange(3600) / 10
+        return self.has_edge and bool(
+            (self.found.examined.at(azimuth_deg) < self._bounds.at(azimuth_deg) - 1).any()
+        )
 
     def contour(self, row: int) -> Contour:
         (one, level_db), found = self.question.rows[row], self.found
@@ -266,7 +275,16 @@ class _Site:
         return np.maximum(np.maximum(km, np.roll(km, 1)), _LEAST_KM) / math.cos(math.pi / len(km))
 
     def _must_grow(self) -> bool:
-        return self.found.radius_km < min(self.needed_km(), self.terrain_km)
+        return self.found.radius_km < min(self.needed_km(), self.terrain_km) or self._outgrows_limits()
+
+    def _outgrows_limits(self) -> bool:
+        """Say whether a contour needs ground beyond the limits, as the corners of very large cells can."""
+        azimuth_deg, step_deg = self._settings.azimuth_deg, self._settings.azimuth_deg[1]
+        sides = np.linspace(-step_deg, step_deg, 2 * math.ceil(step_deg) + 1)[:, None]
+        limits_km = self._limits.at(azimuth_deg + sides).min(0)
+        return any(
+            (with_margin(self._distances_km(row)) > limits_km).any() for row in np.flatnonzero(self._bounded)
+        )
 
     def _first_radius_km(self, area: StudyArea, log: RunLog) -> float:
         site = self.question.site
@@ -284,7 +302,7 @@ class _Site:
         medium = area.medium_over(reach.circles([site], min(reach.NEAREST_KM, self.terrain_km)), log.muted())
         if not any(self._bounded):
             return min(reach.NEAREST_KM, self.terrain_km)
-        self.bound_km = self.question.bound_km(medium)
+        self._set_bounds(self.question.bounds(medium))
         self._rough_km = min(self.question.rough_km(medium), self.bound_km)
         medium.terrain.close()
         if has_edge:
@@ -294,6 +312,16 @@ class _Site:
             max(self._rough_km if all(self._bounded) else 0.0, mountains_km, reach.NEAREST_KM),
             self.terrain_km,
         )
+
+    def _set_bounds(self, bounds: Sectors) -> None:
+        self.bound_km = max(float(bounds.km.max()), reach.NEAREST_KM)
+        if not self._settings.screens:
+            self._bounds = Sectors(360, self.bound_km)
+            return
+        # A place moves the vertices on both its sides, and each vertex needs the sectors on both of its own.
+        step_deg = float(self._settings.azimuth_deg[1])
+        widest_km = bounds.widened(2 * step_deg + 2).km / math.cos(math.radians(step_deg / 2))
+        self._bounds, self._limits.km = bounds, with_margin(widest_km + _SPARE_KM)
 
     def _medium(self, area: StudyArea, radius_km: float, log: RunLog) -> Medium:
         quiet = log.muted()
@@ -305,7 +333,10 @@ class _Site:
     def _look_round(self, medium: Medium, ends: Sectors) -> list[tuple[Floats, Floats]]:
         """Return each receiver's horizon, and its gain towards it, on the vertices' azimuths."""
         azimuth_deg = self._settings.azimuth_deg
-        km = np.clip(np.minimum(ends.at(azimuth_deg), self.found.examined.km), _LEAST_KM, _HORIZON_KM)
+        km = ends.at(azimuth_deg)
+        if not self._settings.screens:  # or the search may have stopped short of the horizon
+            km = np.minimum(km, self.found.examined.km)
+        km = np.clip(km, _LEAST_KM, _HORIZON_KM)
         cells = exact_cells(medium.terrain, medium.climate, self.question.origin, azimuth_deg, km, 0.1)
         horizon_deg = np.degrees(cells.paths.geometry.horizon_angles_mrad()[0].astype(float) / 1000)
         antennas = (one.receiver.antenna for one in self.question.protected)

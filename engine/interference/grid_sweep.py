@@ -25,6 +25,12 @@ from coordzones.engine.terrain.wedges import MOST_CELLS, Cells, Tile, Wedge
 TILE_BYTES = 500_000_000
 """What a study may hold for one tile."""
 _LONGEST_SIDE = 2048
+_WHOLE_SWEEP_SHARE = 0.6
+
+
+def is_most_of(tile: Tile, squares: Ints) -> bool:
+    """Say whether these squares are so many that it is faster to sweep the whole tile."""
+    return len(squares) > _WHOLE_SWEEP_SHARE * tile.square_count
 
 
 class SiteWork(NamedTuple):
@@ -130,16 +136,24 @@ class GridSweep:
     def sweep_squares(
         self, tile: Tile, sites: Sequence[SiteWork], squares: Iterable[Ints]
     ) -> Iterator[Swept]:
-        """Yield only some of a tile's squares, site by site. The caller reports the progress."""
+        """Yield some of a tile's squares, or all if they are most. The caller reports the progress."""
         tasks = (
-            _SquaresTask(number, site, part, self.height_m)
+            task
             for number, (site, own) in enumerate(zip(sites, squares))
-            for part in tile.by_azimuth(site.origin, own, math.ceil(len(own) * tile.square**2 / MOST_CELLS))
+            for task in self._tasks(tile, number, site, own)
         )
-        for parts in self.executor.map(_sweep_squares_and_evaluate, (self.medium, tile), tasks):
-            for swept in parts:
+        for swept in self.executor.map(_sweep_either, (self.medium, tile), tasks):
+            if swept:
                 self._count(tile, swept)
                 yield swept
+
+    def _tasks(
+        self, tile: Tile, number: int, site: SiteWork, squares: Ints
+    ) -> list[_Task] | list[_SquaresTask]:
+        if is_most_of(tile, squares):
+            return [_Task(number, wedge, self.height_m, site.evaluate) for wedge in tile.wedges(site.origin)]
+        parts = tile.by_azimuth(site.origin, squares, math.ceil(len(squares) * tile.square**2 / MOST_CELLS))
+        return [_SquaresTask(number, site, part, self.height_m) for part in parts]
 
     def report_part(self, tile: Tile, fraction: float) -> None:
         """Report that this part of the work on a tile is done."""
@@ -174,10 +188,16 @@ def _sweep_and_evaluate(medium: Medium, task: _Task) -> Swept | None:
     return None if cells is None else _swept(task.site, cells, task.evaluate(cells, medium.model))
 
 
-def _sweep_squares_and_evaluate(shared: tuple[Medium, Tile], task: _SquaresTask) -> list[Swept]:
-    (medium, tile), (origin, evaluate) = shared, task.work
-    parts = sweep_squares(tile, origin, task.squares, medium.terrain, medium.climate, task.height_m)
-    return [_swept(task.site, cells, evaluate(cells, medium.model)) for cells in parts]
+def _sweep_either(shared: tuple[Medium, Tile], task: _Task | _SquaresTask) -> Swept | None:
+    medium, tile = shared
+    if isinstance(task, _Task):
+        return _sweep_and_evaluate(medium, task)
+    origin, evaluate = task.work
+    parts = list(sweep_squares(tile, origin, task.squares, medium.terrain, medium.climate, task.height_m))
+    if not parts:
+        return None
+    cells = Cells.joined(parts)
+    return _swept(task.site, cells, evaluate(cells, medium.model))
 
 
 def _swept(site: int, cells: Cells, values: Any) -> Swept:

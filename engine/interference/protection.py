@@ -17,15 +17,14 @@ from coordzones.engine.interference.allowance import Allowance
 from coordzones.engine.interference.beams import check_beams
 from coordzones.engine.interference.budget import Budget
 from coordzones.engine.interference.estimates import Pair
-from coordzones.engine.interference.grid_sweep import GridSweep, SiteWork
+from coordzones.engine.interference.grid_sweep import GridSweep, SiteWork, Swept, is_most_of
 from coordzones.engine.interference.models import PropagationModel
-from coordzones.engine.interference.screening import estimate_levels
+from coordzones.engine.interference.screening import Estimator
 from coordzones.engine.stations.model import Receiver, Transmitter, by_site
 from coordzones.engine.terrain.paths import Paths
 from coordzones.engine.terrain.wedges import Cells, Tile
 
-_WHOLE_SWEEP_SHARE = 0.6
-"""Where more of a tile's squares matter than this, sweeping them all is faster than screening."""
+_SITES_AT_ONCE = 32
 
 
 class Effect(NamedTuple):
@@ -84,7 +83,9 @@ class MorePlaces(Protocol):
         self, tile: Tile, protected: list[Protected], squares: Ints | None
     ) -> Iterator[CellEffects]: ...
 
-    def recheck(self, tile: Tile, protected: list[Protected], worst_db: Floats) -> Iterator[CellEffects]: ...
+    def recheck(
+        self, tile: Tile, protected: list[Protected], squares: Ints | None, worst_db: Floats
+    ) -> Iterator[CellEffects]: ...
 
 
 def common_criterion(receivers: list[Receiver]) -> Criterion | None:
@@ -117,29 +118,28 @@ def protection_tiles(
     cell_bytes = 16 * (points + 2) + 4 * max(map(len, sites), default=0)
     for tile in sweep.tiles(cell_bytes, len(sites)):
         shape, size = tile.computed.shape, tile.block.size
-        bands = np.full((1 + points, size), NOTHING_DB, np.float32)
-        eirp_dbw = np.full(size, NO_SIGNAL_DB, np.float32)
+        in_cells, in_squares = _Worst(points, size), _Worst(points, tile.square_count)
+        groups = [[protected[i] for i in members] for members in sites]
         if screening_db is None or not tile.square_count:
             swept_sites = _whole_sweeps(sweep, tile, work)
         else:
-            groups = [[protected[i] for i in members] for members in sites]
             swept_sites = _screened_sweeps(sweep, tile, work, groups, screening_db)
-        for site, found, squares in swept_sites:
+        for site, found, squares, estimates in swept_sites:
             own_db = np.full((len(sites[site]), size), NOTHING_DB, np.float32)
+            for alone_db, estimate in zip(own_db, estimates):
+                in_squares.add(np.arange(tile.square_count), estimate)
+                alone_db[:] = tile.to_cells(estimate.worst_db)
             if more_places:
-                found = _with_more(
-                    found, more_places, tile, [protected[i] for i in sites[site]], own_db, squares
-                )
+                found = _with_more(found, more_places, tile, groups[site], own_db, squares)
             for cells, effects in found:
                 for alone_db, effect in zip(own_db, effects):
                     alone_db[cells] = np.maximum(alone_db.take(cells), effect.worst_db)
-                    eirp_dbw[cells] = np.minimum(eirp_dbw.take(cells), effect.greatest_eirp_dbw)
-                    for band, at_point_db in zip(bands[1:], effect.exceedance_db):
-                        band[cells] = np.maximum(band.take(cells), at_point_db)
+                    in_cells.add(cells, effect)
             for index, alone_db in zip(sites[site], own_db):
-                np.maximum(bands[0], alone_db, out=bands[0])
                 on_receiver(index, tile, alone_db.reshape(shape))
-        yield TileEffects(tile, bands.reshape(-1, *shape), eirp_dbw.reshape(1, *shape))
+        bands_db = np.maximum(in_cells.bands_db, tile.to_cells(in_squares.bands_db))
+        eirp_dbw = np.minimum(in_cells.eirp_dbw, tile.to_cells(in_squares.eirp_dbw))
+        yield TileEffects(tile, bands_db.reshape(-1, *shape), eirp_dbw.reshape(1, *shape))
 
     def worst_db(index: int, cells: Cells) -> Floats:
         (effect,) = site_effects([protected[index]], cells, sweep.medium.model)
@@ -149,45 +149,82 @@ def protection_tiles(
         check_beams(sweep, receivers, protected[0].probe, worst_db, log)
 
 
+class _Worst:
+    """The worst effect so far, on any receiver, from each of some places."""
+
+    def __init__(self, points: int, places: int) -> None:
+        self.bands_db = np.full((1 + points, places), NOTHING_DB, np.float32)
+        self.eirp_dbw = np.full(places, NO_SIGNAL_DB, np.float32)
+
+    def add(self, places: Ints, effect: Effect) -> None:
+        self.eirp_dbw[places] = np.minimum(self.eirp_dbw.take(places), effect.greatest_eirp_dbw)
+        for band_db, new_db in zip(self.bands_db, [effect.worst_db, *effect.exceedance_db]):
+            band_db[places] = np.maximum(band_db.take(places), new_db)
+
+
 class _SweptSite(NamedTuple):
     site: int
     effects: Iterator[CellEffects]
     squares: Ints | None
     """Those that were swept, if not all were."""
+    estimates: list[Effect]
+    """For each of the site's receivers, from each of the other squares."""
 
 
 def _whole_sweeps(sweep: GridSweep, tile: Tile, work: list[SiteWork]) -> Iterator[_SweptSite]:
-    for site, wedges in itertools.groupby(sweep.sweep(tile, work), key=lambda swept: swept.site):
-        yield _SweptSite(site, ((swept.cells, swept.values) for swept in wedges), None)
+    for site, found in _by_site(sweep.sweep(tile, work), len(work) if tile.square_count else 0):
+        yield _SweptSite(site, found, None, [])
 
 
 def _screened_sweeps(
     sweep: GridSweep, tile: Tile, work: list[SiteWork], sites: list[list[Protected]], below_db: float
 ) -> Iterator[_SweptSite]:
-    def allowed_dbw(one: Protected) -> Floats:
-        return (
-            one.allowance.limits_dbw
-            - below_db
-            + decibels((one.allowance.left or 1.0) / one.allowance.share.max())
-        )
+    estimator = Estimator(sweep, tile)
+    for first in range(0, len(sites), _SITES_AT_ONCE):
+        some = slice(first, first + _SITES_AT_ONCE)
+        pairs = [
+            [Pair(one.probe, one.receiver, False, _allowed_dbw(one, below_db)) for one in site]
+            for site in sites[some]
+        ]
+        levels_dbw = list(estimator.levels_dbw(pairs))
+        squares = [_squares_that_matter(*each) for each in zip(pairs, levels_dbw)]
+        for i, found in _by_site(sweep.sweep_squares(tile, work[some], squares), len(squares)):
+            site = first + i
+            if is_most_of(tile, squares[i]):
+                yield _SweptSite(site, found, None, [])
+            else:
+                estimates = [
+                    _outside(squares[i], one.effect_of(each)) for one, each in zip(sites[site], levels_dbw[i])
+                ]
+                yield _SweptSite(site, found, squares[i], estimates)
+            sweep.report_part(tile, (site + 1) / len(sites))
 
-    pairs = ([Pair(one.probe, one.receiver, False, allowed_dbw(one)) for one in site] for site in sites)
-    for number, levels_dbw in enumerate(estimate_levels(sweep, tile, pairs)):
-        site = sites[number]
-        matters = np.any(
-            [(each > allowed_dbw(one)[:, None]).any(0) for one, each in zip(site, levels_dbw)], axis=0
-        )
-        if matters.mean() > _WHOLE_SWEEP_SHARE:
-            whole = ((each.cells, each.values) for each in sweep.sweep(tile, [work[number]]))
-            yield _SweptSite(number, whole, None)
-            continue
-        squares, cells = np.flatnonzero(matters), np.flatnonzero(tile.to_cells(~matters))
-        square_of = tile.to_cells(np.arange(tile.square_count, dtype=np.int32))[cells]
-        effects = [one.effect_of(each) for one, each in zip(site, levels_dbw)]
-        estimated = cells, [Effect(*(values[..., square_of] for values in effect)) for effect in effects]
-        swept = ((each.cells, each.values) for each in sweep.sweep_squares(tile, [work[number]], [squares]))
-        yield _SweptSite(number, itertools.chain([estimated], swept), squares)
-        sweep.report_part(tile, (number + 1) / len(sites))
+
+def _allowed_dbw(one: Protected, below_db: float) -> Floats:
+    """Return, for each point, the level of the whole emission up to which an estimate will do."""
+    allowance = one.allowance
+    return allowance.limits_dbw - below_db + decibels((allowance.left or 1.0) / allowance.share.max())
+
+
+def _squares_that_matter(pairs: list[Pair], levels_dbw: list[Floats]) -> Ints:
+    above = [(each > pair.scouted_above_dbw[:, None]).any(0) for pair, each in zip(pairs, levels_dbw)]
+    return np.flatnonzero(np.any(above, axis=0))
+
+
+def _outside(squares: Ints, estimate: Effect) -> Effect:
+    """Take an estimate out of the squares that are swept."""
+    estimate.exceedance_db[:, squares], estimate.greatest_eirp_dbw[squares] = NOTHING_DB, NO_SIGNAL_DB
+    return estimate
+
+
+def _by_site(results: Iterator[Swept], sites: int) -> Iterator[tuple[int, Iterator[CellEffects]]]:
+    """Yield every site's number with its results, of which there may be none."""
+    done = 0
+    for site, parts in itertools.groupby(results, key=lambda swept: swept.site):
+        yield from ((idle, iter(())) for idle in range(done, site))
+        yield site, ((swept.cells, swept.values) for swept in parts)
+        done = site + 1
+    yield from ((idle, iter(())) for idle in range(done, sites))
 
 
 def _with_more(
@@ -202,7 +239,7 @@ def _with_more(
     # Both sweeps go round the site, so in turn they need the same part of the DEM.
     for pair in itertools.zip_longest(centres, more.sweep(tile, protected, squares)):
         yield from filter(None, pair)
-    yield from more.recheck(tile, protected, worst_db)
+    yield from more.recheck(tile, protected, squares, worst_db)
 
 
 def site_effects(protected: list[Protected], cells: Cells, model: PropagationModel) -> list[Effect]:

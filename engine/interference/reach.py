@@ -23,9 +23,10 @@ from coordzones.engine.terrain.wedges import Cells
 
 FARTHEST_KM = 1200.0
 NEAREST_KM = 100.0
-"""The ground is always examined this far, so the bound need not hold for the steep paths within it."""
+"""The site's horizon is sought this far out. Without screening, the ground is always examined that far."""
 LEAST_MARGIN_KM, MARGIN_SHARE = 50.0, 0.2
 _HIGHEST_GROUND_KM = 9.0
+_BOUND_STEP_KM = 5.0
 _ROUGH_DB = 15.0  # about what the best sites of rolling ground gain over a smooth Earth
 _POLAR_LIMIT_DEG = 88.5
 
@@ -71,8 +72,19 @@ class Sectors:
     def cut_to(self, azimuth_deg: Floats, km: Floats) -> None:
         np.minimum.at(self.km, self._index(azimuth_deg), km)
 
+    def widened(self, deg: float) -> Sectors:
+        """Return the greatest distances within an angle of each sector."""
+        wider = Sectors(len(self.km))
+        wider.km = _round_about(self.km, math.ceil(deg * len(self.km) / 360))
+        return wider
+
     def _index(self, azimuth_deg: Floats) -> Ints:
         return np.floor(azimuth_deg * (len(self.km) / 360)).astype(np.intp) % len(self.km)
+
+
+def _round_about(values: Floats, steps: int) -> Floats:
+    """Return the greatest of some values all round a site, within so many steps of each."""
+    return np.max([np.roll(values, shift) for shift in range(-steps, steps + 1)], axis=0)
 
 
 @dataclass(frozen=True)
@@ -120,32 +132,32 @@ class Question:
         cells, km = smooth_cells(self.site, medium, azimuths, km, self.height_m), np.tile(km, len(azimuths))
         return float(km[self.answer(cells, medium.model)[1].max(0) > -_ROUGH_DB].max(initial=0))
 
-    def bound_km(self, medium: Medium) -> float:
-        """Return a distance beyond which no place can exceed a level, whatever the terrain there.
+    def bounds(self, medium: Medium) -> Sectors:
+        """Return, for each degree, a distance beyond which no place can exceed a level, whatever its terrain.
 
         The medium must reach `NEAREST_KM`.
         """
-        site, km = self.site, np.append(np.arange(NEAREST_KM, FARTHEST_KM, 5), FARTHEST_KM)
-        azimuths = np.append(np.arange(0.0, 360, 2), beam_axes_deg(self.protected))
-        far_deg = math.degrees(math.atan((_HIGHEST_GROUND_KM + self.height_m / 1000) / NEAREST_KM))
+        site, km, bounds = self.site, np.arange(_BOUND_STEP_KM, FARTHEST_KM + 1, _BOUND_STEP_KM), Sectors(360)
+        azimuths, highest_km = np.arange(360) + 0.5, _HIGHEST_GROUND_KM + self.height_m / 1000
+        summit_deg = np.degrees(np.arctan(highest_km / np.minimum(km, NEAREST_KM)))
         place = site.lon_deg, site.lat_deg, site.height_amsl_m or 0.0
-        horizon = horizon_deg(medium.terrain, *place, azimuths, np.full(len(azimuths), far_deg))
-        top_deg = np.maximum(horizon + 0.5, far_deg)[:, None]
-        bound_km = NEAREST_KM
+        horizon = horizon_deg(medium.terrain, *place, azimuths, np.full(len(azimuths), summit_deg[-1]))
+        top_deg = np.maximum(_round_about(horizon, 1)[:, None] + 0.5, summit_deg)
+        directions = np.broadcast_arrays(azimuths[:, None], 0.5, top_deg)
         for one in self.protected:
-            antenna, probe = one.receiver.antenna, one.probe
-            elevations = np.minimum(np.append(np.arange(-10, 90, 0.25), antenna.elevation_deg), top_deg)
-            gain_dbi = float(antenna.gain_towards(azimuths[:, None], elevations).max())
+            receiver, probe = one.receiver, one.probe
+            gain_dbi = receiver.antenna_at(probe.freq_mhz).greatest_gain_within(*directions)
             losses_db = np.array(
                 [
                     medium.model.least_loss_db(km, np.array([probe.freq_mhz]), float(percent))
-                    for percent in one.receiver.criterion.percents
+                    for percent in receiver.criterion.percents
                 ]
             )
-            received_dbw = probe.eirp_dbw + gain_dbi - one.receiver.shielding_db - losses_db
-            may_exceed = one.allowance.exceedance_db(received_dbw).max(0) > min(self.levels_db)
-            bound_km = max(bound_km, float(km[may_exceed].max(initial=0)) + 5)
-        return min(bound_km, FARTHEST_KM)
+            received_dbw = probe.eirp_dbw + gain_dbi - receiver.shielding_db - losses_db[:, None]
+            exceedance_db = one.allowance.exceedance_db(received_dbw.reshape(len(losses_db), -1)).max(0)
+            may_exceed = exceedance_db.reshape(top_deg.shape) > min(self.levels_db)
+            bounds.take_in(azimuths, np.minimum((km * may_exceed).max(1) + _BOUND_STEP_KM, FARTHEST_KM))
+        return bounds
 
 
 def smooth_cells(site: Site, medium: Medium, azimuth_deg: Floats, km: Floats, height_m: float) -> Cells:

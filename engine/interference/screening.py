@@ -38,10 +38,16 @@ def describe_screening(below_db: float, log: RunLog) -> None:
     )
 
 
-def estimate_levels(sweep: GridSweep, tile: Tile, sites: Iterable[list[Pair]]) -> Iterator[list[Floats]]:
-    """Yield, site by site, each pair's greatest level [point, square] in dBW."""
-    shared = sweep.medium, Squares(tile, sweep.medium.terrain), sweep.height_m
-    return sweep.executor.map(_estimate, shared, sites)
+class Estimator:
+    """Estimates, on the workers, what sites can bring to the squares of one tile."""
+
+    def __init__(self, sweep: GridSweep, tile: Tile) -> None:
+        self._executor = sweep.executor
+        self._shared = sweep.medium, Squares(tile, sweep.medium.terrain), sweep.height_m
+
+    def levels_dbw(self, sites: Iterable[list[Pair]]) -> Iterator[list[Floats]]:
+        """Yield, site by site, each pair's greatest level [point, square]."""
+        return self._executor.map(_estimate, self._shared, sites)
 
 
 def _estimate(shared: tuple[Medium, Squares, float], pairs: list[Pair]) -> list[Floats]:
@@ -86,7 +92,7 @@ class Screen:
         is_near = [(bounds[members] * self._share[:, members] > self._weakest).any() for members in sites]
         near = [members for members, counts in zip(sites, is_near) if counts]
         pairs = ([self._pair(sources[i], i) for i in members] for members in near)
-        estimates, done = estimate_levels(sweep, self._tile, pairs), 0
+        estimates, done = Estimator(sweep, self._tile).levels_dbw(pairs), 0
         for members, counts in zip(sites, is_near):
             self._threats.append([])
             if not counts:

@@ -50,12 +50,13 @@ class SiteSearch:
         """How far places come within `NEAR_DB` of a level."""
         self.radius_km = 0.0
         self.summits, self.summits_tried = NO_SUMMITS, 0
-        self._very_near, self._ends = Sectors(360), Sectors(360)
+        self._very_near, self._ends, self._limits = Sectors(360), Sectors(360), Sectors(360)
         self._estimates_db = np.zeros((len(self.reaches), 0))
 
-    def start(self, medium: Medium, ends: Sectors, executor: Executor) -> None:
-        """Prepare to examine the ground out to `ends`, which has a distance for each degree."""
-        self._ends, self.radius_km = ends, float(ends.km.max())
+    def start(self, medium: Medium, ends: Sectors, limits: Sectors, executor: Executor) -> None:
+        """Prepare to examine the ground out to `ends`, but nothing beyond `limits`. Both have 360 sectors."""
+        self._limits, self.radius_km = limits, float(ends.km.max())
+        self._ends.km = np.minimum(ends.km, limits.km)
         self.summits = summits_round(self.question.site, self.radius_km, medium, executor)
         self._estimates_db = np.full((len(self.reaches), len(self.summits.km)), -np.inf)
         self.examined, self.summits_tried = Sectors(len(self.examined.km), self.radius_km), 0
@@ -102,7 +103,9 @@ class SiteSearch:
         self._try_summits(self._summits_of(arc), medium, executor, log.part(0.5, 1))
 
     def _summits_of(self, arc: Arc) -> Ints:
-        return np.arange(*np.searchsorted(self.summits.azimuth_deg, arc))
+        azimuths, km, _ = self.summits
+        in_arc = np.arange(*np.searchsorted(azimuths, arc))
+        return in_arc[km[in_arc] <= self._limits.at(azimuths[in_arc])]
 
     def _note(self, task: _Look, seen: _Seen, beyond_km: float) -> None:
         for reach, km in zip(self.reaches, seen.exceeded_km):

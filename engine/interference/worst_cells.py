@@ -17,7 +17,7 @@ from coordzones.engine.interference.protection import CellEffects, Effect, Prote
 from coordzones.engine.interference.reach import beam_axes_deg
 from coordzones.engine.interference.site_search import in_batches, summits_round
 from coordzones.engine.interference.study_area import Medium, Places
-from coordzones.engine.stations.model import by_site
+from coordzones.engine.stations.model import Receiver, by_site
 from coordzones.engine.terrain.fans import Fan, close_places, exact_cells
 from coordzones.engine.terrain.frame import Block, Frame
 from coordzones.engine.terrain.ground import MISSING
@@ -95,6 +95,8 @@ class WorstPlaces:
 
     def sweep(self, tile: Tile, protected: list[Protected], squares: Ints | None) -> Iterator[CellEffects]:
         """Yield the worst effects on the receivers at one site, in a tile or in some of its squares."""
+        if squares is not None and not len(squares):
+            return
         own, axes_deg = (
             _Tile(protected, self._grid.frame, tile.block, self._height_m),
             beam_axes_deg(protected),
@@ -106,13 +108,14 @@ class WorstPlaces:
         index = own.cells_at(azimuths, km)
         yield from self._exactly(own, index[index >= 0], azimuths[index >= 0], km[index >= 0])
 
-    def recheck(self, tile: Tile, protected: list[Protected], worst_db: Floats) -> Iterator[CellEffects]:
+    def recheck(
+        self, tile: Tile, protected: list[Protected], squares: Ints | None, worst_db: Floats
+    ) -> Iterator[CellEffects]:
         """Yield the effects, by exact paths, from the summits in cells that are just below a level."""
-        own, site = _Tile(protected, self._grid.frame, tile.block, self._height_m), protected[0].receiver.site
-        if own.origin not in self._summits:
-            radius_km = float(geodesy.between(site.lon_deg, site.lat_deg, *self._grid.outline()).km.max())
-            self._summits[own.origin] = summits_round(site, radius_km, self._medium, self._executor)
-        azimuths, km, _ = self._summits[own.origin]
+        if squares is not None and not len(squares):
+            return
+        own = _Tile(protected, self._grid.frame, tile.block, self._height_m)
+        azimuths, km, _ = self._summits_for(tile, protected[0].receiver, squares)
         index = own.cells_at(azimuths, km)
         there_db = worst_db[:, index]
         doubtful = [
@@ -120,6 +123,16 @@ class WorstPlaces:
         ]
         chosen = (index >= 0) & np.any(doubtful, axis=(0, 1))
         yield from self._exactly(own, index[chosen], azimuths[chosen], km[chosen])
+
+    def _summits_for(self, tile: Tile, receiver: Receiver, squares: Ints | None) -> Summits:
+        """Return the summits round a receiver, at least as far out as the squares, or else the whole map."""
+        origin, site = receiver.end, receiver.site
+        if origin not in self._summits:
+            if squares is not None:
+                return summits_round(site, tile.farthest_km(origin, squares), self._medium, self._executor)
+            radius_km = float(geodesy.between(site.lon_deg, site.lat_deg, *self._grid.outline()).km.max())
+            self._summits[origin] = summits_round(site, radius_km, self._medium, self._executor)
+        return self._summits[origin]
 
     def _exactly(self, tile: _Tile, index: Ints, azimuth_deg: Floats, km: Floats) -> Iterator[CellEffects]:
         tasks = (

@@ -57,7 +57,11 @@ def create_geotiff(path: Path, info: RasterInfo) -> None:
 
 def trace_mask(mask: Bools, column: int, row: int) -> list[list[Floats]]:
     """Return the rings of each patch of true pixels, outer first, in pixels from (column, row)."""
-    return backend().trace(mask.astype(np.uint8), (column, 1, 0, row, 0, 1)) if mask.any() else []
+    rows, columns = np.flatnonzero(mask.any(1)).tolist(), np.flatnonzero(mask.any(0)).tolist()
+    if not rows:
+        return []
+    part = mask[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    return backend().trace(part.astype(np.uint8), (column + columns[0], 1, 0, row + rows[0], 0, 1))
 
 
 def _blank_by_value(values: Floats, mask_flags: int, nodata: float | None) -> bool:

@@ -27,7 +27,7 @@ from coordzones.engine.terrain.wedges import MOST_SAMPLES, Cells, Sector, Tile, 
 
 _GROUP_COST = 60_000  # the samples that take as long as starting one more group of rays
 _CLASSES_PER_OCTAVE = 2
-_FARTHEST_SQUARES = 12
+_FARTHEST_SQUARES = 6
 
 
 class _Rays(NamedTuple):
@@ -46,7 +46,7 @@ def sweep_squares(
     places = places_in(tile.wedge(origin, ALL_ROUND, 0, squares, corners), terrain.step_km)
     if not len(places.km):
         return
-    azimuth_rad = np.arctan2(places.east_km, places.north_km, dtype=float) % (2 * math.pi)
+    azimuth_rad = _azimuths_rad(places)
     rays = _rays(tile, view, azimuth_rad, terrain)
     azimuth_deg = np.degrees(azimuth_rad).astype(np.float32)
     for cells in _groups(rays, places.km / terrain.step_km):
@@ -64,8 +64,9 @@ def _rays(tile: Tile, view: View, azimuth_rad: Floats, terrain: Terrain) -> _Ray
     starts, stops = np.array([(sector.start, sector.stop) for sector in sectors]).T
     of_cell = np.maximum(starts.searchsorted(azimuth_rad, side="right") - 1, 0)
     counts = np.zeros(len(sectors), np.intp)
-    for i in np.flatnonzero(np.bincount(of_cell)):
-        counts[i] = _ray_count(tile, view, sectors[i], terrain)
+    used = np.flatnonzero(np.bincount(of_cell))
+    for i, far_km in zip(used, _farthest_km(tile, view, [sectors[i] for i in used], terrain.step_km)):
+        counts[i] = max(ray_count(stops[i] - starts[i], sectors[i].spacing_km, float(far_km), terrain), 1)
     widths, firsts = (stops - starts) / np.maximum(counts, 1), np.cumsum(counts) - counts
     of_ray = np.arange(len(sectors)).repeat(counts)
     rays_rad = starts[of_ray] + (np.arange(len(of_ray)) - firsts[of_ray] + 0.5) * widths[of_ray]
@@ -73,19 +74,29 @@ def _rays(tile: Tile, view: View, azimuth_rad: Floats, terrain: Terrain) -> _Ray
     return _Rays(np.degrees(rays_rad), firsts[of_cell] + np.clip(within, 0, counts[of_cell] - 1))
 
 
-def _ray_count(tile: Tile, view: View, sector: Sector, terrain: Terrain) -> int:
-    """Return a sector's number of rays. Its farthest cell decides, so far squares are tried first."""
-    reach_km = view.reach_km[sector.squares]
-    order = np.argsort(-reach_km)
-    tried = _FARTHEST_SQUARES
-    while True:
-        squares = sector.squares[order[:tried]]
-        corners = np.stack([view.east_km.take(squares, 1), view.north_km.take(squares, 1)])
-        wedge = tile.wedge(view.origin, (sector.start, sector.stop), sector.spacing_km, squares, corners)
-        far_km = float(places_in(wedge, terrain.step_km).km.max(initial=0))
-        if tried >= len(order) or far_km >= reach_km[order[tried]]:
-            return max(ray_count(wedge, far_km, terrain), 1)
-        tried *= 4
+def _azimuths_rad(places: Places) -> Floats:
+    azimuth_rad = np.arctan2(places.east_km, places.north_km, dtype=float)
+    return azimuth_rad + 2 * math.pi * (azimuth_rad < 0)
+
+
+def _farthest_km(
+    tile: Tile, view: View, sectors: list[Sector], step_km: float, tried: int = _FARTHEST_SQUARES
+) -> Floats:
+    """Return the distance of each sector's farthest cell. Only its farthest squares are tried at first."""
+    ranked = [each.squares[np.argsort(-view.reach_km.take(each.squares))] for each in sectors]
+    counts = np.array([min(len(own), tried) for own in ranked])
+    squares = np.concatenate([own[:tried] for own in ranked])
+    corners = np.stack([view.east_km.take(squares, 1), view.north_km.take(squares, 1)])
+    places = places_in(tile.wedge(view.origin, ALL_ROUND, 0, squares, corners), step_km)
+    starts, stops = np.array([(each.start, each.stop) for each in sectors]).repeat(counts, 0).T
+    square, azimuth_rad = places.chosen % len(squares), _azimuths_rad(places)
+    km = np.zeros((tile.square**2, len(squares)), np.float32)
+    km.ravel()[places.chosen] = places.km * ((azimuth_rad >= starts[square]) & (azimuth_rad < stops[square]))
+    far_km = np.maximum.reduceat(km.max(0), np.cumsum(counts) - counts)
+    unsure = [i for i, own in enumerate(ranked) if len(own) > tried and far_km[i] < view.reach_km[own[tried]]]
+    if unsure:
+        far_km[unsure] = _farthest_km(tile, view, [sectors[i] for i in unsure], step_km, 4 * tried)
+    return far_km
 
 
 def _groups(rays: _Rays, steps: Floats) -> Iterator[Ints]:

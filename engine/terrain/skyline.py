@@ -18,9 +18,12 @@ import numpy as np
 from coordzones.engine.core.arrays import Bools, Floats, Ints, pick
 from coordzones.engine.itu.p452.geometry import reflection_fraction
 
+SPARSE = 24
+"""With more samples than this for each target, a table with an entry for every sample does not pay."""
 _LONG_LEVEL = 24  # samples
 _MOST_LEVELS = 3
 _FAN = 6  # the line-of-sight search splits an interval into this many
+_THINNED = 4  # vertices for each target, above which it pays to thin them out
 _SIEVE = 8  # one sample in this many is enough to hide most of the others
 
 
@@ -52,14 +55,13 @@ class Sights(NamedTuple):
 
 
 class Skyline:
-    def __init__(self, height_m: Floats, bend: float) -> None:
-        """Build the hulls.
+    def __init__(self, height_m: Floats, bends: tuple[float, float], ends: Ints) -> None:
+        """Build the hulls for the targets whose last samples are at `ends`, in the flattened samples.
 
-        `height_m` is [ray, sample], relative to the origin's antenna. `bend` is the greatest in use.
+        `height_m` is [ray, sample], relative to the origin's antenna. The first bend is the greater.
         """
-        self._rows = height_m
-        self.height = height_m.ravel()
-        self._at = np.arange(height_m.shape[1], dtype=height_m.dtype)
+        self.height, self._width, self._ends = height_m.ravel(), height_m.shape[1], ends
+        at, bend = np.arange(self._width, dtype=height_m.dtype), bends[0]
         gain = np.diff(height_m)
         concave = np.ones(height_m.shape, bool)
         np.less(np.diff(gain), 2 * bend, out=concave[:, 1:-1])
@@ -68,17 +70,27 @@ class Skyline:
             concave &= self._rough
         concave[:, 0], concave[:, 1] = False, True  # sample 1 is the root of each ray's tree
         place = np.flatnonzero(concave)
-        self._vertex_before = np.cumsum(concave.ravel(), dtype=np.int32)
-        roots = self._vertex_before[1 :: height_m.shape[1]] - 1
-        self.vertex_at = pick(np.broadcast_to(self._at, height_m.shape).ravel(), place)
-        self.vertex_height = pick(self.height, place)
+        vertex_at, height = pick(np.broadcast_to(at, height_m.shape).ravel(), place), pick(self.height, place)
+        vertices = _Vertices(
+            vertex_at,
+            height,
+            height - bend * vertex_at * vertex_at,
+            place.searchsorted(np.arange(1, height_m.size, self._width)),
+            _last_up_to(place, ends, height_m.size),
+        )
+        self.vertex_at, self.vertex_height, self._lowered, roots, self._last_vertex = _thinned(vertices)
         self._bend = bend
-        self._lowered = self.vertex_height - bend * self.vertex_at * self.vertex_at
         self.parent, self._slope = _hull_tree(self.vertex_at, self._lowered, roots)
 
+        # What is hidden from the origin on the flatter Earth is hidden on the rounder one too.
+        slope = height_m * (1 / np.maximum(at, 1))
+        slope -= min(bends) * at
+        slope[:, 0] = -np.inf
+        self._not_hidden = _sieved(slope)
+
     def tangent(self, sights: Sights) -> Ints:
-        """Return the vertex that stands highest as seen from each target."""
-        found: Ints = self._vertex_before.take(sights.first + sights.last).astype(np.intp) - 1
+        """Return the vertex that stands highest as seen from each of the skyline's targets."""
+        found = self._last_vertex.copy()
         length = sights.length
         eye = length * (sights.climb - self._bend * length)
         who, vertex = np.arange(len(found)), found
@@ -97,10 +109,15 @@ class Skyline:
             yield from _either_side(sights.length - np.sqrt(above / sights.bend), sights.last)
 
     def outlook(self, bend: float) -> Outlook:
-        slope = self._rows * (1 / np.maximum(self._at, 1))
-        slope -= bend * self._at
-        slope[:, 0] = -np.inf
-        return Outlook(self, slope, self._rough, self._levels)
+        ray, sample = np.divmod(self._not_hidden, self._width)
+        at = sample.astype(self.height.dtype)
+        slope = pick(self.height, self._not_hidden) * (1 / at)
+        slope -= bend * at
+        seen = _records(slope, ray)
+        visible, slope, at = (pick(values, seen) for values in (self._not_hidden, slope, at))
+        horizons = pick(visible, _last_up_to(visible, self._ends, len(self.height)))
+        edges = slice(None) if self._rough is None else pick(self._rough, visible)
+        return Outlook(self, horizons, visible[edges], slope[edges], at[edges], self._levels)
 
     def clearance(self, sights: Sights, sample: Ints) -> tuple[Floats, Floats]:
         """Return the clearance H_i at a sample of each target's ray, and that sample's distance."""
@@ -108,23 +125,21 @@ class Skyline:
         return sights.clearance(pick(self.height, sights.first + sample), at), at
 
 
-class Outlook:
+class Outlook(NamedTuple):
     """What the origin's antenna sees along each ray, for one radius of the Earth."""
 
-    def __init__(self, skyline: Skyline, slope: Floats, rough: Bools | None, levels: list[float]) -> None:
-        self._skyline, self._levels = skyline, levels
-        self._visible = _records(slope)
-        visible = np.zeros(slope.size, np.int32)
-        visible[self._visible] = 1
-        visible[0] = -1
-        self._visible_before = np.cumsum(visible, out=visible)
-        self._edges = self._visible if rough is None else self._visible[pick(rough, self._visible)]
-        self._edge_slope = pick(slope, self._edges)
-        self._edge_at = (self._edges % slope.shape[1]).astype(slope.dtype)
+    skyline: Skyline
+    horizons: Ints
+    """For each target, in the flattened samples."""
+    edges: Ints
+    """The visible samples that are not inside a level stretch."""
+    edge_slope: Floats
+    edge_at: Floats
+    levels: list[float]
 
     def horizon(self, sights: Sights) -> Ints:
         """Return the sample that stands highest as seen from the origin, short of each target."""
-        return pick(self._visible, pick(self._visible_before, sights.first + sights.last)) - sights.first
+        return self.horizons - sights.first
 
     def worst_edge(self, sights: Sights, bend: float) -> Ints:
         """Return, for targets in line of sight, the sample with the greatest ν.
@@ -132,7 +147,7 @@ class Outlook:
         It is always a visible one.
         """
         candidates = [sights.last]
-        for level in self._levels:
+        for level in self.levels:
             above_t = np.full_like(sights.length, max(-level, 1e-3))
             above_r = np.maximum(sights.climb * sights.length - level, 1e-3)
             fraction = reflection_fraction(above_t, above_r, sights.bend * sights.length**2)
@@ -145,7 +160,7 @@ class Outlook:
         return best
 
     def _score(self, sights: Sights, sample: Ints) -> Floats:
-        clearance, at = self._skyline.clearance(sights, sample)
+        clearance, at = self.skyline.clearance(sights, sample)
         return clearance / np.sqrt(at * (sights.length - at))
 
     def _search(self, sights: Sights, bend: float) -> Ints:
@@ -156,8 +171,8 @@ class Outlook:
         distance bound all of it.
         """
         sight = sights.climb - bend * sights.length
-        low: Ints = self._edges.searchsorted(sights.first)
-        high = self._edges.searchsorted(sights.first + sights.last, "right")
+        low: Ints = self.edges.searchsorted(sights.first)
+        high = self.edges.searchsorted(sights.first + sights.last, "right")
         best, least = low.copy(), np.full_like(sight, np.inf)
         who = np.arange(len(low))
         parts = np.arange(_FAN + 1)[:, None]
@@ -165,8 +180,8 @@ class Outlook:
             cuts = low + ((high - low) * parts + (_FAN - 1)) // _FAN
             starts, ends = cuts[:-1], cuts[1:] - 1
             length = sights.length.take(who)
-            gap = np.square(sight.take(who) - self._edge_slope.take(ends))
-            at = self._edge_at.take(ends)
+            gap = np.square(sight.take(who) - self.edge_slope.take(ends))
+            at = self.edge_at.take(ends)
             value = gap * at / (length - at)
             top = value.min(0)
             groups = np.flatnonzero(np.diff(who, prepend=-1))
@@ -175,23 +190,67 @@ class Outlook:
             bar = least.take(who)
             won = np.flatnonzero(top <= bar)
             best[who.take(won)] = ends[value[:, won].argmin(0), won]
-            at = self._edge_at.take(np.minimum(starts, ends))
+            at = self.edge_at.take(np.minimum(starts, ends))
             interval, part = np.nonzero(((gap * at < bar * (length - at)) & (starts < ends)).T)
             who, low, high = who.take(interval), starts[part, interval], ends[part, interval]
-        return self._edges.take(best) - sights.first
+        return self.edges.take(best) - sights.first
 
 
-def _records(slope: Floats) -> Ints:
-    """Return where, in the flattened [ray, sample], a slope exceeds all those before it on its ray.
+def _sieved(slope: Floats) -> Ints:
+    """Return places in the flattened [ray, sample] among which are all whose slope exceeds those before it.
 
-    A running maximum is slow, and along one axis of two it holds the GIL, so a sieve goes first.
+    A running maximum is slow, and along one axis of two it holds the GIL, so it takes only some samples.
     """
     width = slope.shape[1]
     floor = np.maximum.accumulate(slope[:, 1::_SIEVE], axis=1)
-    place = np.flatnonzero(slope >= floor.take(np.maximum(np.arange(width) - 1, 0) // _SIEVE, 1, mode="wrap"))
-    values = pick(slope, place).astype(float)
-    values += place // width * (np.ptp(values) + 1)  # each ray starts above the one before
-    return place[np.append(True, values[1:] > np.maximum.accumulate(values)[:-1])]
+    return np.flatnonzero(slope >= floor.take(np.maximum(np.arange(width) - 1, 0) // _SIEVE, 1, mode="wrap"))
+
+
+def _records(slope: Floats, ray: Ints) -> Ints:
+    """Return which slopes exceed all those before them on their ray."""
+    values = slope.astype(float)
+    values += ray * (np.ptp(values) + 1)  # each ray starts above the one before
+    return np.flatnonzero(np.append(True, values[1:] > np.maximum.accumulate(values)[:-1]))
+
+
+def _last_up_to(places: Ints, ends: Ints, size: int) -> Ints:
+    """Return, for each end, the index of the last of some rising places that is not beyond it."""
+    if size > SPARSE * len(ends):
+        return places.searchsorted(ends, "right") - 1
+    marks = np.zeros(size, np.int32)
+    marks[places] = 1
+    return pick(np.cumsum(marks, out=marks), ends).astype(np.intp) - 1
+
+
+class _Vertices(NamedTuple):
+    at: Floats
+    height: Floats
+    lowered: Floats
+    """The height less the Earth's drop."""
+    roots: Ints
+    last: Ints
+    """For each target."""
+
+
+def _thinned(vertices: _Vertices) -> _Vertices:
+    """Drop the vertices that lie under their neighbours' chord, unless a target sees them but not the next.
+
+    Where targets are few, these passes along the arrays are much faster than the tree's jumps.
+    """
+    while len(vertices.at) > _THINNED * len(vertices.last):
+        at, height, lowered, roots, last = vertices
+        run = np.diff(at)
+        run[roots[1:] - 1] = 1
+        slope = np.diff(lowered) / run
+        is_kept = np.ones(len(at), bool)
+        np.less_equal(slope[1:], slope[:-1], out=is_kept[1:-1])
+        is_kept[roots] = is_kept[last] = True
+        kept = np.flatnonzero(is_kept)
+        roots, last = kept.searchsorted(roots), _last_up_to(kept, last, len(at))
+        vertices = _Vertices(pick(at, kept), pick(height, kept), pick(lowered, kept), roots, last)
+        if len(kept) > 0.8 * len(at):
+            break
+    return vertices
 
 
 def _either_side(at: Floats, last: Ints) -> list[Ints]:

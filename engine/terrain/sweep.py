@@ -15,7 +15,7 @@ from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints, pic
 from coordzones.engine.itu.p452 import geometry
 from coordzones.engine.itu.p452.geometry import CLUTTER_FREE_KM, PathGeometry
 from coordzones.engine.itu.p452.radiometeorology import BETA_RADIUS_KM, median_radius_km
-from coordzones.engine.terrain.skyline import Sights, Skyline
+from coordzones.engine.terrain.skyline import SPARSE, Sights, Skyline
 from coordzones.engine.terrain.stretches import surface_along
 
 _STRIDE_SIZE = 100_000
@@ -83,7 +83,7 @@ def sweep_geometry(rays: Rays, targets: Targets) -> PathGeometry:
     fitted = _least_squares(relative, median, ground[1])
     duct_t, duct_r = np.minimum(fitted[0], ground[0]), np.minimum(fitted[1], ground[1])  # (168)
 
-    bare = Skyline(relative, bends[0])
+    bare = Skyline(relative, bends, median.first + median.last)
     view = _View(bare, median, bends[0])
     string = _taut_string(bare, view, beta, (duct_r - duct_t) / length)
     smooth = geometry.diffraction_ends_m(fitted, ground, string.obstruction, string.alpha_t, string.alpha_r)
@@ -123,12 +123,7 @@ def _least_squares(height: Floats, sights: Sights, ground_r: Floats) -> tuple[Fl
     place = sights.first + sights.last
     k, length = sights.last.astype(float), sights.length.astype(float)
 
-    def up_to_last(values: Floats) -> Floats:
-        running = np.cumsum(values.ravel())  # along one axis of two, NumPy would hold the GIL
-        return running.take(place) - running.take(sights.first)
-
-    total = up_to_last(height.astype(float)) + float(height[0, 0])
-    moment = up_to_last(height * np.arange(height.shape[1], dtype=float))
+    total, moment = _sums_up_to(height, place)
     h_0, h_k, gap = float(height[0, 0]), height.ravel().take(place), length - k
     v1 = 2 * total - h_0 - h_k + gap * (ground_r + h_k)  # (161)
     v2 = (
@@ -136,6 +131,25 @@ def _least_squares(height: Floats, sights: Sights, ground_r: Floats) -> tuple[Fl
     )  # (162)
     start, end = geometry.least_squares_ends_m(v1, v2, length)
     return start.astype(height.dtype), end.astype(height.dtype)
+
+
+def _sums_up_to(height: Floats, place: Ints) -> tuple[Floats, Floats]:
+    """Return the sums of h_i and of i · h_i along a ray, up to places in the flattened [ray, sample]."""
+    rays, width = height.shape
+    plain = height.astype(float)
+    both = plain.ravel(), (plain * np.arange(width)).ravel()
+    first, after = place - place % width, place + 1
+    if height.size > SPARSE * len(place):  # NumPy adds up a stretch much faster than it keeps a running sum
+        cuts, index = np.unique(np.append(after, np.arange(rays + 1) * width), return_inverse=True)
+        first, after = index[len(place) + place // width], index[: len(place)]
+        both = np.add.reduceat(both[0], cuts[:-1]), np.add.reduceat(both[1], cuts[:-1])
+
+    def up_to_place(values: Floats) -> Floats:
+        running = np.zeros(len(values) + 1)
+        np.cumsum(values, out=running[1:])  # along one axis of two, NumPy would hold the GIL
+        return running.take(after) - running.take(first)
+
+    return up_to_place(both[0]), up_to_place(both[1])
 
 
 class _View:
@@ -275,9 +289,9 @@ def _cluttered_nu(
 ) -> tuple[Floats, Floats]:
     """Return ν for both radii over terrain and clutter. The samples next to each antenna stay bare."""
     beyond: Bools = np.arange(relative.shape[1]) * rays.step_km >= CLUTTER_FREE_KM
-    skyline = Skyline(relative + clutter_m * beyond, bends[0])
     last = np.minimum(((d - CLUTTER_FREE_KM) / rays.step_km).astype(np.intp), sights[0].last)
     median, beta = (whole._replace(last=last) for whole in sights)
+    skyline = Skyline(relative + clutter_m * beyond, bends, median.first + last)
     view = _View(skyline, median, bends[0])
     rise_beta = _taut_string(skyline, view, beta, 0 * d).rise_beta
     views = _Bullington(view.rise_t, view.rise_r, view.nu), _beta_view(skyline, beta, bends[1], rise_beta)

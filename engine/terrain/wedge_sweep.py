@@ -70,10 +70,9 @@ def places_in(wedge: Wedge, step_km: float) -> Places:
     return Places(wedge, chosen, index, pick(east, chosen), pick(north, chosen), km)
 
 
-def ray_count(wedge: Wedge, far_km: float, terrain: Terrain) -> int:
+def ray_count(width_rad: float, spacing_km: float, far_km: float, terrain: Terrain) -> int:
     """Return among how many rays a wedge's azimuths are divided, given its farthest cell."""
-    start, stop = wedge.azimuths_rad or ALL_ROUND
-    return 1 if terrain.is_uniform else math.ceil((stop - start) * far_km / wedge.ray_spacing_km)
+    return 1 if terrain.is_uniform else math.ceil(width_rad * far_km / spacing_km)
 
 
 def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: float) -> Cells | None:
@@ -89,7 +88,7 @@ def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: floa
         ends = geodesy.along(wedge.origin.lon_deg, wedge.origin.lat_deg, azimuth, np.maximum(km, 1e-9))
         paths = trace_paths(terrain, climate, wedge.origin, Ends(*ends, height_m))
         return Cells(places.cell, paths, places.at_cells(LON), places.at_cells(LAT))
-    count = ray_count(wedge, float(km.max()), terrain)
+    count = ray_count(stop - start, wedge.ray_spacing_km, float(km.max()), terrain)
     ray = np.minimum((turn * (count / (stop - start))).astype(np.intp), count - 1)
     rays_deg = np.degrees(start + (np.arange(count) + 0.5) * (stop - start) / count)
     return sweep_rays(places, azimuth, rays_deg, ray, terrain, climate, height_m)

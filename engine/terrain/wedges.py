@@ -53,6 +53,15 @@ class Cells:
     lon_deg: Floats
     lat_deg: Floats
 
+    @staticmethod
+    def joined(parts: list[Cells]) -> Cells:
+        return Cells(
+            np.concatenate([part.index for part in parts]),
+            Paths.joined([part.paths for part in parts]),
+            np.concatenate([part.lon_deg for part in parts]),
+            np.concatenate([part.lat_deg for part in parts]),
+        )
+
 
 class Sector(NamedTuple):
     start: float
@@ -111,6 +120,13 @@ class Tile:
         centre = self._lon[middle], self._lat[middle]
         radius_km = geodesy.between(*centre, self._lon, self._lat).km.max()
         return np.maximum(geodesy.between(*centre, lon_deg, lat_deg).km - radius_km, 0)
+
+    def farthest_km(self, origin: Ends, squares: Ints) -> float:
+        """Return how far some squares reach from a station."""
+        nodes = np.unique(self._corner_nodes[:, squares])
+        return float(
+            geodesy.between(*origin[:2], self._lon.take(nodes), self._lat.take(nodes)).km.max(initial=0)
+        )
 
     @property
     def square_count(self) -> int:
@@ -195,24 +211,24 @@ class Tile:
     def sectors(self, view: View) -> list[Sector]:
         """Return the sectors round a station, in order, each of which is one wedge."""
 
-        def sector(start: float, stop: float, squares: Ints) -> Sector:
+        def cut(edges: list[float], squares: Ints) -> Iterator[Sector]:
             east, north = view.east_km.take(squares, 1), view.north_km.take(squares, 1)
-            squares = squares[
-                (side_km(east, north, start).max(0) > -1e-3) & (side_km(east, north, stop).min(0) < 1e-3)
-            ]
-            return self._sector(start, stop, squares, float(view.reach_km[squares].max(initial=0)))
+            sides_km = [side_km(east, north, edge) for edge in edges]
+            for i, (start, stop) in enumerate(zip(edges, edges[1:])):
+                own = squares[(sides_km[i].max(0) > -1e-3) & (sides_km[i + 1].min(0) < 1e-3)]
+                yield self._sector(start, stop, own, float(view.reach_km.take(own).max(initial=0)))
 
         def divide(whole: Sector) -> Iterator[Sector]:
             start, stop, squares, far_km, spacing_km, *_ = whole
             if whole.load > 1 and (stop - start) * far_km > 2 * spacing_km:
-                edges = np.linspace(start, stop, min(math.ceil(whole.load), 6) + 1)
-                for first, second in zip(edges, edges[1:]):
-                    yield from divide(sector(float(first), float(second), squares))
+                for part in cut(
+                    np.linspace(start, stop, min(math.ceil(whole.load), 6) + 1).tolist(), squares
+                ):
+                    yield from divide(part)
             elif len(squares):
                 yield whole
 
-        everything = np.arange(self.square_count)
-        octants = [sector(i * math.pi / 4, (i + 1) * math.pi / 4, everything) for i in range(8)]
+        octants = list(cut([i * math.pi / 4 for i in range(9)], np.arange(self.square_count)))
         return [part for whole in self._merged(octants) for part in divide(whole)]
 
     def _sector(self, start: float, stop: float, squares: Ints, far_km: float) -> Sector:
@@ -227,16 +243,21 @@ class Tile:
         """Merge small neighbours that reach about as far, up to less than half a turn."""
         held = sectors[0]
         for new in sectors[1:]:
-            both = self._sector(
-                held.start, new.stop, np.union1d(held.squares, new.squares), max(held.far_km, new.far_km)
-            )
-            wasted = both.samples - held.samples - new.samples
-            if len(held.squares) and both.load <= 1 and wasted < _WEDGE_COST and new.stop - held.start < 3:
+            if both := self._joined(held, new):
                 held = both
             else:
                 yield held
                 held = new
         yield held
+
+    def _joined(self, first: Sector, second: Sector) -> Sector | None:
+        if not len(first.squares) or max(first.load, second.load) > 1 or second.stop - first.start >= 3:
+            return None
+        squares, far_km = np.union1d(first.squares, second.squares), max(first.far_km, second.far_km)
+        both = self._sector(first.start, second.stop, squares, far_km)
+        return (
+            both if both.load <= 1 and both.samples - first.samples - second.samples < _WEDGE_COST else None
+        )
 
 
 def _ray_spacing_km(cell_km: float, step_km: float, far_km: float) -> float:

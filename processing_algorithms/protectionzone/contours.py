@@ -44,6 +44,7 @@ def contour_search(
         height_m=request["PROBE_HEIGHT"],
         knows_sea=request["LAND"] is not None,
         sizes_map=has_auto_radius(request),
+        screens=request.get("SCREENING") is not None,
     )
     step_deg = settings.azimuth_deg[1]
     if abs(step_deg - request["AZIMUTH_STEP"]) > 1e-6:
