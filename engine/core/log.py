@@ -49,6 +49,12 @@ class RunLog:
         """Return a log that tells nobody, but can still be cancelled."""
         return RunLog(is_cancelled=self._is_cancelled)
 
+    def only_progress(self) -> RunLog:
+        """Return a log that passes on nothing but the progress."""
+        quiet = RunLog(on_progress=self.progress, is_cancelled=self._is_cancelled)
+        quiet._forecast = None
+        return quiet
+
     def part(self, start: float, stop: float) -> RunLog:
         """Return the same log for one stage of a run, whose progress goes from `start` to `stop`."""
         stage = copy.copy(self)

@@ -41,10 +41,15 @@ class Pair(NamedTuple):
         return (self.source if self.probe_receives else self.victim).end
 
 
-def greatest_levels_dbw(
-    medium: Medium, squares: Squares, height_m: float, pairs: Sequence[Pair]
-) -> list[Floats]:
-    """Return the level [point, square] of each pair's whole emission. Their fixed stations share a site."""
+class Estimate(NamedTuple):
+    levels_dbw: list[Floats]
+    """For each pair, the greatest level [point, square] of its whole emission."""
+    scouted: int
+    """The number of squares in which the bound did not suffice."""
+
+
+def estimate_site(medium: Medium, squares: Squares, height_m: float, pairs: Sequence[Pair]) -> Estimate:
+    """Return the estimate for pairs whose fixed stations share a site."""
     bearings, everywhere = squares.bearings_from(pairs[0].origin), np.arange(len(squares.top_m))
     levels_dbw, matters = [], np.zeros(len(everywhere), bool)
     for pair in pairs:
@@ -60,7 +65,7 @@ def greatest_levels_dbw(
             estimates_dbw = _scouted_dbw(medium, squares, chosen, bearings.take(chosen), height_m, pairs)
             for level_dbw, estimate_dbw in zip(levels_dbw, estimates_dbw):
                 level_dbw[:, chosen] = np.minimum(level_dbw[:, chosen], estimate_dbw)
-    return levels_dbw
+    return Estimate(levels_dbw, int(np.count_nonzero(matters)))
 
 
 def _scouted_dbw(

@@ -79,9 +79,9 @@ class GridSweep:
     def executor(self) -> Executor:
         return self._workers.executor
 
-    def unreported(self) -> GridSweep:
-        """Return a sweep of the same map for a second calculation, which logs nothing."""
-        return GridSweep(self.grid, self.medium, self.height_m, self._workers, self._log.muted())
+    def again(self, log: RunLog) -> GridSweep:
+        """Return a sweep of the same map for a second calculation, which gives `log` only its progress."""
+        return GridSweep(self.grid, self.medium, self.height_m, self._workers, log.only_progress())
 
     def tiles(self, cell_bytes: int, sweeps: int) -> Iterator[Tile]:
         """Yield tiles, for a study that holds `cell_bytes` for each cell and makes `sweeps` sweeps of it.

@@ -186,7 +186,7 @@ def _screened_sweeps(
             [Pair(one.probe, one.receiver, False, _allowed_dbw(one, below_db)) for one in site]
             for site in sites[some]
         ]
-        levels_dbw = list(estimator.levels_dbw(pairs))
+        levels_dbw = [estimate.levels_dbw for estimate in estimator.of_sites(pairs)]
         squares = [_squares_that_matter(*each) for each in zip(pairs, levels_dbw)]
         for i, found in _by_site(sweep.sweep_squares(tile, work[some], squares), len(squares)):
             site = first + i

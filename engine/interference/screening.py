@@ -15,7 +15,7 @@ from coordzones.engine.core.arrays import Floats, Ints
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import decibels, power
 from coordzones.engine.interference.budget import OMITTED_SHARE
-from coordzones.engine.interference.estimates import Pair, greatest_levels_dbw
+from coordzones.engine.interference.estimates import Estimate, Pair, estimate_site
 from coordzones.engine.interference.grid_sweep import GridSweep
 from coordzones.engine.interference.spectrum import Windows
 from coordzones.engine.interference.study_area import Medium
@@ -27,8 +27,8 @@ _CLASS_DB = 1.5
 _CLASSES = 56
 _TABLE_VALUES = 30_000_000
 _LEAST_DB, _GREATEST_DB = -300.0, 300.0  # float32 holds their powers
-_SITE_COST, _CELL_COST = 0.5, 4e-5
-"""The time to start a site's sweep, and to sweep one cell, in units of the time to estimate one site."""
+_ESTIMATE_COST, _SCOUTING_COST, _SWEEP_COST = 13_000, 1.3, 20_000
+"""Estimating a site, scouting a square, and starting a site's sweep, each in the time to sweep one cell."""
 
 
 def describe_screening(below_db: float, log: RunLog) -> None:
@@ -45,13 +45,12 @@ class Estimator:
         self._executor = sweep.executor
         self._shared = sweep.medium, Squares(tile, sweep.medium.terrain), sweep.height_m
 
-    def levels_dbw(self, sites: Iterable[list[Pair]]) -> Iterator[list[Floats]]:
-        """Yield, site by site, each pair's greatest level [point, square]."""
+    def of_sites(self, sites: Iterable[list[Pair]]) -> Iterator[Estimate]:
         return self._executor.map(_estimate, self._shared, sites)
 
 
-def _estimate(shared: tuple[Medium, Squares, float], pairs: list[Pair]) -> list[Floats]:
-    return greatest_levels_dbw(*shared, pairs)
+def _estimate(shared: tuple[Medium, Squares, float], pairs: list[Pair]) -> Estimate:
+    return estimate_site(*shared, pairs)
 
 
 class _Threat(NamedTuple):
@@ -79,7 +78,6 @@ class Screen:
         self._sums = np.zeros((len(self._share), _CLASSES, tile.square_count), np.float32)
         self._last_left_out = np.zeros((len(self._share), tile.square_count), np.int8)
         self._threats: list[list[_Threat]] = []
-        self._swept_cost = 0.0
 
     def estimate(
         self, sweep: GridSweep, sources: list[Transmitter], sites: list[Ints], bounds_dbw: Floats
@@ -92,17 +90,20 @@ class Screen:
         is_near = [(bounds[members] * self._share[:, members] > self._weakest).any() for members in sites]
         near = [members for members, counts in zip(sites, is_near) if counts]
         pairs = ([self._pair(sources[i], i) for i in members] for members in near)
-        estimates, done = Estimator(sweep, self._tile).levels_dbw(pairs), 0
+        estimates, done = Estimator(sweep, self._tile).of_sites(pairs), 0
+        estimating_cost = sweeping_cost = 0.0
         for members, counts in zip(sites, is_near):
             self._threats.append([])
             if not counts:
                 self._sums[:, 0] += (self._share[:, members] @ bounds[members])[:, None]
                 continue
-            for source, level_dbw in zip(members, next(estimates)):
+            estimate = next(estimates)
+            for source, level_dbw in zip(members, estimate.levels_dbw):
                 self._add(source, self._relative(level_dbw))
             done += 1
-            self._swept_cost += self._likely_cost(self._threats[-1])
-            yield done / len(near) / (1 + self._swept_cost / done)
+            estimating_cost += _ESTIMATE_COST + _SCOUTING_COST * estimate.scouted
+            sweeping_cost += self._likely_cost(self._threats[-1])
+            yield done / len(near) * estimating_cost / (estimating_cost + sweeping_cost)
         np.cumsum(self._sums, axis=1, out=self._sums)
         self._choose(np.ones(self._tile.square_count, np.float32))
 
@@ -150,4 +151,4 @@ class Screen:
     def _likely_cost(self, threats: list[_Threat]) -> float:
         likely_class = decibels(0.2 / self._weakest) / _CLASS_DB
         squares = max((np.count_nonzero(each.power_class > likely_class) for each in threats), default=0)
-        return _SITE_COST * (squares > 0) + _CELL_COST * squares * self._tile.square**2
+        return _SWEEP_COST * (squares > 0) + squares * self._tile.square**2

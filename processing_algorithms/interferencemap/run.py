@@ -47,7 +47,8 @@ def run(request: Request) -> Outcome:
         sources, _ = area.place(medium, sources)
         check_satellite_in_view(probe, grid, request.log)
         with settings.open_workers(request) as workers:
-            sweep = GridSweep(grid, medium, request["PROBE_HEIGHT"], workers, request.log)
+            mapping = request.log.part(0, 0.5 if are_too_many(probe.criterion, len(sources)) else 1)
+            sweep = GridSweep(grid, medium, request["PROBE_HEIGHT"], workers, mapping)
             return _map(request, sweep, workers, probe, sources)
 
 
@@ -153,7 +154,7 @@ def _check_sum(
 ) -> None:
     together, cells, worst_db = probe.for_all_sources(), 0, 0.0
     for tile, level_dbw, _ in Aggregate(
-        sweep.unreported(), sources, together, False, log, screening_db
+        sweep.again(log.part(0.5, 1)), sources, together, False, log, screening_db
     ).tiles():
         over_db = (level_dbw - together.limits_dbw[:, None, None]).max(0)[tile.computed]
         cells, worst_db = cells + np.count_nonzero(over_db > 0), over_db.max(initial=worst_db)
