@@ -29,8 +29,10 @@ RUNS = {
     "monte_carlo": [(1, None), (10, None)],
     "national_register": [(1, None), (10, None)],
     "huge_map": [(1, None)],
+    "whole_register": [(1, None)],
 }
 """For each case, the scale and the number of threads of each run."""
+_ONLY_BY_NAME = {"whole_register"}
 _TRIES, _SHORT_SECONDS = 3, 60
 
 _STUDY = "import coordzones, json, sys; coordzones.run(sys.argv[1], **json.loads(sys.argv[2]))"
@@ -65,7 +67,7 @@ def measure(name, folder, scale, threads):
 def main(names):
     print("| case | size | threads | wall, s | CPU, s | stolen, s | peak, MB |\n|" + "---|" * 7)
     with tempfile.TemporaryDirectory() as folder:
-        for name in names or RUNS:
+        for name in names or [name for name in RUNS if name not in _ONLY_BY_NAME]:
             results = {run: [] for run in RUNS[name]}
             for run in RUNS[name] * _TRIES:
                 if not results[run] or min(results[run])[0] < _SHORT_SECONDS:

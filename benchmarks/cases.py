@@ -272,3 +272,8 @@ def national_map(folder, count, ghz=26, centre=(22, 51), half_deg=(2.7, 1.8)):
 def national_register(folder, scale):
     """100 links at 26 GHz, with SCREENING."""
     return national_map(folder, 100 * scale)
+
+
+def whole_register(folder, scale):
+    """10 000 such links."""
+    return national_map(folder, 10_000)

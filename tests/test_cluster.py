@@ -178,3 +178,34 @@ def test_the_monte_carlo_on_a_cluster_gives_the_result_of_the_threads(run, layer
     with Client(cluster[0], set_as_default=False) as client:
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 0
     assert on_cluster == features(run("messimulation", **given)["CDF"])
+
+
+def test_screened_studies_on_a_cluster_give_the_results_of_the_threads(run, layer, tmp_path, cluster):
+    link = {"freq_mhz": 26_000, "bw_mhz": 28, "height_m": 30, "gain_dbi": 42}
+    places = [(near(47 * i, 1 + i % 9), {**link, "azimuth_deg": 71 * i % 360}) for i in range(40)]
+    given = {"DEM": hills(tmp_path / "dem.tif"), "CRITERION": "sa1160-25500", "CELL_SIZE": 500}
+    given.update(SCREENING=20, OUTPUT="TEMPORARY_OUTPUT")
+    links = layer(*((place, {**fields, "eirp_dbw": -10}) for place, fields in places))
+    for algorithm, own in (
+        ("interferencemap", {"TRANSMITTERS": links, "PROBE_SAT_LON": 0}),
+        ("protectionzone", {"RECEIVERS": layer(*places), "PROBE_EIRP": -50}),
+    ):
+        remote, local = (run(algorithm, SCHEDULER=at, **given, **own) for at in (cluster[0], None))
+        np.testing.assert_array_equal(Map(remote["OUTPUT"]).bands, Map(local["OUTPUT"]).bands)
+
+
+def test_a_part_that_two_kinds_of_task_share_travels_only_once(dask):
+    """A worker that got the terrain again would prepare it again."""
+    dask.scheduler()
+    dask.worker()
+
+    def where(shared, item):
+        return id(shared[0] if isinstance(shared, tuple) else shared), item
+
+    terrain = list(range(100))
+    with Cluster(dask.address, RunLog()) as executor:
+        results = [
+            list(executor.map(where, shared, range(200))) for shared in ((terrain, 1), terrain, (terrain, {}))
+        ]
+    assert [[item for _, item in each] for each in results] == [list(range(200))] * 3
+    assert len({address for each in results for address, _ in each}) == 1

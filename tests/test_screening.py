@@ -1,12 +1,15 @@
 """`SCREENING` saves work, and changes nothing that matters."""
 
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scenery import HOME, RX, TX, assess, hills, near, verdict_box
-from support import Map, towards, write_raster
+from support import Map, features, towards, write_raster
 
+import coordzones
 from coordzones.engine.antennas.antenna import Antenna
 from coordzones.engine.antennas.measured import Cut, OneCut, TwoCuts
 from coordzones.engine.antennas.patterns import make_pattern
@@ -85,6 +88,79 @@ def test_screened_zones_are_the_same_above_minus_10_db(run, layer, dem, cell_val
     receivers = layer((HOME, {**dish, "azimuth_deg": 40}), (near(200, 15), {**dish, "sat_lon_deg": 0}))
     given = {"RECEIVERS": receivers, "DEM": dem, "PROBE_EIRP": -15, "CELL_VALUE": cell_value, **GRID}
     assert_same_where_it_matters(*with_and_without(run, "protectionzone", **given))
+
+
+def test_each_of_many_receivers_keeps_its_own_zone_also_if_some_are_far_from_the_map(run, layer):
+    dish = {"freq_mhz": 26_000, "bw_mhz": 10, "height_m": 20, "gain_dbi": 42, "sat_lon_deg": 0}
+    places = [near(9 * i, 12 if i % 3 else 700) for i in range(40)]
+    receivers = layer(*((place, {**dish, "name": f"Dish {i}"}) for i, place in enumerate(places)))
+    given = {"RECEIVERS": receivers, "PROBE_EIRP": -5, "EXTENT": "-3.6,-2.4,55.2,55.8 [EPSG:4326]"}
+    screened, whole = (
+        features(
+            run("protectionzone", SCREENING=db, ZONES="memory:", **{**GRID, "CELL_SIZE": 500}, **given)[
+                "ZONES"
+            ]
+        )
+        for db in (20, None)
+    )
+    assert [row["name"] for row in screened] == [f"Dish {i}" for i in range(40) if i % 3]
+    assert [row["area_km2"] for row in screened] == pytest.approx(
+        [row["area_km2"] for row in whole], rel=0.005
+    )
+
+
+@pytest.mark.parametrize(("step_deg", "cell_m"), [(1, 2000), (10, 2000), (1, 40_000)])
+def test_a_screened_contour_reaches_as_far_along_the_beam_and_is_complete(run, layer, step_deg, cell_m):
+    """In free space, 40 dBi on the axis gives 100 km. Behind the dish, the search ends much sooner."""
+    dish = {**RX, "gain_dbi": 40, "pattern": "f699", "azimuth_deg": 70, "elevation_deg": 0, "height_m": 500}
+    eirp_dbw = -150 + 92.4 + 20 * math.log10(1.69 * 100) + 0.0063 * 100 - 40
+    given = {"MODEL": "free-space", "CRITERION": "custom", "CUSTOM_POINTS": "-150@20", "PROBE_HEIGHT": 1100}
+    given.update(RECEIVERS=layer((HOME, dish)), PROBE_EIRP=eirp_dbw, AZIMUTH_STEP=step_deg, CELL_SIZE=cell_m)
+    given.update(AUTO_RADIUS=True, CELL_VALUE="worst", CONTOUR="memory:", DISTANCES="memory:")
+    screened, whole = (run("protectionzone", SCREENING=db, **given) for db in (20, None))
+    (ring,) = features(screened["CONTOUR"])
+    assert not ring["truncated"]
+    assert 99.5 < ring["max_dist_km"] < 101 + 1.5 * cell_m / 1000
+    screened_km, whole_km = (
+        [row["distance_km"] for row in features(each["DISTANCES"])] for each in (screened, whole)
+    )
+    assert screened_km == pytest.approx(whole_km, abs=0.2)
+
+
+def test_a_screened_contour_holds_a_distant_summit_in_the_beam(run, layer, tmp_path):
+    y, x = np.mgrid[0:200, 0:1300]
+    heights = 50 + np.maximum(1800 - 300 * np.hypot(x - 1250, y - 100), 0)  # 120 km east, and 1.2 km wide
+    dem = write_raster(tmp_path / "peak.tif", heights.astype("f4"), 495_000, 6_160_000, 100, "EPSG:32630")
+    dish = {
+        "freq_mhz": 26_000,
+        "bw_mhz": 10,
+        "height_m": 30,
+        "gain_dbi": 42,
+        "azimuth_deg": 90,
+        "elevation_deg": 0,
+    }
+    given = {"RECEIVERS": layer(((-3.0, 55.496), dish)), "DEM": dem, "PROBE_EIRP": 0, "AUTO_RADIUS": True}
+    result = run("protectionzone", SCREENING=20, CONTOUR="memory:", **{**GRID, "CELL_SIZE": 2000}, **given)
+    assert features(result["CONTOUR"])[0]["max_dist_km"] == pytest.approx(120.3, abs=0.5)
+
+
+def test_a_second_pass_over_the_map_has_its_own_half_of_the_progress(layer):
+    """A single-entry criterion with many sources is judged again, for their sum."""
+    links = layer(*((near(30 * i, 5), {**TX, "freq_mhz": 8200}) for i in range(12)))
+    done = []
+    coordzones.run(
+        "interferencemap",
+        TRANSMITTERS=links,
+        CRITERION="sa1027-8025",
+        RADIUS=10,
+        CELL_SIZE=1000,
+        progress=done.append,
+    )
+    assert done == sorted(done)
+    assert np.diff([0, *done, 1]).max() < 0.1
+    assert len({each for each in done if each < 0.5}) == pytest.approx(
+        len({each for each in done if each > 0.5}), abs=3
+    )
 
 
 def test_an_assessment_leaves_out_only_what_is_far_below_the_criterion(run, layer):
