@@ -44,6 +44,16 @@ def pyrenees(tmp_path):
     return shutil.copy(shared_data("dem/N42E001.hgt.zip"), tmp_path)
 
 
+def test_a_pass_says_what_shielding_and_clutter_it_rests_on(run, layer, tmp_path):
+    woods = write_raster(tmp_path / "woods.tif", np.full((60, 60), 15, "float32"), 9.7, 50.3, 0.01)
+    study = {"TRANSMITTERS": layer((at(0, 20), {**SOURCE, "eirp_dbw": -60})), "CRITERION": "sa1160-1670"}
+    open_site, shielded = (layer((HERE, {**VICTIM, "name": "Dish", "shielding_db": db})) for db in (0, 12))
+    status, plain = reported(run, "assessstations", RECEIVERS=open_site, **study)
+    assert status == "pass" and "rests on" not in plain
+    status, text = reported(run, "assessstations", RECEIVERS=shielded, CLUTTER=woods, **study)
+    assert status == "pass" and "rests on the shielding_db of Dish" in text and "rests on CLUTTER" in text
+
+
 # What the victim receives
 
 NARROW = {"freq_mhz": 1450, "bw_mhz": 0.025, "height_m": 30, **ISOTROPIC}

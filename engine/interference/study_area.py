@@ -224,6 +224,11 @@ class StudyArea(ExitStack):
         if had_stations:
             invalid.require_any(everyone)
         self._warn_of_open_sea(everyone)
+        if shielded := [each.name for each in everyone if each.shielding_db]:
+            self._log.limit(
+                f"The result rests on the shielding_db of {some_of(shielded)}, which is taken as given in "
+                "every direction and at all times. Confirm it by a survey."
+            )
         self._model.check_heights(((each.name, each.site.height_m or 0.0) for each in everyone), self._log)
         receivers = invalid.valid(receivers)
         if any(receiver.criterion.airborne for receiver in receivers) and not self._model.suits_airborne:

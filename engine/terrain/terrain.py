@@ -166,11 +166,14 @@ class Terrain:
             )
         elif self.dem:
             log.limit("There is no sea: all terrain is inland. Over the sea, interference reaches further.")
-        log.assume(
-            "Clutter is 0 m at sea and where its raster has no data."
-            if self._clutter
-            else "There is no clutter: buildings and trees count only as far as the DEM holds them."
-        )
+        if self._clutter:
+            log.assume("Clutter is 0 m at sea and where its raster has no data.")
+            log.limit(
+                "The result rests on CLUTTER, which is taken as solid and lasting. Gaps, bare winter trees "
+                "and felling let more through: run the study without it to see how much."
+            )
+        else:
+            log.assume("There is no clutter: buildings and trees count only as far as the DEM holds them.")
 
 
 def _smooth(shape: tuple[int, ...]) -> Pixels:
