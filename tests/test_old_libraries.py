@@ -11,7 +11,6 @@ import pytest
 import shapely.validation
 from hypothesis import given
 from hypothesis import strategies as st
-from osgeo import gdal
 from scenery import path_loss
 from shapely.geometry import MultiPolygon, Polygon, box
 from support import CHECKOUT, features, write_raster
@@ -87,8 +86,6 @@ def test_a_call_that_is_too_new_is_found(source):
 @pytest.fixture
 def old_libraries(monkeypatch):
     monkeypatch.delattr(shapely.validation, "make_valid")
-    monkeypatch.delattr(gdal, "GetThreadLocalConfigOption")
-    monkeypatch.delattr(gdal, "SetThreadLocalConfigOption")
 
 
 def test_both_lobes_of_a_crossed_polygon_are_kept(old_libraries):
@@ -109,14 +106,6 @@ def test_a_crossed_polygon_holds_the_points_that_the_even_odd_rule_gives(random,
         assert corrected.contains(Point(point)) == matplotlib.path.Path([*ring, ring[0]]).contains_point(
             point
         )
-
-
-def test_gdal_options_are_put_back(old_libraries):
-    with libraries.gdal_options({"COORDZONES_TRIAL": "outer"}):
-        with libraries.gdal_options({"COORDZONES_TRIAL": "inner"}):
-            assert gdal.GetConfigOption("COORDZONES_TRIAL") == "inner"
-        assert gdal.GetConfigOption("COORDZONES_TRIAL") == "outer"
-    assert gdal.GetConfigOption("COORDZONES_TRIAL") is None
 
 
 @pytest.mark.parametrize(

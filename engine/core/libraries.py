@@ -9,14 +9,10 @@ from __future__ import annotations
 import importlib.util
 import os
 import sys
-import threading
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable
 from typing import Any, Callable
 
 from coordzones.engine.core.errors import InputError
-
-_PROCESS_OPTIONS = threading.RLock()
 
 
 def uses_osgeo() -> bool:
@@ -51,26 +47,6 @@ def transformed(geometry: Any, move: Callable[[Any, Any], Any]) -> Any:
     if hasattr(shapely, "transform"):  # Shapely 2
         return shapely.transform(geometry, lambda xy: np.column_stack(move(*xy.T)))
     return shapely.ops.transform(lambda x, y, z=None: move(x, y), geometry)
-
-
-@contextmanager
-def gdal_options(options: dict[str, str]) -> Iterator[None]:
-    """Set options of `osgeo.gdal` for this thread, and put them back afterwards.
-
-    GDAL 3.3 can set them only for the whole process, so there our threads take turns.
-    """
-    from osgeo import gdal
-
-    with ExitStack() as restore:
-        if hasattr(gdal, "GetThreadLocalConfigOption"):
-            get, put = gdal.GetThreadLocalConfigOption, gdal.SetThreadLocalConfigOption
-        else:
-            get, put = gdal.GetConfigOption, gdal.SetConfigOption
-            restore.enter_context(_PROCESS_OPTIONS)
-        for name, value in options.items():
-            restore.callback(put, name, get(name, None))
-            put(name, value)
-        yield
 
 
 def require_proj_data(folders: Iterable[str] = ()) -> None:
