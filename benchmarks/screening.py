@@ -1,4 +1,4 @@
-"""Run maps with and without SCREENING, and print the gain in CPU time and the differences.
+"""Run maps with and without SCREENING, and print the gain in time and the differences.
 
 scripts/with-qgis.sh python benchmarks/screening.py [CASE ...]
 """
@@ -15,7 +15,11 @@ import rasterio
 import coordzones
 
 LINKS = 6
-"""In all cases but the first two."""
+"""In the cases that give no number."""
+HEADINGS = (
+    *("case", "wall, s", "screened, s", "faster by", "in CPU time", "cells above −10 dB"),
+    *("within 0.5 dB, %", "zone's area, %", "cells above 0 dB", "lost", "the highest lost, dB"),
+)
 
 
 def unaimed(folder, ghz):
@@ -39,7 +43,8 @@ def zones(folder):
 
 
 CASES = {
-    "26": lambda folder: cases.national_map(folder, 30, 26),
+    "26": lambda folder: cases.national_map(folder, 100, 26),
+    "26-few": lambda folder: cases.national_map(folder, 30, 26),
     "8": lambda folder: cases.national_map(folder, 12, 8),
     "1.7": lambda folder: cases.national_map(folder, LINKS, 1.7),
     "26-unaimed": lambda folder: unaimed(folder, 26),
@@ -50,27 +55,28 @@ CASES = {
 
 
 def timed(algorithm, parameters):
-    start = time.process_time()
+    """Wall and CPU seconds, and the map."""
+    wall, cpu = time.perf_counter(), time.process_time()
     coordzones.run(algorithm, **parameters)
     with rasterio.open(parameters["OUTPUT"]) as file:
-        return time.process_time() - start, file.read(1)
+        return time.perf_counter() - wall, time.process_time() - cpu, file.read(1)
 
 
 def main(names):
-    print(
-        "| case | CPU, s | screened, s | faster by | cells above −10 dB | within 0.5 dB, % | zone's area, % |"
-    )
-    print("|" + "---|" * 7)
+    print("| " + " | ".join(HEADINGS) + " |\n|" + "---|" * len(HEADINGS))
     for name in names or CASES:
         with tempfile.TemporaryDirectory() as folder:
             algorithm, parameters = CASES[name](Path(folder))
-            short, screened_db = timed(algorithm, parameters)
-            long, whole_db = timed(algorithm, {**parameters, "SCREENING": None})
+            long, long_cpu, whole_db = timed(algorithm, {**parameters, "SCREENING": None})
+            short, short_cpu, screened_db = timed(algorithm, parameters)
         high = np.maximum(whole_db, screened_db) > -10
         close = np.mean(np.abs(screened_db - whole_db)[high] <= 0.5)
         area = np.count_nonzero(screened_db > 0) / np.count_nonzero(whole_db > 0) - 1
-        times = f"{long:.0f} | {short:.1f} | {long / short:.1f}"
-        print(f"| {name} | {times} | {high.sum()} | {100 * close:.3f} | {100 * area:+.2f} |", flush=True)
+        lost_db = whole_db[(whole_db > 0) & (screened_db <= 0)]
+        times = f"{long:.0f} | {short:.1f} | {long / short:.1f} | {long_cpu / short_cpu:.1f}"
+        cells = f"{high.sum()} | {100 * close:.3f} | {100 * area:+.2f}"
+        lost = f"{np.count_nonzero(whole_db > 0)} | {len(lost_db)} | {lost_db.max(initial=0):.2f}"
+        print(f"| {name} | {times} | {cells} | {lost} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ NEAREST_KM = 3.0
 """Squares nearer than this are not scouted."""
 _RAYS = 480
 _SAMPLES_ACROSS = 16  # of a square, for its relief
-_SQUARES_AT_ONCE = 8000
+_SQUARES_AT_ONCE = 500
 _UNSEEN_RELIEF = 0.1  # the part of a square's relief that may lie between those samples
 _LEAST_STEP_KM = 0.15
 _STEPS = 400
@@ -77,10 +77,12 @@ class Squares:
 
 
 def _height_range_m(lon_deg: Floats, lat_deg: Floats, terrain: Terrain) -> Floats:
-    heights_m = terrain.on_lattice(
-        lon_deg, lat_deg, lambda corners: spread(corners, _SAMPLES_ACROSS)
-    ).height_m
-    return np.array([heights_m.min((0, 1)), heights_m.max((0, 1))])
+    def square_by_square(corners: Floats) -> Floats:
+        """Neighbouring samples are then near each other in the DEM, which is read much faster."""
+        return np.ascontiguousarray(spread(corners, _SAMPLES_ACROSS).reshape(_SAMPLES_ACROSS**2, -1).T)
+
+    heights_m = terrain.on_lattice(lon_deg, lat_deg, square_by_square).height_m
+    return np.array([heights_m.min(1), heights_m.max(1)])
 
 
 class Scouted(NamedTuple):
