@@ -1,6 +1,6 @@
 """Sweep only some squares of a tile, along the rays that a sweep of the whole tile would take.
 
-So a cell has the same value whichever other cells are computed.
+So a cell has the same profile, but for rounding, whichever other cells are computed.
 """
 
 from __future__ import annotations
@@ -39,15 +39,14 @@ def sweep_squares(
     tile: Tile, origin: Ends, squares: Ints, terrain: Terrain, climate: Climate, height_m: float
 ) -> Iterator[Cells]:
     """Yield the paths to antennas `height_m` above each cell of these squares."""
-    view = tile.view_from(origin)
-    corners = view.corners(squares)
+    corners = tile.corners(origin, squares)
     if close := sweep_wedge(tile.wedge(origin, None, 0, squares, corners), terrain, climate, height_m):
         yield close
     places = places_in(tile.wedge(origin, ALL_ROUND, 0, squares, corners), terrain.step_km)
     if not len(places.km):
         return
     azimuth_rad = _azimuths_rad(places)
-    rays = _rays(tile, view, azimuth_rad, terrain)
+    rays = _rays(tile, origin, azimuth_rad, terrain)
     azimuth_deg = np.degrees(azimuth_rad).astype(np.float32)
     for cells in _groups(rays, places.km / terrain.step_km):
         part = _without_idle_squares(places.take(cells))
@@ -56,16 +55,17 @@ def sweep_squares(
         )
 
 
-def _rays(tile: Tile, view: View, azimuth_rad: Floats, terrain: Terrain) -> _Rays:
+def _rays(tile: Tile, origin: Ends, azimuth_rad: Floats, terrain: Terrain) -> _Rays:
     """Return the rays of the whole tile's wedges that hold these azimuths."""
     if terrain.is_uniform:
         return _Rays(np.zeros(1), np.zeros(len(azimuth_rad), np.intp))
+    view = tile.quick_view(origin)
     sectors = tile.sectors(view)
     starts, stops = np.array([(sector.start, sector.stop) for sector in sectors]).T
     of_cell = np.maximum(starts.searchsorted(azimuth_rad, side="right") - 1, 0)
     counts = np.zeros(len(sectors), np.intp)
     used = np.flatnonzero(np.bincount(of_cell))
-    for i, far_km in zip(used, _farthest_km(tile, view, [sectors[i] for i in used], terrain.step_km)):
+    for i, far_km in zip(used, _farthest_km(tile, origin, view, [sectors[i] for i in used], terrain.step_km)):
         counts[i] = max(ray_count(stops[i] - starts[i], sectors[i].spacing_km, float(far_km), terrain), 1)
     widths, firsts = (stops - starts) / np.maximum(counts, 1), np.cumsum(counts) - counts
     of_ray = np.arange(len(sectors)).repeat(counts)
@@ -80,14 +80,18 @@ def _azimuths_rad(places: Places) -> Floats:
 
 
 def _farthest_km(
-    tile: Tile, view: View, sectors: list[Sector], step_km: float, tried: int = _FARTHEST_SQUARES
+    tile: Tile,
+    origin: Ends,
+    view: View,
+    sectors: list[Sector],
+    step_km: float,
+    tried: int = _FARTHEST_SQUARES,
 ) -> Floats:
     """Return the distance of each sector's farthest cell. Only its farthest squares are tried at first."""
     ranked = [each.squares[np.argsort(-view.reach_km.take(each.squares))] for each in sectors]
     counts = np.array([min(len(own), tried) for own in ranked])
     squares = np.concatenate([own[:tried] for own in ranked])
-    corners = np.stack([view.east_km.take(squares, 1), view.north_km.take(squares, 1)])
-    places = places_in(tile.wedge(view.origin, ALL_ROUND, 0, squares, corners), step_km)
+    places = places_in(tile.wedge(origin, ALL_ROUND, 0, squares, tile.corners(origin, squares)), step_km)
     starts, stops = np.array([(each.start, each.stop) for each in sectors]).repeat(counts, 0).T
     square, azimuth_rad = places.chosen % len(squares), _azimuths_rad(places)
     km = np.zeros((tile.square**2, len(squares)), np.float32)
@@ -95,7 +99,7 @@ def _farthest_km(
     far_km = np.maximum.reduceat(km.max(0), np.cumsum(counts) - counts)
     unsure = [i for i, own in enumerate(ranked) if len(own) > tried and far_km[i] < view.reach_km[own[tried]]]
     if unsure:
-        far_km[unsure] = _farthest_km(tile, view, [sectors[i] for i in unsure], step_km, 4 * tried)
+        far_km[unsure] = _farthest_km(tile, origin, view, [sectors[i] for i in unsure], step_km, 4 * tried)
     return far_km
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -75,21 +76,16 @@ class Sector(NamedTuple):
 
 
 class View(NamedTuple):
-    """A tile's squares as seen from a station. All but the first two fields are [corner, square]."""
+    """Where all of a tile's squares are from a station."""
 
-    origin: Ends
-    reach_km: Floats
     east_km: Floats
+    """[corner, square]."""
     north_km: Floats
-    turn_deg: Floats
-    lon_deg: Floats
-    lat_deg: Floats
+    reach_km: Floats
 
-    def corners(self, squares: Ints) -> Floats:
-        """Return `Wedge.corners` for some squares."""
-        east, north, turn, lon, lat = (values.take(squares, 1) for values in self[2:])
-        centres = geodesy.midway(self.origin.lon_deg, self.origin.lat_deg, lon, lat)
-        return np.stack([east, north, turn, geodesy.nearest_turn(lon, self.origin.lon_deg), lat, *centres])
+    @staticmethod
+    def of(east_km: Floats, north_km: Floats) -> View:
+        return View(east_km, north_km, np.sqrt((east_km * east_km + north_km * north_km).max(0)))
 
 
 class Tile:
@@ -171,13 +167,12 @@ class Tile:
 
     def wedges(self, origin: Ends) -> list[Wedge]:
         """Return wedges that together hold each computed cell once."""
-        view = self.view_from(origin)
-        corners = view.corners(np.arange(self.square_count))
+        corners = self.corners(origin, np.arange(self.square_count))
         wedges = [
             self.wedge(
                 origin, (each.start, each.stop), each.spacing_km, each.squares, corners[:, :, each.squares]
             )
-            for each in self.sectors(view)
+            for each in self.sectors(View.of(corners[EAST], corners[NORTH]))
         ]
         gaps_km = np.maximum(np.maximum(corners[:TURN].min(1), -corners[:TURN].max(1)), 0)
         close = np.flatnonzero(np.hypot(*gaps_km) < 1.01 * least_distance_km(self._step_km))
@@ -194,16 +189,31 @@ class Tile:
         place = self.block, self.square, self._rows[squares], self._columns[squares]
         return Wedge(origin, azimuths_rad, spacing_km, *place, corners)
 
-    def view_from(self, origin: Ends) -> View:
-        azimuth, back, km = geodesy.between(origin.lon_deg, origin.lat_deg, self._lon, self._lat)
-        nodes = (
-            km * np.sin(np.radians(azimuth)),
-            km * np.cos(np.radians(azimuth)),
+    def corners(self, origin: Ends, squares: Ints) -> Floats:
+        """Return `Wedge.corners` for some squares."""
+        nodes, is_used = self._corner_nodes[:, squares], np.zeros(self._lon.size, bool)
+        is_used[nodes] = True
+        lon, lat = self._lon.ravel()[is_used], self._lat.ravel()[is_used]
+        azimuth, back, km = geodesy.between(origin.lon_deg, origin.lat_deg, lon, lat)
+        at_nodes = (
+            *_east_and_north_km(azimuth, km),
             np.where(km > 1e-6, geodesy.nearest_turn(back - azimuth - 180.0, 0), 0),
-            self._lon,
-            self._lat,
+            geodesy.nearest_turn(lon, origin.lon_deg),
+            lat,
+            *geodesy.midway(origin.lon_deg, origin.lat_deg, lon, lat),
         )
-        return View(origin, self._of_squares(km).max(0), *map(self._of_squares, nodes))
+        return np.stack(at_nodes).take((np.cumsum(is_used) - 1)[nodes], 1)
+
+    def quick_view(self, origin: Ends) -> View:
+        """Return a view without solving geodesics. It nearly always gives the same sectors as `wedges`."""
+        azimuth, _, km = self._nodes.seen_from(float(origin.lon_deg), float(origin.lat_deg))
+        return View.of(
+            *(self._of_squares(each.astype(np.float32)) for each in _east_and_north_km(azimuth, km))
+        )
+
+    @cached_property
+    def _nodes(self) -> geodesy.EarthCentred:
+        return geodesy.EarthCentred.of(self._lon.ravel(), self._lat.ravel())
 
     def _of_squares(self, nodes: Floats) -> Floats:
         return nodes.take(self._corner_nodes)
@@ -272,6 +282,10 @@ def side_km(east: Floats, north: Floats, azimuth_rad: float) -> Floats:
     """Return the distance to the right of a direction."""
     azimuth_rad %= 2 * math.pi
     return east * math.cos(azimuth_rad) - north * math.sin(azimuth_rad)
+
+
+def _east_and_north_km(azimuth_deg: Floats, km: Floats) -> tuple[Floats, Floats]:
+    return km * np.sin(np.radians(azimuth_deg)), km * np.cos(np.radians(azimuth_deg))
 
 
 def _corners(nodes: np.ndarray) -> np.ndarray:
