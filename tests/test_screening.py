@@ -51,6 +51,18 @@ def test_a_screened_map_is_the_same_above_minus_10_db(run, layer, dem, probe):
     )
 
 
+def test_sites_that_are_swept_together_keep_their_own_heights_clutter_and_coast(run, layer, tmp_path):
+    y, x = np.mgrid[0:400, 0:400]
+    heights_m = np.maximum(x - 120 + 40 * np.sin(x / 9) * np.cos(y / 7), 0)
+    place = 470_000, 6_180_000, 150, "EPSG:32630"
+    dem = write_raster(tmp_path / "coast.tif", heights_m.astype("f4"), *place)
+    woods = write_raster(tmp_path / "woods.tif", (8.5 * (np.sin(x / 5 + y / 8) > 0.7)).astype("f4"), *place)
+    own = [{"height_m": 6 + 20 * i, "azimuth_deg": 70 * i, "eirp_dbw": 5} for i in range(5)]
+    links = layer(*((near(72 * i, 12), {**LINK, **fields}) for i, fields in enumerate(own)))
+    given = {"TRANSMITTERS": links, "DEM": dem, "CLUTTER": woods, "PROBE_SAT_LON": 0}
+    assert_same_where_it_matters(*with_and_without(run, "interferencemap", **GRID, **given))
+
+
 def test_the_lowest_level_sets_what_may_be_left_out(run, layer):
     given = {"TRANSMITTERS": layer((HOME, {**LINK, "azimuth_deg": 30})), "RADIUS": 60, "PROBE_SAT_LON": 0}
     maps = with_and_without(run, "interferencemap", LEVELS="-25; 0", **{**GRID, "CELL_SIZE": 1000}, **given)

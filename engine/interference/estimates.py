@@ -83,13 +83,14 @@ def _scouted_dbw(
         raised_deg = np.minimum(steepest_deg, antenna.elevation_deg).astype(np.float32)
         if antenna.is_directional and raised_deg.max() > _LEAST_RISE_DEG:
             variants.append(found.behind_near_ground(raised_deg[found.square]))
-        yield np.max(
-            [
-                _levels_dbw(medium, pair, squares, chosen, bearings, each, firsts, nearer_db)
-                for each in variants
-            ],
-            axis=0,
+        # All variants go through the equations at once: threads gain more on longer arrays.
+        again = np.tile(np.arange(len(chosen)), len(variants))
+        starts = (firsts + len(nearer_db) * np.arange(len(variants))[:, None]).ravel()
+        paths, each_nearer_db = PathGeometry.joined(variants), np.tile(nearer_db, len(variants))
+        levels_dbw = _levels_dbw(
+            medium, pair, squares, chosen[again], bearings.take(again), paths, starts, each_nearer_db
         )
+        yield levels_dbw.reshape(-1, len(variants), len(chosen)).max(1)
 
 
 def _levels_dbw(

@@ -26,6 +26,8 @@ TILE_BYTES = 500_000_000
 """What a study may hold for one tile."""
 _LONGEST_SIDE = 2048
 _WHOLE_SWEEP_SHARE = 0.6
+_ENOUGH_CELLS, _MOST_SITES = 30_000, 8
+"""For one task that sweeps several sites."""
 
 
 def is_most_of(tile: Tile, squares: Ints) -> bool:
@@ -142,8 +144,8 @@ class GridSweep:
             for number, (site, own) in enumerate(zip(sites, squares))
             for task in self._tasks(tile, number, site, own)
         )
-        for swept in self.executor.map(_sweep_either, (self.medium, tile), tasks):
-            if swept:
+        for parts in self.executor.map(_sweep_either, (self.medium, tile), _together(tasks, tile)):
+            for swept in parts:
                 self._count(tile, swept)
                 yield swept
 
@@ -188,16 +190,34 @@ def _sweep_and_evaluate(medium: Medium, task: _Task) -> Swept | None:
     return None if cells is None else _swept(task.site, cells, task.evaluate(cells, medium.model))
 
 
-def _sweep_either(shared: tuple[Medium, Tile], task: _Task | _SquaresTask) -> Swept | None:
+def _together(tasks: Iterable[_Task | _SquaresTask], tile: Tile) -> Iterator[_Task | list[_SquaresTask]]:
+    """Yield the tasks in order, with small neighbours in one list."""
+    held: list[_SquaresTask] = []
+    for task in tasks:
+        cells = sum(len(each.squares) for each in held) * tile.square**2
+        if held and (isinstance(task, _Task) or cells >= _ENOUGH_CELLS or len(held) == _MOST_SITES):
+            yield held
+            held = []
+        if isinstance(task, _Task):
+            yield task
+        else:
+            held.append(task)
+    if held:
+        yield held
+
+
+def _sweep_either(shared: tuple[Medium, Tile], tasks: _Task | list[_SquaresTask]) -> list[Swept]:
     medium, tile = shared
-    if isinstance(task, _Task):
-        return _sweep_and_evaluate(medium, task)
-    origin, evaluate = task.work
-    parts = list(sweep_squares(tile, origin, task.squares, medium.terrain, medium.climate, task.height_m))
-    if not parts:
-        return None
-    cells = Cells.joined(parts)
-    return _swept(task.site, cells, evaluate(cells, medium.model))
+    if isinstance(tasks, _Task):
+        swept = _sweep_and_evaluate(medium, tasks)
+        return [swept] if swept else []
+    sites, results = [(task.work.origin, task.squares) for task in tasks], []
+    found = sweep_squares(tile, sites, medium.terrain, medium.climate, tasks[0].height_m)
+    for task, parts in zip(tasks, found):
+        if parts:
+            cells = Cells.joined(parts)
+            results.append(_swept(task.site, cells, task.work.evaluate(cells, medium.model)))
+    return results
 
 
 def _swept(site: int, cells: Cells, values: Any) -> Swept:

@@ -11,21 +11,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.core.arrays import Bools, Floats, Ints
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.paths import Ends
 from coordzones.engine.terrain.terrain import Terrain
 from coordzones.engine.terrain.wedge_sweep import (
     ALL_ROUND,
+    Bundle,
     Places,
     places_in,
     ray_count,
-    sweep_rays,
+    sweep_bundles,
     sweep_wedge,
 )
 from coordzones.engine.terrain.wedges import MOST_SAMPLES, Cells, Sector, Tile, View
 
-_GROUP_COST = 60_000  # the samples that take as long as starting one more group of rays
+_GROUP_COST, _SITE_COST = 30_000, 30_000
+"""The samples that take as long as starting one more group of rays, and each site's part of it."""
 _CLASSES_PER_OCTAVE = 2
 _FARTHEST_SQUARES = 6
 
@@ -35,24 +37,53 @@ class _Rays(NamedTuple):
     of_cell: Ints
 
 
+class _Site(NamedTuple):
+    number: int
+    places: Places
+    azimuth_deg: Floats
+    rays: _Rays
+
+    def bundle(self, cells: Ints) -> Bundle:
+        places = _without_idle_squares(self.places.take(cells))
+        return Bundle(places, self.azimuth_deg[cells], self.rays.azimuth_deg, self.rays.of_cell[cells])
+
+
 def sweep_squares(
-    tile: Tile, origin: Ends, squares: Ints, terrain: Terrain, climate: Climate, height_m: float
-) -> Iterator[Cells]:
-    """Yield the paths to antennas `height_m` above each cell of these squares."""
-    corners = tile.corners(origin, squares)
-    if close := sweep_wedge(tile.wedge(origin, None, 0, squares, corners), terrain, climate, height_m):
-        yield close
-    places = places_in(tile.wedge(origin, ALL_ROUND, 0, squares, corners), terrain.step_km)
-    if not len(places.km):
-        return
-    azimuth_rad = _azimuths_rad(places)
-    rays = _rays(tile, origin, azimuth_rad, terrain)
-    azimuth_deg = np.degrees(azimuth_rad).astype(np.float32)
-    for cells in _groups(rays, places.km / terrain.step_km):
-        part = _without_idle_squares(places.take(cells))
-        yield sweep_rays(
-            part, azimuth_deg[cells], rays.azimuth_deg, rays.of_cell[cells], terrain, climate, height_m
-        )
+    tile: Tile, sites: list[tuple[Ends, Ints]], terrain: Terrain, climate: Climate, height_m: float
+) -> list[list[Cells]]:
+    """Return, for each station with its squares, the paths to antennas `height_m` above their cells.
+
+    Stations with the same ΔN are swept together, because threads gain nothing on short arrays.
+    """
+    found: list[list[Cells]] = [[] for _ in sites]
+    by_delta_n: dict[float, list[_Site]] = {}
+    for number, (origin, squares) in enumerate(sites):
+        corners = tile.corners(origin, squares)
+        if close := sweep_wedge(tile.wedge(origin, None, 0, squares, corners), terrain, climate, height_m):
+            found[number].append(close)
+        places = places_in(tile.wedge(origin, ALL_ROUND, 0, squares, corners), terrain.step_km)
+        if len(places.km):
+            azimuth_rad = _azimuths_rad(places)
+            rays = _rays(tile, origin, azimuth_rad, terrain)
+            site = _Site(number, places, np.degrees(azimuth_rad).astype(np.float32), rays)
+            delta_n = climate.at(float(origin.lon_deg), float(origin.lat_deg)).delta_n
+            by_delta_n.setdefault(float(delta_n), []).append(site)
+    for alike in by_delta_n.values():
+        for bundles in _bundles(alike, terrain.step_km):
+            swept = sweep_bundles(list(bundles.values()), terrain, climate, height_m)
+            for number, cells in zip(bundles, swept):
+                found[number].append(cells)
+    return found
+
+
+def _bundles(sites: list[_Site], step_km: float) -> Iterator[dict[int, Bundle]]:
+    """Yield, by the sites' numbers, bundles whose rays are about equally long."""
+    ray_steps = [_ray_steps(site.rays, site.places.km / step_km) for site in sites]
+    cuts = np.cumsum([len(each) for each in ray_steps])[:-1]
+    for is_member in _groups(np.concatenate(ray_steps), _GROUP_COST + _SITE_COST * len(sites)):
+        of_sites = np.split(is_member, cuts)
+        cells = (np.flatnonzero(own[site.rays.of_cell]) for site, own in zip(sites, of_sites))
+        yield {site.number: site.bundle(own) for site, own in zip(sites, cells) if len(own)}
 
 
 def _rays(tile: Tile, origin: Ends, azimuth_rad: Floats, terrain: Terrain) -> _Rays:
@@ -103,17 +134,22 @@ def _farthest_km(
     return far_km
 
 
-def _groups(rays: _Rays, steps: Floats) -> Iterator[Ints]:
-    """Yield the cells in groups whose rays are about equally long, and small enough to sweep in one piece."""
+def _ray_steps(rays: _Rays, steps: Floats) -> Floats:
+    """Return the length of each ray, given those of the cells' paths."""
     ray_steps = np.zeros(len(rays.azimuth_deg))
     by_distance = np.argsort(steps)
     ray_steps[rays.of_cell[by_distance]] = steps[by_distance]  # the last, and so the farthest, stays
+    return ray_steps
+
+
+def _groups(ray_steps: Floats, group_cost: float) -> Iterator[Bools]:
+    """Yield which rays are in each group. All of a group are sampled as far as its longest."""
     used = np.flatnonzero(ray_steps)
     length_class = np.ceil(_CLASSES_PER_OCTAVE * np.log2(ray_steps[used]))
     group_of_ray, group, longest = np.zeros(len(ray_steps), np.intp), -1, math.inf
     for each in np.unique(length_class)[::-1]:
         members = used[length_class == each]
-        if (longest - ray_steps[members]).sum() > _GROUP_COST:
+        if (longest - ray_steps[members]).sum() > group_cost:
             group, longest = group + 1, ray_steps[members].max()
         group_of_ray[members] = group
     for number in range(group + 1):
@@ -122,7 +158,7 @@ def _groups(rays: _Rays, steps: Floats) -> Iterator[Ints]:
         for piece in np.array_split(members, min(pieces, len(members))):
             is_member = np.zeros(len(ray_steps), bool)
             is_member[piece] = True
-            yield np.flatnonzero(is_member[rays.of_cell])
+            yield is_member
 
 
 def _without_idle_squares(places: Places) -> Places:

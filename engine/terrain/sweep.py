@@ -28,7 +28,8 @@ class Rays(NamedTuple):
     height_m: Floats
     clutter_m: Floats | None
     zone: Ints
-    antenna_m: float
+    antenna_m: FloatOrArray
+    """An array has one for each ray, and the rays may then start at different stations."""
     delta_n: float
     """Chooses the horizons. Their angles then follow from each target's own ΔN, which is close to it."""
 
@@ -62,8 +63,11 @@ def sweep_geometry(rays: Rays, targets: Targets) -> PathGeometry:
     def each(value: FloatOrArray) -> Floats:
         return np.broadcast_to(np.asarray(value, d.dtype), d.shape)
 
-    ground_t = float(rays.height_m[0, 0])
-    h_ts, h_rs = ground_t + rays.antenna_m, targets.ground_m + each(targets.antenna_m)
+    def of_targets(of_rays: FloatOrArray) -> FloatOrArray:
+        return of_rays if np.ndim(of_rays) == 0 else np.asarray(of_rays, d.dtype).take(targets.ray)
+
+    ground_t = rays.height_m[:, 0].astype(float) if np.ndim(rays.antenna_m) else float(rays.height_m[0, 0])
+    h_ts, h_rs = of_targets(ground_t + rays.antenna_m), targets.ground_m + each(targets.antenna_m)
     radius = each(median_radius_km(targets.delta_n))
     length = d / step
     scale = 500 * step * step
@@ -78,8 +82,8 @@ def sweep_geometry(rays: Rays, targets: Targets) -> PathGeometry:
     bends = scale / float(median_radius_km(rays.delta_n)), scale / BETA_RADIUS_KM
 
     # All heights from here on are relative to the station's antenna, which keeps float32 accurate.
-    relative = rays.height_m - h_ts
-    ground = -rays.antenna_m, targets.ground_m - h_ts
+    relative = rays.height_m - np.asarray(ground_t + rays.antenna_m, rays.height_m.dtype).reshape(-1, 1)
+    ground = -of_targets(rays.antenna_m), targets.ground_m - h_ts
     fitted = _least_squares(relative, median, ground[1])
     duct_t, duct_r = np.minimum(fitted[0], ground[0]), np.minimum(fitted[1], ground[1])  # (168)
 
@@ -118,13 +122,32 @@ def sweep_geometry(rays: Rays, targets: Targets) -> PathGeometry:
     )
 
 
+def sweep_together(rays: list[Rays], targets: list[Targets]) -> list[PathGeometry]:
+    """Return the geometry for several stations, whose rays have the same length, step and ΔN."""
+    ray_counts, counts = [len(each.height_m) for each in rays], [len(each.ray) for each in targets]
+    clutter = [each.clutter_m for each in rays if each.clutter_m is not None]
+    all_rays = rays[0]._replace(
+        height_m=np.concatenate([each.height_m for each in rays]),
+        clutter_m=np.concatenate(clutter) if clutter else None,
+        zone=np.concatenate([each.zone for each in rays]),
+        antenna_m=np.repeat([each.antenna_m for each in rays], ray_counts),
+    )
+    ray, *rest = (
+        np.concatenate(parts) if np.ndim(parts[0]) else np.repeat(parts, counts).astype(np.float32)
+        for parts in zip(*targets)
+    )
+    first_ray = (np.cumsum(ray_counts) - ray_counts).repeat(counts)
+    whole = sweep_geometry(all_rays, Targets(first_ray + ray, *rest))
+    return [whole.take(slice(end - count, end)) for count, end in zip(counts, np.cumsum(counts))]
+
+
 def _least_squares(height: Floats, sights: Sights, ground_r: Floats) -> tuple[Floats, Floats]:
     """Return h_st and h_sr, from running sums in double precision."""
     place = sights.first + sights.last
     k, length = sights.last.astype(float), sights.length.astype(float)
 
     total, moment = _sums_up_to(height, place)
-    h_0, h_k, gap = float(height[0, 0]), height.ravel().take(place), length - k
+    h_0, h_k, gap = height.ravel().take(sights.first), height.ravel().take(place), length - k
     v1 = 2 * total - h_0 - h_k + gap * (ground_r + h_k)  # (161)
     v2 = (
         6 * moment + h_0 - h_k * (3 * k + 1) + gap * (ground_r * (2 * length + k) + h_k * (length + 2 * k))

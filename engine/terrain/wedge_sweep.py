@@ -8,11 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from coordzones.engine.core import geodesy
-from coordzones.engine.core.arrays import Floats, Ints, pick
+from coordzones.engine.core.arrays import Bools, Floats, Ints, pick
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.ground import FILLED, MISSING, ZONE_BITS
 from coordzones.engine.terrain.paths import Ends, Paths, trace_paths
-from coordzones.engine.terrain.sweep import Rays, Targets, last_sample, least_distance_km, sweep_geometry
+from coordzones.engine.terrain.sweep import (
+    Rays,
+    Targets,
+    last_sample,
+    least_distance_km,
+    sweep_geometry,
+    sweep_together,
+)
 from coordzones.engine.terrain.terrain import Terrain
 from coordzones.engine.terrain.wedges import (
     CENTRE_LAT,
@@ -91,29 +98,52 @@ def sweep_wedge(wedge: Wedge, terrain: Terrain, climate: Climate, height_m: floa
     count = ray_count(stop - start, wedge.ray_spacing_km, float(km.max()), terrain)
     ray = np.minimum((turn * (count / (stop - start))).astype(np.intp), count - 1)
     rays_deg = np.degrees(start + (np.arange(count) + 0.5) * (stop - start) / count)
-    return sweep_rays(places, azimuth, rays_deg, ray, terrain, climate, height_m)
+    return sweep_bundles([Bundle(places, azimuth, rays_deg, ray)], terrain, climate, height_m)[0]
 
 
-def sweep_rays(
-    places: Places,
-    azimuth_deg: Floats,
-    rays_deg: Floats,
-    ray: Ints,
-    terrain: Terrain,
-    climate: Climate,
-    height_m: float,
-) -> Cells:
-    """Return the paths to some cells, each along one of the rays, which are in order of azimuth.
+class Bundle(NamedTuple):
+    """Some cells, each on one of some rays from their station."""
 
-    A cell takes its ground from its ray too, so that its profile is a real one.
-    """
+    places: Places
+    azimuth_deg: Floats
+    rays_deg: Floats
+    """In order."""
+    ray: Ints
+
+
+def sweep_bundles(bundles: list[Bundle], terrain: Terrain, climate: Climate, height_m: float) -> list[Cells]:
+    """Return the paths of each bundle. They are swept as one, so their stations must have the same ΔN."""
+    steps = int(max(float(each.places.km.max()) for each in bundles) / terrain.step_km) + 2
+    sampled = [_sampled(each, steps, terrain, climate, height_m) for each in bundles]
+    if len(sampled) == 1:
+        geometries = [sweep_geometry(sampled[0].rays, sampled[0].targets)]
+    else:
+        geometries = sweep_together([each.rays for each in sampled], [each.targets for each in sampled])
+    results = []
+    for (places, azimuth_deg, *_), geometry, (*_, gaps, voids) in zip(bundles, geometries, sampled):
+        back_deg = azimuth_deg + places.at_cells(TURN) + 180.0
+        paths = Paths(geometry, azimuth_deg, back_deg, gaps, voids)
+        results.append(Cells(places.cell, paths, places.at_cells(LON), places.at_cells(LAT)))
+    return results
+
+
+class _Sampled(NamedTuple):
+    rays: Rays
+    targets: Targets
+    crosses_gap: Bools
+    crosses_void: Bools
+
+
+def _sampled(bundle: Bundle, steps: int, terrain: Terrain, climate: Climate, height_m: float) -> _Sampled:
+    """Sample a bundle's rays. A cell takes its ground from its ray too, so that its profile is a real one."""
+    places, _, rays_deg, ray = bundle
     (lon, lat, antenna_m), km = map(float, places.wedge.origin), places.km
     centre_lat_deg = places.at_cells(CENTRE_LAT)
     refractivity = climate.at(places.at_cells(CENTRE_LON) if climate.varies else 0, centre_lat_deg)
     used = np.zeros(len(rays_deg), bool)
     used[ray] = True
     ray = (np.cumsum(used) - 1).take(ray)
-    height, clutter, code = terrain.fan(lon, lat, rays_deg[used], int(float(km.max()) / terrain.step_km) + 2)
+    height, clutter, code = terrain.fan(lon, lat, rays_deg[used], steps)
 
     length = km / terrain.step_km
     last = last_sample(length)
@@ -124,10 +154,9 @@ def sweep_rays(
     zone = code & ZONE_BITS
     rays = Rays(terrain.step_km, height, clutter, zone, antenna_m, float(climate.at(lon, lat).delta_n))
     end_zone = zone.take(place + (beyond > 0.5))
-    targets = Targets(ray, km, ground, end_zone, height_m, centre_lat_deg, *refractivity)
-    back_deg = azimuth_deg + places.at_cells(TURN) + 180.0
-    paths = Paths(sweep_geometry(rays, targets), azimuth_deg, back_deg, gaps, voids)
-    return Cells(places.cell, paths, places.at_cells(LON), places.at_cells(LAT))
+    return _Sampled(
+        rays, Targets(ray, km, ground, end_zone, height_m, centre_lat_deg, *refractivity), gaps, voids
+    )
 
 
 def _first_with(code: Ints, bit: int) -> Ints:

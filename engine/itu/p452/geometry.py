@@ -98,7 +98,7 @@ class PathGeometry:
             *(getattr(self, "_".join(other.get(word, word) for word in name.split("_"))) for name in names)
         )
 
-    def take(self, index: Ints) -> PathGeometry:
+    def take(self, index: Ints | slice) -> PathGeometry:
         return PathGeometry(*(getattr(self, field.name)[index] for field in fields(self)))
 
     @staticmethod
