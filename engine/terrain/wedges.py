@@ -119,10 +119,8 @@ class Tile:
 
     def farthest_km(self, origin: Ends, squares: Ints) -> float:
         """Return how far some squares reach from a station."""
-        nodes = np.unique(self._corner_nodes[:, squares])
-        return float(
-            geodesy.between(*origin[:2], self._lon.take(nodes), self._lat.take(nodes)).km.max(initial=0)
-        )
+        corners = self.corners(origin, squares)
+        return float(np.hypot(corners[EAST], corners[NORTH]).max(initial=0))
 
     @property
     def square_count(self) -> int:
