@@ -93,7 +93,8 @@ def _rays(tile: Tile, origin: Ends, azimuth_rad: Floats, terrain: Terrain) -> _R
     view = tile.quick_view(origin)
     sectors = tile.sectors(view)
     starts, stops = np.array([(sector.start, sector.stop) for sector in sectors]).T
-    of_cell = np.maximum(starts.searchsorted(azimuth_rad, side="right") - 1, 0)
+    # The view is not exact, so a cell may lie just inside a gap between sectors. It takes the nearer one.
+    of_cell = ((stops[:-1] + starts[1:]) / 2).searchsorted(azimuth_rad, side="right")
     counts = np.zeros(len(sectors), np.intp)
     used = np.flatnonzero(np.bincount(of_cell))
     for i, far_km in zip(used, _farthest_km(tile, origin, view, [sectors[i] for i in used], terrain.step_km)):
