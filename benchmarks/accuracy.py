@@ -11,10 +11,10 @@ import coordzones
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.data import RasterSource
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.interference.models import P452
+from coordzones.engine.propagation.models import P452
+from coordzones.engine.sweep.paths import Ends, trace_paths
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.heights import ClutterRaster, Dem
-from coordzones.engine.terrain.paths import Ends, trace_paths
 from coordzones.engine.terrain.terrain import Terrain
 
 CELLS, FREQ_MHZ = 3000, 7500.0

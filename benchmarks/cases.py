@@ -197,7 +197,7 @@ def tracking_zone(folder, scale):
 
 def station_zone(folder, scale):
     """A contour that reaches 300 km, with its worst map and report, from a filled cache of terrain."""
-    sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+    sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "helpers"))
     from mirror import Mirror
 
     import coordzones

@@ -13,7 +13,7 @@ import cases
 
 import coordzones
 
-sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "helpers"))
 import zone_check
 
 SITES = {"plain": "22.3,51.6", "foothills": "21.0,49.85"}

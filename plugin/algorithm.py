@@ -14,8 +14,8 @@ from coordzones.engine.core.libraries import require_proj_data
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
 from coordzones.plugin import inputs, manual, outputs, parameters, settings
-from coordzones.plugin.arrival import Arrival, Result
 from coordzones.plugin.compat import tr
+from coordzones.plugin.result_loading import Arrival, Result
 from coordzones.plugin.result_notes import Notes
 from coordzones.plugin.world_map import world_map_reader
 from coordzones.processing_algorithms.common.checking import check_typed_values, checked_values, described

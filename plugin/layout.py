@@ -173,7 +173,7 @@ def _extent(layer: Any, to_map: Any) -> Any:
 
 
 def _add_graticule(map_item: Any, degrees: Any, lat_deg: float) -> None:
-    from coordzones.engine.outputs.plots.furniture import round_step
+    from coordzones.engine.outputs.plots.map_decorations import round_step
 
     grid, kinds = map_item.grid(), core.QgsLayoutItemMapGrid
     high_deg = map_item.extent().height() / 111_000
@@ -228,7 +228,7 @@ def _list_worst_first(legend: Any, node: Any) -> None:
 
 
 def _add_scale_bar(layout: Any, map_item: Any) -> None:
-    from coordzones.engine.outputs.plots.furniture import round_step
+    from coordzones.engine.outputs.plots.map_decorations import round_step
 
     bar = core.QgsLayoutItemScaleBar(layout)
     bar.setStyle("Single Box")

@@ -45,7 +45,7 @@ def file_to_import(parameter: Parameter, raw: Any, context: Any) -> str | None:
 
 
 def read_file(parameter: Parameter, source: str, skip_invalid: bool, log: RunLog) -> Table:
-    from coordzones.engine.stations.invalid_rows import InvalidRows
+    from coordzones.engine.stations.layers.invalid_rows import InvalidRows
     from coordzones.plugin.algorithm import on_python_thread
     from coordzones.processing_algorithms.common.from_files import load_layer
 

@@ -10,9 +10,9 @@ from qgis import core
 
 from coordzones.engine.core.data import WGS84, Table
 from coordzones.engine.criteria.catalogue import CATALOGUE
-from coordzones.engine.interference.montecarlo.areas import MOST_CARRIERS
 from coordzones.engine.io.staging import Staging
-from coordzones.engine.stations.fields import BY_NAME, FIELDS, Field
+from coordzones.engine.stations.schema.fields import BY_NAME, FIELDS, Field
+from coordzones.engine.studies.m1469.areas import MOST_CARRIERS
 from coordzones.plugin import compat, outputs, styles, typed_positions
 from coordzones.plugin.algorithm import on_python_thread
 from coordzones.plugin.compat import tr

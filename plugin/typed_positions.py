@@ -11,7 +11,7 @@ from qgis import core
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from coordzones.engine.core.data import WGS84
-from coordzones.engine.stations.angles import parse_angle
+from coordzones.engine.stations.schema.angles import parse_angle
 from coordzones.plugin import compat
 from coordzones.plugin.compat import tr
 

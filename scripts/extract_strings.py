@@ -12,7 +12,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from coordzones.engine.outputs import colours
-from coordzones.engine.stations.fields import FIELDS
+from coordzones.engine.stations.schema.fields import FIELDS
 from coordzones.plugin.compat import TRANSLATION_CONTEXT
 from coordzones.processing_algorithms.registry import ALGORITHMS
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from coordzones.engine.criteria.catalogue import CATALOGUE
-from coordzones.engine.stations.fields import FIELDS, UNITS
+from coordzones.engine.stations.schema.fields import FIELDS, UNITS
 from coordzones.processing_algorithms.common import criterion_parameters
 from coordzones.processing_algorithms.common import parameters as shared
 from coordzones.processing_algorithms.common.declaration import Algorithm, Kind, Parameter

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from coordzones.engine.antennas.measured import DEEPEST_SUM_DB, OneCut, TwoCuts
 from coordzones.engine.antennas.pattern_files import read_pattern_file
-from coordzones.engine.antennas.references import REFERENCES, Given
+from coordzones.engine.antennas.references import REFERENCES, AntennaData
 from coordzones.engine.antennas.shapes import Pattern
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.itu import dish
@@ -70,7 +70,7 @@ def _reference(
             f"the pattern {name} is valid from {low} to {high} MHz, not at {freq_mhz:g} MHz. Choose another "
             "pattern, or give a pattern file."
         )
-    pattern = reference.build(reference, Given(peak, diameter_m, freq_mhz, receiving))
+    pattern = reference.build(reference, AntennaData(peak, diameter_m, freq_mhz, receiving))
     return replace(pattern, notes=(*notes, *pattern.notes))
 
 

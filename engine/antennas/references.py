@@ -16,7 +16,7 @@ _LEAST_AP8_D_OVER_LAMBDA = 1.21
 """9.3 dBi. Below it the back lobe of Appendix 8, and of F.699 from 1 GHz, would exceed the peak."""
 
 
-class Given(NamedTuple):
+class AntennaData(NamedTuple):
     """What is known of an antenna. It has a gain whenever it has a diameter."""
 
     gain_dbi: float | None
@@ -30,7 +30,7 @@ class Reference:
     id: str
     source: str
     """The Recommendation to cite, or ""."""
-    build: Callable[[Reference, Given], Pattern]
+    build: Callable[[Reference, AntennaData], Pattern]
     spellings: tuple[str, ...] = ()
     """Other names, in lower case and without punctuation or "ITU-R"."""
     band_mhz: tuple[float, float] = (0, math.inf)
@@ -40,7 +40,9 @@ class Reference:
     is_for_earth_stations: bool = False
 
 
-def _dish(envelope_of: Callable[[float, float], dish.Envelope], reference: Reference, given: Given) -> Dish:
+def _dish(
+    envelope_of: Callable[[float, float], dish.Envelope], reference: Reference, given: AntennaData
+) -> Dish:
     """Build a dish. `envelope_of` takes its peak gain in dBi and its D/λ."""
     name, least, peak_dbi = reference.id, reference.least_d_over_lambda, given.gain_dbi
     if peak_dbi is None:
@@ -64,7 +66,7 @@ def _dish(envelope_of: Callable[[float, float], dish.Envelope], reference: Refer
     return Dish(name, peak_dbi, reference.source, (note,) if given.diameter_m is None else (), envelope)
 
 
-def _d_over_lambda(peak_dbi: float, given: Given) -> float:
+def _d_over_lambda(peak_dbi: float, given: AntennaData) -> float:
     if given.diameter_m is None:
         return dish.d_over_lambda_from_gain(peak_dbi)
     return given.diameter_m * given.freq_mhz / dish.LIGHT_M_MHZ
@@ -74,7 +76,7 @@ def _noted(pattern: Pattern, note: str) -> Pattern:
     return replace(pattern, notes=(*pattern.notes, note))
 
 
-def _f699(reference: Reference, given: Given) -> Pattern:
+def _f699(reference: Reference, given: AntennaData) -> Pattern:
     if given.freq_mhz >= 1000:
         reference = replace(reference, least_d_over_lambda=_LEAST_AP8_D_OVER_LAMBDA)
     pattern = _dish(partial(f699.envelope, freq_mhz=given.freq_mhz), reference, given)
@@ -83,17 +85,17 @@ def _f699(reference: Reference, given: Given) -> Pattern:
     return pattern
 
 
-def _f1245(reference: Reference, given: Given) -> Pattern:
+def _f1245(reference: Reference, given: AntennaData) -> Pattern:
     return _dish(partial(f1245.envelope, freq_mhz=given.freq_mhz), reference, given)
 
 
-def _f1336(reference: Reference, given: Given) -> Pattern:
+def _f1336(reference: Reference, given: AntennaData) -> Pattern:
     plain, k = _isotropic(reference, given), f1336.side_lobe_factor(given.freq_mhz)
     note = f"f1336 is omnidirectional, with peak side lobes and k = {k:g}. Its elevation is its tilt."
     return Omnidirectional(reference.id, plain.gain_dbi, reference.source, (*plain.notes, note), k)
 
 
-def _s465(reference: Reference, given: Given) -> Pattern:
+def _s465(reference: Reference, given: AntennaData) -> Pattern:
     built = _dish(partial(s465.envelope, receiving=given.receiving), reference, given)
     pattern = _noted_outside_s465_band(built, given)
     if given.receiving and built.envelope.d_over_lambda < s465.SMALL_RECEIVER_D_OVER_LAMBDA:
@@ -105,30 +107,30 @@ def _s465(reference: Reference, given: Given) -> Pattern:
     return pattern
 
 
-def _s465_5(reference: Reference, given: Given) -> Pattern:
+def _s465_5(reference: Reference, given: AntennaData) -> Pattern:
     return _noted_outside_s465_band(_dish(s465.envelope_1993, reference, given), given)
 
 
-def _noted_outside_s465_band(pattern: Pattern, given: Given) -> Pattern:
+def _noted_outside_s465_band(pattern: Pattern, given: AntennaData) -> Pattern:
     if 2000 <= given.freq_mhz <= 31_000:
         return pattern
     return _noted(pattern, "S.465 is written for 2 to 31 GHz. It is applied unchanged outside that range.")
 
 
-def _s580(reference: Reference, given: Given) -> Pattern:
+def _s580(reference: Reference, given: AntennaData) -> Pattern:
     if given.gain_dbi is not None and _d_over_lambda(given.gain_dbi, given) < s580.LEAST_D_OVER_LAMBDA:
         note = "S.580 starts at D/λ = 50. Smaller dishes take ap8, as at the Radiocommunication Bureau."
         return _noted(_dish(ap8.envelope, REFERENCES["ap8"], given), note)
     return _dish(s580.envelope, reference, given)
 
 
-def _galileo(reference: Reference, given: Given) -> Pattern:
+def _galileo(reference: Reference, given: AntennaData) -> Pattern:
     peak_dbi = m2031.GALILEO_PEAK_DBI if given.gain_dbi is None else given.gain_dbi
     note = "The galileo pattern faces the zenith. It is 9 dB down at 5° and below, and linear above."
     return Galileo(reference.id, peak_dbi, reference.source, (note,))
 
 
-def _isotropic(reference: Reference, given: Given) -> Pattern:
+def _isotropic(reference: Reference, given: AntennaData) -> Pattern:
     if given.gain_dbi is None:
         return Pattern(reference.id, 0.0, "", ("With neither gain_dbi nor diameter_m, the gain is 0 dBi.",))
     return Pattern(reference.id, given.gain_dbi, "", ())

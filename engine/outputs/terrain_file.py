@@ -12,10 +12,10 @@ from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.rasters import BLOCK, RasterInfo, create_geotiff, open_raster
 from coordzones.engine.outputs.maps import NODATA, write_block
+from coordzones.engine.terrain.download.mosaic import Mosaic
+from coordzones.engine.terrain.download.tile_cache import TileCache
 from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.heights import NOTICE_TAG
-from coordzones.engine.terrain.mosaic import Mosaic
-from coordzones.engine.terrain.tile_cache import TileCache
 
 _PART = 8 * BLOCK
 

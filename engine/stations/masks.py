@@ -8,7 +8,7 @@ from coordzones.engine.core.numbers import parse_number, plain_characters, quote
 from coordzones.engine.io.text import squashed
 from coordzones.engine.itu import emission_limits as limits
 from coordzones.engine.itu.emission_limits import EDGE_PCT, SPURIOUS_PCT, Points
-from coordzones.engine.stations.given import Given
+from coordzones.engine.stations.building.station_input import StationInput
 
 FLAT = "flat"
 MOST_REACH_PCT = 1e6
@@ -117,7 +117,9 @@ def parse_points(text: str) -> Points:
     return ((EDGE_PCT, _level_db(tuple(points), EDGE_PCT) if offsets[0] <= EDGE_PCT else 0.0), *outside)
 
 
-def mask_of(given: Given, settings: MaskSettings, power_dbw: float, is_power_known: bool) -> Mask | None:
+def mask_of(
+    given: StationInput, settings: MaskSettings, power_dbw: float, is_power_known: bool
+) -> Mask | None:
     """Return a transmitter's mask. Where its power is not known, `power_dbw` is the most that it can be."""
     mask = settings.default
     if text := given.get("mask"):
@@ -144,7 +146,7 @@ def mask_of(given: Given, settings: MaskSettings, power_dbw: float, is_power_kno
     return mask
 
 
-def selectivity_of(given: Given, has_bandwidth: bool) -> Points:
+def selectivity_of(given: StationInput, has_bandwidth: bool) -> Points:
     """Return a receiver's filter from the channel's edge outwards, or nothing if it has none."""
     text = given.get("selectivity")
     try:
@@ -157,7 +159,7 @@ def selectivity_of(given: Given, has_bandwidth: bool) -> Points:
     return points
 
 
-def _leave_unused(given: Given, field: str, text: str, error: ValueError) -> None:
+def _leave_unused(given: StationInput, field: str, text: str, error: ValueError) -> None:
     """Warn of text that cannot be read. A layer may have a column of this name that means something else."""
     remarks = given.cautions if "@" in text else given.warnings
     remarks.append(f"{field} counts as empty. {error}")

@@ -16,7 +16,7 @@ from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.itu.emission_limits import Points
 from coordzones.engine.stations.masks import Mask
-from coordzones.engine.terrain.paths import Ends
+from coordzones.engine.sweep.paths import Ends
 
 AnyStation = TypeVar("AnyStation", bound="Station")
 

@@ -13,7 +13,7 @@ from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.itu.p452.radiometeorology import SEA, median_radius_km
-from coordzones.engine.stations.invalid_rows import InvalidRows
+from coordzones.engine.stations.layers.invalid_rows import InvalidRows
 from coordzones.engine.stations.model import AnyStation, Receiver, Site, Station, lonlat
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.frame import Block

@@ -14,8 +14,8 @@ from coordzones.engine.antennas.geostationary import look_angles
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.criterion import Criterion
-from coordzones.engine.stations.factory import Identity, StationFactory
-from coordzones.engine.stations.given import Typed
+from coordzones.engine.stations.building.factory import Identity, StationFactory
+from coordzones.engine.stations.building.station_input import TypedInput
 from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings
 from coordzones.engine.stations.model import AnyStation, Receiver, Site, Station, Transmitter
 from coordzones.engine.terrain.grid import Grid
@@ -67,11 +67,11 @@ class Probe:
     def _identity(self) -> Identity:
         return Identity("probe", "", 0, self.label, Site(0.0, 0.0, self.height_m))
 
-    def _given(self, freq_mhz: float, bw_mhz: float | None) -> Typed:
+    def _given(self, freq_mhz: float, bw_mhz: float | None) -> TypedInput:
         fields = {**vars(self), "freq_mhz": freq_mhz, "bw_mhz": bw_mhz}
-        return Typed(**fields, feeder_loss_db=0.0, shielding_db=0.0)
+        return TypedInput(**fields, feeder_loss_db=0.0, shielding_db=0.0)
 
-    def _checked(self, station: AnyStation | None, given: Typed, log: RunLog) -> AnyStation:
+    def _checked(self, station: AnyStation | None, given: TypedInput, log: RunLog) -> AnyStation:
         if station is None:
             raise InputError(self._worded(" ".join(given.faults)))
         for weight, text in given.remarks():

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from coordzones.engine.interference.appendix7 import AUTO, CUSTOM
 from coordzones.engine.itu.ap7.mode2 import RAIN_ZONES
 from coordzones.engine.itu.ap7.systems import SYSTEMS
+from coordzones.engine.studies.appendix7 import AUTO, CUSTOM
 from coordzones.processing_algorithms.common.declaration import (
     Algorithm,
     Group,

@@ -11,8 +11,6 @@ import numpy as np
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.log import RunLog, counted, some_of
 from coordzones.engine.criteria.status import Status
-from coordzones.engine.interference.appendix7.cases import SystemSettings, antenna_noise_temp_k
-from coordzones.engine.interference.appendix7.contour import Contour
 from coordzones.engine.itu.ap7 import climate
 from coordzones.engine.itu.ap7.zones import ZONE_NAMES, Radial
 from coordzones.engine.outputs import colours
@@ -21,6 +19,8 @@ from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.station_listing import add_station, figure
 from coordzones.engine.outputs.territories import Borders
 from coordzones.engine.outputs.verdict import Verdict
+from coordzones.engine.studies.appendix7.cases import SystemSettings, antenna_noise_temp_k
+from coordzones.engine.studies.appendix7.contour import Contour
 from coordzones.processing_algorithms.appendix7 import tables
 from coordzones.processing_algorithms.appendix7.tables import Result
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from coordzones.engine.core.data import Table
-from coordzones.engine.interference.appendix7.cases import SystemSettings, check_settings
-from coordzones.engine.interference.appendix7.study import ContourSettings, draw_contours
-from coordzones.engine.interference.models import FreeSpace
-from coordzones.engine.interference.study_area import StudyArea, TerrainSettings
 from coordzones.engine.itu.ap7.mode2 import RAIN_GROUPS
 from coordzones.engine.outputs.contours import azimuths_deg
 from coordzones.engine.outputs.pins import station_pins
-from coordzones.engine.stations.reading import read_earth_stations
+from coordzones.engine.propagation.models import FreeSpace
+from coordzones.engine.stations.layers.reading import read_earth_stations
+from coordzones.engine.studies.appendix7.cases import SystemSettings, check_settings
+from coordzones.engine.studies.appendix7.study import ContourSettings, draw_contours
+from coordzones.engine.studies.environment import StudyArea, TerrainSettings
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.polygons import require_polygons
 from coordzones.processing_algorithms.appendix7 import tables

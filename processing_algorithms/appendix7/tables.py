@@ -10,10 +10,10 @@ from shapely.geometry import Point
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.data import WGS84, Row, Table
-from coordzones.engine.interference.appendix7.contour import Contour
 from coordzones.engine.outputs.contours import contour_area_km2, contour_polygon
 from coordzones.engine.outputs.depths import Depth, depth_in
 from coordzones.engine.outputs.territories import Territories, no_territories
+from coordzones.engine.studies.appendix7.contour import Contour
 
 COORDINATION, MODE_1, MODE_2, AUXILIARY = "coordination", "mode1", "mode2", "auxiliary"
 _CONTOUR_COLUMNS: dict[str, type] = {

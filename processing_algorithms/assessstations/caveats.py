@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from coordzones.engine.budget.levels import Assessment, Level
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.criteria.status import Status
-from coordzones.engine.interference.assessment import Assessment, Level
 from coordzones.engine.stations.model import Transmitter
 
 

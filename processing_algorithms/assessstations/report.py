@@ -6,22 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from coordzones.engine.budget.budget import MAIN_TERMS, TERMS
+from coordzones.engine.budget.levels import Assessment, Assessor
 from coordzones.engine.core.log import counted, some_of
 from coordzones.engine.criteria.status import Status
-from coordzones.engine.interference.assessment import Assessment, Assessor
-from coordzones.engine.interference.budget import MAIN_TERMS, TERMS
-from coordzones.engine.interference.spectrum import TUNING_TERMS
-from coordzones.engine.interference.study_area import Medium
-from coordzones.engine.outputs.plots.furniture import borders_caption
 from coordzones.engine.outputs.plots.interference import interference_figure, network_figure
+from coordzones.engine.outputs.plots.map_decorations import borders_caption
 from coordzones.engine.outputs.plots.maps import Backdrop
 from coordzones.engine.outputs.plots.paths import PROFILE_CAPTION, profile_figure
 from coordzones.engine.outputs.plots.spectra import spectra_figure
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.station_listing import add_stations
 from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
+from coordzones.engine.propagation.propagation import Propagation
+from coordzones.engine.spectrum.spectrum import TUNING_TERMS
 from coordzones.engine.stations.model import Receiver, Transmitter
-from coordzones.engine.terrain.paths import trace_profile
+from coordzones.engine.sweep.paths import trace_profile
 
 DETAIL = Assessor(independent=False, most_paths=8, curve_percents=tuple(np.geomspace(0.001, 50, 20).tolist()))
 """What the report needs of the receivers that it shows in detail."""
@@ -85,10 +85,10 @@ def add_detail(
     detailed: list[Assessment],
     results: list[Assessment],
     sources: list[Transmitter],
-    medium: Medium,
+    propagation: Propagation,
 ) -> None:
     for result in detailed:
-        _add_receiver(report, result, sources, medium)
+        _add_receiver(report, result, sources, propagation)
     if len(_reached(results)) > len(detailed):
         report.paragraph(
             f"Those are the {len(detailed)} worst receivers. The paths output has the budgets of all."
@@ -149,7 +149,9 @@ def _add_spectra(report: Report, result: Assessment, sources: list[Transmitter])
         report.records({"name": "Source", **TUNING_TERMS}, rows)
 
 
-def _add_receiver(report: Report, result: Assessment, sources: list[Transmitter], medium: Medium) -> None:
+def _add_receiver(
+    report: Report, result: Assessment, sources: list[Transmitter], propagation: Propagation
+) -> None:
     receiver, criterion, worst = result.receiver, result.receiver.criterion, result.worst
     outcome = "fails" if worst.status is Status.FAIL else "passes"
     report.heading(f"{receiver.name}: {outcome} by {abs(worst.exceed_db):.1f} dB")
@@ -165,7 +167,7 @@ def _add_receiver(report: Report, result: Assessment, sources: list[Transmitter]
         f"The criterion, {criterion.title}, is met where the curve passes under its points.",
     )
     source = _strongest(result, sources)
-    profile = trace_profile(medium.terrain, source.end, receiver.end)
-    geometry = medium.paths(source.end, receiver.end).geometry
+    profile = trace_profile(propagation.terrain, source.end, receiver.end)
+    geometry = propagation.paths(source.end, receiver.end).geometry
     figure = profile_figure(profile, geometry, source.freq_mhz, (source.name, receiver.name))
     report.figure(figure, f"The strongest path. {PROFILE_CAPTION}")

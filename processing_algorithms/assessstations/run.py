@@ -7,22 +7,22 @@ from functools import partial
 
 from shapely.geometry import LineString, Point
 
+from coordzones.engine.budget.budget import TERMS
+from coordzones.engine.budget.interferers import trace_interferers
+from coordzones.engine.budget.levels import Assessment, Assessor, against_noise
+from coordzones.engine.budget.many_sources import check_sums
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.data import WGS84, Row, Table
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.criteria.status import Status
-from coordzones.engine.interference.assessment import Assessment, Assessor, against_noise
-from coordzones.engine.interference.budget import TERMS
-from coordzones.engine.interference.incoming import trace_incoming
-from coordzones.engine.interference.many_sources import check_sums
-from coordzones.engine.interference.out_of_band import OutOfBand
-from coordzones.engine.interference.pairing import Pairing, Selection
-from coordzones.engine.interference.spectrum import TUNING_TERMS
 from coordzones.engine.outputs.plots.maps import Backdrop
-from coordzones.engine.stations.invalid_rows import InvalidRows
+from coordzones.engine.spectrum.out_of_band import OutOfBand
+from coordzones.engine.spectrum.pairing import Pairing, Selection
+from coordzones.engine.spectrum.spectrum import TUNING_TERMS
+from coordzones.engine.stations.building.noise import missing_noise
+from coordzones.engine.stations.layers.invalid_rows import InvalidRows
+from coordzones.engine.stations.layers.reading import read_receivers, read_transmitters, rows_in_common
 from coordzones.engine.stations.model import Receiver, Transmitter
-from coordzones.engine.stations.noise import missing_noise
-from coordzones.engine.stations.reading import read_receivers, read_transmitters, rows_in_common
 from coordzones.processing_algorithms.assessstations.caveats import Caveats, status_of, warn_of_voids
 from coordzones.processing_algorithms.assessstations.report import (
     DETAIL,
@@ -97,11 +97,11 @@ def run(request: Request) -> Outcome:
         detailed: list[Assessment] = []
         if selection.victims:
             area.check([*selection.sources, *selection.victims])
-            medium = area.medium([*selection.sources, *selection.victims])
-            sources, victims = area.place(medium, selection.sources, selection.victims)
+            propagation = area.propagation([*selection.sources, *selection.victims])
+            sources, victims = area.place(propagation, selection.sources, selection.victims)
             with settings.open_workers(request) as workers:
                 pairing = Pairing(sources, same_rows)
-                trace = partial(trace_incoming, medium, pairing, independent=independent)
+                trace = partial(trace_interferers, propagation, pairing, independent=independent)
                 results += trace(
                     victims,
                     assessor.assess,
@@ -111,7 +111,7 @@ def run(request: Request) -> Outcome:
                     screening_db=settings.screening_db(request),
                 )
                 caveats.sums_db = check_sums(
-                    medium, pairing, victims, workers.executor, log, independent=independent
+                    propagation, pairing, victims, workers.executor, log, independent=independent
                 )
                 if "REPORT" in request.paths:
                     closer = replace(DETAIL, independent=independent)
@@ -128,11 +128,11 @@ def run(request: Request) -> Outcome:
         if "PATHS" in request.wanted:
             tables["PATHS"] = _paths(results, sources, log)
         if "REPORT" in request.paths:
-            backdrop = Backdrop(medium.terrain, borders_of(request)) if selection.victims else None
+            backdrop = Backdrop(propagation.terrain, borders_of(request)) if selection.victims else None
             report = assessment_report(results, sources, backdrop)
             add_tracking(report, results, detailed, sources)
             if detailed:
-                add_detail(report, detailed, results, sources, medium)
+                add_detail(report, detailed, results, sources, propagation)
             report.write(request.paths["REPORT"], request.inputs, log, request.study)
     return Outcome(tables)
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from coordzones.engine.budget.levels import Assessment
 from coordzones.engine.core.units import exceedance_db
-from coordzones.engine.interference.assessment import Assessment
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.tracking import add_gains, add_skies
 from coordzones.engine.stations.model import Transmitter

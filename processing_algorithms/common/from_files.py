@@ -20,8 +20,8 @@ from coordzones.engine.io.table_outputs import TableOutput
 from coordzones.engine.outputs.colours import looks_of
 from coordzones.engine.stations.importers.options import ImportOptionError, ImportOptions
 from coordzones.engine.stations.importers.registry import import_list, is_station_list
-from coordzones.engine.stations.invalid_rows import InvalidRows, row_label
-from coordzones.engine.stations.positions import layer_geometries_wgs84
+from coordzones.engine.stations.layers.invalid_rows import InvalidRows, row_label
+from coordzones.engine.stations.layers.positions import layer_geometries_wgs84
 from coordzones.processing_algorithms.common import text_forms
 from coordzones.processing_algorithms.common.checking import checked_values, refuse
 from coordzones.processing_algorithms.common.declaration import (

@@ -7,12 +7,12 @@ from typing import Any
 from coordzones.engine.core.data import Row, Table
 from coordzones.engine.core.units import NO_SIGNAL_DB
 from coordzones.engine.criteria.status import Status
-from coordzones.engine.interference.models import Loss, PropagationModel
 from coordzones.engine.itu.p452.geometry import PathGeometry
 from coordzones.engine.itu.p452.profile import Profiles
 from coordzones.engine.outputs.plots.paths import PROFILE_CAPTION, mechanisms_figure, profile_figure
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.verdict import Verdict
+from coordzones.engine.propagation.models import Loss, PropagationModel
 from coordzones.processing_algorithms.common.request import Request
 
 _COLUMNS = {

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from coordzones.engine.antennas.patterns import PATTERNS
-from coordzones.engine.interference.models import MODELS
-from coordzones.engine.terrain.copernicus import PRODUCTS
+from coordzones.engine.propagation.models import MODELS
+from coordzones.engine.terrain.download.copernicus import PRODUCTS
 from coordzones.processing_algorithms.common.declaration import Kind, Output, Parameter, Product
 
 

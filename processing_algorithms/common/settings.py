@@ -8,21 +8,21 @@ from dataclasses import replace
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.workers import Workers, WorkerSettings
+from coordzones.engine.coverage.screening import describe_screening
 from coordzones.engine.criteria.choosing import CriterionChooser, CriterionSettings
 from coordzones.engine.criteria.custom import CustomLevels
 from coordzones.engine.criteria.sharing import Sharing
-from coordzones.engine.interference.models import MODELS, PropagationModel
-from coordzones.engine.interference.screening import describe_screening
-from coordzones.engine.interference.study_area import GridSettings, StudyArea, TerrainSettings
 from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.itu.p452.gases import Air
-from coordzones.engine.stations.invalid_rows import InvalidRows
+from coordzones.engine.propagation.models import MODELS, PropagationModel
+from coordzones.engine.stations.building.noise import UnknownNoise
+from coordzones.engine.stations.layers.invalid_rows import InvalidRows
+from coordzones.engine.stations.layers.reading import holds_ground_heights
 from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings, parse_mask
-from coordzones.engine.stations.noise import UnknownNoise
 from coordzones.engine.stations.probe import Probe
-from coordzones.engine.stations.reading import holds_ground_heights
+from coordzones.engine.studies.environment import GridSettings, StudyArea, TerrainSettings
 from coordzones.engine.terrain.climate import Climate
-from coordzones.engine.terrain.copernicus import PRODUCTS
+from coordzones.engine.terrain.download.copernicus import PRODUCTS
 from coordzones.processing_algorithms.common.request import Request
 
 _PROBE_PARAMETERS = {

@@ -10,7 +10,7 @@ from pyproj.exceptions import CRSError
 
 from coordzones.engine.core.data import WGS84, Extent, Place
 from coordzones.engine.core.numbers import parse_number, quoted
-from coordzones.engine.stations.positions import ToWgs84
+from coordzones.engine.stations.layers.positions import ToWgs84
 from coordzones.processing_algorithms.common.checking import refuse
 from coordzones.processing_algorithms.common.declaration import Parameter
 

@@ -13,7 +13,7 @@ from coordzones.engine.io.rasters import open_raster
 from coordzones.engine.outputs import colours
 from coordzones.engine.outputs.maps import Preview
 from coordzones.engine.outputs.plots.canvas import halo
-from coordzones.engine.outputs.plots.furniture import draw_legend
+from coordzones.engine.outputs.plots.map_decorations import draw_legend
 from coordzones.engine.outputs.plots.maps import Backdrop, km_on_map, map_figure
 from coordzones.engine.outputs.report import png_bytes
 from coordzones.processing_algorithms.common import settings
@@ -29,7 +29,7 @@ def write_picture(path: Path, exceedance: Path, study: Request, earth_stations: 
         grid = area.grid(settings.grid_settings(study), sources)
         preview, values = Preview(grid), file.read(1, *grid.block)
         preview.add(grid.block, values, np.isfinite(values))
-        terrain = area.medium(sources, also=grid.outline()).terrain
+        terrain = area.propagation(sources, also=grid.outline()).terrain
         figure = map_figure(preview, Backdrop(terrain), colours.EXCEEDANCE, "Exceedance", [])
     axes = figure.axes[0]
     keys = axes.get_legend().get_patches()

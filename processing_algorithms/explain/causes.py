@@ -7,21 +7,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from coordzones.engine.budget.budget import MAIN_TERMS, TERMS, Budget, Terms
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels, exceedance_db, power
-from coordzones.engine.interference.budget import MAIN_TERMS, TERMS, Budget, Terms
-from coordzones.engine.interference.protection import common_criterion
-from coordzones.engine.interference.spectrum import TUNING_TERMS, Emissions, Spectrum
-from coordzones.engine.interference.study_area import Medium, PathCount, Places, StudyArea
-from coordzones.engine.interference.worst_cells import worst_places
 from coordzones.engine.outputs.facts import Quantity
-from coordzones.engine.stations.fleet import Fleet, ends_of
+from coordzones.engine.propagation.propagation import PathCount, Propagation
+from coordzones.engine.spectrum.spectrum import TUNING_TERMS, Emissions, Spectrum
+from coordzones.engine.stations.arrays import TransmitterArrays, ends_of
+from coordzones.engine.stations.layers.reading import read_sites
 from coordzones.engine.stations.model import Station
-from coordzones.engine.stations.reading import read_sites
+from coordzones.engine.studies.environment import Places, StudyArea
+from coordzones.engine.studies.zones.protection import common_criterion
+from coordzones.engine.studies.zones.worst_cells import worst_places
+from coordzones.engine.sweep.paths import Ends, Paths
 from coordzones.engine.terrain.frame import Frame
-from coordzones.engine.terrain.paths import Ends, Paths
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.request import Request
 from coordzones.processing_algorithms.interferencemap import run as interferencemap
@@ -41,7 +42,7 @@ class Causes(NamedTuple):
     station: Station
     """That of the first row."""
     freq_mhz: float
-    medium: Medium
+    propagation: Propagation
     place: Ends | None = None
     """Where in the cell the values hold, if not at its centre."""
 
@@ -60,11 +61,11 @@ def of_interference(request: Request, area: StudyArea, mapped: Cell) -> Causes:
     probe, _, sources = interferencemap.read_stations(request, area)
     if not sources:
         raise InputError("No transmitter is in the receiver's band, so the whole map is −999.")
-    medium = area.medium(sources, also=_place(cell))
-    sources, _ = area.place(medium, sources)
-    criterion, paths = probe.criterion, _trace(medium, sources, cell, request.log)
+    propagation = area.propagation(sources, also=_place(cell))
+    sources, _ = area.place(propagation, sources)
+    criterion, paths = probe.criterion, _trace(propagation, sources, cell, request.log)
     victim = probe.aimed_from(cell.lon_deg, cell.lat_deg, paths.geometry.height_r_m)
-    budget = Budget.over(paths, medium.model, Fleet.of(sources), victim)
+    budget = Budget.over(paths, propagation.model, TransmitterArrays.of(sources), victim)
     spectrum = Spectrum.at(probe, Emissions.of(sources))
     watts = power(budget.received_dbw(criterion.percents).astype(float))
     windows = [spectrum.worst(row) for row in watts]
@@ -94,7 +95,7 @@ def of_interference(request: Request, area: StudyArea, mapped: Cell) -> Causes:
     tuning = Terms(spectrum.tuning(share, probe.freq_mhz if probe.is_tuned else window_mhz))
     rows = [[sources[i].name, *tuning.of_path(i).values(), *_main_terms(terms, i)] for i in order]
     header = ["Transmitter", *TUNING_TERMS.values(), *_TERM_LABELS]
-    return Causes(exact, summary, header, rows, first, first.freq_mhz, medium)
+    return Causes(exact, summary, header, rows, first, first.freq_mhz, propagation)
 
 
 def of_protection(request: Request, area: StudyArea, mapped: Cell) -> Causes:
@@ -105,19 +106,19 @@ def of_protection(request: Request, area: StudyArea, mapped: Cell) -> Causes:
     is_worst = request["CELL_VALUE"] == "worst"
     column, row = mapped.column, mapped.row
     corners = mapped.frame.lonlat(*geodesy.outline(column - 0.5, row - 0.5, column + 0.5, row + 0.5, 2))
-    medium = area.medium([*existing, *victims], also=corners if is_worst else _place(cell))
-    existing, victims = area.place(medium, existing, victims)
+    propagation = area.propagation([*existing, *victims], also=corners if is_worst else _place(cell))
+    existing, victims = area.place(propagation, existing, victims)
     with settings.open_workers(request) as workers:
-        protected = protectionzone.protect(request, medium, victims, existing, workers)
+        protected = protectionzone.protect(request, propagation, victims, existing, workers)
     worst = None
     if is_worst:
-        cell, worst = worst_places(mapped.frame, column, row, request["PROBE_HEIGHT"], medium, protected)
-    paths = _trace(medium, victims, cell, request.log).reversed()
+        cell, worst = worst_places(mapped.frame, column, row, request["PROBE_HEIGHT"], propagation, protected)
+    paths = _trace(propagation, victims, cell, request.log).reversed()
     rows: list[list[Any]] = []
     effects = []
     for i, one in enumerate(protected):
         request.log.check()
-        budget = one.budget(paths.take(np.array([i])), cell.lon_deg, cell.lat_deg, medium.model)
+        budget = one.budget(paths.take(np.array([i])), cell.lon_deg, cell.lat_deg, propagation.model)
         effects.append(one.effect(budget))
         point, allowance = int(effects[-1].exceedance_db.argmax()), one.allowance
         percent, limit_dbw = allowance.percents[point], float(allowance.limits_dbw[point])
@@ -160,7 +161,9 @@ def of_protection(request: Request, area: StudyArea, mapped: Cell) -> Causes:
         "Exceedance, dB",
     ]
     rows = [rows[i] for i in order]
-    return Causes(exact, summary, header, rows, receiver, probe.freq_mhz, medium, cell if is_worst else None)
+    return Causes(
+        exact, summary, header, rows, receiver, probe.freq_mhz, propagation, cell if is_worst else None
+    )
 
 
 def of_station_zone(request: Request, area: StudyArea, mapped: Cell) -> Causes:
@@ -171,11 +174,11 @@ def of_loss(request: Request, area: StudyArea, mapped: Cell) -> Causes:
     cell = mapped.centre
     percents, stations = request["TIME_PERCENTS"], read_sites(request["STATIONS"], area.invalid, request.log)
     area.check(stations)
-    medium = area.medium(stations, also=_place(cell))
-    stations, _ = area.place(medium, stations)
-    geometry = _trace(medium, stations, cell, request.log).geometry
+    propagation = area.propagation(stations, also=_place(cell))
+    stations, _ = area.place(propagation, stations)
+    geometry = _trace(propagation, stations, cell, request.log).geometry
     freq_mhz = np.array([station.freq_mhz for station in stations], float)
-    loss = medium.model.loss(geometry, freq_mhz, np.array([station.vertical for station in stations]))
+    loss = propagation.model.loss(geometry, freq_mhz, np.array([station.vertical for station in stations]))
     losses_db = np.minimum([loss.db(percent) for percent in percents], NO_SIGNAL_DB)
     order = np.argsort(losses_db[0], kind="stable")
     terms = np.column_stack([geometry.distance_km, loss.p452.free_space_db, *losses_db]).tolist()
@@ -191,7 +194,7 @@ def of_loss(request: Request, area: StudyArea, mapped: Cell) -> Causes:
         rows=[[stations[i].name, *terms[i]] for i in order],
         station=stations[order[0]],
         freq_mhz=stations[order[0]].freq_mhz,
-        medium=medium,
+        propagation=propagation,
     )
 
 
@@ -207,8 +210,8 @@ def _place(cell: Ends) -> Places:
     return np.array([cell.lon_deg]), np.array([cell.lat_deg])
 
 
-def _trace(medium: Medium, stations: Sequence[Station], cell: Ends, log: RunLog) -> Paths:
-    paths = medium.paths(ends_of(stations), cell)
+def _trace(propagation: Propagation, stations: Sequence[Station], cell: Ends, log: RunLog) -> Paths:
+    paths = propagation.paths(ends_of(stations), cell)
     PathCount.of(paths).warn(log)
     return paths
 

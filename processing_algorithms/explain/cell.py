@@ -18,9 +18,9 @@ from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.io.rasters import open_raster
 from coordzones.engine.outputs.facts import Facts, Quantity, climate_facts, read_facts
 from coordzones.engine.outputs.plots.paths import profile_figure
+from coordzones.engine.sweep.paths import Ends, trace_profile
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.frame import Frame
-from coordzones.engine.terrain.paths import Ends, trace_profile
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.request import Request
 from coordzones.processing_algorithms.explain.causes import EXPLAINERS, Causes, Cell
@@ -82,7 +82,7 @@ def explain_cell(
         explanation.warnings.append(str(error))
         return explanation
     explanation.causes, explanation.exact = causes, causes.exact[Quantity(facts.quantity)]
-    explanation.warnings += _other_changes(facts, causes.medium.climate)
+    explanation.warnings += _other_changes(facts, causes.propagation.climate)
     if not explanation.warnings and any(map(_differ, explanation.on_map, explanation.exact)):
         explanation.warnings.append(_FEWER_PLACES if causes.place else _NEARBY_RAY)
     explanation.warnings += log.warnings
@@ -111,8 +111,11 @@ def _read_cell(
 
 
 def _profile(causes: Causes, cell: Ends) -> Any:
-    medium, start = causes.medium, causes.station.end
-    profile, geometry = trace_profile(medium.terrain, start, cell), medium.paths(start, cell).geometry
+    propagation, start = causes.propagation, causes.station.end
+    profile, geometry = (
+        trace_profile(propagation.terrain, start, cell),
+        propagation.paths(start, cell).geometry,
+    )
     return profile_figure(profile, geometry, causes.freq_mhz, (causes.station.name, "this cell"))
 
 

@@ -11,7 +11,7 @@ from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io import gdal_paths
 from coordzones.engine.outputs.facts import Facts
-from coordzones.engine.stations.invalid_rows import InvalidRows
+from coordzones.engine.stations.layers.invalid_rows import InvalidRows
 from coordzones.processing_algorithms.common.checking import checked_values
 from coordzones.processing_algorithms.common.declaration import Kind, Parameter
 from coordzones.processing_algorithms.common.from_files import load_layer

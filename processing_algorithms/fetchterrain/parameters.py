@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from coordzones.engine.terrain.copernicus import PRODUCTS
+from coordzones.engine.terrain.download.copernicus import PRODUCTS
 from coordzones.processing_algorithms.common import parameters as shared
 from coordzones.processing_algorithms.common.declaration import (
     Algorithm,

@@ -9,11 +9,11 @@ from coordzones.engine.core.data import Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.outputs.terrain_file import save_terrain
-from coordzones.engine.stations.invalid_rows import InvalidRows, row_label
-from coordzones.engine.stations.positions import row_shapes
-from coordzones.engine.terrain.copernicus import PRODUCTS
+from coordzones.engine.stations.layers.invalid_rows import InvalidRows, row_label
+from coordzones.engine.stations.layers.positions import row_shapes
+from coordzones.engine.terrain.download.copernicus import PRODUCTS
+from coordzones.engine.terrain.download.tile_cache import TileCache
 from coordzones.engine.terrain.grid import DEFAULT_RADIUS_KM, choose_grid, extent_outline
-from coordzones.engine.terrain.tile_cache import TileCache
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.request import Outcome, Request
 

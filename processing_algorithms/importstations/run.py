@@ -15,7 +15,7 @@ from coordzones.engine.stations.importers.importer import Imported
 from coordzones.engine.stations.importers.layers import import_layer
 from coordzones.engine.stations.importers.options import ImportOptions, parse_columns, parse_defaults
 from coordzones.engine.stations.importers.registry import importer_for
-from coordzones.engine.stations.positions import ToWgs84
+from coordzones.engine.stations.layers.positions import ToWgs84
 from coordzones.processing_algorithms.common.request import Outcome, Request
 
 _PARAMETER_OF_OPTION = {

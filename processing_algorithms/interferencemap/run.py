@@ -6,25 +6,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from coordzones.engine.budget.many_sources import are_too_many, warn_of_sum
 from coordzones.engine.core.arrays import Ints
 from coordzones.engine.core.log import RunLog, counted, some_of
 from coordzones.engine.core.units import exceedance_db
 from coordzones.engine.core.workers import Workers
+from coordzones.engine.coverage.grid_sweep import GridSweep
 from coordzones.engine.criteria.criterion import Criterion
-from coordzones.engine.interference.aggregate import Aggregate
-from coordzones.engine.interference.grid_sweep import GridSweep
-from coordzones.engine.interference.many_sources import are_too_many, warn_of_sum
-from coordzones.engine.interference.models import MODELS
-from coordzones.engine.interference.out_of_band import sources_in_band
-from coordzones.engine.interference.study_area import StudyArea
 from coordzones.engine.outputs.facts import Quantity
 from coordzones.engine.outputs.maps import MapWriter, Raster, band_for_each_point, exceedance_raster
 from coordzones.engine.outputs.pins import station_pins
 from coordzones.engine.outputs.plots.maps import Backdrop
 from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
+from coordzones.engine.propagation.models import MODELS
+from coordzones.engine.spectrum.out_of_band import sources_in_band
+from coordzones.engine.stations.layers.reading import read_transmitters
 from coordzones.engine.stations.model import Receiver, Transmitter, lonlat
 from coordzones.engine.stations.probe import check_satellite_in_view, describe_probe
-from coordzones.engine.stations.reading import read_transmitters
+from coordzones.engine.studies.environment import StudyArea
+from coordzones.engine.studies.interference_map.aggregate import Aggregate
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.provenance import run_facts
 from coordzones.processing_algorithms.common.request import Outcome, Request
@@ -43,12 +43,12 @@ def run(request: Request) -> Outcome:
     with settings.open_area(request) as area:
         probe, transmitters, sources = read_stations(request, area)
         grid = area.grid(settings.grid_settings(request), sources or transmitters)
-        medium = area.medium(sources, also=grid.outline())
-        sources, _ = area.place(medium, sources)
+        propagation = area.propagation(sources, also=grid.outline())
+        sources, _ = area.place(propagation, sources)
         check_satellite_in_view(probe, grid, request.log)
         with settings.open_workers(request) as workers:
             mapping = request.log.part(0, 0.5 if are_too_many(probe.criterion, len(sources)) else 1)
-            sweep = GridSweep(grid, medium, request["PROBE_HEIGHT"], workers, mapping)
+            sweep = GridSweep(grid, propagation, request["PROBE_HEIGHT"], workers, mapping)
             return _map(request, sweep, workers, probe, sources)
 
 
@@ -137,7 +137,7 @@ def _map(
     for i in np.flatnonzero(strongest_cells[1:]):
         names.setdefault(str(classes[i + 1]), []).append(sources[i].name)
     labels = {number: some_of(each) for number, each in names.items()}
-    climate, terrain = sweep.medium.climate, sweep.medium.terrain
+    climate, terrain = sweep.propagation.climate, sweep.propagation.terrain
     writer.finish(
         run_facts(request, climate, criterion=criterion.id, subject=criterion.title, classes=labels), sources
     )

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.log import some_of
-from coordzones.engine.interference.models import PropagationModel
-from coordzones.engine.interference.montecarlo.estimates import CONFIDENCE_PERCENT
-from coordzones.engine.interference.montecarlo.findings import Finding
-from coordzones.engine.interference.montecarlo.hops import LINK_CRITERION, Hop
-from coordzones.engine.interference.montecarlo.layout import Layout
 from coordzones.engine.itu import p530
+from coordzones.engine.propagation.models import PropagationModel
+from coordzones.engine.studies.m1469.estimates import CONFIDENCE_PERCENT
+from coordzones.engine.studies.m1469.findings import Finding
+from coordzones.engine.studies.m1469.hops import LINK_CRITERION, Hop
+from coordzones.engine.studies.m1469.layout import Layout
 from coordzones.processing_algorithms.common.request import Request
 
 _HIGH_EIRP_DBW = 45.0

@@ -12,11 +12,6 @@ from coordzones.engine.core.data import Row
 from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.core.log import counted, some_of
 from coordzones.engine.criteria.status import Status
-from coordzones.engine.interference.montecarlo.estimates import CONFIDENCE_PERCENT
-from coordzones.engine.interference.montecarlo.findings import Deployment, Finding, overall_share
-from coordzones.engine.interference.montecarlo.layout import Layout, grown
-from coordzones.engine.interference.montecarlo.shares import cells_of
-from coordzones.engine.interference.montecarlo.trials import TrialSettings
 from coordzones.engine.outputs import colours
 from coordzones.engine.outputs.maps import Preview
 from coordzones.engine.outputs.plots import distributions
@@ -25,6 +20,11 @@ from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.station_listing import add_stations
 from coordzones.engine.outputs.verdict import Verdict
 from coordzones.engine.stations.model import lonlat
+from coordzones.engine.studies.m1469.estimates import CONFIDENCE_PERCENT
+from coordzones.engine.studies.m1469.findings import Deployment, Finding, overall_share
+from coordzones.engine.studies.m1469.layout import Layout, grown
+from coordzones.engine.studies.m1469.shares import cells_of
+from coordzones.engine.studies.m1469.trials import TrialSettings
 from coordzones.engine.terrain.frame import Block
 
 _MOST_FIGURES = 12

@@ -8,9 +8,15 @@ import numpy as np
 
 from coordzones.engine.core import limits
 from coordzones.engine.core.errors import InputError
-from coordzones.engine.interference.montecarlo.areas import read_areas
-from coordzones.engine.interference.montecarlo.findings import Deployment, Finding, study_link
-from coordzones.engine.interference.montecarlo.hops import (
+from coordzones.engine.outputs.pins import station_pins
+from coordzones.engine.outputs.plots.maps import Backdrop
+from coordzones.engine.propagation.propagation import PathCount, Propagation
+from coordzones.engine.stations.layers.reading import read_links
+from coordzones.engine.stations.probe import Probe
+from coordzones.engine.studies.environment import StudyArea
+from coordzones.engine.studies.m1469.areas import read_areas
+from coordzones.engine.studies.m1469.findings import Deployment, Finding, study_link
+from coordzones.engine.studies.m1469.hops import (
     LINK_CRITERION,
     Hop,
     HopSettings,
@@ -18,14 +24,9 @@ from coordzones.engine.interference.montecarlo.hops import (
     read_objectives,
     roughness_corners,
 )
-from coordzones.engine.interference.montecarlo.layout import Layout, lay_out, on_terrain
-from coordzones.engine.interference.montecarlo.objectives import Presets
-from coordzones.engine.interference.montecarlo.trials import TrialSettings
-from coordzones.engine.interference.study_area import Medium, PathCount, StudyArea
-from coordzones.engine.outputs.pins import station_pins
-from coordzones.engine.outputs.plots.maps import Backdrop
-from coordzones.engine.stations.probe import Probe
-from coordzones.engine.stations.reading import read_links
+from coordzones.engine.studies.m1469.layout import Layout, lay_out, on_terrain
+from coordzones.engine.studies.m1469.objectives import Presets
+from coordzones.engine.studies.m1469.trials import TrialSettings
 from coordzones.engine.terrain.polygons import PolygonMask
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.provenance import run_facts
@@ -40,11 +41,13 @@ def run(request: Request) -> Outcome:
     log, trials, exclude = request.log, _trial_settings(request), request["EXCLUDE"]
     mes = Probe("A mobile earth station", request["MES_HEIGHT"], gain_dbi=0.0, eirp_dbw=request["MES_EIRP"])
     with settings.open_area(request) as area:
-        hops, layout, medium = _set_up(request, area)
-        layout, unknown_cells = on_terrain(layout, request["AREAS"].name, medium.terrain, area.invalid, log)
+        hops, layout, propagation = _set_up(request, area)
+        layout, unknown_cells = on_terrain(
+            layout, request["AREAS"].name, propagation.terrain, area.invalid, log
+        )
         mask = PolygonMask(exclude, layout.grid.frame, layout.grid.block) if exclude else None
         deployment = Deployment(mes, layout, mask)
-        method.state_method(request, medium.model, layout, hops)
+        method.state_method(request, propagation.model, layout, hops)
         findings: list[Finding] = []
 
         def progress(part: float) -> None:
@@ -57,7 +60,7 @@ def run(request: Request) -> Outcome:
                     study_link(
                         hop,
                         deployment,
-                        medium,
+                        propagation,
                         trials,
                         workers.executor,
                         log,
@@ -70,14 +73,14 @@ def run(request: Request) -> Outcome:
             traced.warn(log)
             zones, zone_rows = tables.zone_table(layout.grid, unknown_cells, findings, log)
             if path := request.paths.get("CONTRIBUTION"):
-                facts = run_facts(request, medium.climate)
+                facts = run_facts(request, propagation.climate)
                 tables.write_contribution(path, layout, findings, facts, workers.background, log)
         log.info(report.verdict(findings).headline)
         results = {"OUTPUT": tables.verdict_table(findings, zone_rows), "ZONES": zones}
         if "CDF" in request.wanted:
             results["CDF"] = tables.cdf_table(findings)
         if "REPORT" in request.paths:
-            backdrop = Backdrop(medium.terrain, borders_of(request))
+            backdrop = Backdrop(propagation.terrain, borders_of(request))
             page = report.compose(deployment, backdrop, trials, findings, zone_rows)
             page.write(request.paths["REPORT"], request.inputs, log, request.study)
     pins = station_pins(finding.hop.receiver for finding in findings)
@@ -100,7 +103,7 @@ def _hop_settings(request: Request) -> HopSettings:
     return HopSettings(request["OBJECTIVES"], presets, request["NOISE_ALLOWANCE"], request["DN1"])
 
 
-def _set_up(request: Request, area: StudyArea) -> tuple[list[Hop], Layout, Medium]:
+def _set_up(request: Request, area: StudyArea) -> tuple[list[Hop], Layout, Propagation]:
     log, invalid, hop_settings = request.log, area.invalid, _hop_settings(request)
     links = read_links(request["LINKS"], LINK_CRITERION, invalid, log, settings.unknown_noise(request))
     objectives = read_objectives(request["LINKS"], links, hop_settings, invalid, log)
@@ -115,13 +118,13 @@ def _set_up(request: Request, area: StudyArea) -> tuple[list[Hop], Layout, Mediu
     invalid.require_any(receivers)
     area.check([*transmitters, *receivers])
     lon, lat = np.concatenate([layout.grid.outline(), roughness_corners(links if area.dem else [])], axis=1)
-    medium = area.medium([*transmitters, *receivers], also=(lon, lat))
-    medium.model.check_heights([("MES_HEIGHT", request["MES_HEIGHT"])], log)
-    transmitters, receivers = area.place(medium, transmitters, receivers)
+    propagation = area.propagation([*transmitters, *receivers], also=(lon, lat))
+    propagation.model.check_heights([("MES_HEIGHT", request["MES_HEIGHT"])], log)
+    transmitters, receivers = area.place(propagation, transmitters, receivers)
     valid_rows = {receiver.row for receiver in receivers}
     valid = [link for link in links if link.receiver.row in valid_rows]
     placed = [
         replace(link, transmitter=transmitter, receiver=receiver)
         for link, transmitter, receiver in zip(valid, transmitters, receivers)
     ]
-    return make_hops(placed, objectives, hop_settings, medium, invalid, log), layout, medium
+    return make_hops(placed, objectives, hop_settings, propagation, invalid, log), layout, propagation

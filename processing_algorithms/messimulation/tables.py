@@ -14,13 +14,13 @@ from coordzones.engine.core.data import WGS84, Row, Table
 from coordzones.engine.core.execution import BackgroundThread
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.status import Status
-from coordzones.engine.interference.montecarlo.estimates import tightest, worst_status
-from coordzones.engine.interference.montecarlo.findings import Finding, overall_share
-from coordzones.engine.interference.montecarlo.layout import Layout
-from coordzones.engine.interference.montecarlo.shares import cells_of
 from coordzones.engine.outputs.facts import Facts, Quantity
 from coordzones.engine.outputs.maps import MapWriter, Raster
 from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
+from coordzones.engine.studies.m1469.estimates import tightest, worst_status
+from coordzones.engine.studies.m1469.findings import Finding, overall_share
+from coordzones.engine.studies.m1469.layout import Layout
+from coordzones.engine.studies.m1469.shares import cells_of
 from coordzones.engine.terrain.grid import Grid
 
 CONTRIBUTION_TITLE = "Share of the interference from mobile earth stations"

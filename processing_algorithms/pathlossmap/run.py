@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from coordzones.engine.interference.grid_sweep import GridSweep
-from coordzones.engine.interference.least_loss import loss_tiles
+from coordzones.engine.coverage.grid_sweep import GridSweep
 from coordzones.engine.outputs.facts import Quantity
 from coordzones.engine.outputs.maps import MapWriter, Raster
 from coordzones.engine.outputs.plots.maps import Backdrop
-from coordzones.engine.stations.reading import read_sites
+from coordzones.engine.stations.layers.reading import read_sites
+from coordzones.engine.studies.loss_map.least_loss import loss_tiles
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.provenance import run_facts
 from coordzones.processing_algorithms.common.request import Outcome, Request
@@ -23,20 +23,20 @@ def run(request: Request) -> Outcome:
         stations = read_sites(request["STATIONS"], area.invalid, log)
         area.check(stations)
         grid = area.grid(settings.grid_settings(request), stations)
-        medium = area.medium(stations, also=grid.outline())
-        stations, _ = area.place(medium, stations)
+        propagation = area.propagation(stations, also=grid.outline())
+        stations, _ = area.place(propagation, stations)
         log.assume(f"The far antenna is {height_m:g} m above ground. Troposcatter takes 0 dBi at both ends.")
         with settings.open_workers(request) as workers:
             raster = Raster(request.paths.get("OUTPUT"), Quantity.LOSS, title, bands, "dB")
             writer = MapWriter(grid, [raster], workers.background, log)
             for tile, loss_db in loss_tiles(
-                GridSweep(grid, medium, height_m, workers, log), stations, percents
+                GridSweep(grid, propagation, height_m, workers, log), stations, percents
             ):
                 writer.write(tile.block, tile.computed, {Quantity.LOSS: loss_db})
-            writer.finish(run_facts(request, medium.climate), stations)
+            writer.finish(run_facts(request, propagation.climate), stations)
         if "REPORT" in request.paths:
             report = loss_report(
-                title, writer.preview, Backdrop(medium.terrain, borders_of(request)), stations
+                title, writer.preview, Backdrop(propagation.terrain, borders_of(request)), stations
             )
             report.write(request.paths["REPORT"], request.inputs, log, request.study)
     return Outcome(titles={"OUTPUT": title})

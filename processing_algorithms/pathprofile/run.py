@@ -9,11 +9,11 @@ from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Bools, Floats
 from coordzones.engine.core.data import WGS84, Row, Table
 from coordzones.engine.core.errors import InputError
-from coordzones.engine.interference.study_area import PathCount
 from coordzones.engine.itu.p452.profile import Profiles
 from coordzones.engine.itu.p452.radiometeorology import COASTAL, INLAND, SEA
+from coordzones.engine.propagation.propagation import PathCount
+from coordzones.engine.sweep.paths import LEAST_PATH_KM, Ends, trace_profile
 from coordzones.engine.terrain.ground import MISSING
-from coordzones.engine.terrain.paths import LEAST_PATH_KM, Ends, trace_profile
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.one_path import loss_table
 from coordzones.processing_algorithms.common.request import Outcome, Request
@@ -38,13 +38,13 @@ def run(request: Request) -> Outcome:
     with settings.open_area(request) as area:
         if area.dem:
             _require_terrain(area.dem.covers(lon, lat), lon, lat)
-        medium = area.medium([], also=(lon, lat))
-        _, codes = medium.terrain.at(lon, lat)
+        propagation = area.propagation([], also=(lon, lat))
+        _, codes = propagation.terrain.at(lon, lat)
         _require_terrain(codes < MISSING, lon, lat)
-        medium.model.check_heights(zip(_ENDS, heights), request.log)
-        paths, profile = medium.paths(start, end), trace_profile(medium.terrain, start, end)
+        propagation.model.check_heights(zip(_ENDS, heights), request.log)
+        paths, profile = propagation.paths(start, end), trace_profile(propagation.terrain, start, end)
         PathCount.of(paths).warn(request.log)
-        losses = loss_table(request, profile, paths.geometry, medium.model)
+        losses = loss_table(request, profile, paths.geometry, propagation.model)
     return Outcome({"OUTPUT": losses, "PROFILE": _points(profile, start, float(azimuth))})
 
 

@@ -6,12 +6,12 @@ import math
 
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.data import WGS84
-from coordzones.engine.interference.contour_search import Contour
 from coordzones.engine.outputs.plots.contours import MAP_CAPTION, Outline, contour_map, horizon_figure
 from coordzones.engine.outputs.plots.maps import Lines
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.sections import add_zones, rounded_up
 from coordzones.engine.outputs.territories import Borders
+from coordzones.engine.studies.zones.contour_search import Contour
 from coordzones.engine.terrain.grid import Grid
 from coordzones.processing_algorithms.protectionzone.contours import Contours
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.execution import Executor
-from coordzones.engine.interference.contour_search import Contour, ContourSearch, ContourSettings
-from coordzones.engine.interference.protection import Protected
-from coordzones.engine.interference.study_area import StudyArea
 from coordzones.engine.outputs.contour_tables import contour_table, distance_table
 from coordzones.engine.outputs.contours import azimuths_deg
 from coordzones.engine.outputs.territories import Territories, no_territories
+from coordzones.engine.studies.environment import StudyArea
+from coordzones.engine.studies.zones.contour_search import Contour, ContourSearch, ContourSettings
+from coordzones.engine.studies.zones.protection import Protected
 from coordzones.processing_algorithms.common.request import Request
 
 OUTPUTS = frozenset({"CONTOUR", "DISTANCES", "AFFECTED"})

@@ -5,7 +5,6 @@ from __future__ import annotations
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.log import some_of
 from coordzones.engine.criteria.status import Status
-from coordzones.engine.interference.protection import Protected
 from coordzones.engine.outputs.maps import MapWriter
 from coordzones.engine.outputs.plots.maps import Backdrop, Marks
 from coordzones.engine.outputs.report import Report
@@ -20,6 +19,7 @@ from coordzones.engine.outputs.sections import (
 from coordzones.engine.outputs.station_listing import add_stations, mask_in_words, position
 from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
 from coordzones.engine.stations.model import Transmitter
+from coordzones.engine.studies.zones.protection import Protected
 from coordzones.processing_algorithms.common.request import Request
 from coordzones.processing_algorithms.protectionzone.contour_report import (
     add_azimuths,

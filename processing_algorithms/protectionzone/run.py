@@ -5,22 +5,23 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
+from coordzones.engine.budget.interferers import trace_interferers
+from coordzones.engine.budget.many_sources import check_sums
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import some_of
 from coordzones.engine.core.workers import Workers
-from coordzones.engine.interference.allowance import NewChannel
-from coordzones.engine.interference.incoming import trace_incoming
-from coordzones.engine.interference.many_sources import check_sums
-from coordzones.engine.interference.mask_limits import tell_mask_limits
-from coordzones.engine.interference.out_of_band import OutOfBand
-from coordzones.engine.interference.pairing import Pairing
-from coordzones.engine.interference.protection import Protected
-from coordzones.engine.interference.study_area import Medium, StudyArea
 from coordzones.engine.outputs.pins import station_pins
 from coordzones.engine.outputs.plots.maps import Backdrop
+from coordzones.engine.propagation.propagation import Propagation
+from coordzones.engine.spectrum.mask_limits import tell_mask_limits
+from coordzones.engine.spectrum.out_of_band import OutOfBand
+from coordzones.engine.spectrum.pairing import Pairing
+from coordzones.engine.stations.layers.reading import read_receivers, read_transmitters, rows_in_common
 from coordzones.engine.stations.model import Receiver, Transmitter
 from coordzones.engine.stations.probe import check_satellite_in_view, describe_probe
-from coordzones.engine.stations.reading import read_receivers, read_transmitters, rows_in_common
+from coordzones.engine.studies.environment import StudyArea
+from coordzones.engine.studies.zones.allowance import NewChannel
+from coordzones.engine.studies.zones.protection import Protected
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.request import Outcome, Request
 from coordzones.processing_algorithms.common.territories import borders_of, territories_of
@@ -50,13 +51,13 @@ def run(request: Request, recorded: Request | None = None) -> Outcome:
         centres, stations = victims or receivers, [*existing, *victims]
         layout = settings.grid_settings(request)
         if is_auto and victims:
-            grid, medium = None, area.medium(stations, log=log.muted())
+            grid, propagation = None, area.propagation(stations, log=log.muted())
         else:
             grid = area.grid(layout, centres)
-            medium = area.medium(stations, also=grid.outline())
-        existing, victims = area.place(medium, existing, victims)
+            propagation = area.propagation(stations, also=grid.outline())
+        existing, victims = area.place(propagation, existing, victims)
         with settings.open_workers(request) as workers:
-            protected = protect(request, medium, victims, existing, workers)
+            protected = protect(request, propagation, victims, existing, workers)
             search, mapping = None, log
             if has_contours:
                 search, mapping = (
@@ -67,10 +68,10 @@ def run(request: Request, recorded: Request | None = None) -> Outcome:
             if grid is None:
                 radius_km = search.map_radius_km(layout.cell_m) if search else None
                 grid = area.grid(replace(layout, radius_km=radius_km), centres)
-                medium = area.medium(stations, also=grid.outline())
+                propagation = area.propagation(stations, also=grid.outline())
             if protected:
                 check_satellite_in_view(protected[0].probe, grid, log)
-            zone_map = ZoneMap(request, grid, medium, protected, search, workers, mapping)
+            zone_map = ZoneMap(request, grid, propagation, protected, search, workers, mapping)
             found = contours.as_layers(search.finish() if search else [], zone_map.subject, territories)
             zones = zone_map.finish(recorded or request, found.each)
         if "REPORT" in request.paths:
@@ -80,11 +81,11 @@ def run(request: Request, recorded: Request | None = None) -> Outcome:
                 protected,
                 existing,
                 zone_map.writer,
-                Backdrop(medium.terrain, borders_of(request)),
+                Backdrop(propagation.terrain, borders_of(request)),
                 zones,
                 found,
             )
-            add_tracking(report, protected, medium)
+            add_tracking(report, protected, propagation)
             report.write(request.paths["REPORT"], request.inputs, log, request.study)
     return Outcome({"ZONES": zones, **found.tables}, zone_map.titles, pins=station_pins(victims))
 
@@ -123,14 +124,18 @@ def read_stations(request: Request, area: StudyArea) -> Stations:
 
 
 def protect(
-    request: Request, medium: Medium, victims: list[Receiver], existing: list[Transmitter], workers: Workers
+    request: Request,
+    propagation: Propagation,
+    victims: list[Receiver],
+    existing: list[Transmitter],
+    workers: Workers,
 ) -> list[Protected]:
     """Find what the existing transmitters leave of each placed receiver's allowance."""
     log, probe = request.log, settings.probe(request)
     _describe(request, bool(existing))
     pairing, channel = _pairing(request, existing), _new_channel(request, victims)
-    allowances = trace_incoming(medium, pairing, victims, channel.allowance, workers.executor, log)
-    check_sums(medium, pairing, victims, workers.executor, log, new_sources=1)
+    allowances = trace_interferers(propagation, pairing, victims, channel.allowance, workers.executor, log)
+    check_sums(propagation, pairing, victims, workers.executor, log, new_sources=1)
     channel.doubt_bandwidth(victims, log)
     protected, probes = [], {}
     for receiver, allowance in zip(victims, allowances):

@@ -8,17 +8,17 @@ import numpy as np
 
 from coordzones.engine.antennas.sky import Sky
 from coordzones.engine.core.arrays import Floats
-from coordzones.engine.interference.protection import Protected
-from coordzones.engine.interference.reach import FARTHEST_KM, smooth_cells
-from coordzones.engine.interference.study_area import Medium
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.tracking import MOST_IN_DETAIL, add_gains, add_skies
+from coordzones.engine.propagation.propagation import Propagation
+from coordzones.engine.studies.zones.protection import Protected
+from coordzones.engine.studies.zones.reach import FARTHEST_KM, smooth_cells
 
 _AZIMUTHS_DEG = {"north": 0.0, "east": 90.0, "south": 180.0, "west": 270.0}
 _DISTANCES_KM = np.geomspace(0.1, FARTHEST_KM, 150)
 
 
-def add_tracking(report: Report, protected: list[Protected], medium: Medium) -> None:
+def add_tracking(report: Report, protected: list[Protected], propagation: Propagation) -> None:
     """Compare tracking with the worst pointing, and plot the gain round the first few receivers."""
     tracking = [(one, one.receiver.sky) for one in protected if one.receiver.sky]
     if not tracking:
@@ -30,7 +30,7 @@ def add_tracking(report: Report, protected: list[Protected], medium: Medium) -> 
         "inland ground, without the terrain. To map the worst pointing over the terrain, clear the orbit, "
         "and keep the pattern and the minimum elevation."
     )
-    rows = [[one.receiver.name, *row] for one, sky in tracking for row in _reaches(one, sky, medium)]
+    rows = [[one.receiver.name, *row] for one, sky in tracking for row in _reaches(one, sky, propagation)]
     report.table(["Receiver", "Towards", "Tracking, km", "Worst pointing, km"], rows)
     azimuth_deg = np.array(list(_AZIMUTHS_DEG.values()))
     for one, sky in tracking[:MOST_IN_DETAIL]:
@@ -41,15 +41,15 @@ def add_tracking(report: Report, protected: list[Protected], medium: Medium) -> 
         add_gains(report, one.receiver, labels, np.array([azimuth_deg, horizon_deg]), towards)
 
 
-def _reaches(one: Protected, sky: Sky, medium: Medium) -> list[tuple[str, float, float]]:
+def _reaches(one: Protected, sky: Sky, propagation: Propagation) -> list[tuple[str, float, float]]:
     """Return, for each azimuth, the reach over a smooth Earth while tracking and at the worst pointing."""
     receiver, shape = one.receiver, (len(_AZIMUTHS_DEG), len(_DISTANCES_KM))
     azimuth_deg, height_m = np.array(list(_AZIMUTHS_DEG.values())), one.probe.site.height_m or 0.0
-    cells = smooth_cells(receiver.site, medium, azimuth_deg, _DISTANCES_KM, height_m)
+    cells = smooth_cells(receiver.site, propagation, azimuth_deg, _DISTANCES_KM, height_m)
     found = []
     for own_sky in (Sky.above(sky.orbit, sky.lat_deg, receiver.antenna.elevation_deg), None):
         variant = one._replace(receiver=replace(receiver, sky=own_sky))
-        budget = variant.budget(cells.paths.reversed(), cells.lon_deg, cells.lat_deg, medium.model)
+        budget = variant.budget(cells.paths.reversed(), cells.lon_deg, cells.lat_deg, propagation.model)
         found.append([_last_above_km(row) for row in variant.effect(budget).worst_db.reshape(shape)])
     return list(zip(_AZIMUTHS_DEG, *found))
 

@@ -11,18 +11,18 @@ from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.core.workers import Workers
-from coordzones.engine.interference.contour_search import Contour, ContourSearch
-from coordzones.engine.interference.grid_sweep import GridSweep
-from coordzones.engine.interference.protection import Protected, common_criterion, protection_tiles
-from coordzones.engine.interference.reach import Question, larger_dem_advice, with_margin
-from coordzones.engine.interference.study_area import Medium
-from coordzones.engine.interference.worst_cells import WorstPlaces
+from coordzones.engine.coverage.grid_sweep import GridSweep
 from coordzones.engine.outputs.facts import Quantity
 from coordzones.engine.outputs.maps import MapWriter, Raster, exceedance_raster
 from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
+from coordzones.engine.propagation.propagation import Propagation
 from coordzones.engine.stations.model import lonlat
+from coordzones.engine.studies.zones.contour_search import Contour, ContourSearch
+from coordzones.engine.studies.zones.protection import Protected, common_criterion, protection_tiles
+from coordzones.engine.studies.zones.reach import ContourProblem, larger_dem_advice, with_margin
+from coordzones.engine.studies.zones.worst_cells import WorstPlaces
+from coordzones.engine.sweep.wedges import Tile
 from coordzones.engine.terrain.grid import Grid
-from coordzones.engine.terrain.wedges import Tile
 from coordzones.processing_algorithms.common.provenance import run_facts
 from coordzones.processing_algorithms.common.request import Request
 from coordzones.processing_algorithms.common.settings import screening_db
@@ -33,14 +33,14 @@ class ZoneMap:
         self,
         request: Request,
         grid: Grid,
-        medium: Medium,
+        propagation: Propagation,
         protected: list[Protected],
         search: ContourSearch | None,
         workers: Workers,
         log: RunLog,
     ) -> None:
         """Sweep the map and write its cells. The contours take in those that exceed their levels."""
-        self._request, self._grid, self._medium, self._protected = request, grid, medium, protected
+        self._request, self._grid, self._propagation, self._protected = request, grid, propagation, protected
         self._log, paths, height_m = log, request.paths, request["PROBE_HEIGHT"]
         self._receivers = [one.receiver for one in protected]
         common = common_criterion(self._receivers)
@@ -55,7 +55,7 @@ class ZoneMap:
         self._tracers = [[ZoneTracer(grid.frame, grid.block, db) for db in levels_db] for _ in protected]
 
         is_worst = request["CELL_VALUE"] == "worst"
-        sweep = GridSweep(grid, medium, height_m, workers, log, only_centres=not is_worst)
+        sweep = GridSweep(grid, propagation, height_m, workers, log, only_centres=not is_worst)
         if not is_worst:
             log.limit(
                 "The map checks only the centre of each cell. It can miss summits, and a zone that is "
@@ -87,7 +87,7 @@ class ZoneMap:
             self._advise_on_dem(zones)
         self._log.info(f"The new transmitter would exceed a criterion in {self.writer.exceeded_in_words}.")
         ids = "; ".join(self._criteria)
-        facts = run_facts(recorded, self._medium.climate, criterion=ids, subject=self.subject)
+        facts = run_facts(recorded, self._propagation.climate, criterion=ids, subject=self.subject)
         self.writer.finish(facts, self._receivers)
         return zones
 
@@ -128,7 +128,7 @@ class ZoneMap:
         request = self._request
         is_whole_dem = request["EXTENT"] is None and request["RADIUS"] is None
         cut = [
-            Question([one], [tracer.level_db], request["PROBE_HEIGHT"])
+            ContourProblem([one], [tracer.level_db], request["PROBE_HEIGHT"])
             for one, tracers in zip(self._protected, self._tracers)
             for tracer in tracers
             if one.allowance.existing_db < tracer.level_db
@@ -136,5 +136,5 @@ class ZoneMap:
         ]
         if request["DEM"] and cut:
             found_km = max(row.values["max_dist_km"] for row in zones.rows if row.values["truncated"])
-            km = max(found_km, *(question.rough_km(self._medium) for question in cut))
+            km = max(found_km, *(question.rough_km(self._propagation) for question in cut))
             self._log.warn(larger_dem_advice(float(with_margin(km))))

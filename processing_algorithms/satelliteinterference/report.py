@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from coordzones.engine.budget.budget import TERMS
 from coordzones.engine.core.arrays import Bools, Floats
 from coordzones.engine.core.units import NOTHING_DB
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.criteria.status import Status
-from coordzones.engine.interference.budget import TERMS
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, legible, new_axes
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.station_listing import add_stations

@@ -7,13 +7,22 @@ import math
 import numpy as np
 from shapely.geometry import LineString
 
+from coordzones.engine.budget.budget import Terms
+from coordzones.engine.budget.many_sources import are_too_many, warn_of_sum
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.data import WGS84, Row, Table
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.core.units import decibels, exceedance_db
 from coordzones.engine.criteria.criterion import Criterion
-from coordzones.engine.interference.arc import (
+from coordzones.engine.propagation.models import FreeSpace
+from coordzones.engine.spectrum.out_of_band import sources_in_band
+from coordzones.engine.spectrum.spectrum import TUNING_TERMS
+from coordzones.engine.stations.layers.reading import read_transmitters
+from coordzones.engine.stations.model import Receiver, Transmitter
+from coordzones.engine.stations.probe import Probe
+from coordzones.engine.studies.environment import StudyArea, TerrainSettings
+from coordzones.engine.studies.uplink.arc import (
     ANY_PERCENT,
     FINEST_DEG,
     GRAZING_DEG,
@@ -22,17 +31,8 @@ from coordzones.engine.interference.arc import (
     horizon_reach,
     horizon_reaches,
 )
-from coordzones.engine.interference.budget import Terms
-from coordzones.engine.interference.many_sources import are_too_many, warn_of_sum
-from coordzones.engine.interference.models import FreeSpace
-from coordzones.engine.interference.out_of_band import sources_in_band
-from coordzones.engine.interference.spectrum import TUNING_TERMS
-from coordzones.engine.interference.study_area import StudyArea, TerrainSettings
-from coordzones.engine.stations.model import Receiver, Transmitter
-from coordzones.engine.stations.probe import Probe
-from coordzones.engine.stations.reading import read_transmitters
+from coordzones.engine.sweep.horizons import REACH_KM
 from coordzones.engine.terrain.climate import Climate
-from coordzones.engine.terrain.horizons import REACH_KM
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.request import Outcome, Request
 from coordzones.processing_algorithms.satelliteinterference.report import Findings, satellite_report
@@ -82,17 +82,17 @@ def run(request: Request) -> Outcome:
     with StudyArea(terrain, _CLIMATE, FreeSpace(), invalid, log) as area:
         area.check(sources)
         valid = invalid.valid(sources) or transmitters
-        medium = area.medium_over(
+        propagation = area.propagation_over(
             horizon_reach(valid), log if area.dem else log.muted(), horizon_reaches(valid)
         )
-        sources, _ = area.place(medium, sources)
+        sources, _ = area.place(propagation, sources)
         _state_assumptions(request, criterion, sources)
         settings.note_missing_terrain(request)
-        arc = Arc(sources, satellite, medium.terrain, log)
+        arc = Arc(sources, satellite, propagation.terrain, log)
         lon_deg, level_w = _levels(arc, request["SAT_LON"])
         if are_too_many(criterion, len(sources)):
             together = satellite.for_all_sources()
-            _, sums_w = _levels(Arc(sources, together, medium.terrain, log.muted()), request["SAT_LON"])
+            _, sums_w = _levels(Arc(sources, together, propagation.terrain, log.muted()), request["SAT_LON"])
             if (over_db := float(decibels(sums_w.max()) - together.limits_dbw.min())) > 0:
                 warn_of_sum(criterion, f"by {over_db:.2f} dB", log)
         paths, window_mhz = _paths(arc, float(lon_deg[level_w.argmax()]), min(limits_dbw), log)

@@ -10,8 +10,8 @@ from shapely.geometry import Point
 from coordzones.engine.core.data import WGS84, Place, Row, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.criteria.catalogue import CATALOGUE, CUSTOM
-from coordzones.engine.stations.angles import parse_angle
-from coordzones.engine.stations.invalid_rows import row_label
+from coordzones.engine.stations.layers.invalid_rows import row_label
+from coordzones.engine.stations.schema.angles import parse_angle
 from coordzones.processing_algorithms.common.request import Outcome, Request
 from coordzones.processing_algorithms.protectionzone import run as protectionzone
 from coordzones.processing_algorithms.stationzone.parameters import AUTO

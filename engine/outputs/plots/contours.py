@@ -10,7 +10,7 @@ import numpy as np
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.data import Place, Table
 from coordzones.engine.outputs import colours
-from coordzones.engine.outputs.plots import furniture
+from coordzones.engine.outputs.plots import map_decorations
 from coordzones.engine.outputs.plots.canvas import COLOURS, literal, new_axes
 from coordzones.engine.outputs.plots.labels import name_points
 from coordzones.engine.outputs.territories import Borders
@@ -18,7 +18,8 @@ from coordzones.engine.stations.model import Station
 from coordzones.engine.terrain.local_map import east_north_km, local_frame
 
 MAP_CAPTION = (
-    "An azimuthal equidistant map: distances and azimuths from the station are true. " + furniture.INDICATIVE
+    "An azimuthal equidistant map: distances and azimuths from the station are true. "
+    + map_decorations.INDICATIVE
 )
 
 
@@ -57,15 +58,15 @@ def contour_map(
     )
     frame = local_frame(centre)
     if land:
-        furniture.fill_land(axes, frame, land)
+        map_decorations.fill_land(axes, frame, land)
         if borders and borders.table is not land:
-            furniture.draw_borders(axes, frame, Borders(land))
+            map_decorations.draw_borders(axes, frame, Borders(land))
     if outlined := borders or (land and Borders(land)):
-        keys += furniture.draw_borders(axes, frame, outlined)
-    furniture.draw_graticule(axes, frame)
-    furniture.draw_rings(axes, frame, centre)
-    furniture.draw_scale_bar(axes)
-    furniture.draw_legend(axes, keys)
+        keys += map_decorations.draw_borders(axes, frame, outlined)
+    map_decorations.draw_graticule(axes, frame)
+    map_decorations.draw_rings(axes, frame, centre)
+    map_decorations.draw_scale_bar(axes)
+    map_decorations.draw_legend(axes, keys)
     name_points(axes, [(0.0, 0.0, station.name)])
     return figure
 

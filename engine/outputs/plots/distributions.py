@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from coordzones.engine.core.arrays import Floats
-from coordzones.engine.interference.montecarlo.findings import Curves
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, legible, new_axes, percent_axis
+from coordzones.engine.studies.m1469.findings import Curves
 
 
 def distribution_figure(name: str, curves: Curves, objectives: Sequence[tuple[float, float]]) -> Any:

@@ -10,7 +10,7 @@ import numpy as np
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.data import Place
-from coordzones.engine.outputs.plots import furniture
+from coordzones.engine.outputs.plots import map_decorations
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, new_axes, percent_axis
 from coordzones.engine.outputs.plots.labels import MOST_LABELS, name_points
 from coordzones.engine.outputs.plots.maps import Backdrop, shaded
@@ -89,12 +89,12 @@ def network_figure(
         if backdrop:
             _draw_terrain(axes, frame, backdrop.terrain, half_km)
         if backdrop and backdrop.borders:
-            furniture.draw_borders(axes, frame, backdrop.borders)
-        furniture.draw_graticule(axes, frame)
-        furniture.draw_scale_bar(axes)
+            map_decorations.draw_borders(axes, frame, backdrop.borders)
+        map_decorations.draw_graticule(axes, frame)
+        map_decorations.draw_scale_bar(axes)
     else:
         axes.set(xlabel="km east of the middle", ylabel="km north of the middle")
-    furniture.draw_legend(axes, axes.get_legend_handles_labels()[0])
+    map_decorations.draw_legend(axes, axes.get_legend_handles_labels()[0])
     named = everyone[::-1] if few else failing[:MOST_LABELS]
     name_points(axes, list(zip(*places(named), (station.name for station in named))))
     return figure

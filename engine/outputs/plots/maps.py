@@ -15,7 +15,7 @@ from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.itu.p452.radiometeorology import SEA
 from coordzones.engine.outputs.colours import ZONE, Step
 from coordzones.engine.outputs.maps import Preview
-from coordzones.engine.outputs.plots import furniture
+from coordzones.engine.outputs.plots import map_decorations
 from coordzones.engine.outputs.plots.canvas import halo, new_axes
 from coordzones.engine.outputs.plots.labels import MOST_LABELS, name_points
 from coordzones.engine.outputs.territories import Borders
@@ -94,16 +94,16 @@ def map_figure(
     for lines in outlines:
         keys += _draw_outlines(axes, frame, lines)
     if backdrop.borders:
-        keys += furniture.draw_borders(axes, frame, backdrop.borders)
-    furniture.draw_graticule(axes, frame)
-    furniture.draw_scale_bar(axes)
+        keys += map_decorations.draw_borders(axes, frame, backdrop.borders)
+    map_decorations.draw_graticule(axes, frame)
+    map_decorations.draw_scale_bar(axes)
     places = {Place(s.site.lon_deg, s.site.lat_deg) for group in marks[:1] for s in group.stations}
     if len(places) == 1:
-        furniture.draw_rings(axes, frame, *places)
+        map_decorations.draw_rings(axes, frame, *places)
     names: list[tuple[float, float, str]] = []
     for group in marks:
         keys += _draw_stations(axes, grid, group, sum(len(m.stations) for m in marks) <= MOST_LABELS, names)
-    furniture.draw_legend(axes, keys, title)
+    map_decorations.draw_legend(axes, keys, title)
     checkpoint()
     name_points(axes, names)
     return figure
@@ -112,7 +112,7 @@ def map_figure(
 def map_caption(grid: Grid, backdrop: Backdrop) -> str:
     return (
         f"Cells are {grid.cell_m:.4g} m, in {geodesy.crs_name(grid.frame.crs)}. A short line shows where an "
-        f"antenna points. {furniture.borders_caption(backdrop.borders)}"
+        f"antenna points. {map_decorations.borders_caption(backdrop.borders)}"
     )
 
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from coordzones.engine.interference.models import Loss
 from coordzones.engine.itu.p452.diffraction import wavelength_m
 from coordzones.engine.itu.p452.geometry import PathGeometry
 from coordzones.engine.itu.p452.profile import Profiles
 from coordzones.engine.itu.p452.radiometeorology import SEA
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, legible, new_axes, percent_axis
+from coordzones.engine.propagation.models import Loss
 
 PROFILE_CAPTION = (
     "The terrain on the effective Earth, whose curvature is drawn so that radio rays are straight. Heights "

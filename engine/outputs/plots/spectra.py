@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from coordzones.engine.core.units import decibels
-from coordzones.engine.interference.spectrum import Emissions
 from coordzones.engine.outputs.plots.canvas import LIMIT_COLOUR, legible, new_axes
+from coordzones.engine.spectrum.spectrum import Emissions
 from coordzones.engine.stations.model import Receiver, Transmitter
 
 _MARGIN_DB = 20.0

@@ -14,8 +14,8 @@ from coordzones.engine.core.data import WGS84, Row, Table
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.vectors import require_row_limit
 from coordzones.engine.stations.importers.options import ImportOptions
-from coordzones.engine.stations.positions import LonLat, doubt_about
-from coordzones.engine.stations.remarks import Remarks
+from coordzones.engine.stations.layers.positions import LonLat, doubt_about
+from coordzones.engine.stations.layers.remarks import Remarks
 
 _ALTERNATIVES = (
     ("height_m", "height_amsl_m"),

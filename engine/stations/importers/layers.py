@@ -21,7 +21,7 @@ from coordzones.engine.stations.importers.spreadsheet.coordinates import coordin
 from coordzones.engine.stations.importers.spreadsheet.headings import Headings, recognise
 from coordzones.engine.stations.importers.spreadsheet.rows import ListReader
 from coordzones.engine.stations.importers.spreadsheet.sheets import Line, Sheet, require_mapped
-from coordzones.engine.stations.values import as_text
+from coordzones.engine.stations.schema.values import as_text
 
 _SUFFIXES = (
     *KML_SUFFIXES,

@@ -7,7 +7,7 @@ from typing import Any
 from coordzones.engine.core.geodesy import GEOD
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.stations.importers.importer import Imported
-from coordzones.engine.stations.positions import LonLat
+from coordzones.engine.stations.layers.positions import LonLat
 
 _NEEDED = {
     "frequency": ("freq_mhz",),

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.numbers import quoted
-from coordzones.engine.stations.columns import STATION_NAMES, Meaning
-from coordzones.engine.stations.fields import BY_NAME
-from coordzones.engine.stations.positions import LonLat
-from coordzones.engine.stations.values import field_value
+from coordzones.engine.stations.layers.positions import LonLat
+from coordzones.engine.stations.schema.columns import STATION_NAMES, Meaning
+from coordzones.engine.stations.schema.fields import BY_NAME
+from coordzones.engine.stations.schema.values import field_value
 
 
 class ImportOptionError(InputError):

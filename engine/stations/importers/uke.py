@@ -19,7 +19,7 @@ from coordzones.engine.stations.importers.spreadsheet.coordinates import coordin
 from coordzones.engine.stations.importers.spreadsheet.locating import Position
 from coordzones.engine.stations.importers.spreadsheet.rows import ListReader
 from coordzones.engine.stations.importers.spreadsheet.sheets import Sheet, read_sheet
-from coordzones.engine.stations.values import is_vertical
+from coordzones.engine.stations.schema.values import is_vertical
 
 _HEADINGS = (
     *((f"{end}_lon", f"{word}_geo_{end}") for end in ("tx", "rx") for word in ("Dl", "Dł")),

@@ -9,9 +9,6 @@ from typing import Any
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.numbers import parse_number, quoted
 from coordzones.engine.io.vectors import require_row_limit
-from coordzones.engine.stations.angles import parse_angle
-from coordzones.engine.stations.columns import STATION_NAMES
-from coordzones.engine.stations.fields import DIPOLE_DBI
 from coordzones.engine.stations.importers import links
 from coordzones.engine.stations.importers.importer import Imported, Importer
 from coordzones.engine.stations.importers.ised.pairing import AIM_TOLERANCE_DEG, End, receivers_of
@@ -23,7 +20,10 @@ from coordzones.engine.stations.importers.ised.records import (
     read_records,
 )
 from coordzones.engine.stations.importers.options import ImportOptions
-from coordzones.engine.stations.values import emission_bandwidth_mhz, field_value
+from coordzones.engine.stations.schema.angles import parse_angle
+from coordzones.engine.stations.schema.columns import STATION_NAMES
+from coordzones.engine.stations.schema.fields import DIPOLE_DBI
+from coordzones.engine.stations.schema.values import emission_bandwidth_mhz, field_value
 
 _COLUMNS: dict[str, type] = {
     "name": str,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from coordzones.engine.stations.importers.ised.records import Record
 from coordzones.engine.stations.importers.links import length_km, off_bearing_deg
-from coordzones.engine.stations.positions import LonLat
+from coordzones.engine.stations.layers.positions import LonLat
 
 AIM_TOLERANCE_DEG = 3.0
 _FINE_TOLERANCE_DEG = 0.2

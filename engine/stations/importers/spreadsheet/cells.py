@@ -7,14 +7,14 @@ from typing import Any
 
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.numbers import decimal_marks, quoted, require_known
-from coordzones.engine.stations.attributes import column_mark
-from coordzones.engine.stations.columns import Meaning, unit_named
-from coordzones.engine.stations.fields import UNITS
 from coordzones.engine.stations.importers.options import ImportOptionError, ImportOptions
 from coordzones.engine.stations.importers.spreadsheet.locating import Locator, Position
 from coordzones.engine.stations.importers.spreadsheet.sheets import Sheet
-from coordzones.engine.stations.stand_ins import ROUNDING, STAND_INS
-from coordzones.engine.stations.values import field_value, is_empty, unit_in
+from coordzones.engine.stations.layers.attributes import column_mark
+from coordzones.engine.stations.schema.columns import Meaning, unit_named
+from coordzones.engine.stations.schema.fields import UNITS
+from coordzones.engine.stations.schema.stand_ins import ROUNDING, STAND_INS
+from coordzones.engine.stations.schema.values import field_value, is_empty, unit_in
 
 PREFIXES = ("", "tx_", "rx_")
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from coordzones.engine.io.text import squashed
-from coordzones.engine.stations.columns import END_WORDS
+from coordzones.engine.stations.schema.columns import END_WORDS
 
 LONGEST_HEADING = 100
 LETTERED_ENDS = {

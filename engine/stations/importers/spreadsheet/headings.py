@@ -8,8 +8,6 @@ from functools import lru_cache
 
 from coordzones.engine.core.numbers import quoted
 from coordzones.engine.io.text import squashed
-from coordzones.engine.stations.columns import END_WORDS, STATION_NAMES, Meaning, Vocabulary
-from coordzones.engine.stations.fields import FIELDS, number_field
 from coordzones.engine.stations.importers.options import ImportOptionError, ImportOptions
 from coordzones.engine.stations.importers.spreadsheet.coordinates import (
     LETTERED_ENDS,
@@ -19,6 +17,8 @@ from coordzones.engine.stations.importers.spreadsheet.coordinates import (
     find_coordinates,
     repeated_ends,
 )
+from coordzones.engine.stations.schema.columns import END_WORDS, STATION_NAMES, Meaning, Vocabulary
+from coordzones.engine.stations.schema.fields import FIELDS, number_field
 
 _EDGES = tuple(
     number_field(

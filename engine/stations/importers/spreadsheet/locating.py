@@ -16,11 +16,11 @@ from coordzones.engine.core.geodesy import GEOD
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.numbers import parse_number, quoted, require_known
 from coordzones.engine.io.text import squashed
-from coordzones.engine.stations.angles import angle_from_parts, parse_angle
 from coordzones.engine.stations.importers.options import ImportOptionError
 from coordzones.engine.stations.importers.spreadsheet.headings import Headings
-from coordzones.engine.stations.positions import LonLat, ToWgs84, shape_of
-from coordzones.engine.stations.values import is_empty
+from coordzones.engine.stations.layers.positions import LonLat, ToWgs84, shape_of
+from coordzones.engine.stations.schema.angles import angle_from_parts, parse_angle
+from coordzones.engine.stations.schema.values import is_empty
 
 _NAD27, _NAD83 = "EPSG:4267", "EPSG:4269"
 _DATUMS = {

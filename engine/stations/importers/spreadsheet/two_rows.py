@@ -6,9 +6,9 @@ import re
 from itertools import zip_longest
 
 from coordzones.engine.io.text import squashed
-from coordzones.engine.stations.columns import is_unit
 from coordzones.engine.stations.importers.options import ImportOptions
 from coordzones.engine.stations.importers.spreadsheet.headings import is_known
+from coordzones.engine.stations.schema.columns import is_unit
 
 _PARTS = ("dms", "min", "sec")
 _END_GROUP = re.compile(

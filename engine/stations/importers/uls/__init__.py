@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.numbers import parse_number
-from coordzones.engine.stations.angles import angle_from_parts
-from coordzones.engine.stations.columns import STATION_NAMES
 from coordzones.engine.stations.importers.importer import Imported, Importer
 from coordzones.engine.stations.importers.links import fill_link_defaults, gain_doubts, link_gaps
 from coordzones.engine.stations.importers.options import ImportOptions
 from coordzones.engine.stations.importers.uls.files import Files
-from coordzones.engine.stations.positions import LonLat
-from coordzones.engine.stations.values import emission_bandwidth_mhz, field_value
+from coordzones.engine.stations.layers.positions import LonLat
+from coordzones.engine.stations.schema.angles import angle_from_parts
+from coordzones.engine.stations.schema.columns import STATION_NAMES
+from coordzones.engine.stations.schema.values import emission_bandwidth_mhz, field_value
 
 _COLUMNS: dict[str, type] = {
     "name": str,

@@ -1,0 +1,242 @@
+"""The link budget of an interference path. Every study uses this one, and its table of terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Callable, NamedTuple, Union
+
+import numpy as np
+
+from coordzones.engine.antennas.sky import Sky
+from coordzones.engine.antennas.tracking import gains_exceeded_dbi, pointings_for
+from coordzones.engine.budget.varying_gain import convolved_db, gain_percents, loss_percents
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
+from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels
+from coordzones.engine.propagation.models import PropagationModel
+from coordzones.engine.stations.arrays import TransmitterArrays
+from coordzones.engine.stations.model import Receiver, Transmitter
+from coordzones.engine.sweep.paths import Paths
+
+OMITTED_SHARE = 10 ** (0.05 / 10) - 1
+"""Sources are left out only while all of them together could add less than this, 0.05 dB, to the sum."""
+
+Source = Union[Transmitter, TransmitterArrays]
+"""One transmitter at the start of every path, or one for each."""
+
+
+class Route(NamedTuple):
+    """How the interference travels, on some paths. `t` is the source's end, and `r` the victim's."""
+
+    distance_km: Floats
+    in_sight: Bools
+    over_void: Bools
+    azimuth_t_deg: Floats
+    elevation_t_deg: Floats
+    azimuth_r_deg: Floats
+    elevation_r_deg: Floats
+    loss_db: Callable[[float, Floats], Floats]
+    """Of a percentage of time, and of the sum of both gains in dBi."""
+
+
+class Term(NamedTuple):
+    label: str
+    type: type = float
+
+
+TERMS = {
+    "dist_km": Term("Distance, km"),
+    "tx_az_deg": Term("Azimuth at the source, °"),
+    "tx_el_deg": Term("Elevation at the source, °"),
+    "rx_az_deg": Term("Azimuth at the receiver, °"),
+    "rx_el_deg": Term("Elevation at the receiver, °"),
+    "in_sight": Term("In line of sight", bool),
+    "over_void": Term("Crosses a filled void of the DEM", bool),
+    "tx_gain_dbi": Term("Source's gain, dBi"),
+    "path_eirp_dbw": Term("E.i.r.p. along the path, dBW"),
+    "in_band_db": Term("In-band share, dB"),
+    "loss_db": Term("Path loss, dB"),
+    "rx_gain_dbi": Term("Receiver's gain, dBi"),
+    "shielding_db": Term("Shielding, dB"),
+    "feeder_db": Term("Feeder loss, dB"),
+    "i_dbw": Term("Interference, dBW"),
+}
+"""By the name of its output field.
+
+i_dbw = path_eirp_dbw + in_band_db − loss_db + rx_gain_dbi − shielding_db − feeder_db.
+"""
+MAIN_TERMS = (
+    "dist_km",
+    "path_eirp_dbw",
+    "in_band_db",
+    "loss_db",
+    "rx_gain_dbi",
+    "shielding_db",
+    "feeder_db",
+    "i_dbw",
+)
+"""Those that a reader needs to follow that sum."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The `TERMS` of some paths, each as an array."""
+
+    columns: dict[str, Any]
+
+    def of_path(self, index: int) -> dict[str, Any]:
+        return {name: values[index].item() for name, values in self.columns.items()}
+
+
+class Terminals:
+    """The terms of a budget that belong to the two stations, given their gains along the path."""
+
+    def __init__(self, source: Source, victim: Receiver, gain_t_dbi: Floats, gain_r_dbi: Floats) -> None:
+        self.gain_t_dbi, self.gain_r_dbi = gain_t_dbi, gain_r_dbi
+        self.eirp_dbw = gain_t_dbi + (source.eirp_dbw - source.antenna.gain_dbi)
+        self.shielding_db = source.shielding_db + victim.shielding_db
+        # A criterion at the antenna output does not see the feeder.
+        self.feeder_db = victim.feeder_loss_db if victim.criterion.at_receiver_input else 0.0
+        self.before_loss_dbw = self.eirp_dbw + gain_r_dbi - (self.shielding_db + self.feeder_db)
+
+
+class Budget:
+    """I(p) = e.i.r.p. towards the path − L_b(p) + the victim's gain − shielding − feeder loss.
+
+    This is the whole emission: `Spectrum` says what part of it is in band.
+    """
+
+    def __init__(self, route: Route, source: Source, victim: Receiver) -> None:
+        self._route = route
+        gain_t_dbi = source.antenna.gain_towards(route.azimuth_t_deg, route.elevation_t_deg)
+        gain_r_dbi = victim.gain_towards(route.azimuth_r_deg, route.elevation_r_deg, source.freq_mhz)
+        self._ends = Terminals(source, victim, gain_t_dbi, gain_r_dbi)
+
+    @staticmethod
+    def over(paths: Paths, model: PropagationModel, source: Source, victim: Receiver) -> Budget:
+        """Return the budget of paths over terrain, which run from the source to the victim."""
+        geometry = paths.geometry
+        elevation_t_deg, elevation_r_deg = model.elevations_deg(geometry)
+        route = Route(
+            distance_km=geometry.distance_km,
+            in_sight=~geometry.trans_horizon,
+            over_void=paths.crosses_void,
+            azimuth_t_deg=paths.azimuth_t_deg,
+            elevation_t_deg=elevation_t_deg,
+            azimuth_r_deg=paths.azimuth_r_deg,
+            elevation_r_deg=elevation_r_deg,
+            loss_db=model.loss(geometry, source.freq_mhz, source.vertical).db,
+        )
+        if victim.sky:
+            return TrackingBudget(route, source, victim, victim.sky)
+        return Budget(route, source, victim)
+
+    def received_dbw(self, percents: Iterable[float]) -> Floats:
+        """Return the level [percentage, path] that is exceeded."""
+        return np.array([self._ends.before_loss_dbw - self._loss_db(float(percent)) for percent in percents])
+
+    def terms(self, percent: float, share: FloatOrArray) -> Terms:
+        """Return every term at a percentage of time, for sources of which `share` is in band."""
+        route, loss_db, in_band_db = self._route, self._loss_db(percent), decibels(share)
+        columns = {
+            "dist_km": route.distance_km,
+            "tx_az_deg": route.azimuth_t_deg,
+            "tx_el_deg": route.elevation_t_deg,
+            "rx_az_deg": route.azimuth_r_deg,
+            "rx_el_deg": route.elevation_r_deg,
+            "in_sight": route.in_sight,
+            "over_void": route.over_void,
+            "tx_gain_dbi": self._ends.gain_t_dbi,
+            "path_eirp_dbw": self._ends.eirp_dbw,
+            "in_band_db": in_band_db,
+            "loss_db": np.minimum(loss_db, NO_SIGNAL_DB),
+            "rx_gain_dbi": self._ends.gain_r_dbi,
+            "shielding_db": self._ends.shielding_db,
+            "feeder_db": self._ends.feeder_db,
+            "i_dbw": np.maximum(
+                (self._ends.before_loss_dbw - loss_db).astype(float) + in_band_db, NOTHING_DB
+            ),
+        }
+        return Terms(dict(zip(columns, np.broadcast_arrays(*columns.values()))))
+
+    def _loss_db(self, percent: float) -> Floats:
+        return self._route.loss_db(percent, self._ends.gain_t_dbi + self._ends.gain_r_dbi)
+
+
+class TrackingBudget(Budget):
+    """The victim's gain varies too, and percentages are of its tracking time. Each path is taken alone.
+
+    Troposcatter's coupling loss rises with the gain. The convolution takes it at the least gain.
+    """
+
+    def __init__(self, route: Route, source: Source, victim: Receiver, sky: Sky) -> None:
+        super().__init__(route, source, victim)
+        self._victim, self._sky, self._freq_mhz = victim, sky, source.freq_mhz
+        self.path_count = len(route.azimuth_r_deg)
+        self._isotropic_dbw = self._ends.before_loss_dbw - self._ends.gain_r_dbi
+
+    def received_dbw(self, percents: Iterable[float]) -> Floats:
+        percents = [float(percent) for percent in percents]
+        at_percents, (greatest_dbi, least_dbi) = loss_percents(percents), self._extremes_dbi
+        curves_dbw = np.array([self._at_gain_dbw(float(each), 0.0, least_dbi) for each in at_percents])
+        levels_dbw = []
+        for percent in percents:
+            level_dbw = convolved_db(curves_dbw, at_percents, self.gains_dbi(gain_percents(percent)), percent)
+            level_dbw = np.maximum(level_dbw, self._at_gain_dbw(percent, least_dbi, least_dbi))
+            levels_dbw.append(np.minimum(level_dbw, self._at_gain_dbw(percent, greatest_dbi, greatest_dbi)))
+        return np.array(levels_dbw)
+
+    def greatest_dbw(self, percents: Iterable[float], least_coupling: bool = False) -> Floats:
+        """Return the level [percentage, path] if the antenna stays at each path's worst pointing."""
+        greatest_dbi, least_dbi = self._extremes_dbi
+        coupled_dbi = least_dbi if least_coupling else greatest_dbi
+        return np.array([self._at_gain_dbw(float(each), greatest_dbi, coupled_dbi) for each in percents])
+
+    def terms(self, percent: float, share: FloatOrArray) -> Terms:
+        """Return the terms, with the fixed gain that would give the same interference."""
+        columns, (level_dbw,) = super().terms(percent, share).columns, self.received_dbw([percent])
+        gain_dbi = self._extremes_dbi[1]
+        for _ in range(4):  # the loss depends a little on that gain
+            loss_db = self._loss_at_db(percent, gain_dbi)
+            gain_dbi = level_dbw + loss_db - self._isotropic_dbw
+        i_dbw = np.maximum(level_dbw.astype(float) + columns["in_band_db"], NOTHING_DB)
+        return Terms({**columns, "loss_db": loss_db, "rx_gain_dbi": gain_dbi, "i_dbw": i_dbw})
+
+    def gains_dbi(self, percents: Floats) -> Floats:
+        """Return the victim's gain [percentage, path] that is exceeded."""
+        route = self._route
+        azimuth_deg, elevation_deg, freq_mhz = route.azimuth_r_deg, route.elevation_r_deg, self._freq_mhz
+        gains_dbi = np.empty((len(percents), len(azimuth_deg)), np.float32)
+        for pattern, paths in self._victim.patterns_for(np.broadcast_to(freq_mhz, azimuth_deg.shape)):
+            gains_dbi[:, paths] = gains_exceeded_dbi(
+                self._sky, pattern, azimuth_deg[paths], elevation_deg[paths], percents
+            )
+        return np.minimum(gains_dbi, self._ends.gain_r_dbi, out=gains_dbi)
+
+    def below_greatest_by_pointing(self, paths: Ints) -> tuple[Floats, Floats]:
+        """Return each pointing's share of the time, and the gain [path, pointing] less the path's greatest.
+
+        The pointings lie closest together round the first of the paths.
+        """
+        azimuth_deg, elevation_deg = self._route.azimuth_r_deg[paths], self._route.elevation_r_deg[paths]
+        cells = pointings_for(self._sky, azimuth_deg, elevation_deg)
+        aimed = replace(
+            self._victim.antenna, azimuth_deg=cells.azimuth_deg, elevation_deg=cells.elevation_deg
+        )
+        victim = replace(self._victim, antenna=aimed)
+        freq_mhz = np.broadcast_to(self._freq_mhz, self._route.azimuth_r_deg.shape)[paths]
+        each = zip(azimuth_deg.astype(np.float32), elevation_deg.astype(np.float32), freq_mhz)
+        gains_dbi = np.array([victim.gain_towards(*path) for path in each])
+        return cells.percent / cells.percent.sum(), gains_dbi - self._extremes_dbi[0][paths, None]
+
+    @cached_property
+    def _extremes_dbi(self) -> Floats:
+        """The greatest and the least gain on each path."""
+        return self.gains_dbi(np.array([0.0, 100.0]))
+
+    def _at_gain_dbw(self, percent: float, gain_dbi: FloatOrArray, coupled_dbi: Floats) -> Floats:
+        return self._isotropic_dbw + gain_dbi - self._loss_at_db(percent, coupled_dbi)
+
+    def _loss_at_db(self, percent: float, gain_dbi: Floats) -> Floats:
+        return np.minimum(self._route.loss_db(percent, self._ends.gain_t_dbi + gain_dbi), NO_SIGNAL_DB)

@@ -1,0 +1,1 @@
+"""Which transmitters are in a receiver's band, and what part of each counts in a window."""

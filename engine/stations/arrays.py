@@ -1,0 +1,100 @@
+"""Many placed transmitters as arrays, so that one calculation serves them all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from coordzones.engine.antennas.antenna import Antenna
+from coordzones.engine.antennas.shapes import Pattern
+from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
+from coordzones.engine.stations.model import Station, Transmitter
+from coordzones.engine.sweep.paths import Ends
+
+
+def ends_of(stations: Sequence[Station]) -> Ends:
+    """Return placed stations as one end of a path each."""
+    return Ends(*np.array([station.end for station in stations], float).reshape(-1, 3).T)
+
+
+@dataclass(frozen=True)
+class AntennaArrays:
+    """Many antennas, which answer to the same names as one `Antenna`."""
+
+    kinds: list[tuple[Pattern, bool]]
+    """Each distinct pattern, and whether it has an azimuth."""
+    kind: Ints
+    azimuth_deg: Floats
+    elevation_deg: Floats
+    gain_dbi: Floats
+
+    @staticmethod
+    def of(antennas: Sequence[Antenna]) -> AntennaArrays:
+        kinds: dict[tuple[Pattern, bool], int] = {}
+        kind = [kinds.setdefault((a.pattern, a.azimuth_deg is not None), len(kinds)) for a in antennas]
+        return AntennaArrays(
+            list(kinds),
+            np.array(kind, int),
+            np.array([antenna.azimuth_deg or 0.0 for antenna in antennas], float),
+            np.array([antenna.elevation_deg for antenna in antennas], float),
+            np.array([antenna.gain_dbi for antenna in antennas], float),
+        )
+
+    def take(self, index: Ints) -> AntennaArrays:
+        arrays = self.kind, self.azimuth_deg, self.elevation_deg, self.gain_dbi
+        return AntennaArrays(self.kinds, *(values[index] for values in arrays))
+
+    def gain_towards(self, azimuth_deg: FloatOrArray, elevation_deg: FloatOrArray) -> Floats:
+        """Return each antenna's gain along its own path, in dBi."""
+        gain_dbi = np.empty(len(self.kind))
+        for i, antenna in self._by_kind():
+            gain_dbi[i] = antenna.gain_towards(np.take(azimuth_deg, i), np.take(elevation_deg, i))
+        return gain_dbi
+
+    def greatest_gain_towards(self, azimuth_deg: Floats) -> Floats:
+        """Return for each antenna a gain that it does not exceed at its own azimuth, in dBi."""
+        gain_dbi = np.empty(len(self.kind))
+        for i, antenna in self._by_kind():
+            gain_dbi[i] = antenna.greatest_gain_towards(azimuth_deg[i])
+        return gain_dbi
+
+    def _by_kind(self) -> Iterator[tuple[Ints, Antenna]]:
+        for kind in np.unique(self.kind):
+            i = np.flatnonzero(self.kind == kind)
+            pattern, is_aimed = self.kinds[kind]
+            yield i, Antenna(pattern, self.azimuth_deg[i] if is_aimed else None, self.elevation_deg[i])
+
+
+@dataclass(frozen=True)
+class TransmitterArrays:
+    """Many transmitters, which answer to the same names as one `Transmitter`."""
+
+    end: Ends
+    antenna: AntennaArrays
+    freq_mhz: Floats
+    eirp_dbw: Floats
+    shielding_db: Floats
+    vertical: Bools
+
+    @staticmethod
+    def of(transmitters: Sequence[Transmitter]) -> TransmitterArrays:
+        return TransmitterArrays(
+            ends_of(transmitters),
+            AntennaArrays.of([each.antenna for each in transmitters]),
+            np.array([each.freq_mhz for each in transmitters], float),
+            np.array([each.eirp_dbw for each in transmitters], float),
+            np.array([each.shielding_db for each in transmitters], float),
+            np.array([each.vertical for each in transmitters], bool),
+        )
+
+    def take(self, index: Ints) -> TransmitterArrays:
+        return TransmitterArrays(
+            Ends(*(np.take(values, index) for values in self.end)),
+            self.antenna.take(index),
+            self.freq_mhz[index],
+            self.eirp_dbw[index],
+            self.shielding_db[index],
+            self.vertical[index],
+        )

@@ -1,0 +1,230 @@
+"""Make stations from their fields, with the defaults, the antenna, its aim and the noise.
+
+Every station comes from here: a layer's row, the station in each cell of a map, and one that is typed in.
+What is wrong or assumed goes to the `StationInput`, and a station with a fault is None.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from coordzones.engine.antennas.antenna import Antenna
+from coordzones.engine.antennas.patterns import make_pattern
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.criteria.criterion import Criterion, TypicalReceiver
+from coordzones.engine.stations.building import earth
+from coordzones.engine.stations.building.aiming import aim_as_filed, along_line, faces_sky
+from coordzones.engine.stations.building.noise import NOISE_FIELDS, UnknownNoise, system_temp_k
+from coordzones.engine.stations.building.orbits import least_elevation_deg, orbit_of
+from coordzones.engine.stations.building.pattern_choice import PatternChooser, gain_is_assumed
+from coordzones.engine.stations.building.powers import line_power_dbw, total_eirp_dbw
+from coordzones.engine.stations.building.station_input import StationInput
+from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings, mask_of, selectivity_of
+from coordzones.engine.stations.model import EarthStation, Line, Receiver, Site, Station, Transmitter
+from coordzones.engine.stations.schema.values import emission_bandwidth_mhz, is_vertical
+
+_WIDE_CHANNEL = 0.02  # of the frequency
+_PATTERNS_IN_CHANNEL = 17
+_NOISE_LIMITED = Criterion("", "", "", None, 1.0, (), relative_to_noise=True)
+
+
+class Identity(NamedTuple):
+    """The first fields of a `Station`: which one it is, and where."""
+
+    name: str
+    layer: str
+    row: int
+    label: str
+    site: Site
+    far_end: Site | None = None
+    line: Line | None = None
+
+
+class StationFactory:
+    def __init__(
+        self,
+        folder: Path | None,
+        log: RunLog,
+        masks: MaskSettings = ALL_FLAT,
+        noise: UnknownNoise | None = None,
+    ) -> None:
+        """Pattern files are looked for from `folder`."""
+        self._patterns = PatternChooser(folder, log)
+        self._masks = masks
+        self._noise = noise
+
+    def isotropic(self, given: StationInput, identity: Identity) -> Station | None:
+        """Make a station of which only the place, the frequency and the polarisation matter."""
+        freq_mhz, vertical = _frequency_mhz(given), _is_vertical(given)
+        if given.faults or freq_mhz is None:
+            return None
+        antenna = Antenna(make_pattern("isotropic", 0.0, None, freq_mhz), None, 0.0)
+        return Station(
+            *identity, freq_mhz, antenna, None, vertical, feeder_loss_db=0.0, shielding_db=0.0, orbit=None
+        )
+
+    def transmitter(self, given: StationInput, identity: Identity) -> Transmitter | None:
+        station = self._station(given, identity, None)
+        bw_mhz = _bandwidth_mhz(given, required=True)
+        cure = "Give the e.i.r.p., or power_dbw before the feeder."
+        eirp_dbw, power_dbw = given.either("eirp_dbw", "power_dbw", cure)
+        if given.faults or station is None or bw_mhz is None:
+            return None
+        eirp_dbw = total_eirp_dbw(given, station, eirp_dbw, power_dbw)
+        is_level = (
+            station.antenna.has_boresight and not station.far_end and given.get("elevation_deg") is None
+        )
+        mask = mask_of(given, self._masks, *line_power_dbw(given, station, eirp_dbw))
+        if given.faults:
+            return None
+        return Transmitter(
+            **vars(station), bw_mhz=bw_mhz, eirp_dbw=eirp_dbw, is_assumed_level=is_level, mask=mask
+        )
+
+    def receiver(
+        self,
+        given: StationInput,
+        identity: Identity,
+        criterion: Criterion,
+        received_mhz: Sequence[float] = (),
+    ) -> Receiver | None:
+        """Make a receiver. Its pattern is made for each of `received_mhz`, or else across its channel."""
+        station = self._station(given, identity, criterion.typical)
+        own_bw_mhz = _bandwidth_mhz(given, required=criterion.needs_bandwidth)
+        bw_mhz = own_bw_mhz or criterion.passband_mhz or criterion.ref_bw_mhz
+        if own_bw_mhz is None:
+            what = "passband" if criterion.passband_mhz else "reference bandwidth"
+            given.assumptions.append(f"no bw_mhz, so the criterion's {what} of {bw_mhz:g} MHz.")
+        noise_temp_k = system_temp_k(
+            given, criterion, station is not None and faces_sky(station), self._noise
+        )
+        wanted_dbw = given.get("wanted_dbw")
+        if given.faults or station is None:
+            return None
+        given.warnings += criterion.doubts_about_frequency(station.freq_mhz)
+        if gain_is_assumed(given, station) and criterion.typical.gain_dbi != 0:
+            _doubt_missing_gain(given, criterion)
+        if not received_mhz and bw_mhz > _WIDE_CHANNEL * station.freq_mhz:
+            received_mhz = (station.freq_mhz + bw_mhz * np.linspace(-0.5, 0.5, _PATTERNS_IN_CHANNEL)).tolist()
+        return Receiver(
+            **vars(station),
+            bw_mhz=bw_mhz,
+            criterion=criterion.within(bw_mhz) if criterion.relative_to_noise else criterion,
+            noise_temp_k=noise_temp_k,
+            wanted_dbw=wanted_dbw,
+            bw_is_assumed=own_bw_mhz is None,
+            patterns=self._patterns.across(received_mhz, given, station, criterion.typical),
+            selectivity=selectivity_of(given, own_bw_mhz is not None),
+        )
+
+    def earth_station(
+        self, given: StationInput, identity: Identity, *, transmitting: bool
+    ) -> EarthStation | None:
+        """Make an earth station for Appendix 7, which has system parameters in place of a criterion."""
+        earth.give_defaults(given)
+        sat_incl_deg = given.get("sat_incl_deg") or 0.0
+        station: Station | None
+        bw_mhz = eirp_dbw = noise_temp_k = None
+        if transmitting:
+            if station := self.transmitter(given, identity):
+                bw_mhz, eirp_dbw = station.bw_mhz, station.eirp_dbw
+        else:
+            station = self._station(given, identity, TypicalReceiver())
+            bw_mhz = _bandwidth_mhz(given, required=False)
+            if any(value is not None for value in given.together(*NOISE_FIELDS)):
+                noise_temp_k = system_temp_k(given, _NOISE_LIMITED, faces_sky=True)
+        if given.faults or station is None:
+            return None
+        shared = {field.name: getattr(station, field.name) for field in fields(Station)}
+        return EarthStation(
+            **shared, bw_mhz=bw_mhz, eirp_dbw=eirp_dbw, noise_temp_k=noise_temp_k, sat_incl_deg=sat_incl_deg
+        )
+
+    def _station(
+        self, given: StationInput, identity: Identity, typical: TypicalReceiver | None
+    ) -> Station | None:
+        """Make what transmitters and receivers share. `typical` is None for a transmitter."""
+        freq_mhz, vertical = _frequency_mhz(given), _is_vertical(given)
+        sat_lon_deg = given.get("sat_lon_deg")
+        if identity.far_end and sat_lon_deg is not None:
+            given.warnings.append("sat_lon_deg is not used, because a line is aimed at its other end.")
+            sat_lon_deg = None
+        if sat_lon_deg is not None and sat_lon_deg > 180:
+            sat_lon_deg -= 360
+        orbit = orbit_of(given, identity.far_end is not None)
+        pattern = self._patterns.of(
+            given, freq_mhz, typical, sat_lon_deg is not None or bool(orbit), vertical
+        )
+        if orbit and pattern and not pattern.is_directional:
+            given.warnings.append(f"the orbit is not used, because the pattern {pattern.name} has no beam.")
+            orbit = None
+        azimuth_deg: float | None
+        if identity.far_end:
+            filed_deg = given.own("azimuth_deg") if typical else given.get("azimuth_deg")
+            azimuth_deg = along_line(given, identity.site, identity.far_end, filed_deg)
+            is_upright = pattern is not None and pattern.is_omnidirectional
+            elevation_deg = (given.get("elevation_deg") or 0.0) if is_upright else 0.0
+        elif orbit:
+            azimuth_deg, elevation_deg = None, least_elevation_deg(given, typical)
+        else:
+            azimuth_deg, elevation_deg = aim_as_filed(given, pattern, typical, sat_lon_deg is not None)
+        feeder_loss_db, shielding_db = _loss_db(given, "feeder_loss_db"), _loss_db(given, "shielding_db")
+        if pattern is None or freq_mhz is None:
+            return None
+        antenna = Antenna(pattern, azimuth_deg, elevation_deg)
+        return Station(
+            *identity, freq_mhz, antenna, sat_lon_deg, vertical, feeder_loss_db, shielding_db, orbit
+        )
+
+
+def _doubt_missing_gain(given: StationInput, criterion: Criterion) -> None:
+    if criterion.needs_gain:
+        given.cautions.append(
+            f"receivers under {criterion.id} are directional, but there is no gain and no typical antenna, "
+            "so 0 dBi is taken. A real dish has 30 to 45 dBi or more, so this understates interference in "
+            "its main beam. Give gain_dbi."
+        )
+    else:
+        given.limits.append("no gain_dbi, so 0 dBi. An antenna with more gain would receive more.")
+
+
+def _frequency_mhz(given: StationInput) -> float | None:
+    freq_mhz = given.get("freq_mhz")
+    if freq_mhz is None:
+        given.missing("freq_mhz is empty. Give the centre frequency.", "freq_mhz")
+    return freq_mhz
+
+
+def _bandwidth_mhz(given: StationInput, *, required: bool) -> float | None:
+    cure = "Give the occupied bandwidth, or a designator such as 30M0D7W in emission."
+    bw_mhz, emission = given.either("bw_mhz", "emission", cure if required else None)
+    if emission is not None:
+        try:
+            return emission_bandwidth_mhz(emission)
+        except ValueError as error:
+            given.faults.append(str(error))
+    return bw_mhz
+
+
+def _is_vertical(given: StationInput) -> bool:
+    pol = given.get("pol")
+    if pol is None:
+        given.assumptions.append("no pol, so vertical polarisation.")
+        return True
+    try:
+        return is_vertical(pol)
+    except ValueError as error:
+        given.faults.append(str(error))
+        return True
+
+
+def _loss_db(given: StationInput, field: str) -> float:
+    loss_db = given.get(field)
+    if loss_db is None:
+        given.assumptions.append(f"no {field}, so 0 dB.")
+    return loss_db or 0.0

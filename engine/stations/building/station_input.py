@@ -1,0 +1,124 @@
+"""The fields that were given for one station, in a layer's row or typed in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from coordzones.engine.core.data import Row
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.stations.layers.attributes import Attributes, Source
+from coordzones.engine.stations.layers.remarks import Weight
+
+
+class StationInput:
+    """One station's fields, by name. It gathers the faults and the defaults found in making the station."""
+
+    def __init__(self) -> None:
+        self.faults: list[str] = []
+        self.assumptions: list[str] = []
+        self.warnings: list[str] = []
+        self.limits: list[str] = []
+        self.cautions: list[str] = []
+        self._unreadable: set[str] = set()
+        self._defaults: dict[str, Any] = {}
+
+    def remarks(self) -> Iterator[tuple[Weight, str]]:
+        """Yield all that was noted but the faults."""
+        for weight, texts in (
+            (Weight.CAUTION, self.cautions),
+            (Weight.LIMIT, self.limits),
+            (Weight.WARNING, self.warnings),
+            (Weight.ASSUMPTION, self.assumptions),
+        ):
+            for text in texts:
+                yield weight, text
+
+    def get(self, field: str) -> Any:
+        """Return a field's value, or None if it is empty or faulty."""
+        raise NotImplementedError
+
+    def default(self, field: str, value: Any, assumption: str) -> None:
+        """Give an empty field the value that one study takes for it."""
+        self._defaults[field] = value
+        self.assumptions.append(assumption)
+
+    def own(self, field: str) -> Any:
+        """Return the value that was given for this end alone, and not for both ends of a link."""
+        return self.get(field)
+
+    def together(self, *fields: str) -> list[Any]:
+        """Return the values of fields that describe one thing."""
+        return [self.get(field) for field in fields]
+
+    def either(self, first: str, second: str, cure: str | None) -> tuple[Any, Any]:
+        """Return two ways to say one thing, of which the first wins. With a `cure`, one is required."""
+        one, other = self.together(first, second)
+        if one is not None and other is not None:
+            self.assumptions.append(f"both {first} and {second} are given; {first} is used.")
+            return one, None
+        if one is None and other is None and cure:
+            self.missing(f"{first} is empty. {cure}", first, second)
+        return one, other
+
+    def missing(self, fault: str, *fields: str) -> None:
+        """Report a required value, unless it is there and has been reported as faulty."""
+        if not self.is_unreadable(*fields):
+            self.faults.append(fault)
+
+    def is_unreadable(self, *fields: str) -> bool:
+        return not self._unreadable.isdisjoint(fields)
+
+
+class TypedInput(StationInput):
+    """Values that are already checked, and in the fields' own units."""
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__()
+        self._values = values
+
+    def get(self, field: str) -> Any:
+        return self._defaults.get(field, self._values.get(field))
+
+
+class RowEnd(StationInput):
+    """One end of a layer's row. `side` is "tx" or "rx": the prefix whose fields win over plain ones."""
+
+    def __init__(self, attributes: Attributes, row: Row, side: str) -> None:
+        super().__init__()
+        self._attributes = attributes
+        self._row = row
+        self._sources = attributes.by_side[side]
+
+    def get(self, field: str) -> Any:
+        if field in self._defaults:
+            return self._defaults[field]
+        own, plain = self._sources[field]
+        if own and ((value := self._read(field, own)) is not None or field in self._unreadable):
+            return value
+        return self._read(field, plain) if plain else None
+
+    def own(self, field: str) -> Any:
+        own, _ = self._sources[field]
+        return self._read(field, own)
+
+    def together(self, *fields: str) -> list[Any]:
+        """Return this end's own values if it has any of them, and else the plain ones."""
+        values: list[Any] = [None] * len(fields)
+        for level in (0, 1):
+            for index, field in enumerate(fields):
+                if sources := self._sources[field][level]:
+                    values[index] = self._read(field, sources)
+            if values.count(None) < len(values) or self.is_unreadable(*fields):
+                break
+        return values
+
+    def _read(self, field: str, sources: list[Source]) -> Any:
+        try:
+            return self._attributes.value(self._row, sources)
+        except InputError:
+            raise
+        except ValueError as error:
+            self._unreadable.add(field)
+            self.faults.append(str(error))
+            return None

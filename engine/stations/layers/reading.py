@@ -1,0 +1,320 @@
+"""Read layers as stations. The faults of a row go to `InvalidRows`; those of the whole layer raise."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from coordzones.engine.core import limits
+from coordzones.engine.core.data import Row, Table
+from coordzones.engine.core.errors import InputError
+from coordzones.engine.core.log import RunLog
+from coordzones.engine.criteria.choosing import CriterionChooser
+from coordzones.engine.criteria.criterion import Criterion
+from coordzones.engine.io.text import squashed
+from coordzones.engine.itu.ap7.climate import HIGHEST_GHZ
+from coordzones.engine.stations.building.factory import Identity, StationFactory
+from coordzones.engine.stations.building.noise import NOISE_FIELDS, UnknownNoise
+from coordzones.engine.stations.building.station_input import RowEnd
+from coordzones.engine.stations.layers.attributes import Attributes
+from coordzones.engine.stations.layers.invalid_rows import InvalidRows, row_label
+from coordzones.engine.stations.layers.positions import LonLat, Shape, doubt_about, row_shapes
+from coordzones.engine.stations.layers.remarks import Remarks
+from coordzones.engine.stations.layers.repeaters import TURN_DEG, hop_ends
+from coordzones.engine.stations.layers.unit_errors import check_bandwidth, check_power
+from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings
+from coordzones.engine.stations.model import EarthStation, Line, Link, Receiver, Site, Station, Transmitter
+
+
+def read_transmitters(
+    table: Table, invalid: InvalidRows, log: RunLog, masks: MaskSettings = ALL_FLAT
+) -> list[Transmitter]:
+    """Return a transmitter for each point, and for the start of each hop of a line."""
+    layer = _Layer(table, invalid, log, masks=masks)
+    layer.require_transmitter_fields()
+    return [station for feature in layer.features() if (station := layer.transmitter(feature))]
+
+
+def read_receivers(
+    table: Table,
+    chooser: CriterionChooser,
+    invalid: InvalidRows,
+    log: RunLog,
+    noise: UnknownNoise | None = None,
+) -> list[Receiver]:
+    """Return a receiver for each point, and for the end of each hop of a line, with its criterion."""
+    layer = _Layer(table, invalid, log, noise=noise)
+    layer.require_receiver_fields()
+    criteria = layer.attributes.sources("rx", "criterion") + layer.attributes.sources("", "criterion")
+    if not any(row.values.get(column) for column, *_ in criteria for row in table.rows):
+        chooser.choose(None)  # if there is none, say so once and not for every row
+    receivers = []
+    for feature in layer.features():
+        try:
+            criterion = chooser.choose(feature.rx.get("criterion"))
+        except InputError as error:
+            feature.rx.faults.append(f"criterion: {error}")
+            criterion = _NO_CRITERION
+        if receiver := layer.receiver(feature, criterion):
+            receivers.append(receiver)
+    return receivers
+
+
+def read_sites(table: Table, invalid: InvalidRows, log: RunLog) -> list[Station]:
+    """Return isotropic stations, of which only the place, height, frequency and polarisation are read."""
+    layer = _Layer(table, invalid, log)
+    layer.require_site_fields("tx")
+    return [station for feature in layer.features() if (station := layer.site(feature))]
+
+
+def read_earth_stations(
+    table: Table, invalid: InvalidRows, log: RunLog, *, transmitting: bool
+) -> list[EarthStation]:
+    """Return an earth station for each point, at any frequency that Appendix 7 covers."""
+    layer = _Layer(table, invalid, log)
+    layer.attributes.allow_up_to("freq_mhz", 1000 * HIGHEST_GHZ)
+    if transmitting:
+        layer.require_transmitter_fields()
+    else:
+        layer.require_receiver_fields()
+    layer.attributes.require_clear("tx" if transmitting else "rx", "sat_incl_deg")
+    return [
+        station for feature in layer.features() if (station := layer.earth_station(feature, transmitting))
+    ]
+
+
+def read_links(
+    table: Table, criterion: Criterion, invalid: InvalidRows, log: RunLog, noise: UnknownNoise | None = None
+) -> list[Link]:
+    """Return both ends of each hop of each line."""
+    layer = _Layer(table, invalid, log, "link", noise=noise)
+    layer.require_transmitter_fields()
+    layer.require_receiver_fields()
+    if noise is None:
+        layer.attributes.require("rx", *NOISE_FIELDS)
+    return [link for feature in layer.features() if (link := layer.link(feature, criterion))]
+
+
+def rows_in_common(first: Table | None, second: Table) -> set[int]:
+    """Return the numbers of the rows that are alike in both layers, as all are if one is given twice."""
+    values = {row.number: row.values for row in first.rows} if first else {}
+    return {row.number for row in second.rows if values.get(row.number) == row.values}
+
+
+def holds_ground_heights(table: Table) -> bool:
+    """Return whether a layer says how high the ground is at its stations, as registers do."""
+    names = {column: re.sub("^[tr]x", "", squashed(column)) for column in table.columns}
+
+    def has(row: Row, pattern: str) -> bool:
+        return any(row.values.get(column) for column in matching[pattern])
+
+    matching = {
+        pattern: [column for column, name in names.items() if re.fullmatch(pattern, name)]
+        for pattern in (_GROUND, _ABOVE_SEA, _ABOVE_GROUND)
+    }
+    return any(has(row, _GROUND) or (has(row, _ABOVE_SEA) and has(row, _ABOVE_GROUND)) for row in table.rows)
+
+
+_GROUND = (
+    r"(ground(elev(ation)?|height|level|amsl)?|siteelev(ation)?|(site)?alt(itude)?)(m|ft)?|elevation(m|ft)"
+)
+_ABOVE_SEA, _ABOVE_GROUND = r"heightamsl(m|ft)", r"height(m|ft)"
+_NO_CRITERION = Criterion("", "", "", None, 1.0, ())
+"""It stands in for one that is not known, so that the row's other faults are found too."""
+
+
+@dataclass
+class _Feature:
+    """A point, one point of a multipoint, or one hop of a line, with the row's fields for each end."""
+
+    row: Row
+    start: LonLat
+    finish: LonLat | None
+    """None for a point."""
+    tx: RowEnd
+    rx: RowEnd
+    suffix: str
+    line_ends: tuple[LonLat, LonLat] | None = None
+
+    @property
+    def faults(self) -> list[str]:
+        return self.tx.faults + self.rx.faults
+
+
+class _Layer:
+    def __init__(
+        self,
+        table: Table,
+        invalid: InvalidRows,
+        log: RunLog,
+        noun: str = "station",
+        masks: MaskSettings = ALL_FLAT,
+        noise: UnknownNoise | None = None,
+    ) -> None:
+        if not table.rows:
+            raise InputError(
+                f"{table.name}: the layer has no features. Add stations to it, or clear its filter or "
+                "selection."
+            )
+        if len(table.rows) > limits.MAX_STATIONS:
+            raise InputError(
+                f"{table.name}: {len(table.rows)} rows are more than the limit of {limits.MAX_STATIONS}. "
+                "Select those in the band and the area of the study."
+            )
+        if not table.crs and all(row.geometry is None for row in table.rows):
+            raise InputError(f"{table.name}: this table has no geometry. Run Import stations on it first.")
+        invalid.require_some_of(table, noun)
+        self._table = table
+        self._invalid = invalid
+        self._log = log
+        self._shapes = row_shapes(table, log)
+        self._line_ends = {(shape.places[0], shape.places[-1]) for shape in self._shapes if shape.is_line}
+        self._factory = StationFactory(table.path.parent if table.path else None, log, masks, noise)
+        self._remarks = Remarks(table.name)
+        self.attributes = Attributes(table, log)
+
+    def require_site_fields(self, side: str) -> None:
+        self.attributes.require(side, "freq_mhz")
+        self.attributes.require(side, "height_m", "height_amsl_m")
+
+    def require_transmitter_fields(self) -> None:
+        self._require_station_fields("tx")
+        self.attributes.require("tx", "bw_mhz", "emission")
+        self.attributes.require("tx", "eirp_dbw", "power_dbw")
+
+    def require_receiver_fields(self) -> None:
+        self._require_station_fields("rx")
+        self.attributes.require_clear("rx", "bw_mhz", "emission")
+        self.attributes.require_clear("rx", *NOISE_FIELDS)
+        self.attributes.require_clear("rx", "wanted_dbw")
+
+    def _require_station_fields(self, side: str) -> None:
+        self.require_site_fields(side)
+        for fields in (["gain_dbi"], ["diameter_m", "gain_dbi"], ["elevation_deg"], ["feeder_loss_db"]):
+            self.attributes.require_clear(side, *fields)
+        self.attributes.doubt_near_misses(side)
+        if any(shape.is_line for shape in self._shapes):
+            self.attributes.require("rx" if side == "tx" else "tx", "height_m", "height_amsl_m")
+
+    def features(self) -> Iterator[_Feature]:
+        """Yield each feature in turn. Its faults and remarks are gathered once the caller has read it."""
+        for index, (row, shape) in enumerate(zip(self._table.rows, self._shapes)):
+            if not index % 256:
+                self._log.check()
+            for feature in self._features_of(row, shape):
+                yield feature
+                self._gather(feature)
+        self._remarks.tell(self._log)
+
+    def site(self, feature: _Feature) -> Station | None:
+        site = self._site(feature, feature.tx, feature.start)
+        return self._factory.isotropic(feature.tx, self._named(feature, feature.tx, site, None))
+
+    def transmitter(self, feature: _Feature) -> Transmitter | None:
+        site = self._site(feature, feature.tx, feature.start)
+        far_end = self._site(feature, feature.rx, feature.finish) if feature.finish else None
+        transmitter = self._factory.transmitter(feature.tx, self._named(feature, feature.tx, site, far_end))
+        if transmitter:
+            check_bandwidth(transmitter, feature.tx)
+            check_power(transmitter, feature.tx)
+        return None if feature.faults else transmitter
+
+    def receiver(self, feature: _Feature, criterion: Criterion) -> Receiver | None:
+        site = self._site(feature, feature.rx, feature.finish or feature.start)
+        far_end = self._site(feature, feature.tx, feature.start) if feature.finish else None
+        identity = self._named(feature, feature.rx, site, far_end)
+        receiver = self._factory.receiver(feature.rx, identity, criterion)
+        if receiver:
+            check_bandwidth(receiver, feature.rx)
+        return None if feature.faults else receiver
+
+    def earth_station(self, feature: _Feature, transmitting: bool) -> EarthStation | None:
+        end = feature.tx if transmitting else feature.rx
+        if feature.finish:
+            end.faults.append("it is a line. Give each earth station as a point.")
+            return None
+        identity = self._named(feature, end, self._site(feature, end, feature.start), None)
+        station = self._factory.earth_station(end, identity, transmitting=transmitting)
+        if station:
+            check_bandwidth(station, end)
+            check_power(station, end)
+        return None if feature.faults else station
+
+    def link(self, feature: _Feature, criterion: Criterion) -> Link | None:
+        if not (feature.finish or feature.faults):
+            feature.tx.faults.append("it is a point. Draw each link as a line from transmitter to receiver.")
+        geoclimatic_k = feature.rx.get("geoclimatic_k")
+        transmitter, receiver = self.transmitter(feature), self.receiver(feature, criterion)
+        return Link(transmitter, receiver, geoclimatic_k) if transmitter and receiver else None
+
+    def _features_of(self, row: Row, shape: Shape) -> Iterator[_Feature]:
+        if shape.fault:
+            nowhere = self._feature(row, (0.0, 0.0))
+            nowhere.tx.faults.append(shape.fault)
+            yield nowhere
+        elif shape.is_line:
+            for hop in self._hops(row, hop_ends(shape.places)):
+                if self._lacks_return(row, shape):
+                    hop.tx.cautions.append(
+                        "the line's two ends have different frequencies, as a duplex link has, but a line "
+                        "is studied only from its first vertex to its last. Give a row for each direction, "
+                        "each with one frequency."
+                    )
+                yield hop
+        elif len(shape.places) == 1:
+            yield self._feature(row, shape.places[0])
+        else:
+            for number, place in enumerate(shape.places, 1):
+                part = self._feature(row, place, suffix=f" #{number}")
+                part.tx.assumptions.append("each point of the multipoint is a station with the row's values.")
+                yield part
+
+    def _lacks_return(self, row: Row, shape: Shape) -> bool:
+        """Return whether a line has a frequency for each end, and no line runs the other way."""
+        if (shape.places[-1], shape.places[0]) in self._line_ends:
+            return False
+        sent_mhz, received_mhz = (RowEnd(self.attributes, row, side).get("freq_mhz") for side in ("tx", "rx"))
+        return bool(sent_mhz and received_mhz and sent_mhz != received_mhz)
+
+    def _hops(self, row: Row, ends: list[LonLat]) -> Iterator[_Feature]:
+        has_repeaters = len(ends) > 2
+        for number, (start, finish) in enumerate(zip(ends, ends[1:]), 1):
+            hop = self._feature(row, start, finish, f" hop {number}" if has_repeaters else "")
+            hop.line_ends = ends[0], ends[-1]
+            if has_repeaters:
+                hop.tx.warnings.append(
+                    f"the line bends by more than {TURN_DEG:g}°, so each bend is taken as a repeater. Every "
+                    "hop has the row's values, and the hops do not interfere with each other. Draw each hop "
+                    "as a line of its own if they differ."
+                )
+            yield hop
+
+    def _feature(self, row: Row, start: LonLat, finish: LonLat | None = None, suffix: str = "") -> _Feature:
+        tx, rx = RowEnd(self.attributes, row, "tx"), RowEnd(self.attributes, row, "rx")
+        if doubt := doubt_about(start):
+            tx.warnings.append(doubt)
+        return _Feature(row, start, finish, tx, rx, suffix)
+
+    def _site(self, feature: _Feature, end: RowEnd, place: LonLat) -> Site:
+        cure = "Give the antenna's height above ground, or height_amsl_m."
+        if end is feature.rx and self.attributes.sources("rx", "height_m"):
+            cure = "Give it or rx_height_m, the receiving antenna's height above ground."
+        return Site(*place, *end.either("height_m", "height_amsl_m", cure))
+
+    def _named(self, feature: _Feature, end: RowEnd, site: Site, far_end: Site | None) -> Identity:
+        row, name = feature.row, end.get("name")
+        label = row_label(self._table.name, row.number, name)
+        line = Line(f"{name or row.number}", *feature.line_ends) if feature.line_ends else None
+        return Identity(
+            f"{name or row.number}{feature.suffix}", self._table.name, row.number, label, site, far_end, line
+        )
+
+    def _gather(self, feature: _Feature) -> None:
+        number, tx, rx = feature.row.number, feature.tx, feature.rx
+        name = tx.get("name") or rx.get("name")
+        for fault in feature.faults:
+            self._invalid.add(self._table.name, number, row_label(self._table.name, number, name), fault)
+        if not feature.faults:
+            for weight, text in (*tx.remarks(), *rx.remarks()):
+                self._remarks.add_as(weight, text, number, name or f"row {number}")

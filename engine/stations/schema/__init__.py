@@ -1,0 +1,1 @@
+"""The station fields: their names, units and ranges, and how people write them."""

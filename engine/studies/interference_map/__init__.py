@@ -1,0 +1,1 @@
+"""The interference into a receiver in every cell of a map."""

@@ -1,0 +1,1 @@
+"""The interference from the ground into a geostationary satellite."""
