@@ -14,7 +14,8 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.propagation.models import P452
 from coordzones.engine.sweep.paths import Ends, trace_paths
 from coordzones.engine.terrain.climate import Climate
-from coordzones.engine.terrain.heights import ClutterRaster, Dem
+from coordzones.engine.terrain.clutter import ClutterRaster
+from coordzones.engine.terrain.heights import Dem
 from coordzones.engine.terrain.terrain import Terrain
 
 CELLS, FREQ_MHZ = 3000, 7500.0

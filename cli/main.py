@@ -13,6 +13,7 @@ from coordzones.engine.core.errors import Cancelled, InputError
 from coordzones.engine.io.text import guard_formula
 from coordzones.processing_algorithms.common.declaration import TABLES, Algorithm
 from coordzones.processing_algorithms.common.naming import Naming
+from coordzones.processing_algorithms.common.parameters import STATUS
 
 DONE, BAD_INPUT, CANCELLED = 0, 1, 130
 
@@ -61,7 +62,8 @@ def _run(algorithm: Algorithm, parameters: dict[str, Any], quiet: bool) -> None:
         if isinstance(result, list):
             _print_table(result)
         elif result is not None:
-            print(f"{output.name}: {result}", file=sys.stderr if prints_table else sys.stdout)
+            stream = sys.stderr if prints_table or output is STATUS else sys.stdout
+            print(f"{output.name}: {result}", file=stream)
 
 
 def _print_table(records: list[dict[str, Any]]) -> None:

@@ -68,18 +68,20 @@ def _warn(file: Path | None, is_chosen: bool, name: str, log: RunLog) -> None:
     if file is None or file.suffix.lower() in _OF_ONE_LAYER:
         return
     if file.suffix.lower() in _WORKBOOKS:
-        log.warn(
+        log.caveat(
+            "file-partly-read",
             f"{name}: this layer is {file.name} as QGIS reads it, which leaves merged cells empty and "
-            "ignores number formats. To read it as a spreadsheet shows it, give the file to Import stations."
+            "ignores number formats. To read it as a spreadsheet shows it, give the file to Import stations.",
         )
     try:
         names = [] if is_chosen else vectors.layer_names(file, name)
     except InputError:  # a source that only QGIS opens
         return
     if len(names) > 1:
-        log.caution(
+        log.caveat(
+            "first-layer-only",
             f"{name}: {file.name} has {len(names)} layers, and only the first is read. "
-            + vectors.layer_advice(file, names)
+            + vectors.layer_advice(file, names),
         )
 
 

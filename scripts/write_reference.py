@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from coordzones.engine.core.caveat_table import KINDS, Severity
 from coordzones.engine.criteria.catalogue import CATALOGUE
 from coordzones.engine.stations.schema.fields import FIELDS, UNITS
 from coordzones.processing_algorithms.common import criterion_parameters
@@ -163,8 +164,30 @@ def stations() -> list[str]:
     ]
 
 
+def caveats() -> list[str]:
+    parts = [
+        "# Caveats",
+        "Every warning and every limit of a verdict has one of these ids. The field `caveat_ids` lists those "
+        "of each receiver. [Verdicts](verdicts.md) says which receivers a caveat reaches.",
+    ]
+    for severity in Severity:
+        kinds = {name: kind for name, kind in KINDS.items() if kind.severity is severity}
+        header = ["id", "meaning", "what to do"][: 2 + severity.prevents_pass]
+        rows = [
+            [f"`{name}`", kind.reason.format("a station"), kind.cure][: len(header)]
+            for name, kind in kinds.items()
+        ]
+        parts += [f"## {severity.name.replace('_', ' ').capitalize()}", severity.value, table(header, rows)]
+    return parts
+
+
 def pages() -> dict[Path, str]:
-    made = {"algorithms": algorithms(), "catalogue": catalogue(), "stations": stations()}
+    made = {
+        "algorithms": algorithms(),
+        "catalogue": catalogue(),
+        "stations": stations(),
+        "caveats": caveats(),
+    }
     return {DOCS / f"{name}.md": "\n\n".join([NOTICE, *parts]) + "\n" for name, parts in made.items()}
 
 

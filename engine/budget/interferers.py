@@ -12,10 +12,11 @@ from coordzones.engine.budget.budget import OMITTED_SHARE, Budget
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats, Ints
 from coordzones.engine.core.execution import Executor
-from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import power
 from coordzones.engine.itu.m1469 import LEAST_PERCENT
 from coordzones.engine.propagation.propagation import PathCount, Propagation
+from coordzones.engine.spectrum.named_pairs import NamedPairs
 from coordzones.engine.spectrum.pairing import Pairing
 from coordzones.engine.spectrum.spectrum import Emissions, Spectrum
 from coordzones.engine.stations.arrays import TransmitterArrays
@@ -92,25 +93,27 @@ def trace_interferers(
         screening_db,
     )
     results: dict[int, Result] = {}
-    traced, omitted, close = PathCount(), 0, []
+    traced, omitted, close = PathCount(), 0, NamedPairs()
     for task_results in executor.map(_Tracer.work, tracer, _tasks(pairing, receivers, log)):
         for done in task_results:
             results[done.number] = done.result
             traced, omitted = traced.plus(done.traced), omitted + done.omitted
-            close += [f"{transmitters[i].name} and {receivers[done.number].name}" for i in done.at_same_site]
+            for i in done.at_same_site:
+                source, receiver = transmitters[i], receivers[done.number]
+                close.add(source, receiver, 0.0, f"{source.name} and {receiver.name}")
         log.progress(progress * len(results) / max(len(receivers), 1))
-    traced.warn(log)
+    traced.tell(log)
     if omitted:
         small = "" if screening_db is None else f", or stay {screening_db:g} dB below its criterion"
         log.assume(
             f"{omitted:,} weak paths are left out, which together add under 0.05 dB at any receiver{small}."
         )
-    if close:
-        log.caution(
-            f"These share a site and a band: {some_of(close)}. They are taken to be "
-            f"{LEAST_PATH_KM * 1000:g} m apart, but P.452 and the patterns are not valid in the near field. "
-            "Assess them by their measured isolation."
-        )
+    close.tell(
+        "same-site",
+        f"These share a site and a band: {{}}. They are taken to be {LEAST_PATH_KM * 1000:g} m apart, but "
+        "P.452 and the patterns are not valid in the near field. Assess them by their measured isolation.",
+        log,
+    )
     return [results[number] for number in range(len(receivers))]
 
 
@@ -225,5 +228,5 @@ class _Tracer:
         if not len(pairs):
             return [None] * len(receivers)
         ends = Ends(*np.array(sites)[pairs % len(sites)].T)
-        paths = self.propagation.paths(self.arrays.take(pairs // len(sites)).end, ends)
+        paths = self.propagation.paths_between_stations(self.arrays.take(pairs // len(sites)).end, ends)
         return [paths.take(pairs.searchsorted(key)) if len(key) else None for key in keys]

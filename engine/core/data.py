@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -46,6 +47,10 @@ class Table:
     """Of a result: what the licence of its terrain requires it to say."""
     title: str | None = None
     """What the user's project calls the layer."""
+    typed_as: Mapping[str, str] = field(default_factory=dict)
+    """Of one station that was typed into a dialog: what the user calls each of its fields."""
+    changes: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
+    """Of stations: by a row's number, the station fields that replace its own, in the engine's units."""
 
 
 class Look(NamedTuple):

@@ -135,6 +135,12 @@ def nearest_turn(angle: FloatOrArray, near: FloatOrArray, turn: float = 360.0) -
     return angle - turn * np.round((np.nan_to_num(angle, posinf=0, neginf=0) - near) / turn)
 
 
+def azimuths_deg(step_deg: float) -> Floats:
+    """Return equally spaced azimuths from 0°. A step that does not divide 360° is shortened until it does."""
+    count = math.ceil(360 / step_deg - 1e-9)
+    return np.arange(count) * 360 / count
+
+
 def outline(
     x_min: float, y_min: float, x_max: float, y_max: float, per_side: int = 33
 ) -> tuple[Floats, Floats]:

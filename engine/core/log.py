@@ -1,16 +1,18 @@
-"""What a run tells its user: assumptions, warnings and progress. It also carries the wish to cancel."""
+"""What a run tells its user: assumptions, caveats and progress. It also carries the wish to cancel."""
 
 from __future__ import annotations
 
 import copy
+from collections.abc import Iterable, Mapping
 from typing import Callable
 
+from coordzones.engine.core.caveats import Band, Caveat, StationId
 from coordzones.engine.core.errors import Cancelled
 from coordzones.engine.core.forecast import Forecast
 
 
 class RunLog:
-    """Keeps every assumption and warning once, for the report, and passes each on as it comes."""
+    """Keeps every assumption and caveat once, for the report, and passes each on as it comes."""
 
     def __init__(
         self,
@@ -24,11 +26,10 @@ class RunLog:
         self._on_progress = on_progress
         self._is_cancelled = is_cancelled
         self._forecast: Forecast | None = Forecast()
+        self._trunk: RunLog | None = None
         self._assumptions: dict[str, None] = {}
-        self._warnings: dict[str, None] = {}
-        self.limits: list[str] = []
-        """What the verdict must say was not checked, cautions included."""
-        self.cautions: list[str] = []
+        self._caveats: dict[tuple[str, str], Caveat] = {}
+        self._own_caveats: dict[tuple[str, str], Caveat] = {}
         self.notices: list[str] = []
         """What the licences of the terrain require every result to say."""
         self._recommendations: set[str] = set()
@@ -38,8 +39,17 @@ class RunLog:
         return list(self._assumptions)
 
     @property
+    def caveats(self) -> list[Caveat]:
+        return list(self._caveats.values())
+
+    @property
+    def own_caveats(self) -> list[Caveat]:
+        """The caveats that came from no branch."""
+        return list(self._own_caveats.values())
+
+    @property
     def warnings(self) -> list[str]:
-        return list(self._warnings)
+        return [caveat.text for caveat in self.caveats if caveat.severity.is_warning]
 
     @property
     def recommendations(self) -> list[str]:
@@ -54,6 +64,16 @@ class RunLog:
         quiet = RunLog(on_progress=self.progress, is_cancelled=self._is_cancelled)
         quiet._forecast = None
         return quiet
+
+    def branch(self) -> RunLog:
+        """Return a log that passes everything on to this one, and itself holds only what is new.
+
+        So one call of a study knows its own caveats, and does not inherit those of an earlier call.
+        """
+        branch = self.only_progress()
+        branch._trunk, branch._on_info = self, self.info
+        branch.notices, branch._recommendations = self.notices, self._recommendations
+        return branch
 
     def part(self, start: float, stop: float) -> RunLog:
         """Return the same log for one stage of a run, whose progress goes from `start` to `stop`."""
@@ -71,32 +91,34 @@ class RunLog:
         """Record a default that was taken, or a condition on which the result rests."""
         if text not in self._assumptions:
             self._assumptions[text] = None
-            self.info(text)
+            (self._trunk.assume if self._trunk else self.info)(text)
 
-    def warn(self, text: str) -> None:
-        """Record a reason to doubt the result."""
-        if text not in self._warnings:
-            self._warnings[text] = None
-            if self._on_warning:
-                self._on_warning(text)
+    def caveat(
+        self,
+        caveat_id: str,
+        text: str,
+        stations: Iterable[StationId] = (),
+        *,
+        unstudied_mhz: Iterable[Band] = (),
+        causes: Mapping[StationId, str] | None = None,
+    ) -> None:
+        """Record a caveat. Its id gives its severity, in `caveat_table`. `Caveat` describes the rest."""
+        self.add([Caveat(caveat_id, text, frozenset(stations), tuple(unstudied_mhz), causes or {})])
 
-    def limit(self, text: str) -> None:
-        """Record something that the study did not check. The verdict then says so."""
-        if text not in self.limits:
-            self.limits.append(text)
-            if text not in self._warnings:
-                self.info(text)
+    def add(self, caveats: Iterable[Caveat]) -> None:
+        """Record caveats that are already made."""
+        for caveat in caveats:
+            _keep(caveat, self._own_caveats)
+            self._pass_on(caveat)
 
-    def doubt(self, text: str) -> None:
-        """Warn of something that may make the result wrong. The verdict then says so."""
-        self.warn(text)
-        self.limit(text)
-
-    def caution(self, text: str) -> None:
-        """Warn that the result may miss interference. The verdict then says so, and cannot be a pass."""
-        if text not in self.cautions:
-            self.cautions.append(text)
-        self.doubt(text)
+    def _pass_on(self, caveat: Caveat) -> None:
+        is_warning, is_new = caveat.severity.is_warning, _keep(caveat, self._caveats)
+        if self._trunk:
+            self._trunk._pass_on(caveat)
+        elif is_new and not is_warning:
+            self.info(caveat.text)
+        elif is_new and self._on_warning:
+            self._on_warning(caveat.text)
 
     def credit(self, notice: str) -> None:
         """Record the words of a licence's notice, which follow "This result is"."""
@@ -120,6 +142,14 @@ class RunLog:
         """Raise `Cancelled` if the user has cancelled. Long loops call this at least once a second."""
         if self._is_cancelled and self._is_cancelled():
             raise Cancelled("Cancelled. No output was written.")
+
+
+def _keep(caveat: Caveat, kept: dict[tuple[str, str], Caveat]) -> bool:
+    """Store a caveat, or add its stations to one with the same words. Return whether it is new."""
+    key = caveat.id, caveat.text
+    earlier = kept.get(key)
+    kept[key] = caveat if earlier is None or earlier is caveat else earlier.joined_with(caveat)
+    return earlier is None
 
 
 def credit_line(notice: str) -> str:

@@ -39,8 +39,9 @@ def check_beams(
     probe_is_aimed = probe.antenna.has_boresight or probe.sat_lon_deg is not None
     checked = [i for i, station in enumerate(stations) if probe_is_aimed or station.antenna.has_boresight]
     if len(checked) > _MOST_STATIONS:
-        log.limit(
-            f"Beams may pass between the cells. Only the {_MOST_STATIONS} narrowest were checked for that."
+        log.caveat(
+            "beams-not-checked",
+            f"Beams may pass between the cells. Only the {_MOST_STATIONS} narrowest were checked for that.",
         )
     names: dict[str, None] = {}
     reaches_km, cells_m = [], [sweep.grid.cell_m / 2]
@@ -59,10 +60,11 @@ def check_beams(
                 cells_m.append(500 * km * math.radians(beamwidth_deg))
     if names:
         cell_m = float(f"{max(min(cells_m), 1):.1g}")
-        log.caution(
+        log.caveat(
+            "beam-between-cells",
             f"The cells are wider than the beam of {some_of(list(names))}. The map misses places on a beam's "
             f"axis, up to {max(reaches_km):.3g} km out, where the criterion is exceeded. Set CELL_SIZE to "
-            f"{cell_m:.0f} m or less."
+            f"{cell_m:.0f} m or less.",
         )
 
 

@@ -115,11 +115,12 @@ class GridSweep:
             )
         if computed < finished:
             share = 100 * (finished - computed) / finished
-            log.limit(
+            log.caveat(
+                "cells-not-computed",
                 f"{share:.3g} % of the map ({finished - computed:,} cells) was not computed, because the DEM "
-                "has no data there."
+                "has no data there.",
             )
-        self._traced.warn(log)
+        self._traced.tell(log)
 
     def sweep(self, tile: Tile, sites: Sequence[SiteWork]) -> Iterator[Swept]:
         """Yield the wedges of a tile, site by site."""

@@ -31,10 +31,13 @@ _ESTIMATE_COST, _SCOUTING_COST, _SWEEP_COST = 13_000, 1.3, 20_000
 """Estimating a site, scouting a square, and starting a site's sweep, each in the time to sweep one cell."""
 
 
-def describe_screening(below_db: float, log: RunLog) -> None:
-    log.limit(
+def describe_screening(below_db: float | None, log: RunLog) -> None:
+    if below_db is None:
+        return
+    log.caveat(
+        "screened",
         f"With SCREENING, work was saved on interference that is estimated to be {below_db:g} dB or more "
-        "below the criterion, or under 0.05 dB of the sum. Lower values are only approximate."
+        "below the criterion, or under 0.05 dB of the sum. Lower values are only approximate.",
     )
 
 

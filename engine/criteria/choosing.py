@@ -62,9 +62,10 @@ class CriterionChooser:
             self._comment_on_sharing(criterion, points)
         points = with_checks(criterion, points, self._settings, self._log)
         if points[-1].percent < _LEAST_MODELLED_PERCENT and not self._satellite:
-            self._log.warn(
+            self._log.caveat(
+                "extrapolated",
                 f"{criterion.id} has a point at {points[-1].percent:.3g} % of time, below the 0.001 % at "
-                "which P.452 ends. The loss there is extrapolated."
+                "which P.452 ends. The loss there is extrapolated.",
             )
         together = (
             replace(share, sources=1, enhanced_fraction=1.0).points(criterion) if share.sources > 1 else []
@@ -89,9 +90,10 @@ class CriterionChooser:
                 f"For sharing, the {points[0].percent:g} % level of {criterion.id} is the long-term one."
             )
         if any(point.level_db < points[0].level_db for point in points):
-            self._log.warn(
+            self._log.caveat(
+                "criterion-unusual",
                 f"Sharing leaves {criterion.id} with a short-term level below its long-term one. Check "
-                "SOURCES and ENHANCED_FRACTION."
+                "SOURCES and ENHANCED_FRACTION.",
             )
 
 
@@ -101,7 +103,10 @@ def named_criterion(settings: CriterionSettings, log: RunLog) -> str | None:
     if not settings.custom.points:
         return name
     if name not in (None, CUSTOM):
-        log.warn(f"CRITERION is {name}, so CUSTOM_POINTS does not replace it. To use those, choose custom.")
+        log.caveat(
+            "parameter-not-used",
+            f"CRITERION is {name}, so CUSTOM_POINTS does not replace it. To use those, choose custom.",
+        )
     return name or CUSTOM
 
 
@@ -119,7 +124,7 @@ def whole_criterion(name: str, settings: CriterionSettings, log: RunLog) -> Crit
     for condition in criterion.conditions:
         log.assume(condition)
     for text in criterion.unchecked:
-        log.limit(text)
+        log.caveat("criterion-incomplete", text)
     percent = settings.percent
     if criterion.percent_assumed:
         point = Point(percent or criterion.points[0].percent, criterion.points[0].level_db)
@@ -133,7 +138,10 @@ def whole_criterion(name: str, settings: CriterionSettings, log: RunLog) -> Crit
         )
         return replace(criterion, points=(point,))
     if percent and percent not in criterion.percents:
-        log.warn(f"CRITERION_PERCENT does not apply to {name}, which names its own percentages.")
+        log.caveat(
+            "parameter-not-used",
+            f"CRITERION_PERCENT does not apply to {name}, which names its own percentages.",
+        )
     return criterion
 
 
@@ -143,9 +151,10 @@ def terrestrial_share(settings: CriterionSettings, log: RunLog) -> Sharing:
         log.cite(sharing.SOURCE)
         log.assume(share.in_words())
     if share.enhanced_fraction * share.sources < 0.95:
-        log.warn(
+        log.caveat(
+            "criterion-unusual",
             f"ENHANCED_FRACTION is below 1/SOURCES = {1 / share.sources:.3g}, which means less than one "
-            "source. One source may then exceed the short-term level that is meant for all together."
+            "source. One source may then exceed the short-term level that is meant for all together.",
         )
     return share
 
@@ -171,8 +180,9 @@ def with_checks(
                 "Levels at CHECK_PERCENTS are linear in dB against log percentage, as in SA.1160 Note 2."
             )
         else:
-            log.warn(
+            log.caveat(
+                "parameter-not-used",
                 f"{criterion.id} is not checked at {percent:g} % of time: CHECK_PERCENTS only interpolates, "
-                f"and its points are at {', '.join(f'{p:.4g}' for p in percents)} %."
+                f"and its points are at {', '.join(f'{p:.4g}' for p in percents)} %.",
             )
     return sorted([*points, *added], reverse=True)

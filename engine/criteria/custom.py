@@ -73,16 +73,18 @@ def _check(points: list[Point], relative: bool, log: RunLog) -> None:
                 f"{level:g} dBW is no interference level. Check its sign, or set CUSTOM_UNIT to i/n."
             )
         if not relative and level > -50:
-            log.warn(
-                f"The custom level of {level:g} dBW is very high. If it is an I/N, set CUSTOM_UNIT to i/n."
+            log.caveat(
+                "criterion-unusual",
+                f"The custom level of {level:g} dBW is very high. If it is an I/N, set CUSTOM_UNIT to i/n.",
             )
     for longer, shorter in zip(points, points[1:]):
         if longer.percent == shorter.percent:
             raise _refuse(f"{longer.percent:g} % has two levels. Keep one.")
         if shorter.level_db < longer.level_db:
-            log.warn(
+            log.caveat(
+                "criterion-unusual",
                 f"The custom level for {shorter.percent:g} % is below that for {longer.percent:g} %, though "
-                "rarer interference is normally allowed to be stronger. Are they swapped?"
+                "rarer interference is normally allowed to be stronger. Are they swapped?",
             )
 
 

@@ -43,7 +43,10 @@ def read_kml(path: Path, log: RunLog) -> tuple[Table, list[list[str]]]:
             f"{path} cannot be read as KML ({error}). Check the path, or save it again."
         ) from None
     if reader.links:
-        log.warn(f"{path.name} has network links to other files, which are not read. Import each by itself.")
+        log.caveat(
+            "file-partly-read",
+            f"{path.name} has network links to other files, which are not read. Import each by itself.",
+        )
     columns: dict[str, type] = {column: str for row in reader.rows for column in row.values}
     return Table(path.name, columns, reader.rows, crs=WGS84, path=path), reader.folders
 

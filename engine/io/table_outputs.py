@@ -64,9 +64,10 @@ class TableOutput:
         others = [name for name in held or () if name.lower() != self.file.stem.lower()]
         if not self.layer and others:
             self.layer = self.file.stem
-            self._log.warn(
+            self._log.caveat(
+                "output-changed",
                 f"{self.file.name} already holds {some_of(others)}, which it keeps. "
-                f"{self._name} is its layer {self.layer}."
+                f"{self._name} is its layer {self.layer}.",
             )
         layer = self.layer or self.file.stem
         if layer.lower().startswith(_RESERVED_PREFIXES):

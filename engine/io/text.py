@@ -112,11 +112,17 @@ def _guessed_text(data: bytes, name: str, log: RunLog, advice: str) -> str:
     partly = data.decode("utf-8", "surrogateescape")
     strays = len(_STRAY.findall(partly))
     if len(_NOT_ASCII.findall(partly)) > 2 * strays:
-        log.warn(f"{name} is UTF-8 with some stray bytes, which were read as Windows-1252. Check its text.")
+        log.caveat(
+            "file-partly-read",
+            f"{name} is UTF-8 with some stray bytes, which were read as Windows-1252. Check its text.",
+        )
         return _STRAY.sub(lambda stray: _western(stray[0].encode("utf-8", "surrogateescape")), partly)
     text = _western(data)
-    say = log.warn if _OTHER_ALPHABET.search(text) else log.assume
-    say(f"{name} is not Unicode, and was read as Windows-1252. If its letters look wrong, {advice}.")
+    remark = f"{name} is not Unicode, and was read as Windows-1252. If its letters look wrong, {advice}."
+    if _OTHER_ALPHABET.search(text):
+        log.caveat("file-partly-read", remark)
+    else:
+        log.assume(remark)
     return text
 
 

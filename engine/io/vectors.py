@@ -35,7 +35,7 @@ KML_SUFFIXES = (".kml", ".kmz")
 WRITTEN_SUFFIXES = (*DRIVERS, *KML_SUFFIXES)
 """Those that `table_outputs.TableOutput` takes."""
 _STYLE_TABLES = ("layer_styles", "qgis_projects")
-_SHAPEFILE_TEXT_BYTES = 254
+SHAPEFILE_TEXT_BYTES = 254
 
 
 def read_table(path: str | Path, name: str, layer: str | None = None, log: RunLog | None = None) -> Table:
@@ -207,12 +207,13 @@ def _require_fit_for_shapefile(table: Table, file: Path, log: RunLog) -> None:
     if long_names := [
         column for column in table.columns if len(column.encode()) > limits.SHAPEFILE_NAME_LENGTH
     ]:
-        log.warn(
-            f"{file.name}: a shapefile cuts short the names {some_of(long_names)}. A GeoPackage keeps them."
+        log.caveat(
+            "output-changed",
+            f"{file.name}: a shapefile cuts short the names {some_of(long_names)}. A GeoPackage keeps them.",
         )
     for row in table.rows:
         for column, value in row.values.items():
-            if isinstance(value, str) and len(value.encode()) > _SHAPEFILE_TEXT_BYTES:
+            if isinstance(value, str) and len(value.encode()) > SHAPEFILE_TEXT_BYTES:
                 raise InputError(
                     f"A shapefile would cut the text in {column} short. End {file.name} in .gpkg."
                 )

@@ -17,12 +17,6 @@ _LONGEST_SIDE_KM = 10.0  # at 45° of latitude, it strays 2 m from the line that
 _REFINEMENTS = (1, 4, 16, 64)
 
 
-def azimuths_deg(step_deg: float) -> Floats:
-    """Return equally spaced azimuths from 0°. A step that does not divide 360° is shortened until it does."""
-    count = math.ceil(360 / step_deg - 1e-9)
-    return np.arange(count) * 360 / count
-
-
 def contour_polygon(centre: Place, azimuth_deg: Floats, distance_km: Floats) -> MultiPolygon:
     """Return the one polygon whose vertices lie at these distances, on azimuths that rise once round.
 

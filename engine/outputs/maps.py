@@ -120,7 +120,10 @@ class MapWriter:
             facts,
             stations=places if len(places) <= _MOST_PLACES else [],
             recommendations=log.recommendations,
-            assumptions=[*log.assumptions, *(text for text in log.limits if text not in log.warnings)],
+            assumptions=[
+                *log.assumptions,
+                *(each.text for each in log.caveats if not each.severity.is_warning),
+            ],
             warnings=log.warnings,
             notices=log.notices,
             version=product_version(),

@@ -14,7 +14,7 @@ from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.version import product_version
 from coordzones.engine.outputs.plots.canvas import key_of
-from coordzones.engine.outputs.verdict import Verdict
+from coordzones.engine.outputs.verdict_text import VerdictText
 
 _WIDE_COLUMNS = 8  # a table with more needs smaller type to fit A4
 _CSS = """
@@ -62,7 +62,7 @@ img { max-width: 100%; }
 class Report:
     """Add the study's own parts in turn. `write` appends those that all reports share."""
 
-    def __init__(self, title: str, verdict: Verdict) -> None:
+    def __init__(self, title: str, verdict: VerdictText) -> None:
         self._title, self._verdict = title, verdict
         self._parts: list[str] = []
 
@@ -109,7 +109,7 @@ class Report:
             self.heading(title)
             self.bullets(items or ["None."])
         now = datetime.datetime.now(datetime.timezone.utc)
-        verdict = self._verdict.limited_by(log)
+        verdict = self._verdict
         warnings = [text for text in log.warnings if text not in verdict.limits]
         title = f"{self._title}: {study}" if study else self._title
         page = [
@@ -129,7 +129,7 @@ class Report:
         path.write_text("\n".join(page), encoding="utf-8")
 
 
-def _verdict_box(verdict: Verdict) -> str:
+def _verdict_box(verdict: VerdictText) -> str:
     lines = "".join(f"<p>{escape(line)}</p>" for line in (verdict.headline, *verdict.details))
     limits = f"<p><b>What limits this result</b></p>{_html_list(verdict.limits)}" if verdict.limits else ""
     return f'<div class="verdict {verdict.status.value}">{lines}{limits}</div>'

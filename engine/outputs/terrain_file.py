@@ -51,7 +51,9 @@ def save_terrain(path: Path, tiles: TileCache, lon_deg: Floats, lat_deg: Floats,
     finally:
         mosaic.close()
     if not has_land:
-        log.warn("All of this area is open sea. Check the coordinates: the longitude comes first.")
+        log.caveat(
+            "empty-result", "All of this area is open sea. Check the coordinates: the longitude comes first."
+        )
     with open_raster(path, update=True) as file:
         file.set_tags(dict.fromkeys((NOTICE_TAG, "TIFFTAG_COPYRIGHT"), "; ".join(tiles.notices)))
     with open_raster(path) as file:

@@ -125,9 +125,10 @@ class ZoneTable:
             ("dem", "cells where the DEM has no data", "Use a larger DEM."),
         ):
             if self._cut[cause]:
-                self._log.warn(
+                self._log.caveat(
+                    "zone-truncated",
                     f"The zone is truncated for {some_of(list(self._cut[cause]))}: it reaches {edge}, so "
-                    f"the true zone is larger. {cure}"
+                    f"the true zone is larger. {cure}",
                 )
         return self.table
 

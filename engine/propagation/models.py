@@ -67,9 +67,10 @@ class PropagationModel:
         """Warn of antennas, each a name and a height above ground in m, that are too high for the model."""
         high = [name for name, height_m in antennas if height_m > _HIGHEST_ANTENNA_M]
         if high and not self.suits_airborne:
-            log.warn(
+            log.caveat(
+                "antenna-too-high",
                 f"P.452 is for stations near the ground, but these are over {_HIGHEST_ANTENNA_M:g} m above "
-                f"it: {some_of(high)}. For an airborne receiver, set MODEL to free-space."
+                f"it: {some_of(high)}. For an airborne receiver, set MODEL to free-space.",
             )
 
 
@@ -109,7 +110,7 @@ class P452(PropagationModel):
         log.cite("ITU-R P.676-11")
         log.cite(p452.CITATION)
         log.assume(f"Percentages of time are of the average {'worst month' if self.worst_month else 'year'}.")
-        log.limit("Propagation is in clear air: scatter from rain is not modelled.")
+        log.caveat("no-rain-scatter", "Propagation is in clear air: scatter from rain is not modelled.")
 
 
 class _P452Loss(Loss):
@@ -161,10 +162,14 @@ class FreeSpace(PropagationModel):
             "terrain does not block it. Beyond that horizon, P.526's spherical diffraction (as in P.452 "
             "§4.2.2) is added."
         )
-        log.limit(
-            "The loss is the median one at all percentages of time: ducting and scatter are not modelled."
+        log.caveat(
+            "no-ducting",
+            "The loss is the median one at all percentages of time: ducting and scatter are not modelled.",
         )
-        log.limit("Gases absorb as at sea level. Above 10 GHz, that overstates the loss to a high receiver.")
+        log.caveat(
+            "gases-at-sea-level",
+            "Gases absorb as at sea level. Above 10 GHz, that overstates the loss to a high receiver.",
+        )
 
     def elevations_deg(self, path: PathGeometry) -> tuple[Floats, Floats]:
         theta_t, theta_r = path.direct_angles_mrad()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from coordzones.engine.core.log import RunLog
+from coordzones.engine.propagation.kept_paths import KeptPaths
 from coordzones.engine.propagation.models import P452, PropagationModel
 from coordzones.engine.sweep.paths import Ends, Paths, trace_paths
 from coordzones.engine.terrain.climate import Climate
@@ -19,10 +20,15 @@ class Propagation:
     terrain: Terrain
     climate: Climate
     model: PropagationModel = field(default_factory=P452)
+    kept: KeptPaths = field(default_factory=KeptPaths, compare=False)
 
     def paths(self, start: Ends, end: Ends) -> Paths:
         """Trace paths, each over its exact profile."""
         return trace_paths(self.terrain, self.climate, start, end)
+
+    def paths_between_stations(self, start: Ends, end: Ends) -> Paths:
+        """Return the same, for paths that a later call of a study may need again."""
+        return self.kept.between(start, end, self.paths)
 
 
 class PathCount(NamedTuple):
@@ -39,14 +45,16 @@ class PathCount(NamedTuple):
     def plus(self, other: PathCount) -> PathCount:
         return PathCount(*(ours + theirs for ours, theirs in zip(self, other)))
 
-    def warn(self, log: RunLog) -> None:
+    def tell(self, log: RunLog) -> None:
         if self.over_gaps:
-            log.doubt(
+            log.caveat(
+                "paths-over-gaps",
                 f"{self.over_gaps:,} of {self.paths:,} paths cross terrain that the DEM does not have, which "
-                "is taken at 0 m. Use a DEM that covers the whole area."
+                "is taken at 0 m. Use a DEM that covers the whole area.",
             )
         if self.over_voids:
-            log.limit(
+            log.caveat(
+                "paths-over-voids",
                 f"{self.over_voids:,} of {self.paths:,} paths cross voids of the DEM, whose heights are "
-                "interpolated. Their loss may be tens of dB from the true one."
+                "interpolated. Their loss may be tens of dB from the true one.",
             )

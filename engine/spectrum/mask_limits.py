@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from coordzones.engine.core.arrays import Floats, Ints
-from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.itu.p452.loss import free_space_db
+from coordzones.engine.spectrum.named_pairs import NamedPairs, with_frequency
 from coordzones.engine.spectrum.spectrum import Emissions, Spectrum
 from coordzones.engine.stations.model import Receiver, Transmitter
 from coordzones.engine.sweep.paths import LEAST_PATH_KM
@@ -16,9 +17,6 @@ from coordzones.engine.sweep.paths import LEAST_PATH_KM
 _ANYWHERE_KM = 10.0
 """The distance at which spurious emissions are judged, where one of the stations may stand anywhere."""
 _FAR_ABOVE = 1.1  # free space then differs by 0.8 dB
-
-_Pair = tuple[float, str]
-"""A distance in km, and the words for two stations."""
 
 
 def tell_mask_limits(transmitters: list[Transmitter], receivers: list[Receiver], log: RunLog) -> None:
@@ -38,19 +36,14 @@ class MaskLimits:
         self._freq_mhz = np.array([each.freq_mhz for each in transmitters], float)
         self._spurious_dbw_mhz = np.array([_spurious_dbw_mhz(each) for each in transmitters], float)
         self.masked = np.flatnonzero([each.mask is not None for each in transmitters])
-        self._cut_short: list[_Pair] = []
-        self._too_sensitive: list[_Pair] = []
-        self._far_above: list[_Pair] = []
-        self._unfiltered: list[_Pair] = []
+        self._cut_short, self._too_sensitive = NamedPairs(), NamedPairs()
+        self._far_above, self._unfiltered = NamedPairs(), NamedPairs()
         self._has_unwanted_in_band = False
 
-    def add(self, receiver: Receiver, spectrum: Spectrum, among: Ints, km: Floats) -> bool:
-        """Look at some of the masked transmitters, which are `km` from a receiver.
-
-        Return whether what lies beyond a mask's reach could exceed its criterion.
-        """
+    def add(self, receiver: Receiver, spectrum: Spectrum, among: Ints, km: Floats) -> None:
+        """Look at some of the masked transmitters, which are `km` from a receiver."""
         if receiver.channel_mhz is None:
-            return False
+            return
         low_mhz, high_mhz = receiver.channel_mhz
         is_cut = spectrum.beyond_reach()[among]
         loss_db = free_space_db(np.maximum(km, LEAST_PATH_KM), (low_mhz + high_mhz) / 2000)
@@ -69,39 +62,39 @@ class MaskLimits:
             if applies.any():
                 nearest = np.flatnonzero(applies)[km[applies].argmin()]
                 source, others = self._transmitters[among[nearest]], np.count_nonzero(applies) - 1
-                words = f"{source.name} at {source.freq_mhz:.10g} MHz"
-                words += f" (and {others} more)" if others else ""
-                pairs.append(
-                    (float(km[nearest]), words + (f" into {receiver.name}" if receiver.layer else ""))
-                )
-        return bool(may_exceed.any())
+                words = with_frequency(source) + (f" (and {others} more)" if others else "")
+                words += f" into {receiver.name}" if receiver.layer else ""
+                pairs.add(source, receiver, float(km[nearest]), words)
 
     def tell(self, log: RunLog) -> None:
         if self._has_unwanted_in_band:
             log.assume("Unwanted emissions take the path loss and the antenna gain of their carrier.")
-        if self._too_sensitive:
-            log.caution(
-                "Spurious emissions are not counted beyond a mask's reach, but the criterion is so strict "
-                f"that they could exceed it: {_named(self._too_sensitive)}. Raise MASK_REACH until the masks "
-                "cover the receiver's channel."
-            )
-        if self._cut_short:
-            log.limit(
-                "Nothing is counted beyond a mask's reach, where real transmitters still have spurious "
-                f"emissions. These masks do not cover the receiver's channel: {_named(self._cut_short)}. "
-                "Raise MASK_REACH for a preset, or add a farther point to your own mask."
-            )
-        if self._far_above:
-            log.caution(
-                "These carriers are more than 10 % above the receiver's channel, so their unwanted "
-                f"emissions may have a lower path loss than is assumed: {_named(self._far_above)}. Give "
-                "each such emission as a transmitter of its own, at the receiver's frequency."
-            )
-        if self._unfiltered:
-            log.limit(
-                "The receiver has no selectivity, so its filter is taken to pass nothing of these carriers "
-                f"outside its channel: {_named(self._unfiltered)}."
-            )
+        self._too_sensitive.tell(
+            "spurious-not-counted",
+            "Spurious emissions are not counted beyond a mask's reach, but the criterion is so strict that "
+            "they could exceed it: {}. Raise MASK_REACH until the masks cover the receiver's channel.",
+            log,
+        )
+        self._cut_short.tell(
+            "mask-cut-short",
+            "Nothing is counted beyond a mask's reach, where real transmitters still have spurious "
+            "emissions. These masks do not cover the receiver's channel: {}. Raise MASK_REACH for a preset, "
+            "or add a farther point to your own mask.",
+            log,
+        )
+        self._far_above.tell(
+            "carrier-far-above",
+            "These carriers are more than 10 % above the receiver's channel, so their unwanted emissions may "
+            "have a lower path loss than is assumed: {}. Give each such emission as a transmitter of its "
+            "own, at the receiver's frequency.",
+            log,
+        )
+        self._unfiltered.tell(
+            "no-selectivity",
+            "The receiver has no selectivity, so its filter is taken to pass nothing of these carriers "
+            "outside its channel: {}.",
+            log,
+        )
 
 
 def _spurious_dbw_mhz(transmitter: Transmitter) -> float:
@@ -110,7 +103,3 @@ def _spurious_dbw_mhz(transmitter: Transmitter) -> float:
         return -np.inf
     below_db = transmitter.mask.spurious_db(transmitter.freq_mhz, transmitter.bw_mhz)
     return transmitter.mask.power_dbw - 10 * np.log10(transmitter.bw_mhz) - below_db
-
-
-def _named(pairs: list[_Pair]) -> str:
-    return some_of([words for _, words in sorted(pairs)])

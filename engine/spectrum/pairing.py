@@ -82,9 +82,12 @@ class Pairing:
                 log.assume("A link is not counted against its own receiver.")
                 return True
         if same_frequency:
-            log.warn(
+            log.caveat(
+                "own-link-counted",
                 f"{transmitter.label} ends at {receiver.label} on its frequency, and counts as interference. "
-                "If it is that receiver's own link, give the same line in both layers."
+                "If it is that receiver's own link, give the same line in both layers.",
+                [receiver.id],
+                causes={receiver.id: transmitter.name},
             )
         return False
 

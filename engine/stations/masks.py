@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Callable, NamedTuple
 
+from coordzones.engine.core.caveats import EVERY_FREQUENCY
 from coordzones.engine.core.numbers import parse_number, plain_characters, quoted
 from coordzones.engine.io.text import squashed
 from coordzones.engine.itu import emission_limits as limits
@@ -126,7 +127,7 @@ def mask_of(
         try:
             mask = parse_mask(text)
         except ValueError as error:
-            _leave_unused(given, "mask", text, error)
+            _leave_unused(given, "mask", text, error, "mask-unreadable")
     if mask is None or mask.preset is None:
         return mask
     preset, mask = PRESETS[mask.preset], mask._replace(reach_pct=settings.reach_pct, power_dbw=power_dbw)
@@ -140,8 +141,9 @@ def mask_of(
         "the bandwidth from the centre. Real equipment usually emits less."
     )
     if not preset.is_confirmed:
-        given.limits.append(
-            f"the preset {mask.preset} is unconfirmed: it was not checked against the Recommendation's text."
+        given.caveat(
+            "mask-unconfirmed",
+            f"the preset {mask.preset} is unconfirmed: it was not checked against the Recommendation's text.",
         )
     return mask
 
@@ -152,17 +154,23 @@ def selectivity_of(given: StationInput, has_bandwidth: bool) -> Points:
     try:
         points = parse_points(text) if text else ()
     except ValueError as error:
-        _leave_unused(given, "selectivity", text, error)
+        _leave_unused(given, "selectivity", text, error, "selectivity-unreadable")
         return ()
     if points and not has_bandwidth:
-        given.cautions.append("selectivity is in per cent of a bandwidth that is only assumed. Give bw_mhz.")
+        given.caveat(
+            "selectivity-without-bandwidth",
+            "selectivity is in per cent of a bandwidth that is only assumed. Give bw_mhz.",
+        )
     return points
 
 
-def _leave_unused(given: StationInput, field: str, text: str, error: ValueError) -> None:
+def _leave_unused(given: StationInput, field: str, text: str, error: ValueError, caveat_id: str) -> None:
     """Warn of text that cannot be read. A layer may have a column of this name that means something else."""
-    remarks = given.cautions if "@" in text else given.warnings
-    remarks.append(f"{field} counts as empty. {error}")
+    text_of_caveat = f"{field} counts as empty. {error}"
+    if "@" in text:  # points were meant, and they could reach any distance from the channel
+        given.caveat(caveat_id, text_of_caveat, EVERY_FREQUENCY)
+    else:
+        given.caveat("field-not-used", text_of_caveat)
 
 
 def _point(item: str) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
@@ -13,6 +13,9 @@ from coordzones.engine.antennas.geostationary import look_angles
 from coordzones.engine.antennas.shapes import Pattern
 from coordzones.engine.antennas.sky import Orbit, Sky
 from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints
+from coordzones.engine.core.caveats import StationId
+from coordzones.engine.core.data import Place
+from coordzones.engine.core.log import some_of
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.itu.emission_limits import Points
 from coordzones.engine.stations.masks import Mask
@@ -51,6 +54,8 @@ class Station:
     far_end: Site | None
     """The other end, if the station is one end of a link."""
     line: Line | None
+    has_ground_height: bool
+    """Whether its row says how high the ground is, as registers do. Only a DEM gives the ground's height."""
     freq_mhz: float
     antenna: Antenna
     """Aimed as the fields say. `placing` aims it at `far_end` or `sat_lon_deg`, which needs the terrain."""
@@ -61,6 +66,10 @@ class Station:
     shielding_db: float
     orbit: Orbit | None
     """That of the satellite which it tracks. `antenna` then has no azimuth, and gives the greatest gain."""
+
+    @property
+    def id(self) -> StationId:
+        return StationId(self.layer, self.row, self.name, isinstance(self, Transmitter))
 
     @property
     def has_satellite(self) -> bool:
@@ -212,7 +221,16 @@ class Link:
     geoclimatic_k: float | None
 
 
-def lonlat(sites: Sequence[Site]) -> tuple[Floats, Floats]:
+def ids_of(stations: Iterable[Station]) -> list[StationId]:
+    return [station.id for station in stations]
+
+
+def names_of(stations: Iterable[Station], most: int = 5) -> str:
+    """Name the first few of some stations, and count the rest."""
+    return some_of([station.name for station in stations], most)
+
+
+def lonlat(sites: Sequence[Site | Place]) -> tuple[Floats, Floats]:
     """Return the longitudes and the latitudes of sites."""
     return np.array([site.lon_deg for site in sites]), np.array([site.lat_deg for site in sites])
 

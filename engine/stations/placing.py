@@ -11,10 +11,10 @@ from coordzones.engine.antennas.geostationary import look_angles
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.errors import InputError
-from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.itu.p452.radiometeorology import SEA, median_radius_km
 from coordzones.engine.stations.layers.invalid_rows import InvalidRows
-from coordzones.engine.stations.model import AnyStation, Receiver, Site, Station, lonlat
+from coordzones.engine.stations.model import AnyStation, Receiver, Site, Station, ids_of, lonlat, names_of
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.ground import MISSING
@@ -108,21 +108,25 @@ def place(
                 )
         if isinstance(station, Receiver) and antenna.is_directional and not far_end:
             for doubt in station.criterion.doubts_about_elevation(float(antenna.elevation_deg)):
-                log.warn(f"{station.label}: {doubt}")
+                log.caveat("outside-criterion", f"{station.label}: {doubt}", [station.id])
         placed.append(replace(station, site=site, far_end=far_end, antenna=antenna))
 
-    guessed = [s.name for s, off in zip(stations, far_unknown) if off and s.far_end and s.far_end.height_m]
+    guessed = [s for s, off in zip(stations, far_unknown) if off and s.far_end and s.far_end.height_m]
     if guessed:
-        log.warn(
+        log.caveat(
+            "far-end-off-dem",
             "The far end of these links is off the DEM, so they are aimed as if its ground were as high as "
-            f"at the near end: {some_of(guessed)}."
+            f"at the near end: {names_of(guessed)}.",
+            ids_of(guessed),
         )
     if terrain.dem:
         _warn_of_sunken([s for s, zone in zip(stations, code) if zone == SEA], terrain.dem, log)
-    elif masts := [s.name for s in stations if s.site.height_m is None]:
-        log.warn(
+    elif masts := [s for s in stations if s.site.height_m is None]:
+        log.caveat(
+            "height-without-dem",
             "There is no DEM, so these stand their whole height_amsl_m above the ground, so their horizon "
-            f"may be much too far away: {some_of(masts)}. Give a DEM, or height_m."
+            f"may be much too far away: {names_of(masts)}. Give a DEM, or height_m.",
+            ids_of(masts),
         )
     return placed
 
@@ -141,15 +145,17 @@ def _standing(site: Site, amsl_m: float, ground_m: float) -> Site:
 
 def _warn_of_sunken(at_sea: Sequence[Station], dem: HeightRaster, log: RunLog) -> None:
     """Warn where a coarse coastline has put a cliff-top station in the sea."""
-    names = []
+    sunken = []
     for station in at_sea:
         column, row = dem.frame.pixel(station.site.lon_deg, station.site.lat_deg)
         if dem.read(Block(round(float(row)), round(float(column)), 1, 1))[0][0, 0] > _CLIFF_M:
-            names.append(station.name)
-    if names:
-        log.warn(
+            sunken.append(station)
+    if sunken:
+        log.caveat(
+            "land-unusual",
             f"These stations are outside LAND and so stand at 0 m, although the DEM has them on high ground: "
-            f"{some_of(names)}. Use a more exact coastline, or none."
+            f"{names_of(sunken)}. Use a more exact coastline, or none.",
+            ids_of(sunken),
         )
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -13,6 +12,7 @@ from coordzones.engine.antennas.antenna import STRAIGHT_DOWN_DEG
 from coordzones.engine.antennas.geostationary import look_angles
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.renaming import renamed
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.stations.building.factory import Identity, StationFactory
 from coordzones.engine.stations.building.station_input import TypedInput
@@ -60,7 +60,7 @@ class Probe:
         receiver = self._checked(made, given, log)
         if receiver.sat_lon_deg is None and receiver.antenna.is_directional:
             for doubt in criterion.doubts_about_elevation(float(receiver.antenna.elevation_deg)):
-                log.warn(f"{self.label}: {doubt}")
+                log.caveat("outside-criterion", f"{self.label}: {doubt}")
         return replace(receiver, is_tuned=self.freq_mhz is not None, bw_is_assumed=self.bw_mhz is None)
 
     @property
@@ -74,14 +74,16 @@ class Probe:
     def _checked(self, station: AnyStation | None, given: TypedInput, log: RunLog) -> AnyStation:
         if station is None:
             raise InputError(self._worded(" ".join(given.faults)))
-        for weight, text in given.remarks():
-            weight.tell(log, self._worded(text))
+        for text, caveat_id, _ in given.remarks():
+            if caveat_id:
+                log.caveat(caveat_id, self._worded(text))
+            else:
+                log.assume(self._worded(text))
         return station
 
     def _worded(self, text: str) -> str:
         """Return a remark about the station, with the user's names for its fields."""
-        words = re.split(r"(\w+)", text)
-        return f"{self.label}: {''.join(self.names.get(word, word) for word in words)}"
+        return f"{self.label}: {renamed(text, self.names)}"
 
 
 def describe_probe(probe: Station, log: RunLog) -> None:
@@ -116,4 +118,4 @@ def check_satellite_in_view(probe: Station, grid: Grid, log: RunLog) -> None:
         )
     if isinstance(probe, Receiver):
         for doubt in probe.criterion.doubts_about_elevation(lowest_deg):
-            log.warn(f"{probe.label}, at the map's edge: {doubt}")
+            log.caveat("outside-criterion", f"{probe.label}, at the map's edge: {doubt}")

@@ -30,8 +30,8 @@ class Climate:
     @staticmethod
     def chosen(delta_n: float | None, n0: float | None, folder: str | None, log: RunLog) -> Climate:
         return Climate(
-            _choose(delta_n, 45.0, folder, "DN50.TXT", (1, 100), log),
-            _choose(n0, 325.0, folder, "N050.TXT", (200, 450), log),
+            _choose(delta_n, float(MID_LATITUDE.delta_n), folder, "DN50.TXT", (1, 100), log),
+            _choose(n0, float(MID_LATITUDE.n0), folder, "N050.TXT", (200, 450), log),
         )
 
     @property
@@ -40,6 +40,9 @@ class Climate:
 
     def at(self, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> Refractivity:
         return Refractivity(_look_up(self.delta_n, lon_deg, lat_deg), _look_up(self.n0, lon_deg, lat_deg))
+
+
+MID_LATITUDE = Climate(45.0, 325.0)
 
 
 def _look_up(values: FloatOrArray, lon_deg: FloatOrArray, lat_deg: FloatOrArray) -> FloatOrArray:
@@ -69,8 +72,9 @@ def _choose(
             f"{symbol} is {typical:g}, a mid-latitude value: none was given, and the ITU's maps are not set "
             "up."
         )
-        log.limit(
-            "The climate is a mid-latitude one. Where it is hot and humid, interference reaches further."
+        log.caveat(
+            "typical-climate",
+            "The climate is a mid-latitude one. Where it is hot and humid, interference reaches further.",
         )
         return typical
     cure = f"Put the ITU's {name} there, correct the folder in the settings, or give {symbol} as a parameter."

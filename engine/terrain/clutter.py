@@ -47,14 +47,16 @@ class ClutterRaster(HeightRaster):
         )
         are_like_codes = heights.min() >= 10 and not (heights % 10).any() and heights.max() > 20
         if self._classes and heights.mean() > 25:
-            log.caution(
+            log.caveat(
+                "clutter-too-high",
                 "The clutter is unusually high, which would understate interference. Check the heights in "
-                "CLUTTER_CLASSES."
+                "CLUTTER_CLASSES.",
             )
         elif not self._classes and (heights.mean() > 25 or are_like_codes):
-            log.caution(
+            log.caveat(
+                "clutter-too-high",
                 "CLUTTER is unusually high, which would understate interference. Check that it holds heights "
-                "in metres. If it holds land-cover classes, set CLUTTER_CLASSES."
+                "in metres. If it holds land-cover classes, set CLUTTER_CLASSES.",
             )
 
     def _read(self, block: Block) -> Floats:

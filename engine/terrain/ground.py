@@ -56,9 +56,10 @@ def survey_dem(
         heights, on_dem = dem.read(strip)
         void_m = checks.undeclared_void_m(heights, strip)
         if void_m is not None and dem.declare_void(void_m):
-            log.warn(
+            log.caveat(
+                "dem-unusual",
                 f"The DEM has holes with vertical sides, down to exactly {void_m:g} m, which cannot be "
-                "real. That value is taken as no data. If it is the sea floor, give LAND polygons."
+                "real. That value is taken as no data. If it is the sea floor, give LAND polygons.",
             )
             return survey_dem(dem, frame, block, land, find_sea, log)
         checks.add(heights, strip, pixel_km2[strip.row - block.row])
@@ -80,9 +81,10 @@ def survey_dem(
             f"has no data: {area_km2(sea).sum():,.0f} km² around this study."
         )
     if (nodata_km2 := area_km2(gaps)[at_sea].sum()) >= LEAST_SEA_KM2:
-        log.warn(
+        log.caveat(
+            "dem-unusual",
             f"{nodata_km2:,.0f} km² where the DEM has no data are taken as sea. If that is land, give LAND "
-            "polygons or switch SEA_FROM_DEM off."
+            "polygons or switch SEA_FROM_DEM off.",
         )
     sea_km2 = float(area_km2(sea).sum())
     checks.report(sea_km2, log)

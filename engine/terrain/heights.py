@@ -207,14 +207,16 @@ class HeightRaster:
                 log.assume(f"{subject}'s heights are in units of {metres:.4g} m, as its file declares.")
             return metres
         if declared:
-            log.warn(
+            log.caveat(
+                "dem-unit",
                 f"{subject}'s unit, {info.unit!r}, is not one of length. Its values are taken as "
-                f"metres.{cure}"
+                f"metres.{cure}",
             )
         elif not geodesy.full_turn(crs) and geodesy.metres_per_unit(crs) != 1:
-            log.warn(
+            log.caveat(
+                "dem-unit",
                 f"{subject}'s map units are not metres, and it gives no unit of height. Metres are "
-                f"assumed.{cure}"
+                f"assumed.{cure}",
             )
         else:
             log.assume(f"{subject} gives no unit of height, and metres are assumed.")
@@ -235,11 +237,12 @@ class Dem(HeightRaster):
         if notice:
             log.credit(notice)
         if any("ellipsoid" in axis.name.lower() for axis in _upright_axes(info, crs)):
-            log.doubt(
+            log.caveat(
+                "dem-ellipsoidal",
                 "The DEM's CRS declares ellipsoidal heights, which differ from heights above sea level by up "
                 "to 100 m. They are used as they are, so its sea is not at 0 m. Convert them to heights "
                 "above sea level, or at least give LAND polygons: otherwise interference over the sea is "
-                "underestimated."
+                "underestimated.",
             )
 
     def _refuse_pictures(self, info: RasterInfo) -> None:

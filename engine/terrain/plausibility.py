@@ -71,9 +71,10 @@ class HeightChecks:
     def report(self, sea_km2: float, log: RunLog) -> None:
         """Warn of doubtful depths and walls. `sea_km2` is the sea that was found in the DEM."""
         if self._lowest_land_m < _DEEPEST_LAND_M and self._land:
-            log.warn(
+            log.caveat(
+                "land-unusual",
                 f"Inside LAND, the DEM goes down to {self._lowest_land_m:.0f} m, which is below any land. "
-                "Use a more exact coastline, or declare that value as no-data."
+                "Use a more exact coastline, or declare that value as no-data.",
             )
         elif self._lowest_land_m < _DEEPEST_LAND_M and self._below_km2 < LEAST_SEA_KM2:
             raise InputError(
@@ -82,15 +83,17 @@ class HeightChecks:
                 "their value as no-data first (Raster > Conversion > Translate)."
             )
         if self._below_km2 >= LEAST_SEA_KM2:
-            log.warn(
+            log.caveat(
+                "dem-unusual",
                 f"{self._below_km2:,.0f} km² of the DEM lie below sea level, and are taken as land. If that "
                 "is the sea floor or the sea, give LAND polygons: otherwise interference over the sea is "
-                "underestimated."
+                "underestimated.",
             )
         if self._flattened_km2 >= 25:
-            log.warn(
+            log.caveat(
+                "land-unusual",
                 f"{self._flattened_km2:,.0f} km² that the DEM puts above 100 m lie outside LAND, and are "
-                "taken as sea at 0 m. Check that LAND covers the whole area, lakes included."
+                "taken as sea at 0 m. Check that LAND covers the whole area, lakes included.",
             )
         self._warn_of_absent_tiles(bool(sea_km2), log)
 
@@ -114,11 +117,12 @@ class HeightChecks:
         for highest_m, least_km2 in ((_HIGHEST_TIDE_M, LEAST_SEA_KM2), (_HIGHEST_GEOID_M, 1000.0)):
             chosen = has_shore & (levels_m <= highest_m)
             if km2[chosen].sum() >= least_km2:
-                log.doubt(
+                log.caveat(
+                    "dem-sea-not-at-zero",
                     f"{km2[chosen].sum():,.0f} km² of the DEM are as flat as water, at about "
                     f"{np.median(levels_m[chosen]):.1f} m, and are taken as land, since only 0 m counts as "
                     "sea. If that is the sea, give LAND polygons: otherwise interference over it is "
-                    "underestimated."
+                    "underestimated.",
                 )
                 return
             if sea_km2:
@@ -161,10 +165,11 @@ class HeightChecks:
             return
         line, place = middle // 2**32, middle % 2**32 - 2**31
         lon_deg, lat_deg = self._frame.lonlat(*((line, place) if axis else (place, line)))
-        log.doubt(
+        log.caveat(
+            "dem-missing-tile",
             f"An area of the DEM at exactly 0 m ends abruptly at high ground near latitude {lat_deg:.3f}, "
             f"longitude {lon_deg:.3f}. It is taken as {'sea' if is_sea else 'land at 0 m'}, but is probably "
-            "a missing tile. Add the tile, or use other terrain."
+            "a missing tile. Add the tile, or use other terrain.",
         )
 
 

@@ -56,7 +56,10 @@ def read_profile(path: str, log: RunLog) -> Profiles:
         if len(cells) > max(at, 1) and all(map(_STARTS_AS_NUMBER.match, (cells[:at] + cells[at + 1 :])[:2])):
             raise InputError(f"{name}, line {line}: the distance is {cells[at][:30]!r}. Give a number.")
     for line, cells in rows[stop:]:
-        log.warn(f"{name}, line {line}: this is no point of the profile, and is left out: {cells[0][:60]!r}.")
+        log.caveat(
+            "file-partly-read",
+            f"{name}, line {line}: this is no point of the profile, and is left out: {cells[0][:60]!r}.",
+        )
     rows = rows[first:stop]
     if columns.surface and not columns.clutter:
         log.assume(
@@ -136,7 +139,9 @@ def _columns(name: str, above: list[Line], data: list[Line], log: RunLog) -> Pro
             headings = [f"{cell} {unit}".strip() for cell, unit in zip_longest(cells, units, fillvalue="")]
             columns = by_headings(headings, f"{name}, line {line}")
             if width > len(headings):
-                log.warn(f"{name}: the cells to the right of the last heading are not read.")
+                log.caveat(
+                    "file-partly-read", f"{name}: the cells to the right of the last heading are not read."
+                )
             _tell_of_unknown(name, columns, data, log)
             return columns
     log.assume(f"{name} has no headings, so its columns go by position. {LAYOUT}")
@@ -150,7 +155,10 @@ def _tell_of_unknown(name: str, columns: ProfileColumns, data: list[Line], log: 
         may_be_zone = not columns.zones and any(cell.lower() in ("a1", "a2", "b") for cell in cells)
         text = f"{name}: the column {quoted(column.heading)} is not read."
         if may_be_clutter or may_be_zone:
-            log.warn(f"{text} If it is the clutter's height or the zone, head it clutter_m or zone.")
+            log.caveat(
+                "file-partly-read",
+                f"{text} If it is the clutter's height or the zone, head it clutter_m or zone.",
+            )
         elif column.heading:
             log.assume(text)
 
@@ -205,7 +213,7 @@ def _check_units(name: str, columns: ProfileColumns, distance_km: Floats, log: R
         )
         if columns.distance.heading:
             raise InputError(doubt)
-        log.warn(f"{doubt} They are taken as km.")
+        log.caveat("file-partly-read", f"{doubt} They are taken as km.")
 
 
 def _check_for_pattern(name: str, distance: Floats, height: Floats, log: RunLog) -> None:
@@ -219,4 +227,4 @@ def _check_for_pattern(name: str, distance: Floats, height: Floats, log: RunLog)
     if height[0] == height.max() and height.min() < 0:
         raise InputError(doubt)
     if height.any():
-        log.warn(doubt)
+        log.caveat("file-partly-read", doubt)

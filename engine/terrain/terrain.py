@@ -61,8 +61,9 @@ class Terrain:
             self._ground = Surface(frame, block, Ground(dem, mask, survey, frame, reach))
             self.step_km = min(pixel_km) if dem else SMOOTH_STEP_KM
             if mask and mask.is_empty:
-                log.warn(
-                    "No LAND polygon is near this study, so all of it is sea. Check the layer and its CRS."
+                log.caveat(
+                    "land-unusual",
+                    "No LAND polygon is near this study, so all of it is sea. Check the layer and its CRS.",
                 )
         if clutter:
             frame = clutter.frame.centred_on(*centre)
@@ -75,6 +76,11 @@ class Terrain:
             clutter.spot_check(clutter.covered_part(block), log)
             self.step_km = min(self.step_km, max(min(pixel_km), _LEAST_CLUTTER_STEP_KM))
         self._describe(land is not None, sea_from_dem, log)
+
+    @staticmethod
+    def smooth(lon_deg: float, lat_deg: float) -> Terrain:
+        """Return a smooth, inland Earth round a place."""
+        return Terrain(np.array([lon_deg]), np.array([lat_deg]), None, None, False, None, RunLog())
 
     @property
     def is_uniform(self) -> bool:
@@ -165,12 +171,16 @@ class Terrain:
                 f"Land up to {COASTAL_HEIGHT_M:g} m high and within {COASTAL_KM:g} km of the sea is coastal."
             )
         elif self.dem:
-            log.limit("There is no sea: all terrain is inland. Over the sea, interference reaches further.")
+            log.caveat(
+                "no-sea",
+                "There is no sea: all terrain is inland. Over the sea, interference reaches further.",
+            )
         if self._clutter:
             log.assume("Clutter is 0 m at sea and where its raster has no data.")
-            log.limit(
+            log.caveat(
+                "rests-on-clutter",
                 "The result rests on CLUTTER, which is taken as solid and lasting. Gaps, bare winter trees "
-                "and felling let more through: run the study without it to see how much."
+                "and felling let more through: run the study without it to see how much.",
             )
         else:
             log.assume("There is no clutter: buildings and trees count only as far as the DEM holds them.")

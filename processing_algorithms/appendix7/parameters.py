@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from coordzones.engine.itu.ap7.mode2 import RAIN_ZONES
 from coordzones.engine.itu.ap7.systems import SYSTEMS
-from coordzones.engine.studies.appendix7 import AUTO, CUSTOM
+from coordzones.engine.studies.appendix7 import AUTO, CUSTOM, NOT_CHECKED
 from coordzones.processing_algorithms.common.declaration import (
     Algorithm,
     Group,
@@ -19,6 +19,7 @@ from coordzones.processing_algorithms.common.parameters import (
     DEM,
     REPORT,
     SKIP_INVALID,
+    STATUS,
     TERRAIN,
     TERRAIN_SOURCE,
     number,
@@ -30,10 +31,6 @@ from coordzones.processing_algorithms.common.territories import (
     TERRITORY_FIELD,
 )
 
-NOT_CHECKED = (
-    "The contour has not been checked against the Radiocommunication Bureau's software, and is no substitute "
-    "for it in a filing."
-)
 _TERRAIN = {parameter.name: parameter for parameter in TERRAIN}
 
 
@@ -171,6 +168,7 @@ ALGORITHM = Algorithm(
             style="affected",
         ),
         REPORT,
+        STATUS,
     ),
     tags=("Appendix 7", "AP7", "SM.1448", "coordination area", "earth station", "rain scatter", "countries"),
 )

@@ -10,7 +10,6 @@ import numpy as np
 
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.log import RunLog, counted, some_of
-from coordzones.engine.criteria.status import Status
 from coordzones.engine.itu.ap7 import climate
 from coordzones.engine.itu.ap7.zones import ZONE_NAMES, Radial
 from coordzones.engine.outputs import colours
@@ -18,9 +17,10 @@ from coordzones.engine.outputs.plots.contours import MAP_CAPTION, Outline, conto
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.station_listing import add_station, figure
 from coordzones.engine.outputs.territories import Borders
-from coordzones.engine.outputs.verdict import Verdict
+from coordzones.engine.outputs.verdict_text import VerdictText, verdict_text
 from coordzones.engine.studies.appendix7.cases import SystemSettings, antenna_noise_temp_k
 from coordzones.engine.studies.appendix7.contour import Contour
+from coordzones.engine.studies.verdict import Verdict
 from coordzones.processing_algorithms.appendix7 import tables
 from coordzones.processing_algorithms.appendix7.tables import Result
 
@@ -43,12 +43,13 @@ _TERRITORY_HEADINGS = {
 
 @dataclass(frozen=True)
 class Findings:
+    conclusion: Verdict
     results: list[Result]
     system: SystemSettings
     land: Table | None
     borders: Borders | None
 
-    def verdict(self) -> Verdict:
+    def verdict(self) -> VerdictText:
         km = np.concatenate([result.contour.distance_km for result in self.results])
         first, direction = self.results[0], self.system.direction
         whose = f"the {direction} earth station {first.contour.station.name}"
@@ -64,7 +65,7 @@ class Findings:
         details.append(
             "A terrestrial station inside a contour needs a detailed study, and often passes that study."
         )
-        return Verdict(Status.NEUTRAL, f"The coordination distance of {whose} is {span} km.", tuple(details))
+        return verdict_text(self.conclusion, f"The coordination distance of {whose} is {span} km.", details)
 
 
 def contour_report(findings: Findings, log: RunLog) -> Report:

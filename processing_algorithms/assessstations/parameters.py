@@ -87,6 +87,7 @@ ALGORITHM = Algorithm(
             style="paths",
         ),
         shared.REPORT,
+        shared.STATUS,
     ),
     tags=("verdict", "victim", "link budget", "fixed service", "earth station"),
 )

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from coordzones.engine.budget.budget import MAIN_TERMS, TERMS
-from coordzones.engine.budget.levels import Assessment, Assessor
-from coordzones.engine.core.log import counted, some_of
+from coordzones.engine.budget.levels import Assessment
+from coordzones.engine.core.log import counted
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.outputs.plots.interference import interference_figure, network_figure
 from coordzones.engine.outputs.plots.map_decorations import borders_caption
@@ -17,15 +15,15 @@ from coordzones.engine.outputs.plots.paths import PROFILE_CAPTION, profile_figur
 from coordzones.engine.outputs.plots.spectra import spectra_figure
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.station_listing import add_stations
-from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
+from coordzones.engine.outputs.territories import Borders
+from coordzones.engine.outputs.verdict_text import NOTHING_IN_BAND, VerdictText, verdict_text
 from coordzones.engine.propagation.propagation import Propagation
 from coordzones.engine.spectrum.spectrum import TUNING_TERMS
-from coordzones.engine.stations.model import Receiver, Transmitter
+from coordzones.engine.stations.model import Receiver, Transmitter, names_of
+from coordzones.engine.studies.assessment.study import CURVE_PERCENTS, AssessmentResult, reached, worst_first
 from coordzones.engine.sweep.paths import trace_profile
+from coordzones.processing_algorithms.assessstations.tracking_report import add_tracking
 
-DETAIL = Assessor(independent=False, most_paths=8, curve_percents=tuple(np.geomspace(0.001, 50, 20).tolist()))
-"""What the report needs of the receivers that it shows in detail."""
-_IN_DETAIL = 5
 _SPECTRA = 5
 _BUDGET_HEADINGS = {
     "name": "Source",
@@ -34,102 +32,121 @@ _BUDGET_HEADINGS = {
 }
 
 
-def worst_reached(results: list[Assessment]) -> list[Receiver]:
-    """Return the receivers to show in detail."""
-    return [result.receiver for result in _reached(results)[:_IN_DETAIL]]
-
-
-def assessment_report(
-    results: list[Assessment], sources: list[Transmitter], backdrop: Backdrop | None
-) -> Report:
-    """Receivers with no transmitter in their band are only counted."""
-    in_band = [result for result in results if result.source_count]
-    ranked = _ranked(in_band)
-    failing = [result for result in ranked if result.worst.status is Status.FAIL]
-    report = Report("Station assessment", _verdict(ranked, failing, sources))
-    if others := len(results) - len(in_band):
+def assessment_report(result: AssessmentResult, borders: Borders | None) -> Report:
+    """Receivers with no transmitter in their band are only counted, unless they are undecided."""
+    in_band = worst_first(each for each in result.assessments if each.source_count)
+    report = Report("Station assessment", _verdict(result, in_band))
+    _add_undecided(report, result)
+    if others := len(_with_status(result, Status.NEUTRAL)):
         report.paragraph(
             f"No transmitter is in the band of {counted(others, 'receiver')}. This report does not list such "
             "receivers. The verdicts output does."
         )
-    if not in_band:
+    if not (in_band and result.propagation):
         return report
-    passing = [result.receiver for result in ranked[len(failing) :]]
-    caption = f"The stations of the study. {borders_caption(backdrop.borders if backdrop else None)}"
-    report.figure(_map(sources, passing, failing, backdrop), caption)
+
+    sources, backdrop = result.sources, Backdrop(result.propagation.terrain, borders)
+    report.figure(_map(result, backdrop), f"The stations of the study. {borders_caption(borders)}")
     report.heading("Receivers, at their worst point")
     header = ["Receiver", "Verdict", "Criterion", "Time, %", "Interference, dBW", "Limit, dBW"]
     report.table(
-        [*header, "Exceedance, dB", "Strongest source"], [_summary(each, sources) for each in ranked]
+        [*header, "Exceedance, dB", "Strongest source"],
+        [_summary(each, _status(result, each), sources) for each in in_band],
     )
-    add_stations(report, "Receivers", [result.receiver for result in in_band])
+    add_stations(report, "Receivers", [each.receiver for each in result.assessments if each.source_count])
     add_stations(report, "Transmitters in band", sources)
+    add_tracking(report, result.assessments, result.in_detail, sources)
+    for each in result.in_detail:
+        _add_receiver(report, each, _status(result, each), sources, result.propagation)
+    if len(reached(in_band)) > len(result.in_detail):
+        report.paragraph(
+            f"Those are the {len(result.in_detail)} worst receivers. The paths output has the budgets of all."
+        )
     return report
 
 
-def _map(
-    sources: list[Transmitter], passing: list[Receiver], failing: list[Assessment], backdrop: Backdrop | None
-) -> Any:
-    exceeding, strongest = [], []
-    for result in failing:
-        alone = [(sources[i], result.receiver) for i, terms in result.paths() if terms["exceed_db"] > 0]
+def count_in_words(result: AssessmentResult) -> str:
+    """Return one line for the log."""
+    in_band = sum(each.source_count > 0 for each in result.assessments)
+    failing, undecided = (_receivers(result, status) for status in (Status.FAIL, Status.UNDECIDED))
+    text = f"{len(failing)} of the {in_band} receivers with a transmitter in band fail"
+    text += f": {names_of(failing)}." if failing else "."
+    return f"{text} Undecided: {names_of(undecided)}." if undecided else text
+
+
+def _status(result: AssessmentResult, assessment: Assessment) -> Status:
+    return result.verdict.receivers[assessment.receiver.id].status
+
+
+def _with_status(result: AssessmentResult, status: Status) -> list[Assessment]:
+    return worst_first(each for each in result.assessments if _status(result, each) is status)
+
+
+def _receivers(result: AssessmentResult, status: Status) -> list[Receiver]:
+    return [each.receiver for each in _with_status(result, status)]
+
+
+def _add_undecided(report: Report, result: AssessmentResult) -> None:
+    if undecided := _receivers(result, Status.UNDECIDED):
+        report.heading("Undecided receivers")
+        rows = [[each.name, "; ".join(result.verdict.receivers[each.id].reasons)] for each in undecided]
+        report.table(["Receiver", "Why, and what to do"], rows)
+
+
+def _map(result: AssessmentResult, backdrop: Backdrop) -> Any:
+    sources, exceeding, strongest = result.sources, [], []
+    for failing in _with_status(result, Status.FAIL):
+        alone = [(sources[i], failing.receiver) for i, terms in failing.paths() if terms["exceed_db"] > 0]
         exceeding += alone
         if not alone:
-            strongest.append((_strongest(result, sources), result.receiver))
-    receivers = [result.receiver for result in failing]
-    return network_figure(sources, passing, receivers, strongest, exceeding, backdrop)
-
-
-def add_detail(
-    report: Report,
-    detailed: list[Assessment],
-    results: list[Assessment],
-    sources: list[Transmitter],
-    propagation: Propagation,
-) -> None:
-    for result in detailed:
-        _add_receiver(report, result, sources, propagation)
-    if len(_reached(results)) > len(detailed):
-        report.paragraph(
-            f"Those are the {len(detailed)} worst receivers. The paths output has the budgets of all."
-        )
-
-
-def _ranked(results: list[Assessment]) -> list[Assessment]:
-    return sorted(results, key=lambda result: (-result.worst.exceed_db, result.receiver.row))
-
-
-def _reached(results: list[Assessment]) -> list[Assessment]:
-    return [result for result in _ranked(results) if result.worst.strongest is not None]
+            strongest.append((_strongest(failing, sources), failing.receiver))
+    receivers = {
+        status: [each.receiver for each in _with_status(result, status) if each.source_count]
+        for status in (Status.PASS, Status.UNDECIDED, Status.FAIL)
+    }
+    return network_figure(sources, receivers, strongest, exceeding, backdrop)
 
 
 def _strongest(reached: Assessment, sources: list[Transmitter]) -> Transmitter:
     return sources[reached.worst.strongest or 0]
 
 
-def _verdict(ranked: list[Assessment], failing: list[Assessment], sources: list[Transmitter]) -> Verdict:
-    if not ranked:
-        return NOTHING_IN_BAND
-    worst = ranked[0]
+def _verdict(result: AssessmentResult, in_band: list[Assessment]) -> VerdictText:
+    verdict, failing, undecided = (
+        result.verdict,
+        _receivers(result, Status.FAIL),
+        _receivers(result, Status.UNDECIDED),
+    )
+    open_lines = [f"Undecided: {names_of(undecided, 20)}."] if undecided else []
+    if not in_band:
+        return verdict_text(verdict, NOTHING_IN_BAND, open_lines)
+    worst = in_band[0]
     name, exceed_db = worst.receiver.name, worst.worst.exceed_db
-    if not failing:
-        margin = f"The smallest margin is {-exceed_db:.1f} dB, at {name}."
-        return Verdict(Status.PASS, "Every receiver meets its criterion.", (margin,))
-    details = (
-        f"The worst is {name}, by {exceed_db:.1f} dB, where the strongest source is "
-        f"{_strongest(worst, sources).name}.",
-        f"Failing: {some_of([result.receiver.name for result in failing], 20)}.",
-    )
-    return Verdict(
-        Status.FAIL, f"The criterion is exceeded at {len(failing):,} of {len(ranked):,} receivers.", details
-    )
+    if failing:
+        headline = f"The criterion is exceeded at {len(failing):,} of {len(in_band):,} receivers."
+        strongest = _strongest(worst, result.sources).name
+        worst_line = f"The worst is {name}, by {exceed_db:.1f} dB, where the strongest source is {strongest}."
+        return verdict_text(
+            verdict, headline, [worst_line, f"Failing: {names_of(failing, 20)}.", *open_lines]
+        )
+    margin = f"The smallest margin is {-exceed_db:.1f} dB, at {name}."
+    details = [
+        margin if worst.worst.strongest is not None else "No signal arrives at any receiver.",
+        *open_lines,
+    ]
+    if not undecided:
+        return verdict_text(verdict, "Every receiver meets its criterion.", details)
+    passing = len(_with_status(result, Status.PASS))
+    headline = f"Undecided: this study may miss interference at {counted(len(undecided), 'receiver')}."
+    headline += f" The criterion is met at {passing:,} more." if passing else ""
+    return verdict_text(verdict, "No criterion is exceeded.", details, undecided=headline)
 
 
-def _summary(result: Assessment, sources: list[Transmitter]) -> list[Any]:
-    receiver, worst = result.receiver, result.worst
-    judged = [receiver.name, worst.status.value, receiver.criterion.title, f"{worst.percent:.6g}"]
+def _summary(assessment: Assessment, status: Status, sources: list[Transmitter]) -> list[Any]:
+    receiver, worst = assessment.receiver, assessment.worst
+    judged = [receiver.name, status.value, receiver.criterion.title, f"{worst.percent:.6g}"]
     if worst.strongest is None:
-        return [receiver.name, "no signal arrives", *judged[2:], None, worst.limit_dbw, None, None]
+        return [*judged, None, worst.limit_dbw, None, "no signal arrives"]
     return [*judged, worst.level_dbw, worst.limit_dbw, worst.exceed_db, sources[worst.strongest].name]
 
 
@@ -150,11 +167,11 @@ def _add_spectra(report: Report, result: Assessment, sources: list[Transmitter])
 
 
 def _add_receiver(
-    report: Report, result: Assessment, sources: list[Transmitter], propagation: Propagation
+    report: Report, result: Assessment, status: Status, sources: list[Transmitter], propagation: Propagation
 ) -> None:
     receiver, criterion, worst = result.receiver, result.receiver.criterion, result.worst
-    outcome = "fails" if worst.status is Status.FAIL else "passes"
-    report.heading(f"{receiver.name}: {outcome} by {abs(worst.exceed_db):.1f} dB")
+    outcome = {Status.FAIL: "fails by", Status.PASS: "passes by"}.get(status, "undecided, with a margin of")
+    report.heading(f"{receiver.name}: {outcome} {abs(worst.exceed_db):.1f} dB")
     report.paragraph(
         f"The strongest of {result.source_count:,} sources in band, at {worst.percent:.6g} % of time. The "
         f"worst window is {criterion.ref_bw_mhz:g} MHz around {worst.window_mhz:.3f} MHz."
@@ -163,7 +180,7 @@ def _add_receiver(
     _add_spectra(report, result, sources)
     limits = criterion.percents, receiver.limits_dbw
     report.figure(
-        interference_figure(DETAIL.curve_percents, result.curve_dbw, limits, criterion.ref_bw_mhz),
+        interference_figure(CURVE_PERCENTS, result.curve_dbw, limits, criterion.ref_bw_mhz),
         f"The criterion, {criterion.title}, is met where the curve passes under its points.",
     )
     source = _strongest(result, sources)

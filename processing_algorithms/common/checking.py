@@ -33,9 +33,10 @@ def tell_of_commas(algorithm: Algorithm, given: dict[str, Any], log: RunLog) -> 
     for parameter in algorithm.inputs:
         text = given.get(parameter.name)
         if parameter.kind is Kind.NUMBERS and isinstance(text, str) and "," in text and ";" not in text:
-            log.warn(
+            log.caveat(
+                "number-form",
                 f"{parameter.label} [{parameter.name}]: {quoted(text)} is read as the one number "
-                f"{parse_number(text):.10g}. For a list, put semicolons between the numbers, as in 1;10."
+                f"{parse_number(text):.10g}. For a list, put semicolons between the numbers, as in 1;10.",
             )
 
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable
 
+from coordzones.engine.core.caveats import EVERY_FREQUENCY
 from coordzones.engine.core.data import WGS84, RasterSource, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.libraries import require_proj_data
@@ -93,7 +94,7 @@ def run_from_files(
                     files[name].write(table, looks_of(style))
                 else:
                     del results[name], files[name]
-                    log.warn(f"{name} was not written: these inputs give nothing for it.")
+                    log.caveat("empty-result", f"{name} was not written: these inputs give nothing for it.")
             log.progress(1)
             staging.commit()
         results.update({name: file.address() for name, file in files.items()})
@@ -170,7 +171,8 @@ def load_layer(parameter: Parameter, source: str, invalid: InvalidRows, log: Run
     for row in imported.rejected.rows:
         name = imported.rejected_names.get(row.number)
         label = row_label(title, row.number, name)
-        invalid.add(title, row.number, label, row.values["reason"])
+        sends_mhz = () if parameter.name == "RECEIVERS" else EVERY_FREQUENCY
+        invalid.add(title, row.number, label, row.values["reason"], sends_mhz)
     rows = sorted(imported.points.rows + imported.links.rows, key=lambda row: row.number)
     return replace(imported.points, name=title, rows=rows, geometry_type=None)
 

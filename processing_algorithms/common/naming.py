@@ -7,16 +7,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any, Callable
 
 from coordzones.engine.core.data import Table
+from coordzones.engine.core.renaming import respelt
 from coordzones.processing_algorithms.common.declaration import VALUES, Algorithm
-
-# Quoted values, a row's name and paths are the user's own text. So is a run of capitals such as WEST END.
-_OWN_TEXT = (
-    r'"[^"\n]*"',
-    r"(?<!\w)'[^'\n]*'(?!\w)",
-    r"\brows? (?:\d+ )?\([^\n]*?\)(?=:|[ .,]|$)",
-    r"(?<!\S)[^\s/\\]*[/\\]\S*",
-    r"\b[A-Z]{2,}(?: [A-Z]{2,})+\b",
-)
 
 
 class Naming:
@@ -36,14 +28,10 @@ class Naming:
         self._own_texts.update(text.strip() for text in _texts_in(values) if has_name(text))
 
     def __call__(self, message: str) -> str:
-        spared = "|".join([*map(re.escape, sorted(self._own_texts, key=len, reverse=True)), *_OWN_TEXT])
-        name = rf"(?<![\w.-])(?P<name>{self._names})(?![\w-]|\.\w)"
-        return re.sub(rf"(?<!\w)(?:{spared})(?!\w)|{name}", self._rewritten, message)
+        return respelt(message, self._labels, self._rewritten, self._own_texts)
 
     def _rewritten(self, found: re.Match[str]) -> str:
-        name = found["name"]
-        if name is None:
-            return found[0]
+        name = found[0]
         before, after = found.string[: found.start()], found.string[found.end() :]
         in_brackets = before.endswith("[") and after.startswith("]")
         is_subject = not before and after.startswith(":")

@@ -6,13 +6,13 @@ from typing import Any
 
 from coordzones.engine.core.data import Row, Table
 from coordzones.engine.core.units import NO_SIGNAL_DB
-from coordzones.engine.criteria.status import Status
 from coordzones.engine.itu.p452.geometry import PathGeometry
 from coordzones.engine.itu.p452.profile import Profiles
 from coordzones.engine.outputs.plots.paths import PROFILE_CAPTION, mechanisms_figure, profile_figure
 from coordzones.engine.outputs.report import Report
-from coordzones.engine.outputs.verdict import Verdict
+from coordzones.engine.outputs.verdict_text import VerdictText, verdict_text
 from coordzones.engine.propagation.models import Loss, PropagationModel
+from coordzones.engine.studies.verdict import Verdict, no_judgement
 from coordzones.processing_algorithms.common.request import Request
 
 _COLUMNS = {
@@ -43,19 +43,22 @@ def loss_table(request: Request, profile: Profiles, path: PathGeometry, model: P
             values["ducting_db"] = mechanisms.ducting_db.item()
         table.rows.append(Row(values))
         if loss.is_extrapolated(percent):
-            request.log.warn(
+            request.log.caveat(
+                "extrapolated",
                 "Some percentages of the worst month fall outside P.452's 0.001 to 50 % of the year. Their "
-                "loss is extrapolated, and their mechanisms are those at the end of that range."
+                "loss is extrapolated, and their mechanisms are those at the end of that range.",
             )
     if "REPORT" in request.paths:
-        report = _report(table, profile, loss, freq_mhz, gain_sum_dbi)
-        report.write(request.paths["REPORT"], request.inputs, request.log, request.study)
+        report = _report(table, profile, loss, freq_mhz, gain_sum_dbi, no_judgement(request.log.caveats))
+        report.write(request.paths["REPORT"], request.described, request.log, request.study)
     return table
 
 
-def _report(table: Table, profile: Profiles, loss: Loss, freq_mhz: float, gain_sum_dbi: float) -> Report:
+def _report(
+    table: Table, profile: Profiles, loss: Loss, freq_mhz: float, gain_sum_dbi: float, verdict: Verdict
+) -> Report:
     path, rows = loss.path, [row.values for row in table.rows]
-    report = Report(table.name, _verdict(rows, loss))
+    report = Report(table.name, _verdict(verdict, rows, loss))
     report.heading("Profile")
     report.figure(profile_figure(profile, path, freq_mhz), PROFILE_CAPTION)
     if loss.mechanisms(rows[0]["percent"]):
@@ -70,7 +73,7 @@ def _report(table: Table, profile: Profiles, loss: Loss, freq_mhz: float, gain_s
     return report
 
 
-def _verdict(rows: list[dict[str, Any]], loss: Loss) -> Verdict:
+def _verdict(verdict: Verdict, rows: list[dict[str, Any]], loss: Loss) -> VerdictText:
     commonest, *rarer = sorted(rows, key=lambda row: -row["percent"])
     extremes = [f"{row['loss_db']:.1f} dB at {row['percent']:g} %" for row in [commonest, *rarer[-1:]]]
     kind = "beyond the horizon" if loss.path.trans_horizon[0] else "in line of sight"
@@ -78,7 +81,7 @@ def _verdict(rows: list[dict[str, Any]], loss: Loss) -> Verdict:
         f"The path is {loss.path.distance_km[0]:.2f} km long and {kind}. Free space and gases alone would "
         f"lose {loss.p452.free_space_db[0]:.1f} dB."
     )
-    return Verdict(Status.NEUTRAL, f"The loss is {' and '.join(extremes)} of time.", (detail,))
+    return verdict_text(verdict, f"The loss is {' and '.join(extremes)} of time.", (detail,))
 
 
 def _geometry_rows(path: PathGeometry, loss: Loss) -> list[list[Any]]:

@@ -355,6 +355,12 @@ REPORT = Output(
     "Report",
     "One self-contained HTML page: the verdict, the figures, the inputs and every assumption and warning.",
 )
+STATUS = Output(
+    "STATUS",
+    Product.TEXT,
+    "Status",
+    "pass, fail, undecided or neutral, as in the report's verdict. A model can branch on it.",
+)
 ZONES = Output("ZONES", Product.POLYGONS, "Zones", "Polygons where the criterion is exceeded.", style="zones")
 LEVELS = Parameter(
     "LEVELS",

@@ -11,16 +11,16 @@ from coordzones.engine.core.data import RasterSource, Table
 from coordzones.engine.io import gdal_paths
 from coordzones.engine.outputs.facts import Facts, climate_facts
 from coordzones.engine.terrain.climate import Climate
-from coordzones.processing_algorithms.common.request import Request
+from coordzones.processing_algorithms.common.request import Inputs
 
 
-def run_facts(request: Request, climate: Climate, **more: Any) -> Facts:
+def run_facts(inputs: Inputs, paths: dict[str, Path], climate: Climate, **more: Any) -> Facts:
     """Return the facts of a run. A cluster's address is left out of the parameters."""
-    staged = {path.parent for path in request.paths.values()}
-    stored = {name: _storable(value, staged) for name, value in request.values.items() if name != "SCHEDULER"}
+    staged = {path.parent for path in paths.values()}
+    stored = {name: _storable(value, staged) for name, value in inputs.values.items() if name != "SCHEDULER"}
     return Facts(
-        algorithm=request.algorithm,
-        inputs={name: value for name, _, value in request.inputs},
+        algorithm=inputs.algorithm,
+        inputs={name: value for name, _, value in inputs.described},
         parameters={name: value for name, value in stored.items() if value is not None},
         climate=climate_facts(climate),
         **more,

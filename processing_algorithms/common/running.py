@@ -16,6 +16,7 @@ from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.io.staging import Staging
 from coordzones.processing_algorithms.common.checking import checked_values, described, tell_of_commas
 from coordzones.processing_algorithms.common.declaration import Algorithm, Kind, Product
+from coordzones.processing_algorithms.common.parameters import STATUS
 from coordzones.processing_algorithms.common.request import Outcome, Request, no_world_map
 from coordzones.processing_algorithms.common.study_names import study_name
 
@@ -56,14 +57,14 @@ def run_algorithm(
     request = Request(
         _with_whole_paths(algorithm, values),
         log,
-        frozenset(destinations),
-        paths,
         algorithm.id,
         described(algorithm, values),
-        climate_folder or os.environ.get(CLIMATE_FOLDER_VARIABLE) or None,
+        study_name(algorithm, values),
+        climate_folder=climate_folder or os.environ.get(CLIMATE_FOLDER_VARIABLE) or None,
         download=download or DownloadSettings(),
         world_map=world_map,
-        study=study_name(algorithm, values),
+        wanted=frozenset(destinations),
+        paths=paths,
     )
     try:
         with checkpoints_of(log):
@@ -74,6 +75,9 @@ def run_algorithm(
             "Earlier outputs are unchanged."
         ) from error
     log.check()
+    if outcome.status:
+        outcome.values[STATUS.name] = outcome.status.value
+        log.info(f"The status is {outcome.status.value}.")
     for table in outcome.tables.values():
         table.notices = tuple(log.notices)
         table.pins = outcome.pins if table.geometry_type == "MultiPolygon" else None

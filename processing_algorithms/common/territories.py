@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from coordzones.processing_algorithms.common.declaration import Kind, Output, Parameter, Product
-from coordzones.processing_algorithms.common.request import Request
+from coordzones.processing_algorithms.common.request import Inputs, Request
 
 if TYPE_CHECKING:
     from coordzones.engine.outputs.territories import Borders, Territories
@@ -48,16 +48,16 @@ def territories_of(request: Request, *, or_world: bool = False) -> Territories |
         )
         return Territories(world, request["TERRITORY_FIELD"] or "name", request.log)
     if "AFFECTED" in request.wanted:
-        request.log.warn("AFFECTED is empty, because no TERRITORIES were given.")
+        request.log.caveat("empty-result", "AFFECTED is empty, because no TERRITORIES were given.")
     return None
 
 
-def borders_of(request: Request) -> Borders | None:
+def borders_of(inputs: Inputs) -> Borders | None:
     """Return what a report's map outlines: the user's territories, or else the world map's countries."""
     from coordzones.engine.outputs.territories import Territories
 
-    if request.get("TERRITORIES"):
-        return Territories(request["TERRITORIES"], request["TERRITORY_FIELD"], request.log.muted()).borders
-    if world := request.world_map():
-        return Territories(world, "name", request.log.muted()).borders
+    if inputs.get("TERRITORIES"):
+        return Territories(inputs["TERRITORIES"], inputs["TERRITORY_FIELD"], inputs.log.muted()).borders
+    if world := inputs.world_map():
+        return Territories(world, "name", inputs.log.muted()).borders
     return None

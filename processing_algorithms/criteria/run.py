@@ -48,7 +48,7 @@ def run(request: Request) -> Outcome:
         criterion = choosing.whole_criterion(criterion_id, settings, own_log)
         if request["FREQUENCY"]:
             for doubt in criterion.doubts_about_frequency(request["FREQUENCY"]):
-                own_log.warn(f"FREQUENCY: {doubt}")
+                own_log.caveat("outside-criterion", f"FREQUENCY: {doubt}")
         freq_mhz = _frequency_mhz(criterion, request["FREQUENCY"], insist=name is not None)
         terrestrial.rows += _rows(request, criterion, share, freq_mhz, own_log)
         if "SPACE" in request.wanted:
@@ -74,7 +74,7 @@ def _rows(
         points += short_term
     spent = [point for point in points if point.level_db == -math.inf]
     for point in spent:
-        request.log.warn(choosing.no_allowance(criterion, point))
+        request.log.caveat("criterion-unusual", choosing.no_allowance(criterion, point))
     if points and not spent:
         points = choosing.with_checks(criterion, points, criterion_settings(request), log)
     return [_row(request, criterion, point, freq_mhz) for point in points]

@@ -63,8 +63,9 @@ def run(request: Request) -> Outcome:
             f"{request['BANDWIDTH']:g}"
         )
         if rows[1]["level_dbw"] < rows[0]["level_dbw"]:
-            log.warn(
-                f"The {hop.name}'s short-term level is below its long-term one. Check the losses and each q."
+            log.caveat(
+                "criterion-unusual",
+                f"The {hop.name}'s short-term level is below its long-term one. Check the losses and each q.",
             )
     return Outcome(
         {"OUTPUT": table}, values={"POINTS": texts["downlink"], "UPLINK_POINTS": texts.get("uplink", "")}
@@ -87,13 +88,15 @@ def _hop(request: Request, name: str, prefix: str) -> _Hop:
     if gain_dbi is None:
         gain_dbi = g_over_t_db + noise_dbk
     elif abs(gain_dbi - g_over_t_db - noise_dbk) > _NOISE_TOLERANCE_DB:
-        request.log.warn(
+        request.log.caveat(
+            "criterion-unusual",
             f"{prefix}GAIN and {prefix}G_OVER_T imply {10 ** ((gain_dbi - g_over_t_db) / 10):.0f} K, not the "
-            f"{noise_temp_k:g} K of {prefix}NOISE_TEMP, which is used. Check all three."
+            f"{noise_temp_k:g} K of {prefix}NOISE_TEMP, which is used. Check all three.",
         )
     if not 5 <= noise_dbk <= 50:
-        request.log.warn(
-            f"The {name}'s noise temperature, {10 ** (noise_dbk / 10):.3g} K, is unlikely. Check it."
+        request.log.caveat(
+            "criterion-unusual",
+            f"The {name}'s noise temperature, {10 ** (noise_dbk / 10):.3g} K, is unlikely. Check it.",
         )
     cn0_dbhz = {
         term: sa1160.cn0_dbhz(eirp_dbw, loss, g_over_t_db)
@@ -115,8 +118,9 @@ def _level(request: Request, hops: list[_Hop], hop: _Hop, term: str) -> dict[str
     margin_db, least_db, q = total_dbhz - request["REQUIRED_CN0"], request["MIN_MARGIN"], request[f"{term}_Q"]
     margin = f"The {term.lower()}-term margin is {margin_db:.2f} dB"
     if margin_db < 0:
-        request.log.warn(
-            f"{margin}: the link fails even without interference. MIN_MARGIN is used. Check the budget."
+        request.log.caveat(
+            "criterion-unusual",
+            f"{margin}: the link fails even without interference. MIN_MARGIN is used. Check the budget.",
         )
     elif margin_db < least_db:
         request.log.assume(f"{margin}, so MIN_MARGIN, {least_db:g} dB, is taken in its place.")

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from coordzones.engine.core.data import Table
-from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.rasters import open_raster
 from coordzones.engine.outputs import colours
 from coordzones.engine.outputs.maps import Preview
@@ -16,25 +14,22 @@ from coordzones.engine.outputs.plots.canvas import halo
 from coordzones.engine.outputs.plots.map_decorations import draw_legend
 from coordzones.engine.outputs.plots.maps import Backdrop, km_on_map, map_figure
 from coordzones.engine.outputs.report import png_bytes
-from coordzones.processing_algorithms.common import settings
-from coordzones.processing_algorithms.common.request import Request
-from coordzones.processing_algorithms.interferencemap.run import read_stations
+from coordzones.engine.studies.interference_map.study import InterferenceMap
 
 
-def write_picture(path: Path, exceedance: Path, study: Request, earth_stations: Table) -> None:
-    """Draw the `exceedance` raster, which the interference map `study` has made."""
-    study = replace(study, log=RunLog())
-    with settings.open_area(study) as area, open_raster(exceedance) as file:
-        probe, _, sources = read_stations(study, area)
-        grid = area.grid(settings.grid_settings(study), sources)
-        preview, values = Preview(grid), file.read(1, *grid.block)
-        preview.add(grid.block, values, np.isfinite(values))
-        terrain = area.propagation(sources, also=grid.outline()).terrain
-        figure = map_figure(preview, Backdrop(terrain), colours.EXCEEDANCE, "Exceedance", [])
+def write_picture(
+    path: Path, exceedance: Path, result: InterferenceMap, links: Table, earth_stations: Table
+) -> None:
+    """Draw the `exceedance` raster that was written from this result."""
+    grid, probe, preview = result.grid, result.probe, Preview(result.grid)
+    with open_raster(exceedance) as file:
+        values = file.read(1, *grid.block)
+    preview.add(grid.block, values, np.isfinite(values))
+    figure = map_figure(preview, Backdrop(result.propagation.terrain), colours.EXCEEDANCE, "Exceedance", [])
     axes = figure.axes[0]
     keys = axes.get_legend().get_patches()
     for table, marker, label in (
-        (study["TRANSMITTERS"], "^", "link's transmitter"),
+        (links, "^", "link's transmitter"),
         (earth_stations, "o", "earth station"),
     ):
         for row in table.rows:

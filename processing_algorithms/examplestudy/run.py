@@ -10,12 +10,16 @@ from pathlib import Path
 from coordzones.engine.core.data import Extent, RasterSource
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.io import vectors
+from coordzones.engine.studies.interference_map.study import map_interference
+from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.checking import checked_values, described
-from coordzones.processing_algorithms.common.request import Outcome, Request
+from coordzones.processing_algorithms.common.request import Inputs, Outcome, Request
 from coordzones.processing_algorithms.examplestudy import inputs
 from coordzones.processing_algorithms.examplestudy.parameters import PROJECT
 from coordzones.processing_algorithms.examplestudy.picture import write_picture
 from coordzones.processing_algorithms.interferencemap.parameters import ALGORITHM
+from coordzones.processing_algorithms.interferencemap.settings import map_settings
+from coordzones.processing_algorithms.interferencemap.writing import write_map
 
 _RESULTS = {"OUTPUT": "exceedance.tif", "DOMINANT": "strongest_source.tif", "REPORT": "report.html"}
 _SETTINGS = {
@@ -45,11 +49,14 @@ def run(request: Request) -> Outcome:
     }
     values = checked_values(ALGORITHM, {**layers, **_SETTINGS})
     paths = {output: staged / name for output, name in _RESULTS.items()}
-    study = Request(
-        values, log, frozenset({*paths, "ZONES"}), paths, ALGORITHM.id, described(ALGORITHM, values)
-    )
-    vectors.write_table(ALGORITHM.run(study).tables["ZONES"], staged / "zones.gpkg")
-    write_picture(staged / "map.png", paths["OUTPUT"], study, earth_stations)
+    given = Inputs(values, log, ALGORITHM.id, described(ALGORITHM, values))
+    with settings.open_environment(given) as environment:
+        result = map_interference(
+            settings.stations(given), map_settings(given, find_strongest=True), environment
+        )
+        written = write_map(result, given, paths, given["LEVELS"], environment.workers.background)
+        write_picture(staged / "map.png", paths["OUTPUT"], result, links, earth_stations)
+    vectors.write_table(written.tables["ZONES"], staged / "zones.gpkg")
     log.check()
     _keep_earlier_files(staged, log)
     return Outcome()
@@ -68,4 +75,7 @@ def _keep_earlier_files(staged: Path, log: RunLog) -> None:
         copy.mkdir()
         for file in earlier:
             shutil.copy2(file, copy)
-        log.warn(f"The folder already held {some_of([f.name for f in earlier], 3)}. They are kept in {copy}.")
+        log.caveat(
+            "output-changed",
+            f"The folder already held {some_of([f.name for f in earlier], 3)}. They are kept in {copy}.",
+        )

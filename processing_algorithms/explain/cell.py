@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from coordzones.engine.core.data import Table
+from coordzones.engine.core.data import Place, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.execution import checkpoints_of
 from coordzones.engine.core.log import RunLog
@@ -22,7 +22,7 @@ from coordzones.engine.sweep.paths import Ends, trace_profile
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.frame import Frame
 from coordzones.processing_algorithms.common import settings
-from coordzones.processing_algorithms.common.request import Request
+from coordzones.processing_algorithms.common.request import Inputs
 from coordzones.processing_algorithms.explain.causes import EXPLAINERS, Causes, Cell
 from coordzones.processing_algorithms.explain.inputs import restore_values
 
@@ -73,11 +73,12 @@ def explain_cell(
                 "values are for the inputs as they are now. Run the study again."
             )
         from_cache = DownloadSettings(cache=terrain_cache, fetch=None)
-        request = Request(values, log, climate_folder=climate_folder, download=from_cache)
-        cell = Ends(explanation.lon_deg, explanation.lat_deg, values["PROBE_HEIGHT"])
-        with checkpoints_of(log), settings.open_area(request) as area:
-            causes = EXPLAINERS[facts.algorithm](request, area, Cell(cell, *pixel))
-            explanation.figure = _profile(causes, causes.place or cell)
+        inputs = Inputs(values, log, climate_folder=climate_folder, download=from_cache)
+        centre = Place(explanation.lon_deg, explanation.lat_deg)
+        with checkpoints_of(log), settings.open_environment(inputs) as environment:
+            causes = EXPLAINERS[facts.algorithm](inputs, environment, Cell(centre, *pixel))
+            at_centre = Ends(centre.lon_deg, centre.lat_deg, values["PROBE_HEIGHT"])
+            explanation.figure = _profile(causes, causes.place or at_centre)
     except InputError as error:
         explanation.warnings.append(str(error))
         return explanation

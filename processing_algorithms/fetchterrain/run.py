@@ -31,7 +31,7 @@ def _outline(request: Request) -> tuple[Floats, Floats]:
     log, extent, radius_km = request.log, request["EXTENT"], request["RADIUS"]
     if extent:
         if request["STATIONS"] or radius_km:
-            log.warn("EXTENT is given, so STATIONS and RADIUS are not used.")
+            log.caveat("parameter-not-used", "EXTENT is given, so STATIONS and RADIUS are not used.")
         if not extent.crs:
             log.assume("EXTENT names no CRS, and is taken to be in WGS 84.")
         return extent_outline(extent)

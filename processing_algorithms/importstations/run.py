@@ -65,7 +65,10 @@ def _source(request: Request) -> tuple[Path, str | None]:
 def _warn_of_unused(unused: tuple[str, ...], kind: str, options: ImportOptions, request: Request) -> None:
     for option in unused:
         if getattr(options, option):
-            request.log.warn(f"{_PARAMETER_OF_OPTION[option]} does not apply to {kind}, and is not used.")
+            request.log.caveat(
+                "parameter-not-used",
+                f"{_PARAMETER_OF_OPTION[option]} does not apply to {kind}, and is not used.",
+            )
 
 
 def _options(request: Request) -> ImportOptions:
@@ -108,9 +111,13 @@ def _account_for_rows(imported: Imported, request: Request) -> None:
     if rejected:
         where = "REJECTED lists them" if "REJECTED" in request.wanted else "Ask for REJECTED to list them"
         count = f"{len(rejected)} row{' was' if len(rejected) == 1 else 's were'}"
-        log.warn("\n".join([f"{file}: {count} left out. {where}, each with its reason.", *reasons]))
+        log.caveat(
+            "rows-not-imported",
+            "\n".join([f"{file}: {count} left out. {where}, each with its reason.", *reasons]),
+        )
     for output, rows, what in (("OUTPUT", points, "stations (points)"), ("LINKS", links, "links (lines)")):
         if rows and output not in request.wanted:
-            log.warn(
-                f"{file} has {what}, {len(rows)} in all, which are not saved. Ask for {output} to keep them."
+            log.caveat(
+                "output-changed",
+                f"{file} has {what}, {len(rows)} in all, which are not saved. Ask for {output} to keep them.",
             )

@@ -97,6 +97,7 @@ ALGORITHM = Algorithm(
         ),
         shared.ZONES,
         shared.REPORT,
+        shared.STATUS,
     ),
     tags=("exceedance", "aggregate", "siting", "earth station", "sa.1160", "m.2031", "rs.1884", "f.758"),
 )

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Ints
 from coordzones.engine.core.data import Table
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.outputs.maps import MapWriter
@@ -19,22 +18,18 @@ from coordzones.engine.outputs.sections import (
     rough_extent_in_words,
 )
 from coordzones.engine.outputs.station_listing import add_stations
-from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
-from coordzones.engine.stations.model import Receiver, Transmitter
+from coordzones.engine.outputs.verdict_text import NOTHING_IN_BAND, VerdictText, verdict_text
+from coordzones.engine.studies.interference_map.study import InterferenceMap
+from coordzones.engine.studies.verdict import Verdict
 
 _LISTED_SOURCES = 25
 
 
-def map_report(
-    probe: Receiver,
-    sources: list[Transmitter],
-    cells: Ints,
-    written: MapWriter,
-    backdrop: Backdrop,
-    zones: Table,
-) -> Report:
-    """`cells` counts, for each source, those where the criterion is exceeded and it is the strongest."""
-    report = Report(f"Interference map: {probe.criterion.title}", _verdict(len(sources), written, zones))
+def map_report(result: InterferenceMap, written: MapWriter, backdrop: Backdrop, zones: Table) -> Report:
+    probe, sources, cells = result.probe, result.sources, result.exceeded_cells_led
+    report = Report(
+        f"Interference map: {probe.criterion.title}", _verdict(result.verdict, len(sources), written, zones)
+    )
     add_exceedance_map(report, written.preview, backdrop, [Marks("transmitter", "^", sources)])
     add_zones(report, "Zones", zones)
     if written.cells_above_0:
@@ -52,19 +47,19 @@ def map_report(
     return report
 
 
-def _verdict(source_count: int, written: MapWriter, zones: Table) -> Verdict:
-    if not source_count:
-        return NOTHING_IN_BAND
+def _verdict(verdict: Verdict, source_count: int, written: MapWriter, zones: Table) -> VerdictText:
+    if verdict.by_figures is Status.NEUTRAL:
+        return verdict_text(verdict, NOTHING_IN_BAND)
     subject = "1 transmitter is" if source_count == 1 else f"{source_count:,} transmitters are"
     details = (f"{subject} in the receiver's band.",)
-    limits: tuple[str, ...] = ("Only the centre of each cell was checked. Assess a chosen site by itself.",)
-    if not written.cells_above_0:
-        headline = "A receiver would meet its criterion in every cell that was computed."
-        return Verdict(Status.PASS, headline, details, limits)
-    if any(row.values["truncated"] for row in zones.rows):
-        limits = ("The zone reaches the edge of what was computed, so the true zone is larger.", *limits)
+    if verdict.by_figures is Status.PASS:
+        return verdict_text(
+            verdict, "A receiver would meet its criterion in every cell that was computed.", details
+        )
+    is_cut = any(row.values["truncated"] for row in zones.rows)
+    limits = ["The zone reaches the edge of what was computed, so the true zone is larger."] if is_cut else []
     where = rough_extent_in_words(written)
     if rows := at_criterion(zones.rows):
         where = extent_in_words(rows, "zone", f"from the {'nearest ' if source_count > 1 else ''}transmitter")
     headline = f"A receiver's criterion would be exceeded {where}."
-    return Verdict(Status.FAIL, headline, details, limits)
+    return verdict_text(verdict, headline, details, limits)

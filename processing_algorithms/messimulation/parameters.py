@@ -196,6 +196,7 @@ ALGORITHM = Algorithm(
             style="zones",
         ),
         shared.REPORT,
+        shared.STATUS,
     ),
     tags=("m.1469", "monte carlo", "mes", "mss", "fixed service", "fading", "p.530", "exclusion zone", "fdp"),
 )

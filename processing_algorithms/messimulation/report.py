@@ -18,12 +18,13 @@ from coordzones.engine.outputs.plots import distributions
 from coordzones.engine.outputs.plots.maps import Backdrop, Lines, Marks, map_caption, map_figure
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.station_listing import add_stations
-from coordzones.engine.outputs.verdict import Verdict
+from coordzones.engine.outputs.verdict_text import VerdictText, verdict_text
 from coordzones.engine.stations.model import lonlat
 from coordzones.engine.studies.m1469.estimates import CONFIDENCE_PERCENT
-from coordzones.engine.studies.m1469.findings import Deployment, Finding, overall_share
+from coordzones.engine.studies.m1469.findings import Finding, overall_share
 from coordzones.engine.studies.m1469.layout import Layout, grown
 from coordzones.engine.studies.m1469.shares import cells_of
+from coordzones.engine.studies.m1469.study import Simulation
 from coordzones.engine.studies.m1469.trials import TrialSettings
 from coordzones.engine.terrain.frame import Block
 
@@ -36,16 +37,10 @@ _WORDS = {
 }
 
 
-def compose(
-    deployment: Deployment,
-    backdrop: Backdrop,
-    trials: TrialSettings,
-    findings: list[Finding],
-    zones: list[Row | None],
-) -> Report:
-    report = Report("Mobile earth stations into fixed links (ITU-R M.1469)", verdict(findings))
-    layout, ranked = deployment.layout, _ranked(findings)
-    _objectives(report, trials, ranked)
+def compose(result: Simulation, backdrop: Backdrop, trials: TrialSettings, zones: list[Row | None]) -> Report:
+    report = Report("Mobile earth stations into fixed links (ITU-R M.1469)", verdict(result))
+    findings, layout, ranked = result.findings, result.deployment.layout, _ranked(result)
+    _objectives(report, trials, result, ranked)
     _map(report, backdrop, layout, findings, zones)
     _zones(report, findings, zones)
     report.heading("Distributions")
@@ -57,7 +52,7 @@ def compose(
         note = " An objective is met where the solid curve passes below its mark." if goals else ""
         report.figure(
             distributions.distribution_figure(name, finding.curves, goals),
-            f"{name}: {finding.status.value if goals else 'no objective'}.{note}",
+            f"{name}: {result.verdict_of(finding).status.value if goals else 'no objective'}.{note}",
         )
     _contributors(report, layout, ranked)
     _links(report, ranked)
@@ -70,17 +65,17 @@ def compose(
     return report
 
 
-def verdict(findings: list[Finding]) -> Verdict:
-    ranked = _ranked(findings)
-    if ranked[0].status is Status.NEUTRAL:
-        return Verdict(Status.NEUTRAL, "There is no verdict, because no objective was given.")
-    if ranked[0].status is Status.PASS and not any(each.expected_by_hour.any() for each in ranked):
-        return Verdict(
-            Status.NEUTRAL,
+def verdict(result: Simulation) -> VerdictText:
+    ranked = _ranked(result)
+    if not any(finding.hop.objectives for finding in ranked):
+        return verdict_text(result.verdict, "There is no verdict, because no objective was given.")
+    if result.verdict.by_figures is Status.NEUTRAL:
+        return verdict_text(
+            result.verdict,
             "No mobile earth station transmits, so no interference was studied.",
-            ("With fading alone, the objectives are met. Check the field carriers, and EXCLUDE.",),
+            ["With fading alone, the objectives are met. Check the field carriers, and EXCLUDE."],
         )
-    counts = Counter(finding.status for finding in ranked)
+    counts = Counter(result.verdict_of(finding).status for finding in ranked)
     headline = "; ".join(f"{_WORDS[status]}: {counted(count, 'link')}" for status, count in counts.items())
     failing = [finding for finding in ranked if finding.status is Status.FAIL]
     groups = {
@@ -106,14 +101,16 @@ def verdict(findings: list[Finding]) -> Verdict:
         for text, group in groups.items()
         if group
     ]
-    return Verdict(ranked[0].status, f"{headline.capitalize()}.", tuple(details))
+    return verdict_text(result.verdict, f"{headline.capitalize()}.", details)
 
 
-def _ranked(findings: list[Finding]) -> list[Finding]:
-    return sorted(findings, key=lambda finding: (-finding.status.severity, -finding.harm))
+def _ranked(result: Simulation) -> list[Finding]:
+    return sorted(
+        result.findings, key=lambda finding: (-result.verdict_of(finding).status.severity, -finding.harm)
+    )
 
 
-def _objectives(report: Report, trials: TrialSettings, ranked: list[Finding]) -> None:
+def _objectives(report: Report, trials: TrialSettings, result: Simulation, ranked: list[Finding]) -> None:
     rows = [
         [
             finding.hop.receiver.name,
@@ -121,7 +118,8 @@ def _objectives(report: Report, trials: TrialSettings, ranked: list[Finding]) ->
             *map(_figures, (estimate.objective.percent, estimate.clear, estimate.percent)),
             *map(_figures, (estimate.low, estimate.high, min(run_percents), max(run_percents))),
             _figures(finding.shifted[number].percent) if finding.shifted else None,
-            estimate.status.value + (f": needs about {needed:,} STEPS" if needed else ""),
+            result.verdict_of(finding).status_at(estimate.status).value
+            + (f": needs about {needed:,} STEPS" if needed else ""),
         ]
         for finding in ranked
         for number, (estimate, run_percents, needed) in enumerate(finding.judged)

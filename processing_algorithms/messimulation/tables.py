@@ -16,11 +16,13 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.outputs.facts import Facts, Quantity
 from coordzones.engine.outputs.maps import MapWriter, Raster
+from coordzones.engine.outputs.verdict_text import caveat_fields
 from coordzones.engine.outputs.zones import ZoneTable, ZoneTracer
 from coordzones.engine.studies.m1469.estimates import tightest, worst_status
 from coordzones.engine.studies.m1469.findings import Finding, overall_share
 from coordzones.engine.studies.m1469.layout import Layout
 from coordzones.engine.studies.m1469.shares import cells_of
+from coordzones.engine.studies.m1469.study import Simulation
 from coordzones.engine.terrain.grid import Grid
 
 CONTRIBUTION_TITLE = "Share of the interference from mobile earth stations"
@@ -53,6 +55,9 @@ _VERDICT_COLUMNS = {
     "p0_percent": float,
     "mean_carriers": float,
     "grid_error_percent": float,
+    "status": str,
+    "caveats": str,
+    "caveat_ids": str,
 }
 _CDF_COLUMNS = {
     "name": str,
@@ -65,15 +70,18 @@ _CDF_COLUMNS = {
 _GREATEST_INTEGER = 2**31 - 1
 
 
-def verdict_table(findings: list[Finding], zones: list[Row | None]) -> Table:
+def verdict_table(result: Simulation, zones: list[Row | None]) -> Table:
     table = Table("Verdicts, M.1469", dict(_VERDICT_COLUMNS), [], "Point", WGS84)
-    for finding, zone in zip(findings, zones):
+    for finding, zone in zip(result.findings, zones):
         hop, site = finding.hop, finding.hop.receiver.site
+        verdict = result.verdict_of(finding)
         link = {
             **dict.fromkeys(_VERDICT_COLUMNS),
             "name": hop.receiver.name,
             "row": hop.receiver.row,
-            "link_verdict": _word(finding.status),
+            "link_verdict": _word(verdict.status),
+            "status": verdict.status.value,
+            **caveat_fields(verdict),
             "tightest": True,
             "fdp_percent": 100 * finding.mean_i_n,
             "zone_km2": zone.values["area_km2"] if zone else None,

@@ -45,6 +45,7 @@ ALGORITHM = Algorithm(
             style="loss",
         ),
         shared.REPORT,
+        shared.STATUS,
     ),
     tags=("coverage", "attenuation", "propagation"),
 )

@@ -49,6 +49,7 @@ ALGORITHM = Algorithm(
             by_default=False,
         ),
         shared.REPORT,
+        shared.STATUS,
     ),
     tags=("fresnel", "diffraction", "ducting", "troposcatter", "line of sight"),
 )

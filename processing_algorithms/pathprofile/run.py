@@ -9,9 +9,12 @@ from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Bools, Floats
 from coordzones.engine.core.data import WGS84, Row, Table
 from coordzones.engine.core.errors import InputError
+from coordzones.engine.criteria.status import Status
 from coordzones.engine.itu.p452.profile import Profiles
 from coordzones.engine.itu.p452.radiometeorology import COASTAL, INLAND, SEA
 from coordzones.engine.propagation.propagation import PathCount
+from coordzones.engine.stations.station_set import Stations
+from coordzones.engine.studies.study_area import StudyArea
 from coordzones.engine.sweep.paths import LEAST_PATH_KM, Ends, trace_profile
 from coordzones.engine.terrain.ground import MISSING
 from coordzones.processing_algorithms.common import settings
@@ -35,7 +38,9 @@ def run(request: Request) -> Outcome:
         raise InputError(
             f"START and END are {km * 1000:.1f} m apart. Put them at least {LEAST_PATH_KM * 1000:g} m apart."
         )
-    with settings.open_area(request) as area:
+    with settings.open_environment(request) as environment:
+        area = StudyArea(Stations(()), environment)
+        area.describe_propagation()
         if area.dem:
             _require_terrain(area.dem.covers(lon, lat), lon, lat)
         propagation = area.propagation([], also=(lon, lat))
@@ -43,9 +48,11 @@ def run(request: Request) -> Outcome:
         _require_terrain(codes < MISSING, lon, lat)
         propagation.model.check_heights(zip(_ENDS, heights), request.log)
         paths, profile = propagation.paths(start, end), trace_profile(propagation.terrain, start, end)
-        PathCount.of(paths).warn(request.log)
+        PathCount.of(paths).tell(request.log)
         losses = loss_table(request, profile, paths.geometry, propagation.model)
-    return Outcome({"OUTPUT": losses, "PROFILE": _points(profile, start, float(azimuth))})
+    return Outcome(
+        {"OUTPUT": losses, "PROFILE": _points(profile, start, float(azimuth))}, status=Status.NEUTRAL
+    )
 
 
 def _require_terrain(is_known: Bools, lon: Floats, lat: Floats) -> None:

@@ -59,6 +59,10 @@ ALGORITHM = Algorithm(
         ),
         *shared.CLIMATE,
     ),
-    outputs=(shared.LOSSES, shared.REPORT),
+    outputs=(
+        shared.LOSSES,
+        shared.REPORT,
+        shared.STATUS,
+    ),
     tags=("validation", "csv"),
 )

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from coordzones.engine.criteria.status import Status
 from coordzones.engine.itu.p452.profile import profile_geometry
 from coordzones.engine.terrain.profile_file import read_profile
 from coordzones.processing_algorithms.common import settings
@@ -18,8 +19,9 @@ def run(request: Request) -> Outcome:
     if lon_deg is None and request.climate_folder:
         request = replace(request, climate_folder=None)
         if None in (request["DELTA_N"], request["N0"]):
-            log.warn("The ITU's maps of ΔN and N0 cannot be used without LONGITUDE.")
+            log.caveat("parameter-not-used", "The ITU's maps of ΔN and N0 cannot be used without LONGITUDE.")
     model, climate = settings.propagation_model(request), settings.climate(request)
+    model.describe(log)
     profile = read_profile(request["PROFILE"], log)
     model.check_heights([(name, request[name]) for name in ("START_HEIGHT", "END_HEIGHT")], log)
     heights_m = request["START_HEIGHT"], request["END_HEIGHT"]
@@ -29,4 +31,4 @@ def run(request: Request) -> Outcome:
             log.assume(f"{name} is taken from the profile's zones.")
         else:
             path = replace(path, **{field: np.array([request[name]])})
-    return Outcome({"OUTPUT": loss_table(request, profile, path, model)})
+    return Outcome({"OUTPUT": loss_table(request, profile, path, model)}, status=Status.NEUTRAL)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 
-from coordzones.engine.core import geodesy
 from coordzones.engine.core.data import WGS84
 from coordzones.engine.outputs.plots.contours import MAP_CAPTION, Outline, contour_map, horizon_figure
 from coordzones.engine.outputs.plots.maps import Lines
@@ -59,7 +58,7 @@ def add_azimuths(report: Report, contours: Contours, grid: Grid, borders: Border
     for levels in list(by_receiver.values())[:_MOST_SHEETS]:
         first = levels[0]
         report.heading(f"{first.receiver.name}: horizon, gain and distances")
-        if not all(_is_on_map(contour, grid) for contour in levels):
+        if not all(contour.is_on(grid) for contour in levels):
             levels_db = [contour.level_db for contour in levels]
             outlines = [
                 Outline(
@@ -95,12 +94,6 @@ def _add_distances(report: Report, levels: list[Contour]) -> None:
     )
     rows = list(zip(*columns.values()))
     report.long_table(list(columns), rows, min(_ROWS_EACH, math.ceil(len(rows) / 4)))
-
-
-def _is_on_map(contour: Contour, grid: Grid) -> bool:
-    site = contour.receiver.site
-    vertices = geodesy.along(site.lon_deg, site.lat_deg, contour.azimuth_deg, contour.distance_km)
-    return bool(grid.holds(*vertices).all())
 
 
 def _label(level_db: float) -> str:

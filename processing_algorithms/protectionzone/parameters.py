@@ -141,6 +141,7 @@ ALGORITHM = Algorithm(
             by_default=True,
             only_if_named=True,
         ),
+        shared.STATUS,
     ),
     tags=("protection", "exclusion", "contour", "earth station", "cross-border"),
 )

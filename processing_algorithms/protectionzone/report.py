@@ -17,10 +17,10 @@ from coordzones.engine.outputs.sections import (
     rough_extent_in_words,
 )
 from coordzones.engine.outputs.station_listing import add_stations, mask_in_words, position
-from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
+from coordzones.engine.outputs.verdict_text import NOTHING_IN_BAND, VerdictText, verdict_text
 from coordzones.engine.stations.model import Transmitter
 from coordzones.engine.studies.zones.protection import Protected
-from coordzones.processing_algorithms.common.request import Request
+from coordzones.engine.studies.zones.study import Zones
 from coordzones.processing_algorithms.protectionzone.contour_report import (
     add_azimuths,
     add_contours,
@@ -30,21 +30,20 @@ from coordzones.processing_algorithms.protectionzone.contours import Contours
 
 
 def zone_report(
-    request: Request,
+    result: Zones,
     subject: str,
-    protected: list[Protected],
-    existing: list[Transmitter],
+    has_existing: bool,
     written: MapWriter,
     backdrop: Backdrop,
     zones: Table,
     contours: Contours,
 ) -> Report:
-    receivers = [one.receiver for one in protected]
+    protected, receivers, existing = result.protected, result.receivers, result.existing
     whose = {receiver.name for receiver in receivers}
     title = (
         f"Coordination zone of {receivers[0].name}" if len(whose) == 1 else f"Coordination zones: {subject}"
     )
-    report = Report(title, _verdict(request["PROBE_EIRP"], protected, written, zones, contours))
+    report = Report(title, _verdict(result, written, zones, contours))
     marks = [Marks("receiver", "o", receivers), Marks("existing transmitter", "^", existing)]
     add_exceedance_map(report, written.preview, backdrop, marks, contour_lines(contours))
     add_contours(report, contours)
@@ -52,7 +51,7 @@ def zone_report(
     add_stations(report, "Receivers" if len(receivers) > 1 else "Receiver", receivers)
     _add_new_transmitter(report, protected)
     add_criteria(report, receivers)
-    if request["TRANSMITTERS"]:
+    if has_existing:
         _add_allowances(report, protected, existing)
         add_stations(report, "Existing transmitters in band", existing)
     add_azimuths(report, contours, written.preview.grid, backdrop.borders)
@@ -103,22 +102,21 @@ def _add_allowances(report: Report, protected: list[Protected], existing: list[T
     report.table([*header, "Allowance left, %", "Strongest existing source"], rows)
 
 
-def _verdict(
-    eirp_dbw: float, protected: list[Protected], written: MapWriter, zones: Table, contours: Contours
-) -> Verdict:
-    if not protected:
-        return NOTHING_IN_BAND
-    probe = f"A new transmitter of {eirp_dbw:g} dBW"
+def _verdict(result: Zones, written: MapWriter, zones: Table, contours: Contours) -> VerdictText:
+    verdict, protected = result.verdict, result.protected
+    if verdict.by_figures is Status.NEUTRAL:
+        return verdict_text(verdict, NOTHING_IN_BAND)
+    probe = f"A new transmitter of {result.settings.probe.eirp_dbw:g} dBW"
     exceeded = [row for one, row in zip(contours.each, contours.polygons.rows) if one.is_exceeded]
     rings, patches = at_criterion(exceeded), at_criterion(zones.rows)
-    if not written.cells_above_0 and not any(row.values["level_db"] >= 0 for row in exceeded):
+    if verdict.by_figures is Status.PASS:
         where = "any place that was examined" if contours.each else "any cell of the map"
         if contours.each and min(one.level_db for one in contours.each) > 0:
             where = "any cell of the map"
-        return Verdict(
-            Status.PASS,
+        return verdict_text(
+            verdict,
             f"{probe} would exceed no receiver's criterion from {where}.",
-            tuple(_whereabouts(protected)),
+            _whereabouts(protected),
         )
     details = _whereabouts(protected)
     if rings:
@@ -139,7 +137,7 @@ def _verdict(
         details.append(f"No allowance is left for {some_of(spent)}.")
     is_cut = any(row.values["truncated"] for row in zones.rows)
     limits = ("A zone reaches the edge of what was computed, so the true zone is larger.",) if is_cut else ()
-    return Verdict(Status.FAIL, headline, tuple(details), limits)
+    return verdict_text(verdict, headline, details, limits)
 
 
 def _whereabouts(protected: list[Protected]) -> list[str]:

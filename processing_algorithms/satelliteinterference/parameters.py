@@ -12,6 +12,7 @@ from coordzones.processing_algorithms.common.parameters import (
     MASKS,
     REPORT,
     SKIP_INVALID,
+    STATUS,
     TERRAIN,
     TRANSMITTERS,
     number,
@@ -102,6 +103,7 @@ ALGORITHM = Algorithm(
             style="paths",
         ),
         REPORT,
+        STATUS,
     ),
     tags=("SA.1160", "geostationary", "uplink", "Earth-to-space", "orbit", "arc"),
 )

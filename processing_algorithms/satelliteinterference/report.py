@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,13 +9,12 @@ import numpy as np
 from coordzones.engine.budget.budget import TERMS
 from coordzones.engine.core.arrays import Bools, Floats
 from coordzones.engine.core.units import NOTHING_DB
-from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, legible, new_axes
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.station_listing import add_stations
-from coordzones.engine.outputs.verdict import NOTHING_IN_BAND, Verdict
-from coordzones.engine.stations.model import Transmitter
+from coordzones.engine.outputs.verdict_text import NOTHING_IN_BAND, VerdictText, verdict_text
+from coordzones.engine.studies.uplink.study import UplinkResult
 
 _PLOTTED_SOURCES = 12
 _LISTED_SOURCES = 50
@@ -32,15 +30,12 @@ _HEADINGS = {
 }
 
 
-@dataclass(frozen=True)
 class Findings:
-    criterion: Criterion
-    limits_dbw: list[float]
-    lon_deg: Floats
-    level_dbw: Floats
-    window_mhz: float | None
-    paths: list[dict[str, Any]]
-    """The rows of PATHS: at the worst longitude, strongest first."""
+    def __init__(self, result: UplinkResult, paths: list[dict[str, Any]]) -> None:
+        """`paths` holds the rows of PATHS: at the worst longitude, strongest first."""
+        self.result, self.paths = result, paths
+        self.criterion, self.limits_dbw = result.satellite.criterion, result.satellite.limits_dbw.tolist()
+        self.lon_deg, self.level_dbw, self.window_mhz = result.lon_deg, result.level_dbw, result.window_mhz
 
     @property
     def worst_dbw(self) -> float:
@@ -48,20 +43,20 @@ class Findings:
 
     @property
     def place(self) -> str:
-        return _longitude(self.lon_deg[self.level_dbw.argmax()])
+        return _longitude(self.result.worst_lon_deg)
 
     @property
     def counted(self) -> list[dict[str, Any]]:
         """The paths that bring any interference."""
         return [path for path in self.paths if path["i_dbw"] > NOTHING_DB]
 
-    def verdict(self) -> Verdict:
-        if not self.paths:
-            return NOTHING_IN_BAND
-        if not self.counted:
-            return Verdict(Status.NEUTRAL, "No transmitter sees the satellite.")
+    def verdict(self) -> VerdictText:
+        verdict, status = self.result.verdict, self.result.verdict.by_figures
+        if status is Status.NEUTRAL:
+            return verdict_text(
+                verdict, "No transmitter sees the satellite." if self.paths else NOTHING_IN_BAND
+            )
         over_db = self.worst_dbw - min(self.limits_dbw)
-        status = Status.of_exceedance(over_db)
         where = (
             f"at {self.place}, the worst place on the arc" if len(self.lon_deg) > 1 else f"at {self.place}"
         )
@@ -69,11 +64,10 @@ class Findings:
             headline = f"The criterion is exceeded by {over_db:.1f} dB {where}."
         else:
             headline = f"These transmitters meet the criterion, with a margin of {-over_db:.1f} dB {where}."
-        limits = ("Only the transmitters in this layer are counted.",)
-        return Verdict(status, headline, _details(self, status), limits)
+        return verdict_text(verdict, headline, _details(self, status))
 
 
-def satellite_report(found: Findings, sources: list[Transmitter]) -> Report:
+def satellite_report(found: Findings) -> Report:
     criterion, counted = found.criterion, found.counted
     report = Report("Interference into a geostationary satellite", found.verdict())
     unit = f"dBW in {criterion.ref_bw_mhz:g} MHz"
@@ -95,7 +89,7 @@ def satellite_report(found: Findings, sources: list[Transmitter]) -> Report:
     if counted:
         report.heading(f"Strongest contributors at {found.place}")
         report.records(_HEADINGS, counted, _LISTED_SOURCES)
-    add_stations(report, "Transmitters in band", sources)
+    add_stations(report, "Transmitters in band", found.result.sources)
     return report
 
 

@@ -77,9 +77,10 @@ def _describe(source: RasterSource, band: int, log: RunLog) -> tuple[RasterInfo,
         raise InputError(f"INPUT: it has more cells than the limit of {limits.MAX_CELLS:,}. Clip it first.")
     facts = read_facts(source.path)
     if facts and facts.quantity != Quantity.EXCEEDANCE:
-        log.warn(
+        log.caveat(
+            "value-unusual",
             f"INPUT: band {band} is {info.band_names[band - 1]!r}, not an exceedance. Zones are where it is "
-            "above the level."
+            "above the level.",
         )
     return info, facts or Facts()
 

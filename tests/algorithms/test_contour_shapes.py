@@ -8,8 +8,9 @@ from shapely.geometry import Point, box
 
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.data import WGS84, Place, Row, Table
+from coordzones.engine.core.geodesy import azimuths_deg
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.outputs.contours import azimuths_deg, contour_area_km2, contour_polygon
+from coordzones.engine.outputs.contours import contour_area_km2, contour_polygon
 from coordzones.engine.outputs.territories import Territories
 from coordzones.engine.outputs.zones import ZONE_COLUMNS
 

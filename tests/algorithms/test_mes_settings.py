@@ -162,7 +162,7 @@ def test_a_pass_says_what_was_not_checked(verdict, layer):
     for text in (
         "inside AREAS",
         "narrower than 1 MHz",
-        "assumed climate",
+        "as DN1 is empty",
         "F.697 preset",
         "2 busy-hour carriers",
         "NOISE_ALLOWANCE is 0",

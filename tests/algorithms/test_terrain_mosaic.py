@@ -13,10 +13,10 @@ from support import Map, features, shared_data, write_raster
 import coordzones
 from coordzones.engine.core.data import RasterSource
 from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.workers import WorkerSettings
 from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.propagation.models import P452
-from coordzones.engine.stations.layers.invalid_rows import InvalidRows
-from coordzones.engine.studies.environment import StudyArea, TerrainSettings
+from coordzones.engine.studies.environment import Environment, TerrainSettings
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.download.copernicus import GLO_30, GLO_90, DemTile
 from coordzones.engine.terrain.download.tile_cache import tiles_in, tiles_round
@@ -112,8 +112,8 @@ def test_downloaded_terrain_and_its_land_cover_travel_to_workers(mirror, tmp_pat
     cover = RasterSource(write_raster(tmp_path / "cover.tif", np.full((9, 9), 10, "uint8"), 10, 82, 0.1))
     download = DownloadSettings(mirror.url, str(mirror.cache))
     terrain = TerrainSettings(clutter=cover, clutter_classes="worldcover", source=GLO_90, download=download)
-    with StudyArea(terrain, Climate(45, 325), P452(), InvalidRows(False, RunLog()), RunLog()) as area:
-        propagation = area.propagation_over((np.array([10.4, 10.6]), np.array([81.4, 81.6])), RunLog())
+    with Environment(terrain, Climate(45, 325), P452(), WorkerSettings(), RunLog()) as environment:
+        propagation = environment.propagation_over((np.array([10.4, 10.6]), np.array([81.4, 81.6])), RunLog())
         copy = pickle.loads(pickle.dumps(propagation)).terrain
     samples = copy.along(*np.array([[10.5], [81.5], [0], [1]]), 4)
     copy.close()

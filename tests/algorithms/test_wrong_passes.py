@@ -377,7 +377,7 @@ def test_a_study_with_no_terrain_says_so(run, layer):
     far = layer(((-116, 34), {**VICTIM, "freq_mhz": 6000, "bw_mhz": 500, "noise_temp_k": 1e6}))
     given = {"RECEIVERS": far, "CRITERION": "f758-above-3ghz", "SKIP_INVALID": True}
     status, box = reported(run, "assessstations", TRANSMITTERS=links, **given)
-    assert (status, "holds ground heights" in box) == ("undecided", True)
+    assert (status, "are not used without terrain" in box) == ("undecided", True)
 
 
 def test_a_fixed_receiver_with_no_gain_is_doubted(run, layer):
@@ -437,26 +437,35 @@ def test_warnings_come_straight_after_the_verdict(run, layer):
 WEAK = {**SOURCE, "eirp_dbw": -70}
 F758 = {"criterion": "f758-below-3ghz", "noise_figure_db": 4}
 OPEN_POINTS = {
-    "a duplex line": ([at(0, 50), at(0, 70)], {"rx_freq_mhz": 1500}, {}, "a row for each direction"),
-    "a custom band": (None, {"freq_mhz": 1698}, {"bw_mhz": None, "criterion": "custom"}, "are not counted"),
-    "a narrow source": (None, {"bw_mhz": 0.025}, {"bw_mhz": None, **F758}, "give a higher I/N"),
-    "an elevation": (None, {}, {"gain_dbi": 40, "pattern": None, "azimuth_deg": 90}, "only 3° was checked"),
-    "a receiver's gain": (None, {}, {"gain_dbi": None, "pattern": "f1336", **F758}, "Give gain_dbi"),
-    "a source's gain": (None, {"eirp_dbw": None, "power_dbw": -70, "pattern": "f1336"}, {}, "but no gain"),
-    "two powers": (None, {"power_dbw": -10, "gain_dbi": 10}, {}, "Correct one of them"),
-    "two heights": (None, {"height_amsl_m": 1530}, {}, "holds ground heights"),
-    "an altitude": (None, {"altitude_m": 1500}, {}, "holds ground heights"),
+    "a duplex line": ([at(0, 50), at(0, 70)], {"rx_freq_mhz": 1500}, {}, "duplex-line"),
+    "a custom band": (
+        None,
+        {"freq_mhz": 1698},
+        {"bw_mhz": None, "criterion": "custom"},
+        "outside-assumed-bandwidth",
+    ),
+    "a narrow source": (None, {"bw_mhz": 0.025}, {"bw_mhz": None, **F758}, "narrow-source"),
+    "an elevation": (None, {}, {"gain_dbi": 40, "pattern": None, "azimuth_deg": 90}, "no-elevation"),
+    "a receiver's gain": (None, {}, {"gain_dbi": None, "pattern": "f1336", **F758}, "no-receiver-gain"),
+    "a source's gain": (
+        None,
+        {"eirp_dbw": None, "power_dbw": -70, "pattern": "f1336"},
+        {},
+        "no-transmitter-gain",
+    ),
+    "two powers": (None, {"power_dbw": -10, "gain_dbi": 10}, {}, "powers-disagree"),
+    "two heights": (None, {"height_amsl_m": 1530}, {}, "ground-heights-unused"),
+    "an altitude": (None, {"altitude_m": 1500}, {}, "ground-heights-unused"),
 }
 
 
 @pytest.mark.parametrize("case", OPEN_POINTS)
 def test_an_open_point_that_could_hide_a_failure_leaves_the_verdict_undecided(run, layer, case):
-    line, source, victim, words = OPEN_POINTS[case]
+    line, source, victim, caveat_id = OPEN_POINTS[case]
     sources = layer((at(90, 80), WEAK), (line or at(0, 80), {**WEAK, **source}))
     rows = assess(run, sources, layer((HERE, {**VICTIM, **victim})), CUSTOM_POINTS="-150@20")
     assert {(row["verdict"], row["status"]) for row in rows} == {("pass", "undecided")}
-    assert "see its warnings" in rows[0]["caveats"]
-    assert warned(run, words)
+    assert rows[0]["caveat_ids"].split(";")[0] == caveat_id
 
 
 def test_a_study_with_nothing_open_passes(run, layer):

@@ -13,13 +13,19 @@ from shapely.geometry import Point
 from shapely.prepared import prep
 
 from coordzones.engine.core.data import Place, RasterSource
+from coordzones.engine.spectrum.pairing import Pairing
+from coordzones.engine.studies.study_area import StudyArea
+from coordzones.engine.studies.zones.receivers import protect
 from coordzones.engine.sweep.paths import Ends
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.checking import checked_values
-from coordzones.processing_algorithms.common.request import Request
-from coordzones.processing_algorithms.protectionzone import run as protectionzone
+from coordzones.processing_algorithms.common.request import Inputs
 from coordzones.processing_algorithms.stationzone.parameters import ALGORITHM
-from coordzones.processing_algorithms.stationzone.run import as_protection_zone
+from coordzones.processing_algorithms.stationzone.settings import (
+    station_zone_settings,
+    typed_station,
+    with_existing,
+)
 
 GEOD = Geod(ellps="WGS84")
 
@@ -61,17 +67,16 @@ def summits(dem, km=1.5):
 def exact_exceedance(parameters):
     """A function of longitudes and latitudes, for the parameters of `stationzone`."""
     given = {**parameters, "DEM": RasterSource(parameters["DEM"]), "POINT": Place(*position(parameters))}
-    request = as_protection_zone(Request(checked_values(ALGORITHM, given)))
-    area = settings.open_area(request)
-    _, victims, _ = protectionzone.read_stations(request, area)
-    propagation = area.propagation(victims, also=area.dem.outline())
-    with settings.open_workers(request) as workers:
-        (one,) = protectionzone.protect(
-            request, propagation, area.place(propagation, [], victims)[1], [], workers
-        )
+    inputs = Inputs(checked_values(ALGORITHM, given))
+    stations, chosen = with_existing(typed_station(inputs), inputs), station_zone_settings(inputs)
+    with settings.open_environment(inputs) as environment:
+        area = StudyArea(stations, environment)
+        propagation = area.propagation(stations.receivers, also=area.dem.outline())
+        _, victims = area.place(propagation, [], stations.receivers)
+        (one,) = protect(victims, Pairing([], set()), chosen.probe, propagation, area)
 
     def some(lon, lat):
-        paths = propagation.paths(Ends(lon, lat, request["PROBE_HEIGHT"]), one.receiver.end)
+        paths = propagation.paths(Ends(lon, lat, chosen.probe.height_m), one.receiver.end)
         return one.effect(one.budget(paths, lon, lat, propagation.model)).worst_db
 
     return some

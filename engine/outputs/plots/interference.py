@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.data import Place
+from coordzones.engine.criteria.status import Status
 from coordzones.engine.outputs.plots import map_decorations
 from coordzones.engine.outputs.plots.canvas import COLOURS, LIMIT_COLOUR, new_axes, percent_axis
 from coordzones.engine.outputs.plots.labels import MOST_LABELS, name_points
@@ -20,6 +21,7 @@ from coordzones.engine.terrain.ground import MISSING
 from coordzones.engine.terrain.local_map import local_frame
 from coordzones.engine.terrain.terrain import Terrain
 
+_UNDECIDED_COLOUR = "#e69f00"
 _MAP_SHAPE = 1.15  # its width over its height
 _RELIEF_ROWS = 500
 _WIDEST_LOCAL_KM = 5000.0
@@ -45,8 +47,7 @@ def interference_figure(
 
 def network_figure(
     transmitters: Sequence[Station],
-    passing: Sequence[Station],
-    failing: Sequence[Station],
+    receivers: Mapping[Status, Sequence[Station]],
     strongest: Sequence[tuple[Station, Station]],
     exceeding: Sequence[tuple[Station, Station]],
     backdrop: Backdrop | None,
@@ -57,7 +58,8 @@ def network_figure(
     `strongest` pairs each other failing receiver with the strongest source of its sum.
     """
     figure, axes = new_axes("", "", (9.0, 6.0))
-    everyone = [*transmitters, *passing, *failing]
+    passing, undecided, failing = (receivers[each] for each in (Status.PASS, Status.UNDECIDED, Status.FAIL))
+    everyone = [*transmitters, *passing, *undecided, *failing]
     frame = local_frame(Place(*geodesy.centre_of(*lonlat([station.site for station in everyone]))))
 
     def places(stations: Any) -> tuple[Floats, Floats]:
@@ -81,6 +83,7 @@ def network_figure(
     for stations, marker, colour, label in (
         (transmitters, "^", "#555555", "transmitter in band"),
         (passing, "o", COLOURS[0], "receiver that passes"),
+        (undecided, "s", _UNDECIDED_COLOUR, "receiver that is undecided"),
         (failing, "D", LIMIT_COLOUR, "receiver that fails"),
     ):
         if stations:

@@ -21,13 +21,15 @@ def along_line(given: StationInput, site: Site, far_end: Site, filed_deg: float 
     if length_m < _SHORTEST_LINK_M:
         given.faults.append("its line ends where it starts. Draw it from the transmitter to the receiver.")
     elif length_m > _LONGEST_LINK_KM * 1000:
-        given.warnings.append(
-            f"the link is longer than {_LONGEST_LINK_KM:g} km. Check the position of both ends."
+        given.caveat(
+            "position-unusual",
+            f"the link is longer than {_LONGEST_LINK_KM:g} km. Check the position of both ends.",
         )
     if filed_deg is not None and abs((filed_deg - azimuth_deg + 180) % 360 - 180) > _AZIMUTH_TOLERANCE_DEG:
-        given.warnings.append(
+        given.caveat(
+            "position-unusual",
             f"azimuth_deg is more than {_AZIMUTH_TOLERANCE_DEG:g}° off the line. The line is used: check "
-            "that it runs from the transmitter to the receiver."
+            "that it runs from the transmitter to the receiver.",
         )
     return azimuth_deg % 360
 
@@ -56,10 +58,11 @@ def aim_as_filed(
             whose = "the criterion's minimum elevation of " if least_deg else ""
             given.assumptions.append(f"no elevation_deg, so {whose}{elevation_deg:g}°.")
         if is_directional and least_deg and azimuth_deg is not None:
-            given.cautions.append(
+            given.caveat(
+                "no-elevation",
                 f"there is an azimuth but no elevation, so only {least_deg:g}° was checked. The beam may "
                 "meet more interference at its real elevation. Give elevation_deg or sat_lon_deg, or clear "
-                "azimuth_deg."
+                "azimuth_deg.",
             )
     if azimuth_deg is None and is_directional:
         given.assumptions.append(

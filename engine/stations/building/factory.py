@@ -43,6 +43,7 @@ class Identity(NamedTuple):
     site: Site
     far_end: Site | None = None
     line: Line | None = None
+    has_ground_height: bool = False
 
 
 class StationFactory:
@@ -70,7 +71,7 @@ class StationFactory:
 
     def transmitter(self, given: StationInput, identity: Identity) -> Transmitter | None:
         station = self._station(given, identity, None)
-        bw_mhz = _bandwidth_mhz(given, required=True)
+        bw_mhz = bandwidth_mhz(given, required=True)
         cure = "Give the e.i.r.p., or power_dbw before the feeder."
         eirp_dbw, power_dbw = given.either("eirp_dbw", "power_dbw", cure)
         if given.faults or station is None or bw_mhz is None:
@@ -95,7 +96,7 @@ class StationFactory:
     ) -> Receiver | None:
         """Make a receiver. Its pattern is made for each of `received_mhz`, or else across its channel."""
         station = self._station(given, identity, criterion.typical)
-        own_bw_mhz = _bandwidth_mhz(given, required=criterion.needs_bandwidth)
+        own_bw_mhz = bandwidth_mhz(given, required=criterion.needs_bandwidth)
         bw_mhz = own_bw_mhz or criterion.passband_mhz or criterion.ref_bw_mhz
         if own_bw_mhz is None:
             what = "passband" if criterion.passband_mhz else "reference bandwidth"
@@ -106,7 +107,8 @@ class StationFactory:
         wanted_dbw = given.get("wanted_dbw")
         if given.faults or station is None:
             return None
-        given.warnings += criterion.doubts_about_frequency(station.freq_mhz)
+        for doubt in criterion.doubts_about_frequency(station.freq_mhz):
+            given.caveat("outside-criterion", doubt)
         if gain_is_assumed(given, station) and criterion.typical.gain_dbi != 0:
             _doubt_missing_gain(given, criterion)
         if not received_mhz and bw_mhz > _WIDE_CHANNEL * station.freq_mhz:
@@ -135,7 +137,7 @@ class StationFactory:
                 bw_mhz, eirp_dbw = station.bw_mhz, station.eirp_dbw
         else:
             station = self._station(given, identity, TypicalReceiver())
-            bw_mhz = _bandwidth_mhz(given, required=False)
+            bw_mhz = bandwidth_mhz(given, required=False)
             if any(value is not None for value in given.together(*NOISE_FIELDS)):
                 noise_temp_k = system_temp_k(given, _NOISE_LIMITED, faces_sky=True)
         if given.faults or station is None:
@@ -152,7 +154,9 @@ class StationFactory:
         freq_mhz, vertical = _frequency_mhz(given), _is_vertical(given)
         sat_lon_deg = given.get("sat_lon_deg")
         if identity.far_end and sat_lon_deg is not None:
-            given.warnings.append("sat_lon_deg is not used, because a line is aimed at its other end.")
+            given.caveat(
+                "field-not-used", "sat_lon_deg is not used, because a line is aimed at its other end."
+            )
             sat_lon_deg = None
         if sat_lon_deg is not None and sat_lon_deg > 180:
             sat_lon_deg -= 360
@@ -161,7 +165,9 @@ class StationFactory:
             given, freq_mhz, typical, sat_lon_deg is not None or bool(orbit), vertical
         )
         if orbit and pattern and not pattern.is_directional:
-            given.warnings.append(f"the orbit is not used, because the pattern {pattern.name} has no beam.")
+            given.caveat(
+                "field-not-used", f"the orbit is not used, because the pattern {pattern.name} has no beam."
+            )
             orbit = None
         azimuth_deg: float | None
         if identity.far_end:
@@ -184,13 +190,16 @@ class StationFactory:
 
 def _doubt_missing_gain(given: StationInput, criterion: Criterion) -> None:
     if criterion.needs_gain:
-        given.cautions.append(
+        given.caveat(
+            "no-receiver-gain",
             f"receivers under {criterion.id} are directional, but there is no gain and no typical antenna, "
             "so 0 dBi is taken. A real dish has 30 to 45 dBi or more, so this understates interference in "
-            "its main beam. Give gain_dbi."
+            "its main beam. Give gain_dbi.",
         )
     else:
-        given.limits.append("no gain_dbi, so 0 dBi. An antenna with more gain would receive more.")
+        given.caveat(
+            "zero-receiver-gain", "no gain_dbi, so 0 dBi. An antenna with more gain would receive more."
+        )
 
 
 def _frequency_mhz(given: StationInput) -> float | None:
@@ -200,7 +209,7 @@ def _frequency_mhz(given: StationInput) -> float | None:
     return freq_mhz
 
 
-def _bandwidth_mhz(given: StationInput, *, required: bool) -> float | None:
+def bandwidth_mhz(given: StationInput, *, required: bool) -> float | None:
     cure = "Give the occupied bandwidth, or a designator such as 30M0D7W in emission."
     bw_mhz, emission = given.either("bw_mhz", "emission", cure if required else None)
     if emission is not None:

@@ -46,9 +46,10 @@ def system_temp_k(
     if receiver_k is not None:
         faces_sky = faces_sky or not criterion.at_receiver_input  # as only earth stations' I/N criteria are
         if faces_sky and criterion.relative_to_noise and given.get("antenna_temp_k") is None:
-            given.cautions.append(
+            given.caveat(
+                "no-antenna-temperature",
                 f"the antenna faces the sky, which is much colder than the {_REFERENCE_TEMP_K:g} K that are "
-                "taken for it, so the limit is too high. Give antenna_temp_k, or noise_temp_k."
+                "taken for it, so the limit is too high. Give antenna_temp_k, or noise_temp_k.",
             )
         antenna_k, feeder_k = _temperature_k(given, "antenna_temp_k"), _temperature_k(given, "feeder_temp_k")
         return max(antenna_k / loss + feeder_k * (1 - 1 / loss) + receiver_k, 1.0)  # M.1469-2

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from coordzones.engine.antennas.sky import FLOOR_AZIMUTHS_DEG, Orbit, Sky
-from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.criterion import TypicalReceiver
 from coordzones.engine.stations.building.earth import LEAST_ELEVATION_DEG
 from coordzones.engine.stations.building.station_input import StationInput
 from coordzones.engine.stations.layers.invalid_rows import InvalidRows
-from coordzones.engine.stations.model import Receiver, Station
+from coordzones.engine.stations.model import Receiver, Station, ids_of, names_of
 from coordzones.engine.sweep.horizons import horizon_within
 from coordzones.engine.terrain.terrain import Terrain
 
@@ -29,7 +29,7 @@ def orbit_of(given: StationInput, is_on_line: bool) -> Orbit | None:
     if altitude_km is None and inclination_deg is None:
         return None
     if is_on_line:
-        given.warnings.append("the orbit is not used, because a line is aimed at its other end.")
+        given.caveat("field-not-used", "the orbit is not used, because a line is aimed at its other end.")
     elif altitude_km is None or inclination_deg is None:
         empty = "orbit_alt_km" if altitude_km is None else "orbit_incl_deg"
         given.missing(f"{empty} is empty. An orbit needs both orbit_alt_km and orbit_incl_deg.", empty)
@@ -46,7 +46,7 @@ def orbit_of(given: StationInput, is_on_line: bool) -> Orbit | None:
 def least_elevation_deg(given: StationInput, typical: TypicalReceiver | None) -> float:
     """Return the elevation down to which a station tracks."""
     if given.get("azimuth_deg") is not None:
-        given.warnings.append("azimuth_deg is not used, because the antenna tracks a satellite.")
+        given.caveat("field-not-used", "azimuth_deg is not used, because the antenna tracks a satellite.")
     elevation_deg = given.get("elevation_deg")
     if elevation_deg is None:
         elevation_deg = (typical.least_elevation_deg if typical else None) or LEAST_ELEVATION_DEG
@@ -84,19 +84,25 @@ def with_sky(receiver: Receiver, terrain: Terrain | None, invalid: InvalidRows, 
         "A receiver with an orbit tracks one satellite, whose ground track does not repeat. Its percentages "
         "are of the tracking time, and its gain varies independently of the weather."
     )
-    log.limit("A tracking antenna is not checked while it is parked, or turns between passes.")
+    log.caveat(
+        "tracking-parked", "A tracking antenna is not checked while it is parked, or turns between passes."
+    )
     if min(receiver.criterion.percents) < 0.002:
-        log.doubt(
+        log.caveat(
+            "tracking-extrapolated",
             f"The result for {receiver.name} is based on losses for less than 0.001 % of time, which are "
-            "extrapolated beyond P.452."
+            "extrapolated beyond P.452.",
+            [receiver.id],
         )
     return replace(receiver, sky=sky)
 
 
 def tell_of_upper_bound(stations: Sequence[Station], log: RunLog) -> None:
     """Say which stations have an orbit, but are taken at their greatest gain."""
-    if names := [station.name for station in stations if station.orbit]:
-        log.limit(
+    if tracking := [station for station in stations if station.orbit]:
+        log.caveat(
+            "tracking-upper-bound",
             "These transmitters track a satellite, but each path takes the greatest gain at or above their "
-            f"minimum elevation for all of the time, which is an upper bound: {some_of(names)}."
+            f"minimum elevation for all of the time, which is an upper bound: {names_of(tracking)}.",
+            ids_of(tracking),
         )

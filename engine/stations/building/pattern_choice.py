@@ -63,9 +63,10 @@ class PatternChooser:
         if key.pattern and vertical and not _is_plainly_vertical(given):
             horizontal = self._made(key._replace(vertical=False))
             if isinstance(horizontal, Pattern) and not _same_shape(pattern, horizontal):
-                given.cautions.append(
+                given.caveat(
+                    "pattern-polarisation",
                     f"the pattern file {pattern.name} differs between polarisations, and the vertical one is "
-                    "taken. Give pol as V or H; for a circular one, study both."
+                    "taken. Give pol as V or H; for a circular one, study both.",
                 )
         return pattern
 

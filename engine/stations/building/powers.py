@@ -14,9 +14,10 @@ def total_eirp_dbw(given: StationInput, station: Station, eirp_dbw: float | None
     if eirp_dbw is None:
         given.assumptions.append("no eirp_dbw, so power_dbw less the feeder loss plus the peak gain.")
         if gain_is_assumed(given, station):
-            given.cautions.append(
+            given.caveat(
+                "no-transmitter-gain",
                 "there is a power but no gain, so 0 dBi is taken. That understates interference in "
-                "the main beam. Give gain_dbi or eirp_dbw."
+                "the main beam. Give gain_dbi or eirp_dbw.",
             )
         eirp_dbw = power_dbw - station.feeder_loss_db + station.antenna.gain_dbi
     else:
@@ -38,7 +39,8 @@ def _compare_powers(given: StationInput, station: Station, eirp_dbw: float) -> N
     if power_dbw is None:
         return
     if power_dbw - station.feeder_loss_db + station.antenna.gain_dbi > eirp_dbw + _POWERS_AGREE_DB:
-        given.cautions.append(
+        given.caveat(
+            "powers-disagree",
             f"power_dbw and the gain give over {_POWERS_AGREE_DB:g} dB more than eirp_dbw, which is used. "
-            "Correct one of them."
+            "Correct one of them.",
         )

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any
 
+from coordzones.engine.core.caveats import Band
 from coordzones.engine.core.data import Row
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.stations.layers.attributes import Attributes, Source
-from coordzones.engine.stations.layers.remarks import Weight
+from coordzones.engine.stations.layers.remarks import Remark
 
 
 class StationInput:
@@ -17,22 +17,17 @@ class StationInput:
     def __init__(self) -> None:
         self.faults: list[str] = []
         self.assumptions: list[str] = []
-        self.warnings: list[str] = []
-        self.limits: list[str] = []
-        self.cautions: list[str] = []
+        self.caveats: list[Remark] = []
         self._unreadable: set[str] = set()
         self._defaults: dict[str, Any] = {}
 
-    def remarks(self) -> Iterator[tuple[Weight, str]]:
-        """Yield all that was noted but the faults."""
-        for weight, texts in (
-            (Weight.CAUTION, self.cautions),
-            (Weight.LIMIT, self.limits),
-            (Weight.WARNING, self.warnings),
-            (Weight.ASSUMPTION, self.assumptions),
-        ):
-            for text in texts:
-                yield weight, text
+    def caveat(self, caveat_id: str, text: str, unstudied_mhz: tuple[Band, ...] = ()) -> None:
+        """Note a caveat of this station. `Caveat` describes the arguments."""
+        self.caveats.append(Remark(text, caveat_id, unstudied_mhz))
+
+    def remarks(self) -> list[Remark]:
+        """Return all that was noted but the faults."""
+        return [*self.caveats, *map(Remark, self.assumptions)]
 
     def get(self, field: str) -> Any:
         """Return a field's value, or None if it is empty or faulty."""
@@ -89,10 +84,16 @@ class RowEnd(StationInput):
         self._attributes = attributes
         self._row = row
         self._sources = attributes.by_side[side]
+        self._changes: dict[str, Any] = {}
+        if changes := attributes.table.changes.get(row.number):
+            own = {name[3:]: value for name, value in changes.items() if name.startswith(f"{side}_")}
+            self._changes = {**changes, **own}
 
     def get(self, field: str) -> Any:
         if field in self._defaults:
             return self._defaults[field]
+        if field in self._changes:
+            return self._changes[field]
         own, plain = self._sources[field]
         if own and ((value := self._read(field, own)) is not None or field in self._unreadable):
             return value
@@ -104,6 +105,8 @@ class RowEnd(StationInput):
 
     def together(self, *fields: str) -> list[Any]:
         """Return this end's own values if it has any of them, and else the plain ones."""
+        if self._changes and not self._changes.keys().isdisjoint(fields):
+            return [self._changes.get(field) for field in fields]
         values: list[Any] = [None] * len(fields)
         for level in (0, 1):
             for index, field in enumerate(fields):

@@ -15,7 +15,7 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.vectors import require_row_limit
 from coordzones.engine.stations.importers.options import ImportOptions
 from coordzones.engine.stations.layers.positions import LonLat, doubt_about
-from coordzones.engine.stations.layers.remarks import Remarks
+from coordzones.engine.stations.layers.remarks import Remark, Remarks
 
 _ALTERNATIVES = (
     ("height_m", "height_amsl_m"),
@@ -101,9 +101,9 @@ class Imported:
         if (0, 0) in places:
             doubts.append("the position is 0°, 0°, which often stands for none. Check it.")
         for text in assumptions:
-            self.remarks.add(text, number, name)
+            self.remarks.add(Remark(text), number, name)
         for text in (*warnings, *doubts):
-            self.remarks.add(text, number, name, warning=True)
+            self.remarks.add(Remark(text, "imported-row"), number, name)
 
     def reject(self, number: int, reasons: Sequence[str], values: dict[str, Any]) -> None:
         row = {**dict.fromkeys(self.rejected.columns), **values}

@@ -70,10 +70,11 @@ class SelfCheck:
 
     def tell(self, file: str, log: RunLog) -> None:
         if 2 * self._failed > self._checked:
-            log.caution(
+            log.caveat(
+                "register-check-failed",
                 f"{file}: {self._failed} of {self._checked} links fail the check of {self._what}. The "
                 "register's columns or units may not be those that this importer expects. Compare some "
-                "links with their licences before you use them."
+                "links with their licences before you use them.",
             )
         elif self._checked:
             passed = self._checked - self._failed

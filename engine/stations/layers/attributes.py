@@ -11,7 +11,7 @@ from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.core.numbers import decimal_marks, has_thousands_mark, quoted
 from coordzones.engine.io.text import squashed
-from coordzones.engine.stations.layers.remarks import Remarks
+from coordzones.engine.stations.layers.remarks import Remark, Remarks
 from coordzones.engine.stations.schema.columns import STATION_NAMES, Meaning
 from coordzones.engine.stations.schema.fields import BY_NAME
 from coordzones.engine.stations.schema.stand_ins import ROUNDING, STAND_IN_FOR, STAND_IN_NAMED
@@ -115,7 +115,10 @@ class Attributes:
             if any(self.sources(level, field) for level in {meaning.end, end} for field in fields):
                 self._log.assume(f"{where} has no unit, and is not used.")
             elif meaning.field.name == "elevation_deg":
-                self._log.warn(f"{where} is not used. If it is the antenna's angle, name it {meaning.name}.")
+                self._log.caveat(
+                    "field-not-used",
+                    f"{where} is not used. If it is the antenna's angle, name it {meaning.name}.",
+                )
             else:
                 raise InputError(
                     f"{where} has no clear unit, and a unit is never guessed. Name it {meaning.unit_advice}; "
@@ -131,9 +134,10 @@ class Attributes:
                 is_like = re.search(words, squashed(column))
                 if is_like and not self.has(end, field) and self._holds_values(column):
                     advice = _NAMING_ADVICE.get(field, "name it so")
-                    self._log.warn(
+                    self._log.caveat(
+                        "field-not-used",
                         f"{self.table.name}: the field {quoted(column)} is not used. "
-                        f"If it means {field} ({BY_NAME[field].label}), {advice}."
+                        f"If it means {field} ({BY_NAME[field].label}), {advice}.",
                     )
 
     def sources(self, end: str, field: str) -> list[Source]:
@@ -179,9 +183,9 @@ class Attributes:
             except ValueError:  # reported if the row needs that value
                 continue
             if other is not None and value is None:
-                remarks.add(stand_in.use, row.number, f"row {row.number}")
+                remarks.add(Remark(stand_in.use), row.number, f"row {row.number}")
             elif other is not None and abs(other - value) > ROUNDING:
-                remarks.add(stand_in.disagreement, row.number, f"row {row.number}", warning=True)
+                remarks.add(Remark(stand_in.disagreement, "value-unusual"), row.number, f"row {row.number}")
         remarks.tell(self._log)
 
     def _source(self, column: str, meaning: Meaning) -> Source:
@@ -213,9 +217,10 @@ def column_mark(where: str, texts: list[str], elsewhere: set[str], log: RunLog) 
     mark = decimal_mark(texts, elsewhere)
     grouped = next((text for text in texts if has_thousands_mark(text, mark)), None) if mark else None
     if grouped:
-        log.warn(
+        log.caveat(
+            "number-form",
             f"{where}: {quoted(grouped)} and similar numbers are read as thousands, because other numbers "
             f"have a decimal {'comma' if mark == ',' else 'point'}. If that is wrong, use one decimal mark "
-            "throughout."
+            "throughout.",
         )
     return mark

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from coordzones.engine.core.caveats import EVERY_FREQUENCY, Band, StationId
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, counted, some_of
+from coordzones.engine.core.renaming import renamed
 from coordzones.engine.stations.model import AnyStation, Station
 
 _MOST_LISTED = 200
@@ -23,19 +25,43 @@ class InvalidRows:
         self._labels: dict[tuple[str, str], dict[int, str]] = {}
         """For each layer and fault, the label of each row that has it."""
         self._rows: set[tuple[str, int]] = set()
+        self._stations: dict[StationId, tuple[Band, ...]] = {}
+        """The stations that are left out, each with the frequencies on which it may send."""
         self._layers: list[tuple[Table, str]] = []
+
+    @staticmethod
+    def of_all(layers: Sequence[InvalidRows], log: RunLog) -> InvalidRows:
+        """Return the rows of several layers together. One call of a study adds its own to these."""
+        together = InvalidRows(any(each._skip for each in layers), log)
+        for each in layers:
+            for fault, labels in each._labels.items():
+                together._labels.setdefault(fault, {}).update(labels)
+            together._rows |= each._rows
+            together._stations.update(each._stations)
+            together._layers += each._layers
+        return together
 
     def require_some_of(self, table: Table, noun: str) -> None:
         """Note a layer of which one row at least must be valid. `noun` is what a row of it is."""
         self._layers.append((table, noun))
 
-    def add(self, layer: str, row: int, label: str, why: str) -> None:
-        """Note an invalid row. `label` is from `row_label`, and `why` names the field and the cure."""
-        self._rows.add((layer, row))
-        self._labels.setdefault((layer, why), {})[row] = label
+    def add(
+        self, layer: str, row: int, label: str, why: str, sends_mhz: tuple[Band, ...] = EVERY_FREQUENCY
+    ) -> None:
+        """Note an invalid row. `label` is from `row_label`, and `why` names the field and the cure.
+
+        `sends_mhz` says which receivers the row could have disturbed. It is empty for a row of receivers.
+        """
+        self._add(StationId(layer, row, "", bool(sends_mhz)), label, why, sends_mhz)
 
     def reject(self, station: Station, why: str) -> None:
-        self.add(station.layer, station.row, station.label, why)
+        """Note a station that was read, but cannot be used. Its whole row is left out."""
+        self._add(station.id._replace(name=""), station.label, why, ())
+
+    def _add(self, row: StationId, label: str, why: str, sends_mhz: tuple[Band, ...]) -> None:
+        self._rows.add((row.layer, row.row))
+        self._stations[row] = (*self._stations.get(row, ()), *sends_mhz)
+        self._labels.setdefault((row.layer, why), {})[row.row] = label
 
     def valid(self, stations: Iterable[AnyStation]) -> list[AnyStation]:
         return [station for station in stations if (station.layer, station.row) not in self._rows]
@@ -46,15 +72,22 @@ class InvalidRows:
         if not messages:
             return
         count = counted(len(self._rows), "invalid row")
+        if typed := [table for table, _ in self._layers if table.typed_as]:
+            self._raise_if_typed(typed[0])
         if not self._skip:
             if len(messages) > _MOST_LISTED:
                 rest = f"… and {len(messages) - _MOST_LISTED} more; SKIP_INVALID lists all."
                 messages = [*messages[:_MOST_LISTED], rest]
             cure = f"Correct the {count}, or set SKIP_INVALID to leave out such rows."
             raise InputError("\n".join([*messages, cure]))
-        self._log.caution(f"{count} left out of the study, as SKIP_INVALID allows.")
+        self._log.caveat(
+            "rows-skipped",
+            f"{count} left out of the study, as SKIP_INVALID allows.",
+            self._stations,
+            unstudied_mhz=sorted({band for bands in self._stations.values() for band in bands}),
+        )
         for message in messages:
-            self._log.warn(f"Left out: {message}")
+            self._log.caveat("skipped-row", f"Left out: {message}")
         by_layer = Counter(layer for layer, _ in self._rows)
         for table, noun in self._layers:
             if by_layer[table.name] >= len(table.rows):
@@ -72,6 +105,11 @@ class InvalidRows:
         if not self.valid(stations):
             self.raise_if_invalid()
             raise InputError("No valid station is left. Correct the rows that the warnings list.")
+
+    def _raise_if_typed(self, table: Table) -> None:
+        """Stop at the faults of a station that was typed, and call its fields what the user did."""
+        if faults := [why for layer, why in self._labels if layer == table.name]:
+            raise InputError(f"{table.rows[0].values['name']}: {renamed(' '.join(faults), table.typed_as)}")
 
     def _messages(self) -> list[str]:
         """Return a line for each fault of each row; but one for a fault that many rows share."""

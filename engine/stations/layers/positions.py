@@ -103,8 +103,10 @@ def row_shapes(table: Table, log: RunLog) -> list[Shape]:
         and not to_wgs84.is_geographic
         and all(abs(v[0]) <= 180 and abs(v[1]) <= 90 for v in vertices)
     ):
-        log.warn(
-            f"{table.name}: the coordinates look like degrees, but the CRS is {to_wgs84.name}. Check the CRS."
+        log.caveat(
+            "position-unusual",
+            f"{table.name}: the coordinates look like degrees, but the CRS is {to_wgs84.name}. "
+            "Check the CRS.",
         )
 
     places = iter(to_wgs84.places([(vertex[0], vertex[1]) for vertex in vertices]))

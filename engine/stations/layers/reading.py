@@ -7,14 +7,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from coordzones.engine.core import limits
+from coordzones.engine.core.caveats import EVERY_FREQUENCY, Band, StationId
 from coordzones.engine.core.data import Row, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.renaming import renamed
 from coordzones.engine.criteria.choosing import CriterionChooser
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.io.text import squashed
 from coordzones.engine.itu.ap7.climate import HIGHEST_GHZ
-from coordzones.engine.stations.building.factory import Identity, StationFactory
+from coordzones.engine.stations.building.factory import Identity, StationFactory, bandwidth_mhz
 from coordzones.engine.stations.building.noise import NOISE_FIELDS, UnknownNoise
 from coordzones.engine.stations.building.station_input import RowEnd
 from coordzones.engine.stations.layers.attributes import Attributes
@@ -31,7 +33,7 @@ def read_transmitters(
     table: Table, invalid: InvalidRows, log: RunLog, masks: MaskSettings = ALL_FLAT
 ) -> list[Transmitter]:
     """Return a transmitter for each point, and for the start of each hop of a line."""
-    layer = _Layer(table, invalid, log, masks=masks)
+    layer = _Layer(table, invalid, log, masks=masks, transmits=True)
     layer.require_transmitter_fields()
     return [station for feature in layer.features() if (station := layer.transmitter(feature))]
 
@@ -96,24 +98,28 @@ def read_links(
     return [link for feature in layer.features() if (link := layer.link(feature, criterion))]
 
 
-def rows_in_common(first: Table | None, second: Table) -> set[int]:
+def rows_in_common(first: Table, second: Table) -> set[int]:
     """Return the numbers of the rows that are alike in both layers, as all are if one is given twice."""
-    values = {row.number: row.values for row in first.rows} if first else {}
+    values = {row.number: row.values for row in first.rows}
     return {row.number for row in second.rows if values.get(row.number) == row.values}
 
 
-def holds_ground_heights(table: Table) -> bool:
-    """Return whether a layer says how high the ground is at its stations, as registers do."""
+def _rows_with_ground_heights(table: Table) -> set[int]:
+    """Return the numbers of the rows that say how high the ground is, as those of registers do."""
     names = {column: re.sub("^[tr]x", "", squashed(column)) for column in table.columns}
-
-    def has(row: Row, pattern: str) -> bool:
-        return any(row.values.get(column) for column in matching[pattern])
-
-    matching = {
-        pattern: [column for column, name in names.items() if re.fullmatch(pattern, name)]
+    ground, above_sea, above_ground = (
+        [column for column, name in names.items() if re.fullmatch(pattern, name)]
         for pattern in (_GROUND, _ABOVE_SEA, _ABOVE_GROUND)
+    )
+
+    def has(row: Row, columns: list[str]) -> bool:
+        return any(row.values.get(column) for column in columns)
+
+    return {
+        row.number
+        for row in table.rows
+        if has(row, ground) or (has(row, above_sea) and has(row, above_ground))
     }
-    return any(has(row, _GROUND) or (has(row, _ABOVE_SEA) and has(row, _ABOVE_GROUND)) for row in table.rows)
 
 
 _GROUND = (
@@ -136,6 +142,8 @@ class _Feature:
     rx: RowEnd
     suffix: str
     line_ends: tuple[LonLat, LonLat] | None = None
+    name: str = ""
+    """Of its station, once that is made."""
 
     @property
     def faults(self) -> list[str]:
@@ -151,7 +159,9 @@ class _Layer:
         noun: str = "station",
         masks: MaskSettings = ALL_FLAT,
         noise: UnknownNoise | None = None,
+        transmits: bool = False,
     ) -> None:
+        """`transmits` says that its stations are the study's sources of interference."""
         if not table.rows:
             raise InputError(
                 f"{table.name}: the layer has no features. Add stations to it, or clear its filter or "
@@ -165,7 +175,8 @@ class _Layer:
         if not table.crs and all(row.geometry is None for row in table.rows):
             raise InputError(f"{table.name}: this table has no geometry. Run Import stations on it first.")
         invalid.require_some_of(table, noun)
-        self._table = table
+        self._table, self._transmits, self._masks = table, transmits, masks
+        self._with_ground_heights = _rows_with_ground_heights(table)
         self._invalid = invalid
         self._log = log
         self._shapes = row_shapes(table, log)
@@ -256,10 +267,12 @@ class _Layer:
         elif shape.is_line:
             for hop in self._hops(row, hop_ends(shape.places)):
                 if self._lacks_return(row, shape):
-                    hop.tx.cautions.append(
+                    hop.tx.caveat(
+                        "duplex-line",
                         "the line's two ends have different frequencies, as a duplex link has, but a line "
                         "is studied only from its first vertex to its last. Give a row for each direction, "
-                        "each with one frequency."
+                        "each with one frequency.",
+                        self._may_send_mhz(row, ("tx", "rx")),
                     )
                 yield hop
         elif len(shape.places) == 1:
@@ -283,17 +296,18 @@ class _Layer:
             hop = self._feature(row, start, finish, f" hop {number}" if has_repeaters else "")
             hop.line_ends = ends[0], ends[-1]
             if has_repeaters:
-                hop.tx.warnings.append(
+                hop.tx.caveat(
+                    "repeaters",
                     f"the line bends by more than {TURN_DEG:g}°, so each bend is taken as a repeater. Every "
                     "hop has the row's values, and the hops do not interfere with each other. Draw each hop "
-                    "as a line of its own if they differ."
+                    "as a line of its own if they differ.",
                 )
             yield hop
 
     def _feature(self, row: Row, start: LonLat, finish: LonLat | None = None, suffix: str = "") -> _Feature:
         tx, rx = RowEnd(self.attributes, row, "tx"), RowEnd(self.attributes, row, "rx")
         if doubt := doubt_about(start):
-            tx.warnings.append(doubt)
+            tx.caveat("position-unusual", doubt)
         return _Feature(row, start, finish, tx, rx, suffix)
 
     def _site(self, feature: _Feature, end: RowEnd, place: LonLat) -> Site:
@@ -306,15 +320,34 @@ class _Layer:
         row, name = feature.row, end.get("name")
         label = row_label(self._table.name, row.number, name)
         line = Line(f"{name or row.number}", *feature.line_ends) if feature.line_ends else None
+        feature.name = f"{name or row.number}{feature.suffix}"
+        has_ground_height = row.number in self._with_ground_heights
         return Identity(
-            f"{name or row.number}{feature.suffix}", self._table.name, row.number, label, site, far_end, line
+            feature.name, self._table.name, row.number, label, site, far_end, line, has_ground_height
+        )
+
+    def _may_send_mhz(self, row: Row, sides: tuple[str, ...]) -> tuple[Band, ...]:
+        """Return where these ends of a row may send, as far as its fields can be read."""
+        if not self._transmits:
+            return ()
+        ends = [RowEnd(self.attributes, row, side) for side in sides]
+        channels = [(end.get("freq_mhz"), bandwidth_mhz(end, required=False)) for end in ends]
+        has_mask = self._masks.default or any(end.get("mask") for end in ends)
+        if has_mask or any(None in channel for channel in channels):
+            return EVERY_FREQUENCY
+        return tuple(
+            (freq_mhz - (bw_mhz or 0) / 2, freq_mhz + (bw_mhz or 0) / 2) for freq_mhz, bw_mhz in channels
         )
 
     def _gather(self, feature: _Feature) -> None:
-        number, tx, rx = feature.row.number, feature.tx, feature.rx
+        layer, number, tx, rx = self._table.name, feature.row.number, feature.tx, feature.rx
         name = tx.get("name") or rx.get("name")
-        for fault in feature.faults:
-            self._invalid.add(self._table.name, number, row_label(self._table.name, number, name), fault)
-        if not feature.faults:
-            for weight, text in (*tx.remarks(), *rx.remarks()):
-                self._remarks.add_as(weight, text, number, name or f"row {number}")
+        if feature.faults:
+            sends_mhz = self._may_send_mhz(feature.row, ("tx", "rx") if feature.finish else ("tx",))
+            for fault in feature.faults:
+                self._invalid.add(layer, number, row_label(layer, number, name), fault, sends_mhz)
+            return
+        station = StationId(layer, number, feature.name, self._transmits)
+        for remark in (*tx.remarks(), *rx.remarks()):
+            in_own_words = remark._replace(text=renamed(remark.text, self._table.typed_as))
+            self._remarks.add(in_own_words, number, name or f"row {number}", station)

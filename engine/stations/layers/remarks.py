@@ -2,51 +2,61 @@
 
 from __future__ import annotations
 
-from enum import Enum
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from coordzones.engine.core.caveats import Band, StationId
 from coordzones.engine.core.log import RunLog, counted, some_of
 
 _MOST_LINES = 60
 
 
-class Weight(Enum):
-    """How much a remark matters. `RunLog` says what each means."""
+class Remark(NamedTuple):
+    """An assumption about one row, or a caveat."""
 
-    WARNING = 1
-    CAUTION = 2
-    LIMIT = 3
-    ASSUMPTION = 4
+    text: str
+    caveat_id: str | None = None
+    """None for an assumption."""
+    unstudied_mhz: tuple[Band, ...] = ()
 
-    def tell(self, log: RunLog, text: str) -> None:
-        if self is Weight.CAUTION:
-            log.caution(text)
-        elif self is Weight.LIMIT:
-            log.limit(text)
-        elif self is Weight.WARNING:
-            log.warn(text)
-        else:
-            log.assume(text)
+
+@dataclass
+class _Concerned:
+    """The rows that share a remark."""
+
+    names: dict[int, str] = field(default_factory=dict)
+    stations: set[StationId] = field(default_factory=set)
+    unstudied_mhz: set[Band] = field(default_factory=set)
 
 
 class Remarks:
     def __init__(self, layer: str) -> None:
         self._layer = layer
-        self._names: dict[tuple[Weight, str], dict[int, str]] = {}
+        self._remarks: dict[str | None, dict[str, _Concerned]] = {}
+        """By the caveat's id, and then by the text."""
 
-    def add(self, text: str, row: int, name: str, *, warning: bool = False) -> None:
-        self.add_as(Weight.WARNING if warning else Weight.ASSUMPTION, text, row, name)
-
-    def add_as(self, weight: Weight, text: str, row: int, name: str) -> None:
-        self._names.setdefault((weight, text), {})[row] = name
+    def add(self, remark: Remark, row: int, name: str, station: StationId | None = None) -> None:
+        concerned = self._remarks.setdefault(remark.caveat_id, {}).setdefault(remark.text, _Concerned())
+        concerned.names[row] = name
+        concerned.stations.update([station] if station else [])
+        concerned.unstudied_mhz.update(remark.unstudied_mhz)
 
     def tell(self, log: RunLog) -> None:
         """Log first what concerns most rows. Past a readable number, the rest are counted."""
-        for weight in Weight:
-            found = [(text, names) for (kind, text), names in self._names.items() if kind is weight]
-            found.sort(key=lambda item: -len(item[1]))
-            for text, names in found[:_MOST_LINES]:
-                rows = f"{counted(len(names), 'row')} ({some_of(list(names.values()))})"
-                weight.tell(log, f"{self._layer}, {rows}: {text}")
-            if len(found) > _MOST_LINES:
-                more = len(found) - _MOST_LINES
-                weight.tell(log, f"{self._layer}: {more} more such remarks concern fewer rows each.")
+        for caveat_id in sorted(self._remarks, key=lambda each: each is None):
+            found = sorted(self._remarks[caveat_id].items(), key=lambda item: -len(item[1].names))
+            for text, concerned in found[:_MOST_LINES]:
+                rows = f"{counted(len(concerned.names), 'row')} ({some_of(list(concerned.names.values()))})"
+                _tell(caveat_id, f"{self._layer}, {rows}: {text}", [concerned], log)
+            if rest := [concerned for _, concerned in found[_MOST_LINES:]]:
+                text = f"{self._layer}: {len(rest)} more such remarks concern fewer rows each."
+                _tell(caveat_id, text, rest, log)
+
+
+def _tell(caveat_id: str | None, text: str, groups: list[_Concerned], log: RunLog) -> None:
+    if caveat_id is None:
+        log.assume(text)
+        return
+    stations = (station for group in groups for station in group.stations)
+    bands_mhz = sorted({band for group in groups for band in group.unstudied_mhz})
+    log.caveat(caveat_id, text, stations, unstudied_mhz=bands_mhz)

@@ -42,6 +42,8 @@ def check_power(transmitter: Transmitter | EarthStation, given: StationInput) ->
     else:
         return
     kind = "an earth station" if to_space else "a terrestrial station"
-    given.warnings.append(
-        f"{what}, which is very high for {kind}. If the values are dBm, name the field eirp_dbm or power_dbm."
+    given.caveat(
+        "value-unusual",
+        f"{what}, which is very high for {kind}. If the values are dBm, name the field eirp_dbm or "
+        "power_dbm.",
     )

@@ -61,7 +61,10 @@ def check_settings(settings: SystemSettings, log: RunLog) -> None:
             "another, or change DIRECTION."
         )
     if settings.transmits and settings.terrestrial_dbw is not None:
-        log.warn("TERRESTRIAL_POWER is not used, because the earth station is the one that transmits.")
+        log.caveat(
+            "parameter-not-used",
+            "TERRESTRIAL_POWER is not used, because the earth station is the one that transmits.",
+        )
 
 
 def cases_for(station: EarthStation, settings: SystemSettings, log: RunLog) -> list[Case]:
@@ -75,9 +78,11 @@ def cases_for(station: EarthStation, settings: SystemSettings, log: RunLog) -> l
             "it. Give it, or PERMISSIBLE_LEVEL."
         )
     if passed_over:
-        log.caution(
+        log.caveat(
+            "systems-not-tried",
             f"{station.label}: {' and '.join(passed_over)} could not be tried, and may give a larger "
-            "contour. Give noise_temp_k."
+            "contour. Give noise_temp_k.",
+            [station.id],
         )
     return [case for case in cases.values() if case]
 
@@ -101,9 +106,11 @@ def _systems(station: EarthStation, settings: SystemSettings, log: RunLog) -> li
     if settings.id != AUTO:
         system = SYSTEMS[settings.id]
         if not system.covers(station.freq_mhz):
-            log.caution(
+            log.caveat(
+                "outside-system-band",
                 f"{station.label}: {station.freq_mhz:g} MHz is outside the bands of {system.id}, which is "
-                "used anyway. Check SYSTEM."
+                "used anyway. Check SYSTEM.",
+                [station.id],
             )
         return [system]
     orbit = Orbit.OTHER if station.tracks else Orbit.GEOSTATIONARY

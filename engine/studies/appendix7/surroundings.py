@@ -14,7 +14,7 @@ from coordzones.engine.itu.ap7 import zones
 from coordzones.engine.itu.ap7.mode1 import NEAREST_HORIZON_KM
 from coordzones.engine.itu.p452 import radiometeorology
 from coordzones.engine.propagation.propagation import Propagation
-from coordzones.engine.studies.environment import StudyArea
+from coordzones.engine.studies.environment import Environment
 from coordzones.engine.sweep import horizons
 from coordzones.engine.terrain import local_map
 from coordzones.engine.terrain.ground import MISSING, ZONE_BITS
@@ -43,18 +43,20 @@ class Surroundings:
     """The terrain round one site, out to the greatest distance of the Appendix or the DEM's edge."""
 
     def __init__(
-        self, area: StudyArea, centre: Place, azimuth_deg: Floats, land: Table | None, log: RunLog
+        self, environment: Environment, centre: Place, azimuth_deg: Floats, land: Table | None, log: RunLog
     ) -> None:
         """`land` gives the coast where the terrain does not."""
         self.centre, self.azimuth_deg = centre, azimuth_deg
         lon, lat = geodesy.along(centre.lon_deg, centre.lat_deg, azimuth_deg[:, None], _MIDDLES_KM)
-        on_dem = area.dem.covers(lon, lat) if area.dem else np.zeros(lon.shape, bool)
-        if area.downloads:
+        on_dem = environment.dem.covers(lon, lat) if environment.dem else np.zeros(lon.shape, bool)
+        if environment.downloads:
             on_dem &= _MIDDLES_KM <= DOWNLOAD_REACH_KM
         self._horizon_reach_km = min(_EDGES_KM[1:][on_dem.any(axis=0)].max(initial=1.0), horizons.REACH_KM)
         rim = geodesy.along(centre.lon_deg, centre.lat_deg, np.arange(0, 360, 5.0), self._horizon_reach_km)
         places = np.append(rim[0], lon[on_dem]), np.append(rim[1], lat[on_dem])
-        self.propagation: Propagation = area.propagation_over(places, log if area.dem else log.muted())
+        self.propagation: Propagation = environment.propagation_over(
+            places, log if environment.dem else log.muted()
+        )
 
         height_m, code = np.zeros(lon.shape), np.full(lon.shape, MISSING)
         if on_dem.any():

@@ -1,1 +1,1 @@
-"""ITU-R M.1469: mobile earth stations (MES) into fixed links. `findings.study_link` is the entry."""
+"""ITU-R M.1469: mobile earth stations (MES) into fixed links."""

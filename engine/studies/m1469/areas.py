@@ -18,7 +18,7 @@ from coordzones.engine.io.text import squashed
 from coordzones.engine.stations.layers.attributes import column_named
 from coordzones.engine.stations.layers.invalid_rows import InvalidRows, row_label
 from coordzones.engine.stations.layers.positions import layer_geometries_wgs84
-from coordzones.engine.stations.layers.remarks import Remarks
+from coordzones.engine.stations.layers.remarks import Remark, Remarks
 from coordzones.engine.stations.schema.values import as_text, is_empty
 from coordzones.engine.terrain.polygons import polygons_of
 
@@ -55,11 +55,15 @@ def read_areas(table: Table, invalid: InvalidRows, log: RunLog) -> list[SubArea]
         )
     for column in table.columns:
         if hours is None and column != offset and "hour" in squashed(column):
-            log.warn(f"{table.name}: the field {quoted(column)} is not used. If it means hours, name it so.")
+            log.caveat(
+                "field-not-used",
+                f"{table.name}: the field {quoted(column)} is not used. If it means hours, name it so.",
+            )
         if offset is None and any(word in squashed(column) for word in ("utc", "gmt", "timezone")):
-            log.warn(
+            log.caveat(
+                "field-not-used",
                 f"{table.name}: the field {quoted(column)} is not used. If it is the hours by which local "
-                "time is ahead of UTC, name it utc_offset_h."
+                "time is ahead of UTC, name it utc_offset_h.",
             )
     log.assume(
         "Each sub-area's hours are in its local time, which is utc_offset_h ahead of UTC."
@@ -82,12 +86,14 @@ def read_areas(table: Table, invalid: InvalidRows, log: RunLog) -> list[SubArea]
             invalid.add(table.name, row.number, label, str(error))
             continue
         if offset and is_empty(raw_offset) and np.ptp(weights):
-            remarks.add("no utc_offset_h, so its hours are taken as UTC.", row.number, name, warning=True)
+            remarks.add(
+                Remark("no utc_offset_h, so its hours are taken as UTC.", "value-unusual"), row.number, name
+            )
         if is_empty(raw_hours):
-            remarks.add("no hours, so the busy hour's traffic lasts all day.", row.number, name)
+            remarks.add(Remark("no hours, so the busy hour's traffic lasts all day."), row.number, name)
         elif weights.max() != 1:
             text = "the weights in hours are scaled so that the greatest, the busy hour's, is 1."
-            remarks.add(text, row.number, name, warning=weights.max() < 1)
+            remarks.add(Remark(text, "value-unusual" if weights.max() < 1 else None), row.number, name)
     remarks.tell(log)
     return areas
 

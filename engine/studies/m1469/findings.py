@@ -141,9 +141,11 @@ def study_link(
     estimates = _for_hop(hop, grids.with_grid_errors(trial.estimates))
     if not resolves_beam:
         estimates = [replace(each, grid_error=math.inf) for each in estimates]
-        log.caution(
+        log.caveat(
+            "beam-unresolved",
             f"{hop.receiver.label}: the grid cannot resolve so narrow a beam, so the result may be far too "
-            "low. Check gain_dbi and the pattern, or give smaller AREAS."
+            "low. Check gain_dbi and the pattern, or give smaller AREAS.",
+            [hop.receiver.id],
         )
     trial = trial._replace(estimates=estimates)
     judged = [_judge(hop, trial, number, settings.runs, log) for number in range(len(estimates))]
@@ -157,9 +159,11 @@ def study_link(
     share = by_point / (by_point.sum() or 1)
     coarsest = float((share * layout.is_gridded()).max())
     if coarsest > _COARSE_SHARE and harm > _SLIGHT_HARM:
-        log.warn(
+        log.caveat(
+            "grid-too-coarse",
             f"{hop.receiver.label}: one grid point contributes {100 * coarsest:.0f} % of the interference, "
-            "so the result depends on where the grid falls. Repeat the study with a smaller CELL_SIZE."
+            "so the result depends on where the grid falls. Repeat the study with a smaller CELL_SIZE.",
+            [hop.receiver.id],
         )
 
     exclusion = None
@@ -167,7 +171,11 @@ def study_link(
     if find_zone and is_curable and worst_status(estimates) is Status.FAIL:
         exclusion = find_exclusion(grids, layout.squares, estimates)
         if exclusion.status is not Status.PASS:
-            log.warn(f"{hop.receiver.label}: a second run did not confirm its exclusion zone. Raise STEPS.")
+            log.caveat(
+                "more-steps-needed",
+                f"{hop.receiver.label}: a second run did not confirm its exclusion zone. Raise STEPS.",
+                [hop.receiver.id],
+            )
         exclusion = exclusion._replace(
             estimates=_for_hop(hop, exclusion.estimates), shifted=_for_hop(hop, exclusion.shifted)
         )
@@ -230,14 +238,18 @@ def _judge(hop: Hop, trial: Trial, number: int, runs: int, log: RunLog) -> Judge
         f"{hop.receiver.label}, {estimate.objective.threshold_db:g} dB for {estimate.objective.percent:.4g} %"
     )
     if estimate.fails_alone:
-        log.warn(
+        log.caveat(
+            "fails-by-fading",
             f"{which}: fading alone exceeds this objective ({estimate.clear:.3g} % of time), so no "
-            "exclusion zone can make the link pass."
+            "exclusion zone can make the link pass.",
+            [hop.receiver.id],
         )
     if estimate.hangs_on_grid and math.isfinite(estimate.grid_error):
-        log.warn(
+        log.caveat(
+            "grid-too-coarse",
             f"{which}: undecided, because a finer grid may raise the outage from {estimate.percent:.3g} to "
-            f"{estimate.percent + estimate.grid_error:.3g} %. Halve CELL_SIZE."
+            f"{estimate.percent + estimate.grid_error:.3g} %. Halve CELL_SIZE.",
+            [hop.receiver.id],
         )
     if estimate.needs_steps:
         rough = estimate.steps_needed() / runs
@@ -252,7 +264,7 @@ def _judge(hop: Hop, trial: Trial, number: int, runs: int, log: RunLog) -> Judge
                 " That is over the limit: the link is at its objective, within the accuracy of the "
                 "simulation."
             )
-        log.warn(text)
+        log.caveat("more-steps-needed", text, [hop.receiver.id])
     return Judged(estimate, [percents[number] for percents in trial.run_percents], needed)
 
 

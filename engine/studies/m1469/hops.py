@@ -12,7 +12,7 @@ from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import FloatOrArray, Floats
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.errors import InputError
-from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import decibels
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.itu import p530
@@ -22,8 +22,8 @@ from coordzones.engine.itu.p452.loss import slant_distance_km
 from coordzones.engine.propagation.propagation import Propagation
 from coordzones.engine.stations.layers.attributes import column_named
 from coordzones.engine.stations.layers.invalid_rows import InvalidRows
-from coordzones.engine.stations.layers.remarks import Remarks
-from coordzones.engine.stations.model import Link, Receiver, Transmitter
+from coordzones.engine.stations.layers.remarks import Remark, Remarks
+from coordzones.engine.stations.model import Link, Receiver, Transmitter, ids_of, names_of
 from coordzones.engine.stations.schema.values import is_empty
 from coordzones.engine.studies.m1469.objectives import (
     Objective,
@@ -112,11 +112,13 @@ def read_objectives(
             written[link.receiver.row] = common if is_empty(raw) else parse_objectives(str(raw))
         except ValueError as error:
             invalid.reject(link.receiver, f"objectives: {error}")
-    replaced = [link.receiver.name for link in links if written.get(link.receiver.row, common) != common]
+    replaced = [link.receiver for link in links if written.get(link.receiver.row, common) != common]
     if common and replaced:
-        log.doubt(
-            f"OBJECTIVES was not checked for {some_of(replaced)}: the field objectives is used in its place. "
-            "Empty that field to use OBJECTIVES."
+        log.caveat(
+            "objectives-replaced",
+            f"OBJECTIVES was not checked for {names_of(replaced)}: the field objectives is used in its "
+            "place. Empty that field to use OBJECTIVES.",
+            ids_of(replaced),
         )
     return written
 
@@ -154,13 +156,17 @@ def make_hops(
         uncounted = _uncounted_losses(hop, propagation)
         hops.append(replace(hop, is_overstated=bool(uncounted)))
         for doubt in [*_doubts(hop), *uncounted]:
-            remarks.add(doubt, link.receiver.row, link.receiver.name, warning=True)
+            remarks.add(
+                Remark(doubt, "value-unusual"), link.receiver.row, link.receiver.name, link.receiver.id
+            )
     invalid.raise_if_invalid()
     remarks.tell(log)
-    if names := [hop.receiver.name for hop in hops if hop.is_overstated]:
-        log.caution(
-            f"The wanted carrier is overstated for {some_of(names, 10)}: the hop is obstructed, or an "
-            "antenna points away from it. Such a link cannot pass."
+    if overstated := [hop.receiver for hop in hops if hop.is_overstated]:
+        log.caveat(
+            "carrier-overstated",
+            f"The wanted carrier is overstated for {names_of(overstated, 10)}: the hop is obstructed, or an "
+            "antenna points away from it. Such a link cannot pass.",
+            ids_of(overstated),
         )
     return hops
 
@@ -247,11 +253,13 @@ def _estimated_k(link: Link, gradient: float | None, terrain: Terrain, log: RunL
     """Return P.530's geoclimatic factor, from the refractivity gradient and the terrain's roughness."""
     if gradient is None:
         gradient = _TYPICAL_GRADIENT_N_KM
-        log.warn(
+        log.caveat(
+            "typical-fading",
             f"Links without geoclimatic_k take a refractivity gradient of {gradient:g} N-units/km, as DN1 is "
-            "empty. Each 100 N-units/km lower makes deep fades 1.9 times as common: give K or DN1."
+            "empty. Each 100 N-units/km lower makes deep fades 1.9 times as common: give K or DN1.",
+            [link.receiver.id],
         )
-        log.limit("Some links fade as in an assumed climate, because neither geoclimatic_k nor DN1 is given.")
+
     roughness_m, source = p530.LEAST_ROUGHNESS_M, "there is no DEM"
     if terrain.dem:
         west, south, east, north = _square(link)

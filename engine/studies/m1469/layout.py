@@ -133,11 +133,12 @@ def on_terrain(
             cure = "Correct its position, or use a DEM that covers it."
             invalid.add(name, area.row.number, area.label, f"the DEM has no data there. {cure}")
         elif after < before:
-            log.warn(
+            log.caveat(
+                "traffic-off-dem",
                 f"{area.label}: the DEM has no data at {before - after:,} of its {before:,} grid points. "
-                "They are left out, and the others take all its carriers. Use a DEM that covers it."
+                "They are left out, and the others take all its carriers. Use a DEM that covers it.",
             )
-            log.limit("Mobile earth stations were not studied where the DEM has no data.")
+
     invalid.raise_if_invalid()
     return kept, layout.cell[~known]
 

@@ -51,11 +51,11 @@ class Presets:
                 f"F{grade}_PERCENTS: give three percentages, for severely errored seconds, degraded minutes "
                 "and errored seconds."
             )
-        log.warn(
+        log.caveat(
+            "objectives-unconfirmed",
             f"The F.{grade} preset's default percentages have not been checked against the text of that "
-            f"Recommendation. Check F{grade}_PERCENTS before relying on the verdict."
+            f"Recommendation. Check F{grade}_PERCENTS before relying on the verdict.",
         )
-        log.limit(f"The percentages of the F.{grade} preset were not checked against that Recommendation.")
         percent = percents[_EVENTS.index(event)]
         if grade == "634":
             least_km = self.f634_least_km

@@ -11,11 +11,11 @@ from coordzones.engine.budget.budget import TrackingBudget
 from coordzones.engine.budget.interferers import Interferers
 from coordzones.engine.budget.shared_pointing import SharedPointing
 from coordzones.engine.core.arrays import Floats
-from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels, power
 from coordzones.engine.spectrum.spectrum import Emissions, Spectrum
 from coordzones.engine.stations.masks import Mask
-from coordzones.engine.stations.model import Receiver
+from coordzones.engine.stations.model import Receiver, ids_of, names_of
 
 _PARTS_OF_TIME = np.array([0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 0.99])
 
@@ -86,25 +86,31 @@ class NewChannel:
             return True
         return bool(Spectrum.at(receiver, self._emission(receiver, self.freq_mhz)).in_band[0])
 
-    def only_through_filter(self, receivers: list[Receiver]) -> list[str]:
-        """Return the names of the receivers that it reaches although it emits nothing in their channel."""
+    def only_through_filter(self, receivers: list[Receiver]) -> list[Receiver]:
+        """Return the receivers that it reaches although it emits nothing in their channel."""
         if self.freq_mhz is None:
             return []
         spectra = [(one, Spectrum.at(one, self._emission(one, self.freq_mhz))) for one in receivers]
-        return [one.name for one, found in spectra if found.in_band[0] and not found.emission_in_band[0]]
+        return [one for one, found in spectra if found.in_band[0] and not found.emission_in_band[0]]
 
     def doubt_bandwidth(self, receivers: list[Receiver], log: RunLog) -> None:
         """Warn where a bandwidth that was left open could make the result worse."""
-        narrower = [r.name for r in receivers if r.may_be_narrower and (self.bw_mhz or 0) < r.bw_mhz]
+        narrower = [r for r in receivers if r.may_be_narrower and (self.bw_mhz or 0) < r.bw_mhz]
         if narrower:
-            log.caution(
-                f"The bandwidth of {some_of(narrower)} was assumed. A narrower receiver has less noise, and "
-                "needs a larger zone against a narrow transmitter. Give bw_mhz."
+            log.caveat(
+                "narrow-source",
+                f"The bandwidth of {names_of(narrower)} was assumed. A narrower receiver has less noise, and "
+                "needs a larger zone against a narrow transmitter. Give bw_mhz.",
+                ids_of(narrower),
+                causes=dict.fromkeys(ids_of(narrower), "the new transmitter"),
             )
-        if self.bw_mhz is None and any(receiver.criterion.passband_mhz for receiver in receivers):
-            log.caution(
+        weighting = [receiver for receiver in receivers if receiver.criterion.passband_mhz]
+        if self.bw_mhz is None and weighting:
+            log.caveat(
+                "no-probe-bandwidth",
                 "The new transmitter is taken to be 1 MHz wide. Under M.2031 a narrower one counts for up to "
-                "10 dB more. Give PROBE_BANDWIDTH."
+                "10 dB more. Give PROBE_BANDWIDTH.",
+                ids_of(weighting),
             )
 
     def allowance(self, receiver: Receiver, interferers: Interferers | None) -> Allowance:

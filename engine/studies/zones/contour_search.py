@@ -13,8 +13,8 @@ from coordzones.engine.core.arrays import Bools, Floats
 from coordzones.engine.core.execution import Executor
 from coordzones.engine.core.log import RunLog, counted, some_of
 from coordzones.engine.propagation.propagation import Propagation
-from coordzones.engine.stations.model import Receiver, by_site
-from coordzones.engine.studies.environment import StudyArea
+from coordzones.engine.stations.model import Receiver, by_site, ids_of
+from coordzones.engine.studies.environment import Environment
 from coordzones.engine.studies.zones import reach
 from coordzones.engine.studies.zones.protection import Protected
 from coordzones.engine.studies.zones.reach import ContourProblem, Sectors, with_margin
@@ -22,6 +22,7 @@ from coordzones.engine.studies.zones.site_search import QUADRANTS, SiteSearch
 from coordzones.engine.sweep.fans import exact_cells
 from coordzones.engine.sweep.paths import Ends
 from coordzones.engine.terrain.frame import Block, Frame
+from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.summits import Summits
 
 _MOUNTAIN_KM = 400.0  # from further away, no mountain is in sight of a station on the plain
@@ -78,19 +79,26 @@ class Contour:
     def receiver(self) -> Receiver:
         return self.protected.receiver
 
+    def is_on(self, grid: Grid) -> bool:
+        """Say whether a map holds all of it."""
+        site = self.receiver.site
+        return bool(
+            grid.holds(*geodesy.along(site.lon_deg, site.lat_deg, self.azimuth_deg, self.distance_km)).all()
+        )
+
 
 class ContourSearch:
     """Call `search`; then `take_in` any places that a map finds; and then `finish`."""
 
     def __init__(
         self,
-        area: StudyArea,
+        environment: Environment,
         protected: list[Protected],
         settings: ContourSettings,
         executor: Executor,
         log: RunLog,
     ) -> None:
-        self._area, self._protected, self._settings = area, protected, settings
+        self._environment, self._protected, self._settings = environment, protected, settings
         self._executor, self._log = executor, log
         self._levels_db = settings.levels_db
         if settings.sizes_map and min(settings.levels_db) > 0:
@@ -109,7 +117,7 @@ class ContourSearch:
         """Search round each site. `log` takes the progress."""
         for number, site in enumerate(self._sites):
             site.search(
-                self._area,
+                self._environment,
                 self._executor,
                 log.part(number / len(self._sites), (number + 1) / len(self._sites)),
             )
@@ -176,20 +184,26 @@ class ContourSearch:
             )
         log.assume(text)
         unseen_km = [km for km, site in zip(radii_km, sites) if km < site.bound_km]
-        if unseen_km and self._area.downloads:
-            log.limit(
+        if unseen_km and self._environment.downloads:
+            log.caveat(
+                "far-ground-not-examined",
                 f"Terrain beyond {min(unseen_km):,.0f} km was not examined. A high mountain further out "
-                "could still exceed the level."
+                "could still exceed the level.",
             )
         if any(site.ends_before_bound() for site in sites):
-            log.limit(
-                "Places beyond the DEM were not examined. High ground there could still exceed the level."
+            log.caveat(
+                "far-ground-not-examined",
+                "Places beyond the DEM were not examined. High ground there could still exceed the level.",
             )
         for cut in Cut:
             own = [contour for contour in contours if contour.cut is cut]
             if own:
                 names = some_of(list({contour.receiver.name: None for contour in own}))
-                log.caution(f"The contour is truncated for {names}: {_why(cut, own)}")
+                log.caveat(
+                    "contour-truncated",
+                    f"The contour is truncated for {names}: {_why(cut, own)}",
+                    ids_of(each.receiver for each in own),
+                )
 
 
 class _Site:
@@ -205,8 +219,8 @@ class _Site:
         self._bounds, self._limits = Sectors(360), Sectors(360, math.inf)
         self._views: list[tuple[Floats, Floats]] = []
 
-    def search(self, area: StudyArea, executor: Executor, log: RunLog) -> None:
-        radius_km = self.found.radius_km or self._first_radius_km(area, log)
+    def search(self, environment: Environment, executor: Executor, log: RunLog) -> None:
+        radius_km = self.found.radius_km or self._first_radius_km(environment, log)
         while radius_km > self.found.radius_km or self._must_grow():
             if self._outgrows_limits():
                 self._limits = Sectors(360, math.inf)
@@ -214,7 +228,7 @@ class _Site:
                 radius_km = min(1.2 * self.needed_km(), self.terrain_km)
             name = self.problem.protected[0].receiver.name
             log.info(f"Examining the ground up to {radius_km:,.0f} km from {name}.")
-            propagation, ends = self._propagation(area, radius_km, log), Sectors(360)
+            propagation, ends = self._propagation(environment, radius_km, log), Sectors(360)
             ends.km = np.minimum(self._edges.km, radius_km)
             self.found.start(propagation, ends, self._limits, executor)
             for number, arc in enumerate(QUADRANTS):
@@ -287,20 +301,20 @@ class _Site:
             (with_margin(self._distances_km(row)) > limits_km).any() for row in np.flatnonzero(self._bounded)
         )
 
-    def _first_radius_km(self, area: StudyArea, log: RunLog) -> float:
+    def _first_radius_km(self, environment: Environment, log: RunLog) -> float:
         site = self.problem.site
         self._edges.km[:] = min(_LAST_KM, reach.short_of_pole_km(site))
-        has_edge = self.has_edge = area.dem is not None and not area.downloads
-        if area.dem and has_edge and not self._settings.knows_sea:
+        has_edge = self.has_edge = environment.dem is not None and not environment.downloads
+        if environment.dem and has_edge and not self._settings.knows_sea:
             km = np.append(np.geomspace(0.1, 20, 100), np.arange(21, _LAST_KM, 1.0))
-            on_dem = area.dem.covers(
+            on_dem = environment.dem.covers(
                 *geodesy.along(site.lon_deg, site.lat_deg, np.arange(0, 360, 1.0)[:, None], km)
             )
             last_km = (km * on_dem).max(1)
             round_it_km = np.max([np.roll(last_km, shift) for shift in (-2, -1, 0, 1)], axis=0)
             self._edges.km = np.minimum(self._edges.km, 1.03 * round_it_km + 1)
         self.terrain_km = float(self._edges.km.max())
-        propagation = area.propagation_over(
+        propagation = environment.propagation_over(
             reach.circles([site], min(reach.NEAREST_KM, self.terrain_km)), log.muted()
         )
         if not any(self._bounded):
@@ -310,7 +324,7 @@ class _Site:
         propagation.terrain.close()
         if has_edge:
             return min(self.bound_km, self.terrain_km)
-        mountains_km = min(self.bound_km, _MOUNTAIN_KM) if area.dem else 0.0
+        mountains_km = min(self.bound_km, _MOUNTAIN_KM) if environment.dem else 0.0
         return min(
             max(self._rough_km if all(self._bounded) else 0.0, mountains_km, reach.NEAREST_KM),
             self.terrain_km,
@@ -326,11 +340,10 @@ class _Site:
         widest_km = bounds.widened(2 * step_deg + 2).km / math.cos(math.radians(step_deg / 2))
         self._bounds, self._limits.km = bounds, with_margin(widest_km + _SPARE_KM)
 
-    def _propagation(self, area: StudyArea, radius_km: float, log: RunLog) -> Propagation:
+    def _propagation(self, environment: Environment, radius_km: float, log: RunLog) -> Propagation:
         quiet = log.muted()
-        propagation = area.propagation_over(reach.circles([self.problem.site], radius_km), quiet)
-        for text in quiet.warnings:
-            (log.caution if text in quiet.cautions else log.warn)(text)
+        propagation = environment.propagation_over(reach.circles([self.problem.site], radius_km), quiet)
+        log.add(caveat for caveat in quiet.caveats if caveat.severity.is_warning)
         return propagation
 
     def _look_round(self, propagation: Propagation, ends: Sectors) -> list[tuple[Floats, Floats]]:

@@ -9,7 +9,6 @@ import numpy as np
 
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints
-from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import power
 from coordzones.engine.propagation.models import PropagationModel
 from coordzones.engine.propagation.propagation import Propagation
@@ -168,7 +167,7 @@ def smooth_cells(
     site: Site, propagation: Propagation, azimuth_deg: Floats, km: Floats, height_m: float
 ) -> Cells:
     """Return the paths from a site, over a smooth Earth, to every distance on one azimuth after another."""
-    smooth = Terrain(*lonlat([site]), None, None, False, None, RunLog())
+    smooth = Terrain.smooth(site.lon_deg, site.lat_deg)
     origin = Ends(site.lon_deg, site.lat_deg, site.height_m or 0.0)
     places = azimuth_deg.repeat(len(km)), np.tile(km, len(azimuth_deg))
     return exact_cells(smooth, propagation.climate, origin, *places, height_m)

@@ -64,9 +64,10 @@ class TileCache:
             ) from None
         self.paths.update({tile: str(paths[tile]) if tile in land else None for tile in products})
         if self._may_lack_land and len(land) < len(products):
-            self._log.doubt(
+            self._log.caveat(
+                "tile-list-short",
                 "The list of terrain tiles could not be downloaded. The one in the cache is a short one from "
-                "another mirror, so some land may be taken as sea."
+                "another mirror, so some land may be taken as sea.",
             )
         self._describe(self.product)
         if withheld := [GLO_90.name(tile) for tile, product in land.items() if product != self.product]:

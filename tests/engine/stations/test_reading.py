@@ -194,7 +194,7 @@ def test_the_two_ends_of_a_link():
     assert (tx.antenna.azimuth_deg, rx.antenna.azimuth_deg) == pytest.approx((0, 180), abs=1e-9)
     assert (tx.freq_mhz, rx.freq_mhz) == (1694.5, 1700)
     assert rx.antenna.gain_dbi == pytest.approx(7.7 + 20 * math.log10(1.2 * 1700 / 299.792458), abs=1e-6)
-    assert "off the line" in log.warnings[0]
+    assert "position-unusual" in [caveat.id for caveat in log.caveats]
 
 
 def test_a_receiver_takes_its_criterions_typical_victim():

@@ -148,9 +148,10 @@ class ListReader:
             again = coordinate_named(self._names[index])
             is_angle = again is not None and again.axis in ("lat", "lon") and again.part == "whole"
             if is_angle and self._locator.columns and not self._has_forms(index):
-                self._log.warn(
+                self._log.caveat(
+                    "field-not-used",
                     f"{self._path.name}: the column {quoted(self._names[index])} gives a position too, and "
-                    "is not read. If it is a link's other end, head its columns rx_lat and rx_lon."
+                    "is not read. If it is a link's other end, head its columns rx_lat and rx_lon.",
                 )
             cells = {cell.upper() for cell in self._sheet.column(index)} - {""}
             if index - 1 not in self._locator.columns or not cells:
@@ -160,10 +161,11 @@ class ListReader:
             if cells <= set("NSEW") or (
                 are_minutes and all(re.fullmatch(r"-?\d+°?", cell) for cell in degrees)
             ):
-                self._log.warn(
+                self._log.caveat(
+                    "field-not-used",
                     f"{self._path.name}: the column {quoted(self._names[index])} looks like a part of the "
                     "position, but is not read as one. If it is, give it a heading such as lat_min or "
-                    "lon_hemisphere."
+                    "lon_hemisphere.",
                 )
 
     def _has_forms(self, index: int) -> bool:
@@ -188,8 +190,9 @@ class ListReader:
         for index, meanings in headings.unclear.items():
             why = "has no clear unit" if len(meanings) == 1 else "could be several fields"
             targets = meanings[0].unit_advice if len(meanings) == 1 else " or ".join(m.name for m in meanings)
-            self._log.warn(
+            self._log.caveat(
+                "field-not-used",
                 f"{file}: the column {quoted(self._names[index])} {why}, so it is copied as text and not "
                 f"used. To use it, name it {targets}, whichever it holds; or map that name to it in "
-                f"COLUMNS, as in {meanings[0].name}={self._names[index]}."
+                f"COLUMNS, as in {meanings[0].name}={self._names[index]}.",
             )

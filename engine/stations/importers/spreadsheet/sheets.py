@@ -198,9 +198,10 @@ def _workbook_lines(path: Path, options: ImportOptions, log: RunLog) -> tuple[Wo
             f"{path.name} has stations on the sheets {', '.join(shown)}. Name one of them in SHEET."
         )
     if hidden := [name for name in lists if sheets[name].is_hidden]:
-        log.warn(
+        log.caveat(
+            "file-partly-read",
             f"{path.name} has stations on hidden sheets: {some_of(hidden)}. Only {shown[0]} is read. "
-            "To read another, name it in SHEET."
+            "To read another, name it in SHEET.",
         )
     elif lists and len(filled) > 1:
         log.assume(f"{path.name}: only the sheet {lists[0]} has coordinates, and only it is read.")
@@ -227,7 +228,8 @@ def _as_shown(sheet: Worksheet, lines: list[Line], headings: Headings, file: str
         blocks = some_of(list(dict.fromkeys(used)))
         log.assume(f"{file}: a merged cell gives its value to each row and column in it: {blocks}.")
     if hidden := [str(number) for number in cells_of if number in sheet.hidden_rows]:
-        log.warn(
+        log.caveat(
+            "file-partly-read",
             f"{file}: rows that are hidden or filtered out are read too: {some_of(hidden)}. Delete those "
-            "that should not count."
+            "that should not count.",
         )

@@ -1,0 +1,1 @@
+"""Which receivers have too much interference, and from which transmitters."""
