@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,15 @@ from coordzones.engine.core.arrays import FloatOrArray, Floats
 
 STRAIGHT_DOWN_DEG = -90.0
 """With no azimuth, this elevation lets an antenna point in any direction."""
+
+
+class Directions(NamedTuple):
+    """What is known of the directions of some paths at an antenna, before they are traced."""
+
+    azimuth_deg: Floats
+    within: tuple[Floats, Floats] | None = None
+    """The angle by which a path's azimuth may differ, and its highest elevation. None: at any elevation, on
+    that very azimuth."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +54,14 @@ class Antenna:
         else:
             gain = self.pattern.gain_aimed(aim, self._turn_deg(azimuth_deg, dtype), elevation)
         return self._spread(gain, dtype, azimuth_deg, elevation)
+
+    def greatest_gain(self, directions: Directions | None) -> FloatOrArray:
+        """Return a gain that `gain_towards` does not exceed in these directions; with None, in any."""
+        if directions is None:
+            return self.gain_dbi
+        if directions.within is None:
+            return self.greatest_gain_towards(directions.azimuth_deg)
+        return self.greatest_gain_within(directions.azimuth_deg, *directions.within)
 
     def greatest_gain_towards(self, azimuth_deg: FloatOrArray) -> Floats:
         """Return a gain that `gain_towards` does not exceed at this azimuth and any elevation."""

@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from coordzones.engine.antennas.shapes import Beam, Pattern, off_axis_deg
+from coordzones.engine.core.angles import wrapped_deg
 from coordzones.engine.core.arrays import FloatOrArray, Floats
 
 DEEPEST_SUM_DB = 30.0
@@ -108,7 +109,7 @@ class TwoCuts(Pattern):
 
         Tilting turns steep paths to any azimuth of the antenna's own, so only the peak bounds that.
         """
-        upright = self.horizontal.loss_db((turn_deg + 180) % 360 - 180)
+        upright = self.horizontal.loss_db(wrapped_deg(turn_deg))
         return self.gain_dbi - np.where(aim_deg == 0, upright, 0.0)
 
     def gain_bound_below(
@@ -116,7 +117,7 @@ class TwoCuts(Pattern):
     ) -> FloatOrArray:
         if turn_deg is None:
             return self.gain_dbi
-        middle_deg = (turn_deg + 180.0) % 360 - 180.0
+        middle_deg = wrapped_deg(turn_deg)
         upright: FloatOrArray = np.inf
         for centre_deg in (middle_deg, middle_deg - np.copysign(360.0, middle_deg)):  # also across ±180°
             edges_deg = np.clip([centre_deg - spread_deg, centre_deg + spread_deg], -180.0, 180.0)

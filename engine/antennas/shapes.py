@@ -12,6 +12,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from coordzones.engine.core.angles import wrapped_deg
 from coordzones.engine.core.arrays import FloatOrArray, Floats
 from coordzones.engine.itu import dish, f1336, m2031
 
@@ -103,7 +104,7 @@ class Beam(Pattern):
     ) -> FloatOrArray:
         nearest = np.maximum(aim_deg - highest_deg, 0.0)
         if turn_deg is not None:
-            aside_deg = np.maximum(np.abs((turn_deg + 180.0) % 360 - 180.0) - spread_deg, 0.0)
+            aside_deg = np.maximum(np.abs(wrapped_deg(turn_deg)) - spread_deg, 0.0)
             aim, aside = np.radians(aim_deg), np.radians(aside_deg)
             best_deg = np.degrees(np.arctan2(np.sin(aim), np.cos(aim) * np.cos(aside)))
             best_deg = np.minimum(np.clip(best_deg, -90.0, 90.0), highest_deg)

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Callable, NamedTuple, Union
 
 import numpy as np
 
-from coordzones.engine.antennas.sky import Sky
-from coordzones.engine.antennas.tracking import gains_exceeded_dbi, pointings_for
+from coordzones.engine.budget.gain_in_time import GainInTime, TrackingGain
 from coordzones.engine.budget.varying_gain import convolved_db, gain_percents, loss_percents
 from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
 from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels
@@ -92,7 +91,7 @@ class Terms:
 class Terminals:
     """The terms of a budget that belong to the two stations, given their gains along the path."""
 
-    def __init__(self, source: Source, victim: Receiver, gain_t_dbi: Floats, gain_r_dbi: Floats) -> None:
+    def __init__(self, source: Source, victim: Receiver, gain_t_dbi: Any, gain_r_dbi: Any) -> None:
         self.gain_t_dbi, self.gain_r_dbi = gain_t_dbi, gain_r_dbi
         self.eirp_dbw = gain_t_dbi + (source.eirp_dbw - source.antenna.gain_dbi)
         self.shielding_db = source.shielding_db + victim.shielding_db
@@ -106,6 +105,9 @@ class Budget:
 
     This is the whole emission: `Spectrum` says what part of it is in band.
     """
+
+    varying_gain: GainInTime | None = None
+    """None where only the loss varies in time."""
 
     def __init__(self, route: Route, source: Source, victim: Receiver) -> None:
         self._route = route
@@ -129,7 +131,12 @@ class Budget:
             loss_db=model.loss(geometry, source.freq_mhz, source.vertical).db,
         )
         if victim.sky:
-            return TrackingBudget(route, source, victim, victim.sky)
+            return VaryingBudget(
+                route,
+                source,
+                victim,
+                TrackingGain(victim, victim.sky, route.azimuth_r_deg, route.elevation_r_deg, source.freq_mhz),
+            )
         return Budget(route, source, victim)
 
     def received_dbw(self, percents: Iterable[float]) -> Floats:
@@ -164,17 +171,21 @@ class Budget:
         return self._route.loss_db(percent, self._ends.gain_t_dbi + self._ends.gain_r_dbi)
 
 
-class TrackingBudget(Budget):
-    """The victim's gain varies too, and percentages are of its tracking time. Each path is taken alone.
+class VaryingBudget(Budget):
+    """The gain at one end varies in time too, independently of the loss. Each path is taken alone.
 
     Troposcatter's coupling loss rises with the gain. The convolution takes it at the least gain.
     """
 
-    def __init__(self, route: Route, source: Source, victim: Receiver, sky: Sky) -> None:
+    varying_gain: GainInTime
+
+    def __init__(self, route: Route, source: Source, victim: Receiver, gain: GainInTime) -> None:
+        """That end's `antenna` must give the greatest gain that it ever has."""
         super().__init__(route, source, victim)
-        self._victim, self._sky, self._freq_mhz = victim, sky, source.freq_mhz
-        self.path_count = len(route.azimuth_r_deg)
-        self._isotropic_dbw = self._ends.before_loss_dbw - self._ends.gain_r_dbi
+        self.varying_gain, self.path_count = gain, len(route.azimuth_r_deg)
+        gains_dbi = self._ends.gain_t_dbi, self._ends.gain_r_dbi
+        self._ceiling_dbi, self._steady_dbi = gains_dbi if gain.is_at_source else gains_dbi[::-1]
+        self._isotropic_dbw = self._ends.before_loss_dbw - self._ceiling_dbi
 
     def received_dbw(self, percents: Iterable[float]) -> Floats:
         percents = [float(percent) for percent in percents]
@@ -201,34 +212,23 @@ class TrackingBudget(Budget):
             loss_db = self._loss_at_db(percent, gain_dbi)
             gain_dbi = level_dbw + loss_db - self._isotropic_dbw
         i_dbw = np.maximum(level_dbw.astype(float) + columns["in_band_db"], NOTHING_DB)
-        return Terms({**columns, "loss_db": loss_db, "rx_gain_dbi": gain_dbi, "i_dbw": i_dbw})
+        gains = {"rx_gain_dbi": gain_dbi}
+        if self.varying_gain.is_at_source:
+            gains = {
+                "tx_gain_dbi": gain_dbi,
+                "path_eirp_dbw": self._ends.eirp_dbw + gain_dbi - self._ceiling_dbi,
+            }
+        return Terms({**columns, **gains, "loss_db": loss_db, "i_dbw": i_dbw})
 
     def gains_dbi(self, percents: Floats) -> Floats:
-        """Return the victim's gain [percentage, path] that is exceeded."""
-        route = self._route
-        azimuth_deg, elevation_deg, freq_mhz = route.azimuth_r_deg, route.elevation_r_deg, self._freq_mhz
-        gains_dbi = np.empty((len(percents), len(azimuth_deg)), np.float32)
-        for pattern, paths in self._victim.patterns_for(np.broadcast_to(freq_mhz, azimuth_deg.shape)):
-            gains_dbi[:, paths] = gains_exceeded_dbi(
-                self._sky, pattern, azimuth_deg[paths], elevation_deg[paths], percents
-            )
-        return np.minimum(gains_dbi, self._ends.gain_r_dbi, out=gains_dbi)
+        """Return the varying gain [percentage, path] that is exceeded."""
+        gains_dbi = self.varying_gain.exceeded_dbi(percents)
+        return np.minimum(gains_dbi, self._ceiling_dbi, out=gains_dbi)
 
     def below_greatest_by_pointing(self, paths: Ints) -> tuple[Floats, Floats]:
-        """Return each pointing's share of the time, and the gain [path, pointing] less the path's greatest.
-
-        The pointings lie closest together round the first of the paths.
-        """
-        azimuth_deg, elevation_deg = self._route.azimuth_r_deg[paths], self._route.elevation_r_deg[paths]
-        cells = pointings_for(self._sky, azimuth_deg, elevation_deg)
-        aimed = replace(
-            self._victim.antenna, azimuth_deg=cells.azimuth_deg, elevation_deg=cells.elevation_deg
-        )
-        victim = replace(self._victim, antenna=aimed)
-        freq_mhz = np.broadcast_to(self._freq_mhz, self._route.azimuth_r_deg.shape)[paths]
-        each = zip(azimuth_deg.astype(np.float32), elevation_deg.astype(np.float32), freq_mhz)
-        gains_dbi = np.array([victim.gain_towards(*path) for path in each])
-        return cells.percent / cells.percent.sum(), gains_dbi - self._extremes_dbi[0][paths, None]
+        """Return each pointing's share of the time, and the gain [path, pointing] less its greatest."""
+        shares, gains_dbi = self.varying_gain.by_pointing(paths)
+        return shares, gains_dbi - self._extremes_dbi[0][paths, None]
 
     @cached_property
     def _extremes_dbi(self) -> Floats:
@@ -239,4 +239,4 @@ class TrackingBudget(Budget):
         return self._isotropic_dbw + gain_dbi - self._loss_at_db(percent, coupled_dbi)
 
     def _loss_at_db(self, percent: float, gain_dbi: Floats) -> Floats:
-        return np.minimum(self._route.loss_db(percent, self._ends.gain_t_dbi + gain_dbi), NO_SIGNAL_DB)
+        return np.minimum(self._route.loss_db(percent, self._steady_dbi + gain_dbi), NO_SIGNAL_DB)

@@ -8,6 +8,8 @@ from typing import Any, Callable, NamedTuple, TypeVar
 
 import numpy as np
 
+from coordzones.engine.antennas.antenna import Directions
+from coordzones.engine.budget.bound import greatest_dbw
 from coordzones.engine.budget.budget import OMITTED_SHARE, Budget
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats, Ints
@@ -193,12 +195,19 @@ class _Tracer:
         out_deg, back_deg, km = geodesy.between(
             arrays.end.lon_deg, arrays.end.lat_deg, site.lon_deg, site.lat_deg
         )
-        peak_dbw = arrays.eirp_dbw - arrays.shielding_db + receiver.greatest_gain_towards(back_deg)
-        if self.screening_db is not None:
-            peak_dbw += arrays.antenna.greatest_gain_towards(out_deg) - arrays.antenna.gain_dbi
         percents = [LEAST_PERCENT if self.independent else p for p in receiver.criterion.percents]
-        least_db = np.array([self.propagation.model.least_loss_db(km, arrays.freq_mhz, p) for p in percents])
-        bounds_w = power(peak_dbw - least_db) * Spectrum.at(receiver, self.emissions.take(sources)).best_share
+        # Each source's own pattern takes time to look up, which pays only where screening can use it.
+        leaving = None if self.screening_db is None else Directions(out_deg)
+        bounds_dbw = greatest_dbw(
+            arrays,
+            receiver,
+            self.propagation.model,
+            km,
+            percents,
+            leaving=leaving,
+            arriving=Directions(back_deg),
+        )
+        bounds_w = power(bounds_dbw) * Spectrum.at(receiver, self.emissions.take(sources)).best_share
         order = np.argsort(-bounds_w[0], kind="stable")
         return sources[order], bounds_w[:, order]
 

@@ -4,27 +4,19 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from coordzones.engine.budget.budget import Terms, TrackingBudget
+from coordzones.engine.budget.budget import Terms
 from coordzones.engine.budget.interferers import Interferers
-from coordzones.engine.budget.shared_pointing import SharedPointing
-from coordzones.engine.budget.time_statistics import PERCENT_GRID, independent_level_db
-from coordzones.engine.budget.varying_gain import loss_percents
-from coordzones.engine.core import geodesy
-from coordzones.engine.core.arrays import Floats, Ints
-from coordzones.engine.core.execution import checkpoint
+from coordzones.engine.budget.sums_in_time import SumsInTime, sums_in_time
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.core.units import NOTHING_DB, decibels, exceedance_db, power
+from coordzones.engine.core.units import NOTHING_DB, decibels, exceedance_db
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.itu.noise import noise_dbw
 from coordzones.engine.spectrum.spectrum import Spectrum, WorstWindow
 from coordzones.engine.stations.model import Receiver
-
-_SAME_PATH_KM = 2.0
 
 
 class Level(NamedTuple):
@@ -89,7 +81,8 @@ class Assessor:
         points = [Level(*point) for point in zip(receiver.criterion.percents, receiver.limits_dbw.tolist())]
         if interferers is None:
             return Assessment(receiver, points)
-        windows, spectrum = self._worst_windows(receiver, interferers)
+        windows, in_time = self._worst_windows(receiver, interferers)
+        spectrum = in_time.spectrum
         own_windows = windows
         if receiver.bw_mhz < receiver.criterion.ref_bw_mhz:
             narrow = replace(receiver, criterion=receiver.criterion.within(receiver.bw_mhz))
@@ -119,96 +112,27 @@ class Assessor:
             terms=Terms({name: values[order] for name, values in columns.items()}),
             curve_dbw=tuple(float(decibels(window.level_w)) for window in windows[len(points) :]),
             strongest_over_void=bool(columns["over_void"][window.strongest or 0]),
-            worst_pointing_dbw=_at_worst_pointing_dbw(receiver, interferers, spectrum, levels),
+            worst_pointing_dbw=_at_worst_pointing_dbw(in_time, levels),
         )
 
     def _worst_windows(
         self, receiver: Receiver, interferers: Interferers
-    ) -> tuple[list[WorstWindow], Spectrum]:
+    ) -> tuple[list[WorstWindow], SumsInTime]:
         """Return the worst window at each of the criterion's points, and then at each of the curve's."""
-        percents = [*receiver.criterion.percents, *self.curve_percents]
-        spectrum = Spectrum.at(receiver, interferers.emissions)
-        watts = power(interferers.received_dbw(percents))
-        sums = np.array([spectrum.sums(row) for row in watts])
-        if isinstance(interferers.budget, TrackingBudget):
-            sums = self._tracking_sums(receiver, interferers, interferers.budget, spectrum, sums)
-        elif self.independent and not spectrum.single_entry and len(interferers.sources) > 1:
-            _convolve(interferers, interferers.received_dbw(PERCENT_GRID.tolist()), spectrum, percents, sums)
-        return [spectrum.worst(*rows) for rows in zip(watts, sums)], spectrum
-
-    def _tracking_sums(
-        self,
-        receiver: Receiver,
-        interferers: Interferers,
-        budget: TrackingBudget,
-        spectrum: Spectrum,
-        alone: Floats,
-    ) -> Floats:
-        """Return the sums [percentage, window] at a tracking receiver. `alone` adds the paths' own levels."""
-        percents = receiver.criterion.percents
-        if (
-            self.independent
-            and not spectrum.single_entry
-            and _shared_paths(*np.array(interferers.starts[:2])).any()
-        ):
-            return _independent_bound(interferers, budget, spectrum, [*percents, *self.curve_percents])
-        sums = SharedPointing(budget, spectrum, percents).sums()
-        if not self.curve_percents:
-            return sums
-        likely = np.union1d(sums.argmax(1), alone.argmax(1))  # these windows will do for a plot
-        return np.vstack([sums, SharedPointing(budget, spectrum, self.curve_percents).sums(likely)])
+        spectrum, percents = Spectrum.at(receiver, interferers.emissions), receiver.criterion.percents
+        in_time = sums_in_time(interferers, spectrum, independent=self.independent)
+        sums = in_time.exceeded(percents, self.curve_percents)
+        watts = in_time.each_w([*percents, *self.curve_percents])
+        return [spectrum.worst(*rows) for rows in zip(watts, sums)], in_time
 
 
-def _independent_bound(
-    interferers: Interferers, budget: TrackingBudget, spectrum: Spectrum, percents: list[float]
-) -> Floats:
-    """Return an upper bound on the sums [percentage, window] at a tracking receiver, if paths vary apart."""
-    at_percents = loss_percents(percents)
-    greatest_dbw = partial(budget.greatest_dbw, least_coupling=True)
-    sums = np.array([spectrum.sums(row) for row in power(greatest_dbw(at_percents).astype(float))])
-    _convolve(interferers, greatest_dbw(PERCENT_GRID).astype(float), spectrum, at_percents.tolist(), sums)
-    return SharedPointing(budget, spectrum, percents).bound(sums, at_percents)
-
-
-def _at_worst_pointing_dbw(
-    receiver: Receiver, interferers: Interferers, spectrum: Spectrum, levels: list[Level]
-) -> tuple[float, ...]:
-    if not isinstance(interferers.budget, TrackingBudget):
+def _at_worst_pointing_dbw(in_time: SumsInTime, levels: list[Level]) -> tuple[float, ...]:
+    sums = in_time.at_worst_pointing([level.percent for level in levels])
+    if sums is None:
         return ()
-    sums = SharedPointing(interferers.budget, spectrum, receiver.criterion.percents).at_worst_pointing()
-    worst_dbw = decibels(sums.max(1, initial=0.0))
-    return tuple(np.maximum(worst_dbw, [level.level_dbw for level in levels]).tolist())
-
-
-def _convolve(
-    interferers: Interferers, curves_dbw: Floats, spectrum: Spectrum, percents: list[float], sums: Floats
-) -> None:
-    """Replace `sums` [percentage, window] with those of paths that vary independently.
-
-    `curves_dbw` is [PERCENT_GRID, source].
-    The carriers and antennas of one place share a path, and so rise and fall together.
-    """
-    path_of = _shared_paths(*np.array(interferers.starts[:2]))
-    curves_w = power(curves_dbw.T)
-    for window in range(sums.shape[1]):
-        checkpoint()
-        paths_w = np.zeros((path_of.max() + 1, len(PERCENT_GRID)))
-        np.add.at(paths_w, path_of, curves_w * spectrum.windows.share_in(window)[:, None])
-        paths_w = paths_w[paths_w.any(1)]
-        if len(paths_w) > 1:
-            sums[:, window] = power(independent_level_db(decibels(paths_w), PERCENT_GRID, np.array(percents)))
-
-
-def _shared_paths(lon_deg: Floats, lat_deg: Floats) -> Ints:
-    """Number the sources' paths. Each source shares that of the first one near it."""
-    place_km = geodesy.EarthCentred.of(lon_deg, lat_deg).position_km
-    path_of, count = np.full(len(lon_deg), -1), 0
-    for first in np.lexsort((lon_deg, lat_deg)):
-        if path_of[first] < 0:
-            is_near = np.square(place_km - place_km[:, [first]]).sum(0) < _SAME_PATH_KM**2
-            path_of[is_near & (path_of < 0)] = count
-            count += 1
-    return path_of
+    return tuple(
+        np.maximum(decibels(sums.max(1, initial=0.0)), [level.level_dbw for level in levels]).tolist()
+    )
 
 
 class NoiseRatios(NamedTuple):

@@ -1,4 +1,17 @@
-"""The sum of sources at a tracking receiver. They share one pointing, so they are added for each."""
+"""The sum of the sources at a tracking receiver. All of them see the same pointing of its antenna.
+
+The antenna spends a share s(k) of its tracking time at each pointing k, independently of the weather. At that
+pointing its gain towards source i is a fraction g(i, k) of its greatest gain on that path. If P(i, q) is the
+power that source i exceeds for q % of time at that greatest gain, and all paths are at the same q, then
+
+    S(k, q) = Σ over i of g(i, k) · P(i, q)
+
+is the sum that is exceeded for q % of the time spent at k. The level L at p % of the tracking time is the one
+for which Σ over k of s(k) · (the q at which S(k, q) = L) equals p. `varying_gain.mixed_db` solves that.
+
+Adding each source's own level at p % would be wrong both ways. It is too high where the beam cannot face two
+sources at once, and too low where it faces them in turn, each for less than p % of time.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +20,7 @@ from typing import Callable
 
 import numpy as np
 
-from coordzones.engine.budget.budget import TrackingBudget
+from coordzones.engine.budget.budget import VaryingBudget
 from coordzones.engine.budget.varying_gain import loss_percents, mixed_db
 from coordzones.engine.core.arrays import Floats, Ints
 from coordzones.engine.core.execution import checkpoint
@@ -25,7 +38,7 @@ class SharedPointing:
     A window that cannot be the worst may have only an upper bound.
     """
 
-    def __init__(self, budget: TrackingBudget, spectrum: Spectrum, percents: Sequence[float]) -> None:
+    def __init__(self, budget: VaryingBudget, spectrum: Spectrum, percents: Sequence[float]) -> None:
         """The spectrum may have more sources after the budget's. They have no power."""
         self._budget, self._spectrum, self._percents = budget, spectrum, percents
         self._greatest_w = self._watts(budget.greatest_dbw(percents))
@@ -77,7 +90,11 @@ class SharedPointing:
     def bound(self, greatest_w: Floats, at_percents: Floats) -> Floats:
         """Return an upper bound for sources that vary in any way, from their sums at their greatest gains.
 
-        `greatest_w` is [at_percents, window]. At each pointing, all lose only what the least affected does.
+        `greatest_w` is [at_percents, window]. At pointing k, the sum Σ g(i, k) · P(i) is at most the greatest
+        g(i, k) of any source times Σ P(i), whatever the powers P(i) are at that moment. So the sum at the
+        greatest gains is scaled by that one factor, rounded up to 0.05 dB, and the pointings are mixed. This
+        errs towards more interference by as much as the strong sources are further off the beam than the
+        source with that greatest g.
         """
         nearest_db = decibels(self._gains.max(0)) if not len(self._weak) else np.zeros(len(self._shares))
         nearest_db, step_of = np.unique(np.ceil(20 * nearest_db) / 20, return_inverse=True)
@@ -114,7 +131,12 @@ class SharedPointing:
         return bounds_w
 
     def _bounds(self) -> Floats:
-        """Return more than `sums`, by giving an equal part of the time to each strong source and the rest."""
+        """Return an upper bound on `sums`, which tells the windows that cannot be the worst.
+
+        The n strongest sources, and the rest at their greatest gains, make n + 1 terms. Each term exceeds its
+        level at p / (n + 1) for only that part of the time, so their sum exceeds the sum of those levels for
+        p % at most.
+        """
         windows, percents = self._spectrum.windows, np.array(self._percents) / (_BOUNDED_ALONE + 1)
         alone_w = self._watts(self._budget.received_dbw(percents))
         greatest_w = self._watts(self._budget.greatest_dbw(percents, least_coupling=True))

@@ -153,11 +153,15 @@ def outline(
 
 def densified(ring: Floats, longest: float) -> Floats:
     """Return the ring with no side over `longest`, since a straight side in one CRS is a curve in another."""
-    sides = np.diff(ring, axis=0)
+    return np.vstack([points_along(ring[:-1], np.diff(ring, axis=0), longest), ring[-1:]])
+
+
+def points_along(starts: Floats, sides: Floats, longest: float) -> Floats:
+    """Divide straight sides [side, x and y] evenly into pieces of at most `longest`; return their starts."""
     pieces = np.maximum(np.ceil(np.hypot(*sides.T) / longest), 1).astype(np.intp)
     side = np.repeat(np.arange(len(sides)), pieces)
     piece = np.arange(len(side)) - (np.cumsum(pieces) - pieces)[side]
-    return np.vstack([ring[side] + sides[side] * (piece / pieces[side])[:, None], ring[-1:]])
+    return starts[side] + sides[side] * (piece / pieces[side])[:, None]
 
 
 @lru_cache(maxsize=64)

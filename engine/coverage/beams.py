@@ -11,6 +11,7 @@ import numpy as np
 
 from coordzones.engine.antennas.antenna import Antenna
 from coordzones.engine.core import geodesy
+from coordzones.engine.core.angles import wrapped_deg
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.coverage.grid_sweep import GridSweep
@@ -94,7 +95,7 @@ def _probe_axis(probe: Station, station: Station, km: Floats) -> _Axis:
         lon, lat = geodesy.along(site.lon_deg, site.lat_deg, outwards_deg, km)
         antenna = probe.aimed_from(lon, lat, 0.0).antenna
         back_deg = geodesy.between(site.lon_deg, site.lat_deg, lon, lat).back_azimuth_deg
-        outwards_deg = outwards_deg + (np.asarray(antenna.azimuth_deg) - back_deg + 180.0) % 360 - 180.0
+        outwards_deg = outwards_deg + wrapped_deg(np.asarray(antenna.azimuth_deg) - back_deg)
     return _Axis(lon, lat, antenna, False)
 
 

@@ -1,7 +1,13 @@
 """The most that a station and the probe in any cell of a square can bring to each other.
 
-Where a true bound, from free space and both antennas' gains in that direction, could matter, a coarse
-sweep replaces it with an estimate. docs/performance.md gives that estimate's measured error.
+1. Every square gets the upper bound of `budget/bound.py`, with both antennas' greatest gains towards it.
+2. Where that bound is not negligible, a coarse sweep finds the paths into the square that seem the best.
+3. Each such path's loss is lowered by `MARGIN_DB`, and by the spreading between the path's end and the
+   square's nearest point. The gains are the greatest up to the elevation of those paths.
+4. The square takes the lower of the bound and that estimate.
+
+Step 3 gives an estimate and no bound, since a better path may lie between the coarse rays.
+docs/performance.md gives its measured error.
 """
 
 from __future__ import annotations
@@ -11,8 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.budget.budget import Terminals
-from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.antennas.antenna import Directions
+from coordzones.engine.budget.bound import greatest_dbw, greatest_terminals
+from coordzones.engine.core.arrays import Bools, Floats, Ints
 from coordzones.engine.itu.p452.geometry import PathGeometry
 from coordzones.engine.propagation.propagation import Propagation
 from coordzones.engine.stations.model import Receiver, Transmitter
@@ -33,18 +40,23 @@ class Pair(NamedTuple):
     source: Transmitter
     victim: Receiver
     probe_receives: bool
-    scouted_above_dbw: Floats
-    """For each of the criterion's points, the level of the whole emission below which a bound will do."""
+    percents: Sequence[float]
+    negligible_dbw: Floats
+    """At each percentage, the level of the whole emission up to which a square needs no exact sweep."""
 
     @property
     def origin(self) -> Ends:
         return (self.source if self.probe_receives else self.victim).end
 
+    def matters(self, levels_dbw: Floats) -> Bools:
+        """Say for each square whether its levels [percentage, square] are more than negligible."""
+        return (levels_dbw > self.negligible_dbw[:, None]).any(0)
+
 
 class Estimate(NamedTuple):
     levels_dbw: list[Floats]
     """For each pair, the greatest level [point, square] of its whole emission."""
-    scouted: int
+    coarsely_swept: int
     """The number of squares in which the bound did not suffice."""
 
 
@@ -56,23 +68,30 @@ def estimate_site(
     levels_dbw, matters = [], np.zeros(len(everywhere), bool)
     for pair in pairs:
         upright_deg = np.full(len(everywhere), 90, np.float32)
-        ends = _terminals(pair, squares, everywhere, bearings, upright_deg, upright_deg)
-        freq_mhz, percents = np.array([pair.source.freq_mhz]), pair.victim.criterion.percents
-        least_db = [
-            propagation.model.least_loss_db(bearings.near_km, freq_mhz, percent) for percent in percents
-        ]
-        levels_dbw.append((ends.before_loss_dbw - np.array(least_db)).astype(np.float32))
-        matters |= (levels_dbw[-1] > pair.scouted_above_dbw[:, None]).any(0)
+        source, victim, leaving, arriving = _aimed(
+            pair, squares, everywhere, bearings, upright_deg, upright_deg
+        )
+        bound_dbw = greatest_dbw(
+            source,
+            victim,
+            propagation.model,
+            bearings.near_km,
+            pair.percents,
+            leaving=leaving,
+            arriving=arriving,
+        )
+        levels_dbw.append(bound_dbw.astype(np.float32))
+        matters |= pair.matters(levels_dbw[-1])
     for nearest_km, farthest_km in ((NEAREST_KM, _FAR_KM), (_FAR_KM, np.inf)):
         chosen = np.flatnonzero(matters & (bearings.near_km > nearest_km) & (bearings.near_km <= farthest_km))
         if len(chosen):
-            estimates_dbw = _scouted_dbw(propagation, squares, chosen, bearings.take(chosen), height_m, pairs)
+            estimates_dbw = _coarse_dbw(propagation, squares, chosen, bearings.take(chosen), height_m, pairs)
             for level_dbw, estimate_dbw in zip(levels_dbw, estimates_dbw):
                 level_dbw[:, chosen] = np.minimum(level_dbw[:, chosen], estimate_dbw)
     return Estimate(levels_dbw, int(np.count_nonzero(matters)))
 
 
-def _scouted_dbw(
+def _coarse_dbw(
     propagation: Propagation,
     squares: Squares,
     chosen: Ints,
@@ -119,11 +138,11 @@ def _levels_dbw(
         np.maximum.reduceat(elevation_deg, firsts) + _ELEVATION_MARGIN_DEG
         for elevation_deg in propagation.model.elevations_deg(geometry)
     )
-    ends = _terminals(pair, squares, chosen, bearings, at_site_deg, at_probe_deg)
+    ends = greatest_terminals(*_aimed(pair, squares, chosen, bearings, at_site_deg, at_probe_deg))
     path = geometry if pair.probe_receives else geometry.reversed()
     loss = propagation.model.loss(path, pair.source.freq_mhz, pair.source.vertical)
     least_db = []
-    for percent in pair.victim.criterion.percents:
+    for percent in pair.percents:
         loss_db = loss.db(percent)
         in_sight_db = loss.p452.free_space_db - propagation.model.greatest_enhancement_db(percent)
         margin_db = np.clip(loss_db - in_sight_db, 0, MARGIN_DB)
@@ -131,17 +150,16 @@ def _levels_dbw(
     return ends.before_loss_dbw - np.array(least_db)
 
 
-def _terminals(
+def _aimed(
     pair: Pair, squares: Squares, chosen: Ints, bearings: Bearings, at_site_deg: Floats, at_probe_deg: Floats
-) -> Terminals:
-    """Return the terminals with their greatest gains, for paths no higher than these elevations."""
-    source, victim, place = pair.source, pair.victim, (squares.lon_deg[chosen], squares.lat_deg[chosen], 0.0)
-    at_site = bearings.azimuth_deg, bearings.spread_deg, at_site_deg
-    at_probe = bearings.back_azimuth_deg, bearings.spread_deg, at_probe_deg
+) -> tuple[Transmitter, Receiver, Directions, Directions]:
+    """Return the source and the victim, with the probe aimed from each square; and the directions at both.
+
+    The paths are no higher than these elevations.
+    """
+    place = squares.lon_deg[chosen], squares.lat_deg[chosen], 0.0
+    at_site = Directions(bearings.azimuth_deg, (bearings.spread_deg, at_site_deg))
+    at_probe = Directions(bearings.back_azimuth_deg, (bearings.spread_deg, at_probe_deg))
     if pair.probe_receives:
-        gain_t_dbi = source.antenna.greatest_gain_within(*at_site)
-        gain_r_dbi = victim.aimed_from(*place).antenna_at(source.freq_mhz).greatest_gain_within(*at_probe)
-    else:
-        gain_t_dbi = source.aimed_from(*place).antenna.greatest_gain_within(*at_probe)
-        gain_r_dbi = victim.antenna_at(source.freq_mhz).greatest_gain_within(*at_site)
-    return Terminals(source, victim, gain_t_dbi, gain_r_dbi)
+        return pair.source, pair.victim.aimed_from(*place), at_site, at_probe
+    return pair.source.aimed_from(*place), pair.victim, at_probe, at_site

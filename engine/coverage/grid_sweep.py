@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
@@ -25,14 +26,9 @@ from coordzones.engine.terrain.grid import Grid
 TILE_BYTES = 500_000_000
 """What a study may hold for one tile."""
 _LONGEST_SIDE = 2048
-_WHOLE_SWEEP_SHARE = 0.6
+
 _ENOUGH_CELLS, _MOST_SITES = 30_000, 8
 """For one task that sweeps several sites."""
-
-
-def is_most_of(tile: Tile, squares: Ints) -> bool:
-    """Say whether these squares are so many that it is faster to sweep the whole tile."""
-    return len(squares) > _WHOLE_SWEEP_SHARE * tile.square_count
 
 
 class SiteWork(NamedTuple):
@@ -122,38 +118,35 @@ class GridSweep:
             )
         self._traced.tell(log)
 
-    def sweep(self, tile: Tile, sites: Sequence[SiteWork]) -> Iterator[Swept]:
-        """Yield the wedges of a tile, site by site."""
-        tasks = (
-            _Task(number, wedge, self.height_m, site.evaluate)
-            for number, site in enumerate(sites)
-            for wedge in tile.wedges(site.origin)
-        )
-        for swept in self.executor.map(_sweep_and_evaluate, self.propagation, tasks):
-            if swept:
-                self._count(tile, swept)
-                self._done += len(swept.cells)
-                self._report(self._done / self._work)
-                yield swept
-
-    def sweep_squares(
-        self, tile: Tile, sites: Sequence[SiteWork], squares: Iterable[Ints]
+    def sweep(
+        self, tile: Tile, sites: Sequence[SiteWork], squares: Iterable[Ints | None] | None = None
     ) -> Iterator[Swept]:
-        """Yield some of a tile's squares, or all if they are most. The caller reports the progress."""
+        """Yield a tile's cells in parts, site by site.
+
+        With screening, `squares` gives those of each site, or None for all. The caller then reports the
+        progress, since only it knows how much of the work is the screening's.
+        """
         tasks = (
             task
-            for number, (site, own) in enumerate(zip(sites, squares))
+            for number, (site, own) in enumerate(zip(sites, repeat(None) if squares is None else squares))
             for task in self._tasks(tile, number, site, own)
         )
-        for parts in self.executor.map(_sweep_either, (self.propagation, tile), _together(tasks, tile)):
+        shared = (
+            self.propagation,
+            None if squares is None else tile,
+        )  # a wedge brings its own part of the tile
+        for parts in self.executor.map(_sweep, shared, _together(tasks, tile)):
             for swept in parts:
                 self._count(tile, swept)
+                if squares is None:
+                    self._done += len(swept.cells)
+                    self._report(self._done / self._work)
                 yield swept
 
     def _tasks(
-        self, tile: Tile, number: int, site: SiteWork, squares: Ints
+        self, tile: Tile, number: int, site: SiteWork, squares: Ints | None
     ) -> list[_Task] | list[_SquaresTask]:
-        if is_most_of(tile, squares):
+        if squares is None:
             return [_Task(number, wedge, self.height_m, site.evaluate) for wedge in tile.wedges(site.origin)]
         parts = tile.by_azimuth(site.origin, squares, math.ceil(len(squares) * tile.square**2 / MOST_CELLS))
         return [_SquaresTask(number, site, part, self.height_m) for part in parts]
@@ -186,11 +179,6 @@ class _SquaresTask(NamedTuple):
     height_m: float
 
 
-def _sweep_and_evaluate(propagation: Propagation, task: _Task) -> Swept | None:
-    cells = sweep_wedge(task.wedge, propagation.terrain, propagation.climate, task.height_m)
-    return None if cells is None else _swept(task.site, cells, task.evaluate(cells, propagation.model))
-
-
 def _together(tasks: Iterable[_Task | _SquaresTask], tile: Tile) -> Iterator[_Task | list[_SquaresTask]]:
     """Yield the tasks in order, with small neighbours in one list."""
     held: list[_SquaresTask] = []
@@ -207,11 +195,11 @@ def _together(tasks: Iterable[_Task | _SquaresTask], tile: Tile) -> Iterator[_Ta
         yield held
 
 
-def _sweep_either(shared: tuple[Propagation, Tile], tasks: _Task | list[_SquaresTask]) -> list[Swept]:
+def _sweep(shared: tuple[Propagation, Any], tasks: _Task | list[_SquaresTask]) -> list[Swept]:
     propagation, tile = shared
     if isinstance(tasks, _Task):
-        swept = _sweep_and_evaluate(propagation, tasks)
-        return [swept] if swept else []
+        whole = sweep_wedge(tasks.wedge, propagation.terrain, propagation.climate, tasks.height_m)
+        return [] if whole is None else [_swept(tasks.site, whole, tasks.evaluate(whole, propagation.model))]
     sites, results = [(task.work.origin, task.squares) for task in tasks], []
     found = sweep_squares(tile, sites, propagation.terrain, propagation.climate, tasks[0].height_m)
     for task, parts in zip(tasks, found):

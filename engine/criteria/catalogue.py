@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 from coordzones.engine.criteria.criterion import Criterion, Point, TypicalReceiver
-from coordzones.engine.itu.dish import LIGHT_M_MHZ
 from coordzones.engine.itu.m2031 import FEEDER_TRIGGER_DB
+from coordzones.engine.itu.p525 import free_space_loss_db
 
 
 def _points(*pairs: tuple[float, float]) -> tuple[Point, ...]:
@@ -100,7 +99,7 @@ def _m2031_feeders() -> Iterator[Criterion]:
         "M.2031 gives that gain, though its 48.39 dBi less 1.50 dB would be 46.89 dBi."
     )
     qzss = "M.2031's QZSS feeder links carry telemetry. Their ranging is not covered."
-    gps_dbw = 34.6 - 20 * math.log10(4 * math.pi * 25_252e3 * 5013.63 / LIGHT_M_MHZ) + 46.63
+    gps_dbw = 34.6 - float(free_space_loss_db(25_252.0, 5013.63)) + 46.63
     for name, title, bw_mhz, victim, wanted_dbw, condition in (
         ("gps-feeder", "GPS feeder link", 6.6, TypicalReceiver(46.63, "s465", 140.0, 5.0), gps_dbw, gps),
         (

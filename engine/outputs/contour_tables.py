@@ -8,7 +8,7 @@ from coordzones.engine.core import geodesy
 from coordzones.engine.core.data import WGS84, Place, Row, Table
 from coordzones.engine.outputs.contours import contour_area_km2, contour_polygon
 from coordzones.engine.outputs.zones import ZONE_COLUMNS
-from coordzones.engine.studies.zones.contour_search import Contour
+from coordzones.engine.studies.zones.contour import Contour
 
 _VERTEX_FIELDS = ("azimuth_deg", "distance_km", "lat", "lon", "horizon_deg", "gain_dbi")
 

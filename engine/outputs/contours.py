@@ -11,7 +11,6 @@ from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.data import WGS84, Place
 from coordzones.engine.terrain.polygons import areas_km2, polygons_of
-from coordzones.engine.terrain.regions import expand
 
 _LONGEST_SIDE_KM = 10.0  # at 45° of latitude, it strays 2 m from the line that a map in degrees draws
 _REFINEMENTS = (1, 4, 16, 64)
@@ -24,12 +23,15 @@ def contour_polygon(centre: Place, azimuth_deg: Floats, distance_km: Floats) -> 
     Astride 180°, its longitudes run on past it. Round a pole, it is closed along a meridian and the pole.
     """
     turn = np.radians(azimuth_deg)
-    corners = np.asarray(distance_km, float) * (np.sin(turn) + 1j * np.cos(turn))  # east + j north
+    corners = np.asarray(distance_km, float)[:, None] * np.column_stack([np.sin(turn), np.cos(turn)])
+    sides = np.roll(corners, -1, axis=0) - corners
     bend = geodesy.tightness(abs(centre.lat_deg) + float(np.max(distance_km)) / 111)
     for refinement in _REFINEMENTS:
-        ring = _divided(corners, _LONGEST_SIDE_KM / math.sqrt(bend) / refinement)
-        azimuth = np.degrees(np.arctan2(ring.real, ring.imag))
-        polygon = _closed(*geodesy.along(centre.lon_deg, centre.lat_deg, azimuth, np.abs(ring)), centre)
+        east, north = geodesy.points_along(corners, sides, _LONGEST_SIDE_KM / math.sqrt(bend) / refinement).T
+        azimuth = np.degrees(np.arctan2(east, north))
+        polygon = _closed(
+            *geodesy.along(centre.lon_deg, centre.lat_deg, azimuth, np.hypot(east, north)), centre
+        )
         if polygon.is_valid:
             return MultiPolygon([polygon])
     return MultiPolygon([Polygon(max(polygons_of(polygon.buffer(1e-7)), key=lambda p: p.area).exterior)])
@@ -38,13 +40,6 @@ def contour_polygon(centre: Place, azimuth_deg: Floats, distance_km: Floats) -> 
 def contour_area_km2(contour: MultiPolygon) -> float:
     """Return a contour's area on the ellipsoid."""
     return float(areas_km2(list(contour.geoms), WGS84).sum())
-
-
-def _divided(corners: Floats, longest: float) -> Floats:
-    sides = np.roll(corners, -1) - corners
-    pieces = np.maximum(np.ceil(np.abs(sides) / longest), 1).astype(np.intp)
-    side, piece = expand(0 * pieces, pieces)
-    return corners[side] + sides[side] * piece / pieces[side]
 
 
 def _closed(lon_deg: Floats, lat_deg: Floats, centre: Place) -> Polygon:

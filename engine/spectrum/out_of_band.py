@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coordzones.engine.core import geodesy
+from coordzones.engine.core.angles import wrapped_deg
 from coordzones.engine.core.arrays import Floats, Ints
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.itu.emission_limits import Points
@@ -136,7 +137,7 @@ class OutOfBand:
 
     def _rough_km(self, among: Ints, receiver: Receiver) -> Floats:
         site = receiver.site
-        east_deg = (self._lon_deg[among] - site.lon_deg + 180.0) % 360 - 180.0
+        east_deg = wrapped_deg(self._lon_deg[among] - site.lon_deg)
         north_deg = self._lat_deg[among] - site.lat_deg
         return _KM_PER_DEG * np.hypot(east_deg * np.cos(np.radians(site.lat_deg)), north_deg)
 

@@ -1,8 +1,20 @@
 """Choose the windows to judge, where the sources' spectra slope.
 
-The worst window may then lie anywhere, according to the sources' powers. A window need not be judged if no
-source's share in it is above that in some weighted mean of other windows: one of those is always as bad.
-Allowing for both tolerances, the worst of the chosen windows is within 0.011 dB of the worst of all.
+The power in the window at x is Σ share(i, x) · P(i), over the sources i. With masks, the worst x may lie
+anywhere, and it depends on the powers P, which differ in each cell of a map. So a few windows are chosen
+once, such that one of them is the worst, or very nearly, for any powers.
+
+If every source's share at x is at most w · share(a) + (1 − w) · share(b), with one weight w from 0 to 1 for
+all sources, then the power at x is at most the same mean of the powers at a and b. One of a and b is then as
+bad as x, whatever P is, and x need not be judged.
+
+1. Start from the corners: the windows that have an edge where some spectrum steps or turns downwards.
+2. Halve each step between two windows for as long as some share bulges above the straight line across it.
+3. Keep each source's own worst window. Between two that are kept, drop the others if the rule above holds for
+   all of them; if not, keep the one that breaks it most, and repeat on both its sides.
+
+Steps 2 and 3 each allow a small excess, relative to the share plus a typical share. With both, the worst of
+the chosen windows is within 0.011 dB of the worst of all.
 """
 
 from __future__ import annotations

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coordzones.engine.antennas.antenna import Antenna
+from coordzones.engine.antennas.antenna import Antenna, Directions
 from coordzones.engine.antennas.shapes import Pattern
 from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
 from coordzones.engine.stations.model import Station, Transmitter
@@ -53,11 +53,15 @@ class AntennaArrays:
             gain_dbi[i] = antenna.gain_towards(np.take(azimuth_deg, i), np.take(elevation_deg, i))
         return gain_dbi
 
-    def greatest_gain_towards(self, azimuth_deg: Floats) -> Floats:
-        """Return for each antenna a gain that it does not exceed at its own azimuth, in dBi."""
-        gain_dbi = np.empty(len(self.kind))
+    def greatest_gain(self, directions: Directions | None) -> Floats:
+        """Return for each antenna a gain in dBi that it does not exceed in its own directions."""
+        if directions is None:
+            return self.gain_dbi
+        gain_dbi, (azimuth_deg, within) = np.empty(len(self.kind)), directions
         for i, antenna in self._by_kind():
-            gain_dbi[i] = antenna.greatest_gain_towards(azimuth_deg[i])
+            gain_dbi[i] = antenna.greatest_gain(
+                Directions(azimuth_deg[i], within and (within[0][i], within[1][i]))
+            )
         return gain_dbi
 
     def _by_kind(self) -> Iterator[tuple[Ints, Antenna]]:

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from coordzones.engine.antennas.antenna import Antenna
+from coordzones.engine.antennas.antenna import Antenna, Directions
 from coordzones.engine.antennas.geostationary import look_angles
 from coordzones.engine.antennas.shapes import Pattern
 from coordzones.engine.antennas.sky import Orbit, Sky
@@ -152,11 +152,6 @@ class Receiver(Station):
             and not self.criterion.typical.noise_temp_k
         )
 
-    @property
-    def peak_gain_dbi(self) -> float:
-        """The greatest at any frequency that it receives."""
-        return max((pattern.gain_dbi for _, pattern in self.patterns), default=self.antenna.gain_dbi)
-
     def for_all_sources(self) -> Receiver:
         """Return a receiver with a single-entry criterion, judged by the sum of its sources instead."""
         return replace(self, criterion=self.criterion.for_all_sources())
@@ -175,8 +170,8 @@ class Receiver(Station):
             gain_dbi = own_dbi if gain_dbi is None else np.where(nearest == i, own_dbi, gain_dbi)
         return np.asarray(gain_dbi)
 
-    def antenna_at(self, freq_mhz: float) -> Antenna:
-        """Return its antenna, with the pattern for a source's frequency."""
+    def antenna_at(self, freq_mhz: FloatOrArray) -> Antenna:
+        """Return its antenna, with the pattern for one source's frequency."""
         if not self.patterns:
             return self.antenna
         return replace(self.antenna, pattern=self.patterns[int(self._nearest_pattern(freq_mhz))][1])
@@ -192,9 +187,11 @@ class Receiver(Station):
         nearest = self._nearest_pattern(freq_mhz)
         return [(self.patterns[i][1], np.flatnonzero(nearest == i)) for i in np.unique(nearest)]
 
-    def greatest_gain_towards(self, azimuth_deg: FloatOrArray) -> FloatOrArray:
-        """Return a gain that `gain_towards` does not exceed at this azimuth."""
-        return self.peak_gain_dbi if self.patterns else self.antenna.greatest_gain_towards(azimuth_deg)
+    def greatest_gain(self, directions: Directions | None, freq_mhz: FloatOrArray) -> FloatOrArray:
+        """Return a gain that `gain_towards` does not exceed in these directions, for these frequencies."""
+        if self.patterns and np.ndim(freq_mhz):
+            return max(pattern.gain_dbi for _, pattern in self.patterns)
+        return self.antenna_at(freq_mhz).greatest_gain(directions)
 
 
 @dataclass(frozen=True)

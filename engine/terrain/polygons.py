@@ -108,9 +108,7 @@ class PolygonMask:
     def outline(self, step: float) -> Floats:
         """Return places [column and row, place] along the polygons' edges, at most `step` pixels apart."""
         start, sides = self._edges[:, :2], self._edges[:, 2:] - self._edges[:, :2]
-        pieces = np.ceil(np.hypot(*sides.T) / step).astype(np.intp)
-        edge, piece = expand(0 * pieces, pieces)
-        return (start[edge] + sides[edge] * (piece / pieces[edge])[:, None]).T
+        return geodesy.points_along(start, sides, step).T
 
     def holds(self, column: Floats, row: Floats) -> Bools:
         """Say which places are inside. They may lie anywhere in their pixels."""

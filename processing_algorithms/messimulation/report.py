@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from coordzones.engine.core import geodesy
+from coordzones.engine.core.angles import wrapped_deg
 from coordzones.engine.core.data import Row
 from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.core.log import counted, some_of
@@ -202,7 +203,7 @@ def _contributors(report: Report, layout: Layout, ranked: list[Finding]) -> None
         receiver = finding.hop.receiver
         for area, lon, lat, share in finding.shares.strongest:
             azimuth, _, km = geodesy.between(receiver.site.lon_deg, receiver.site.lat_deg, lon, lat)
-            off_deg = abs((float(azimuth) - (receiver.antenna.azimuth_deg or 0.0) + 180) % 360 - 180)
+            off_deg = abs(wrapped_deg(float(azimuth) - (receiver.antenna.azimuth_deg or 0.0)))
             where = (f"{degrees:.4f}".replace("-", "−") for degrees in (lat, lon))
             rows.append([receiver.name, layout.areas[area].name, *where, float(km), off_deg, 100 * share])
     report.paragraph("The grid points that interfere most with each link.")

@@ -10,7 +10,7 @@ from coordzones.engine.outputs.plots.maps import Lines
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.sections import add_zones, rounded_up
 from coordzones.engine.outputs.territories import Borders
-from coordzones.engine.studies.zones.contour_search import Contour
+from coordzones.engine.studies.zones.contour import Contour
 from coordzones.engine.terrain.grid import Grid
 from coordzones.processing_algorithms.protectionzone.contours import Contours
 

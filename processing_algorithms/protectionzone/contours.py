@@ -7,7 +7,7 @@ from typing import NamedTuple
 from coordzones.engine.core.data import Table
 from coordzones.engine.outputs.contour_tables import contour_table, distance_table
 from coordzones.engine.outputs.territories import Territories, no_territories
-from coordzones.engine.studies.zones.contour_search import Contour
+from coordzones.engine.studies.zones.contour import Contour
 
 OUTPUTS = frozenset({"CONTOUR", "DISTANCES", "AFFECTED"})
 

@@ -19,7 +19,7 @@ from coordzones.engine.outputs.sections import (
 from coordzones.engine.outputs.station_listing import add_stations, mask_in_words, position
 from coordzones.engine.outputs.verdict_text import NOTHING_IN_BAND, VerdictText, verdict_text
 from coordzones.engine.stations.model import Transmitter
-from coordzones.engine.studies.zones.protection import Protected
+from coordzones.engine.studies.zones.protected import Protected
 from coordzones.engine.studies.zones.study import Zones
 from coordzones.processing_algorithms.protectionzone.contour_report import (
     add_azimuths,

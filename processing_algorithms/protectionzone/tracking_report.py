@@ -11,7 +11,7 @@ from coordzones.engine.core.arrays import Floats
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.tracking import MOST_IN_DETAIL, add_gains, add_skies
 from coordzones.engine.propagation.propagation import Propagation
-from coordzones.engine.studies.zones.protection import Protected
+from coordzones.engine.studies.zones.protected import Protected
 from coordzones.engine.studies.zones.reach import FARTHEST_KM, smooth_cells
 
 _AZIMUTHS_DEG = {"north": 0.0, "east": 90.0, "south": 180.0, "west": 270.0}

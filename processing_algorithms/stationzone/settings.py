@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from shapely.geometry import Point
 
+from coordzones.engine.core.angles import longitude_deg
 from coordzones.engine.core.data import WGS84, Place, Row, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.criteria.catalogue import CATALOGUE, CUSTOM
@@ -75,7 +76,7 @@ def _place(inputs: Inputs) -> Place:
         _angle("STATION_LAT", lat, "latitude", 90),
         _angle("STATION_LON", lon, "longitude", 360),
     )
-    return Place((lon_deg + 180) % 360 - 180 if abs(lon_deg) > 180 else lon_deg, lat_deg)
+    return Place(longitude_deg(lon_deg), lat_deg)
 
 
 def _angle(name: str, text: str, axis: str, most_deg: float) -> float:

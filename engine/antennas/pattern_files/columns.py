@@ -7,6 +7,7 @@ import re
 
 from coordzones.engine.antennas.pattern_files import cuts
 from coordzones.engine.antennas.pattern_files.cuts import Measurement, Points
+from coordzones.engine.core.angles import wrapped_deg
 from coordzones.engine.core.errors import InputError
 
 _ANGLE = re.compile(r"angle|deg|azimuth|off.?axis|theta|phi|°")
@@ -26,7 +27,7 @@ def parse_columns(lines: list[str]) -> Measurement:
     if re.search(r"\blin|ratio", heading[-1] if len(heading) == 2 else "") and "db" not in title:
         raise InputError("its values are ratios. Give them in dBi, or in dB relative to the peak.")
     highest, lowest = max(v for _, v in points), min(v for _, v in points)
-    ahead = min(points, key=lambda point: abs((point[0] + 180) % 360 - 180))[1]
+    ahead = min(points, key=lambda point: abs(wrapped_deg(point[0])))[1]
     named = heading[-1] if heading else ""
     gain_dbi, sign = None, -1
     if re.search(r"db[id]\b", named) and (highest != 0 or len(heading) == 2):

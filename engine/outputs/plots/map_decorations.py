@@ -13,6 +13,7 @@ import numpy as np
 from shapely.geometry import Polygon, box
 
 from coordzones.engine.core import geodesy
+from coordzones.engine.core.angles import longitude_deg
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.data import Place, Table
 from coordzones.engine.outputs.plots.canvas import halo, legible
@@ -159,5 +160,5 @@ def _degrees_in_view(axes: Any, frame: Frame) -> tuple[float, float, float, floa
 
 
 def _angle_name(degrees: float, letters: str) -> str:
-    degrees = round(math.remainder(degrees, 360), 6)
+    degrees = round(longitude_deg(degrees), 6)
     return f"{abs(degrees):g}°" + ("" if degrees % 180 == 0 else f" {letters[degrees < 0]}")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from coordzones.engine.antennas.antenna import STRAIGHT_DOWN_DEG
 from coordzones.engine.antennas.shapes import Pattern
 from coordzones.engine.core import geodesy
+from coordzones.engine.core.angles import wrapped_deg
 from coordzones.engine.criteria.criterion import TypicalReceiver
 from coordzones.engine.stations.building.station_input import StationInput
 from coordzones.engine.stations.model import Site, Station
@@ -25,7 +26,7 @@ def along_line(given: StationInput, site: Site, far_end: Site, filed_deg: float 
             "position-unusual",
             f"the link is longer than {_LONGEST_LINK_KM:g} km. Check the position of both ends.",
         )
-    if filed_deg is not None and abs((filed_deg - azimuth_deg + 180) % 360 - 180) > _AZIMUTH_TOLERANCE_DEG:
+    if filed_deg is not None and abs(wrapped_deg(filed_deg - azimuth_deg)) > _AZIMUTH_TOLERANCE_DEG:
         given.caveat(
             "position-unusual",
             f"azimuth_deg is more than {_AZIMUTH_TOLERANCE_DEG:g}° off the line. The line is used: check "

@@ -15,6 +15,7 @@ import numpy as np
 
 from coordzones.engine.antennas.antenna import Antenna
 from coordzones.engine.antennas.patterns import make_pattern
+from coordzones.engine.core.angles import longitude_deg
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.criterion import Criterion, TypicalReceiver
 from coordzones.engine.stations.building import earth
@@ -158,8 +159,8 @@ class StationFactory:
                 "field-not-used", "sat_lon_deg is not used, because a line is aimed at its other end."
             )
             sat_lon_deg = None
-        if sat_lon_deg is not None and sat_lon_deg > 180:
-            sat_lon_deg -= 360
+        if sat_lon_deg is not None:
+            sat_lon_deg = longitude_deg(sat_lon_deg)
         orbit = orbit_of(given, identity.far_end is not None)
         pattern = self._patterns.of(
             given, freq_mhz, typical, sat_lon_deg is not None or bool(orbit), vertical

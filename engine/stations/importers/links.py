@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from coordzones.engine.core.angles import wrapped_deg
 from coordzones.engine.core.geodesy import GEOD
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.stations.importers.importer import Imported
@@ -48,7 +49,7 @@ def gain_doubts(values: dict[str, Any]) -> list[str]:
 
 def off_bearing_deg(azimuth_deg: float, start: LonLat, finish: LonLat) -> float:
     """Return the angle between a filed azimuth and the bearing from one place to another."""
-    return abs((azimuth_deg - GEOD.inv(*start, *finish)[0] + 180) % 360 - 180)
+    return abs(wrapped_deg(azimuth_deg - GEOD.inv(*start, *finish)[0]))
 
 
 def length_km(start: LonLat, finish: LonLat) -> float:

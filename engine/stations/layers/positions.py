@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from coordzones.engine.core.angles import longitude_deg
 from coordzones.engine.core.data import WGS84, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.libraries import transformed
@@ -51,7 +52,7 @@ class ToWgs84:
             return []
         lons, lats = self(*np.array(points, float).T)
         return [
-            (lon if abs(lon) <= 180 else (lon + 180) % 360 - 180, lat)
+            (longitude_deg(lon), lat)
             if abs(lon) <= 360 and abs(lat) <= 90 and not (self.is_geographic and abs(x) > 400)
             else self._fault(x, y)
             for lon, lat, (x, y) in zip(lons.tolist(), lats.tolist(), points)

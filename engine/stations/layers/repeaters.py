@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from coordzones.engine.core import geodesy
+from coordzones.engine.core.angles import wrapped_deg
 from coordzones.engine.stations.layers.positions import LonLat
 
 TURN_DEG = 1.0
@@ -25,7 +26,7 @@ def hop_ends(vertices: list[LonLat]) -> list[LonLat]:
         ahead_deg, back_deg, length_km = geodesy.between(lon[first], lat[first], lon[last], lat[last])
         out_deg, _, out_km = geodesy.between(lon[first], lat[first], lon[inner], lat[inner])
         in_deg, _, in_km = geodesy.between(lon[last], lat[last], lon[inner], lat[inner])
-        turns_deg = np.abs((np.array([out_deg - ahead_deg, in_deg - back_deg]) + 180) % 360 - 180)
+        turns_deg = np.abs(wrapped_deg(np.array([out_deg - ahead_deg, in_deg - back_deg])))
         is_closed = length_km < _SAME_PLACE_KM
         bends = ((turns_deg.max(0) > TURN_DEG) | is_closed) & (np.minimum(out_km, in_km) > _SAME_PLACE_KM)
         if bends.any():

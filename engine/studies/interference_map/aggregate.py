@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coordzones.engine.budget.bound import greatest_dbw
 from coordzones.engine.budget.budget import OMITTED_SHARE, Budget
 from coordzones.engine.core.arrays import Floats, Ints
 from coordzones.engine.core.log import RunLog
@@ -15,7 +16,7 @@ from coordzones.engine.core.units import NOTHING_DB, decibels, power
 from coordzones.engine.coverage import grid_sweep
 from coordzones.engine.coverage.beams import check_beams
 from coordzones.engine.coverage.grid_sweep import GridSweep, SiteWork
-from coordzones.engine.coverage.screening import Screen
+from coordzones.engine.coverage.sum_screening import SumScreening
 from coordzones.engine.propagation.models import PropagationModel
 from coordzones.engine.spectrum.spectrum import Emissions, RunningSums, Spectrum, Windows
 from coordzones.engine.stations.arrays import TransmitterArrays
@@ -80,10 +81,10 @@ class Aggregate:
             if self._screening_db is None:
                 self._add_sources(tile, windows, sums, worst)
             else:
-                screen = Screen(tile, self._probe, windows, self._screening_db)
-                for fraction in self._add_screened(screen, tile, windows, sums):
+                screening = SumScreening(self._sweep, tile, self._probe, windows, self._screening_db)
+                for fraction in self._add_screened(screening, tile, windows, sums):
                     self._sweep.report_part(tile, (number + fraction) / len(groups))
-                np.maximum(left_out_dbw, screen.left_out_dbw(), out=left_out_dbw)
+                np.maximum(left_out_dbw, screening.left_out_dbw(), out=left_out_dbw)
             sums.update(worst, strongest)
         level_dbw = np.maximum(decibels(worst) - _SCALE_DB, left_out_dbw)
         bands = -1, tile.block.height, tile.block.width
@@ -117,20 +118,20 @@ class Aggregate:
             )
 
     def _add_screened(
-        self, screen: Screen, tile: Tile, windows: Windows, sums: RunningSums
+        self, screening: SumScreening, tile: Tile, windows: Windows, sums: RunningSums
     ) -> Iterator[float]:
         """Add each site in the squares where it may matter, and yield the part of the work that is done."""
         sites, estimated = self._sites(windows), 0.0
         sites = [sites[i] for i in np.random.default_rng(0).permutation(len(sites))]  # for even progress
-        for estimated in screen.estimate(self._sweep, self._sources, sites, self._bounds_dbw(tile)):
+        for estimated in screening.estimate_sources(self._sources, sites, self._bounds_dbw(tile)):
             yield estimated
         at_once = max(_SCREENED_ROUND, len(sites) // _MOST_ROUNDS)
         for first in range(0, len(sites), at_once):
             batch = sites[first : first + at_once]
             if first:
-                screen.allow_for(decibels(sums.worst()) - _SCALE_DB)
-            squares = map(screen.squares_of, range(first, first + len(batch)))
-            for swept in self._sweep.sweep_squares(tile, [self._work(each) for each in batch], squares):
+                screening.allow_for(decibels(sums.worst()) - _SCALE_DB)
+            squares = map(screening.squares_of, range(first, first + len(batch)))
+            for swept in self._sweep.sweep(tile, [self._work(each) for each in batch], squares):
                 sums.add_site(batch[swept.site], swept.cells, swept.values)
                 yield estimated + (1 - estimated) * (first + swept.site) / len(sites)
 
@@ -145,11 +146,7 @@ class Aggregate:
     def _bounds_dbw(self, tile: Tile) -> Floats:
         arrays, model = self._arrays, self._sweep.propagation.model
         km = tile.nearest_km(arrays.end.lon_deg, arrays.end.lat_deg)
-        peak_dbw = arrays.eirp_dbw - arrays.shielding_db + self._probe.peak_gain_dbi
-        least_db = np.array(
-            [model.least_loss_db(km, arrays.freq_mhz, p) for p in self._probe.criterion.percents]
-        )
-        return peak_dbw - least_db
+        return greatest_dbw(arrays, self._probe, model, km, self._probe.criterion.percents)
 
     def _exceedance_alone_db(self, source: int, cells: Cells) -> Floats:
         """Return one source's worst exceedance in each cell, in the window that is worst for it."""

@@ -1,6 +1,15 @@
 """Refine the grid further where strong places may lie between its points: in hills, and at EXCLUDE's edge.
 
 A ridge that the receiver sees can be far narrower than a square, and still cause most of the interference.
+So in each of `_ROUNDS` rounds:
+
+1. Find the outage that each square would add if its point were in sight, with the free-space loss.
+2. Take off `_SETTLED_SHARE` of what its point adds as it is. A square astride EXCLUDE's edge keeps it all.
+3. Weigh the rest by a rough chance that some place in the square is in sight. That falls tenfold for each
+   `_TENFOLD_DB` by which its point is hidden.
+4. Quarter the squares with the greatest result, down to the terrain's own step, and trace the new points.
+
+The weights only choose where to look. Every level that is used comes from an exact path.
 """
 
 from __future__ import annotations
@@ -27,7 +36,7 @@ _SPLIT_SHARE, _LEAST_SPLIT = 0.03, 400
 _TENFOLD_DB = 30.0
 """With its point hidden by this much more, a square is a tenth as likely to hold a place in sight."""
 _SETTLED_SHARE = 0.9
-"""Of the harm found at a point, all but this part is in doubt too."""
+"""Of the outage found at a point, all but this part is in doubt too."""
 _MEDIAN = int(PERCENT_GRID.searchsorted(MEDIAN_PERCENT))
 
 
@@ -39,7 +48,7 @@ def refined_by_levels(
     terrain: Terrain,
     trace: Callable[[Layout], Levels],
 ) -> tuple[Layout, Levels]:
-    """Split the squares whose harm could rise most, and `trace` the paths of the new points."""
+    """Split the squares whose outage could rise most, and `trace` the paths of the new points."""
     most = max(int(_SPLIT_SHARE * len(layout.area)), _LEAST_SPLIT)
     for _ in range(_ROUNDS):
         squares = layout.squares

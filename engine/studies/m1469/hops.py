@@ -13,12 +13,12 @@ from coordzones.engine.core.arrays import FloatOrArray, Floats
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.core.units import decibels
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.itu import p530
 from coordzones.engine.itu.m1469 import MEDIAN_PERCENT
 from coordzones.engine.itu.noise import noise_dbw
 from coordzones.engine.itu.p452.loss import slant_distance_km
+from coordzones.engine.itu.p525 import free_space_loss_db
 from coordzones.engine.propagation.propagation import Propagation
 from coordzones.engine.stations.layers.attributes import column_named
 from coordzones.engine.stations.layers.invalid_rows import InvalidRows
@@ -52,7 +52,6 @@ _HALF_SQUARE_DEG = 55 / 111.2
 _ROUGHNESS_STEP_DEG = 30 / 3600
 _MOST_UNCOUNTED_DB = 3.0
 _LEAST_P0 = 1e-6
-_LIGHT_KM_MHZ = 0.299792458
 
 
 @dataclass(frozen=True)
@@ -197,14 +196,9 @@ def _hop(
     )
 
 
-def free_space_db(km: FloatOrArray, freq_mhz: float) -> Floats:
-    """Return the free-space loss, with no absorption by gases."""
-    return 2 * decibels(4 * math.pi * km * freq_mhz / _LIGHT_KM_MHZ)
-
-
 def _wanted_loss_db(km: float, tx: Transmitter, rx: Receiver) -> float:
     slant_km = slant_distance_km(km, tx.site.height_amsl_m or 0.0, rx.site.height_amsl_m or 0.0)
-    return float(free_space_db(slant_km, rx.freq_mhz))
+    return float(free_space_loss_db(slant_km, rx.freq_mhz))
 
 
 def _doubts(hop: Hop) -> list[str]:

@@ -21,11 +21,12 @@ from coordzones.engine.core.execution import Executor, checkpoint
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import power
 from coordzones.engine.itu.m1469 import MEDIAN_PERCENT
+from coordzones.engine.itu.p525 import free_space_loss_db
 from coordzones.engine.propagation.propagation import PathCount, Propagation
 from coordzones.engine.spectrum.spectrum import Emissions, Spectrum
 from coordzones.engine.stations.model import Transmitter
 from coordzones.engine.stations.probe import Probe
-from coordzones.engine.studies.m1469.hops import LINK_CRITERION, Hop, free_space_db
+from coordzones.engine.studies.m1469.hops import LINK_CRITERION, Hop
 from coordzones.engine.studies.m1469.layout import Layout
 from coordzones.engine.studies.m1469.traffic import Traffic
 from coordzones.engine.sweep.paths import Ends
@@ -95,7 +96,7 @@ def _levels(propagation: Propagation, task: tuple[Ends, Transmitter, Hop]) -> Le
     levels_dbw = np.maximum.accumulate(levels_dbw[::-1])[::-1]  # a rarer level is never a lower one
     i_n_db = np.clip(levels_dbw.T - hop.noise_dbw, LEAST_DB, GREATEST_DB)
     terms = budget.terms(MEDIAN_PERCENT, 1.0).columns
-    hidden_db = np.maximum(terms["loss_db"] - free_space_db(terms["dist_km"], station.freq_mhz), 0)
+    hidden_db = np.maximum(terms["loss_db"] - free_space_loss_db(terms["dist_km"], station.freq_mhz), 0)
     return Levels(i_n_db.astype(np.float32), hidden_db, PathCount.of(paths))
 
 

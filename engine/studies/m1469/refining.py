@@ -1,4 +1,17 @@
-"""Refine the grid round one receiver and along its beam, and shift it as a check."""
+"""Refine the grid round one receiver and along its beam, and shift it as a check.
+
+One grid point stands for all the stations in its square. That is fair only if the receiver's gain and the
+distance change little across the square, so squares are split into quarters until they do.
+
+1. Seen from the receiver, a square may fill an angle of `_WIDEST_RAD` at most. Near the beam it may fill only
+   `_OFF_BEAM_SHARE` of its own angle from the axis, but never needs to be under half of the beamwidth.
+2. Each square that is too large is quartered, and the quarters are tested again. Quarters whose centres are
+   outside the sub-area, or off the DEM, are dropped. Carriers are shared among the rest by area.
+3. If that needs more than `_MOST_ADDED_POINTS`, the splitting stops, and the link cannot pass.
+
+`hidden_places.py` then refines by the terrain. `shifted_layout` gives a second grid, whose result shows how
+much the first depends on where its points fall.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coordzones.engine.core import geodesy, limits
+from coordzones.engine.core.angles import wrapped_deg
 from coordzones.engine.core.arrays import Bools, Floats
 from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.stations.model import Receiver
@@ -106,7 +120,7 @@ def _fill(squares: Squares, layout: Layout, receiver: Receiver, half_beam_rad: f
     lon, lat = layout.grid.frame.lonlat(squares.column, squares.row)
     azimuth_deg, _, km = geodesy.between(receiver.site.lon_deg, receiver.site.lat_deg, lon, lat)
     side_km, km = squares.side * layout.grid.cell_m / 1000, np.maximum(km, _NEAREST_KM)
-    off_rad = np.radians(np.abs((azimuth_deg - (receiver.antenna.azimuth_deg or 0.0) + 180) % 360 - 180))
+    off_rad = np.radians(np.abs(wrapped_deg(azimuth_deg - (receiver.antenna.azimuth_deg or 0.0))))
     nearest_off_rad = off_rad - side_km / km / 2
     allowed_rad = np.minimum(np.maximum(_OFF_BEAM_SHARE * nearest_off_rad, half_beam_rad), _WIDEST_RAD)
     return side_km / (km * allowed_rad)

@@ -14,7 +14,7 @@ from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import NOTHING_DB, decibels, power
 from coordzones.engine.itu import p834
-from coordzones.engine.itu.dish import LIGHT_M_MHZ
+from coordzones.engine.itu.p525 import free_space_loss_db
 from coordzones.engine.spectrum.spectrum import Emissions, RunningSums, Spectrum
 from coordzones.engine.stations.model import Receiver, Transmitter, by_site, lonlat
 from coordzones.engine.studies.environment import Places
@@ -65,7 +65,7 @@ class Uplink:
             terrain, site.lon_deg, site.lat_deg, amsl_m, azimuth_deg[up], above_deg
         )
         self.visible = self.elevation_deg >= self.horizon_deg
-        loss_db = 20 * np.log10(4e3 * np.pi * range_km * source.freq_mhz / LIGHT_M_MHZ)
+        loss_db = free_space_loss_db(range_km, source.freq_mhz)
         route = Route(
             distance_km=range_km,
             in_sight=self.visible,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -11,6 +10,7 @@ import numpy as np
 
 from coordzones.engine.budget.budget import Terms
 from coordzones.engine.budget.many_sources import are_too_many, warn_of_sum
+from coordzones.engine.core.angles import longitude_deg, wrapped_deg
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.caveats import Caveat
 from coordzones.engine.core.log import RunLog, some_of
@@ -143,7 +143,7 @@ def _levels(arc: Arc, sat_lon_deg: float | None) -> tuple[Floats, Floats]:
     """Return the satellite's longitude, or longitudes round the arc if it has none; and the power there."""
     if sat_lon_deg is None:
         return arc.scan()
-    lon_deg = np.array([sat_lon_deg - 360 if sat_lon_deg > 180 else sat_lon_deg])
+    lon_deg = np.array([longitude_deg(sat_lon_deg)])
     return lon_deg, arc.level_w(lon_deg)
 
 
@@ -261,7 +261,7 @@ def _doubt_paths(arc: Arc, lon_deg: float, log: RunLog) -> None:
         source
         for source in arc.sources
         if source.sat_lon_deg is not None
-        and abs(math.remainder(source.sat_lon_deg - lon_deg, 360)) < _SAME_SATELLITE_DEG
+        and abs(wrapped_deg(source.sat_lon_deg - lon_deg)) < _SAME_SATELLITE_DEG
     ]
     if aimed:
         log.caveat(

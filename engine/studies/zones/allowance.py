@@ -1,4 +1,19 @@
-"""What existing transmitters leave of a receiver's allowance, and what a new one then does to it."""
+"""What existing transmitters leave of a receiver's allowance, and what a new transmitter then does to it.
+
+A criterion has points: each is a limit that may be exceeded for a percentage of time. It applies in a window
+of the reference bandwidth, wherever that lies in the receiver's channel. So for each point and each window:
+
+    used   the existing interference at that percentage, as a fraction of the limit
+    share  the part of the new transmitter's power that falls in the window
+    new    the new transmitter's whole received power at that percentage, as a fraction of the limit
+
+    exceedance = 10 log (used + share × new), in the window and at the point where that is greatest
+
+Adding at one percentage takes all paths to be enhanced at the same time. Under a single-entry criterion each
+source has the whole limit to itself, so the greater of `used` and `share × new` takes the place of their sum.
+
+A receiver that tracks a satellite needs one more step, which `_divide_time` describes.
+"""
 
 from __future__ import annotations
 
@@ -7,9 +22,8 @@ from typing import Any
 
 import numpy as np
 
-from coordzones.engine.budget.budget import TrackingBudget
 from coordzones.engine.budget.interferers import Interferers
-from coordzones.engine.budget.shared_pointing import SharedPointing
+from coordzones.engine.budget.sums_in_time import SumsInTime, sums_in_time
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels, power
@@ -30,7 +44,7 @@ class Allowance:
     """For each window, the part of the new transmitter's power that counts."""
     single_entry: bool
     combine: Any
-    """The spectrum's way to put two powers together."""
+    """`np.add`; or `np.maximum` under a single-entry criterion."""
     freq_mhz: float
     bw_mhz: float
     """Of the new transmitter."""
@@ -46,7 +60,11 @@ class Allowance:
 
     @property
     def left(self) -> float:
-        """The least fraction that the new transmitter may use."""
+        """The least fraction of a limit that is free, in any window that the new transmitter falls in.
+
+        It is 0 if the existing transmitters reach a limit in any window at all, since the receiver then fails
+        whatever the new transmitter does.
+        """
         return 0.0 if self.used.max() >= 1 else float(self._room().min())
 
     def exceedance_db(self, received_dbw: Floats) -> Floats:
@@ -59,7 +77,10 @@ class Allowance:
         return decibels(worst)
 
     def greatest_eirp_dbw(self, received_dbw: Floats, eirp_dbw: float) -> Floats:
-        """Return for each place the e.i.r.p. that makes the worst exceedance 0 dB."""
+        """Return for each place the e.i.r.p. that makes the worst exceedance 0 dB.
+
+        `received_dbw` [point, place] is what arrives when the new transmitter has `eirp_dbw`.
+        """
         if not self.left:
             return np.full(received_dbw.shape[1], NOTHING_DB)
         most_dbw = self.limits_dbw + 10 * np.log10((self._room() / self.share[self.share > 0]).min(1))
@@ -114,7 +135,12 @@ class NewChannel:
             )
 
     def allowance(self, receiver: Receiver, interferers: Interferers | None) -> Allowance:
-        """Return what the `interferers` interference leaves for a transmitter on this channel."""
+        """Return what the existing `interferers` leave for a transmitter on this channel.
+
+        With a frequency, the new transmitter joins the spectrum as a source with no power, so that the
+        windows which are worst for it are among those judged. With none, it is put in the window where most
+        is used. That may be another window at each point, which errs towards more interference.
+        """
         limits_dbw, freq_mhz = receiver.limits_dbw, self.freq_mhz
         if interferers is None:
             freq_mhz = freq_mhz or receiver.freq_mhz
@@ -128,8 +154,10 @@ class NewChannel:
         spectrum = Spectrum.at(receiver, emissions)
         used = np.array([spectrum.sums(row) for row in existing])
         percents = receiver.criterion.percents
-        if interferers and isinstance(interferers.budget, TrackingBudget) and not spectrum.single_entry:
-            used, percents = _divide_time(receiver, interferers.budget, spectrum)
+        if interferers and not spectrum.single_entry:
+            in_time = sums_in_time(interferers, spectrum, independent=False)
+            if in_time.peaks_apart:
+                used, percents = _divide_time(receiver, in_time)
         worst = spectrum.worst(existing[used.max(1).argmax()])
         if freq_mhz is None:  # it meets each point's worst window, wherever that is
             freq_mhz, used = worst.centre_mhz, used.max(1, keepdims=True)
@@ -153,32 +181,36 @@ class NewChannel:
         )
 
     def _emission(self, receiver: Receiver, freq_mhz: float) -> Emissions:
+        """Return the new transmitter's spectrum. With no bandwidth it is moved wholly inside the channel."""
         bw_mhz = self.bw_mhz or receiver.criterion.ref_bw_mhz
         low_mhz, high_mhz = receiver.channel_mhz or (-np.inf, np.inf)
-        if self.bw_mhz is None and low_mhz <= freq_mhz <= high_mhz:  # all of its power is in the channel
+        if self.bw_mhz is None and low_mhz <= freq_mhz <= high_mhz:
             room_mhz = max(high_mhz - low_mhz - bw_mhz, 0) / 2
             freq_mhz = min(max(freq_mhz, receiver.freq_mhz - room_mhz), receiver.freq_mhz + room_mhz)
         return Emissions.centred(freq_mhz, bw_mhz, [self.mask])
 
 
-def _divide_time(
-    receiver: Receiver, budget: TrackingBudget, spectrum: Spectrum
-) -> tuple[Floats, list[float]]:
-    """Return what existing sources use at a tracking receiver, and the percentages that are left.
+def _divide_time(receiver: Receiver, existing: SumsInTime) -> tuple[Floats, list[float]]:
+    """Return `used` at a tracking receiver, and the percentages that are left for the new transmitter.
 
-    The beam passes them and the new transmitter at different times, so their levels at one percentage may
-    add up to less than the level of their sum. Levels at two parts of that percentage never do. The existing
-    sources get the least part of the time at which they use no more than that part of the level.
+    The beam passes the existing sources and the new transmitter at different times. So each can stay under a
+    limit for all but p % of time while their sum does not, and adding their levels at p % would be too low.
+    This always holds instead, for any part x between 0 and 1: if the existing sum exceeds A for x·p % of
+    time, and the new transmitter exceeds B for (1 − x)·p %, then together they exceed A + B for p % at most.
+
+    So the existing sources are taken at x·p %, and the new transmitter at (1 − x)·p %. Any x is safe. The
+    least x of `_PARTS_OF_TIME` is chosen at which A is no more than x times the limit, so that the existing
+    sources get like parts of the time and of the level. If there is none, the allowance counts as used up.
     """
     used, left_percents = [], []
     for percent, limit_w in zip(receiver.criterion.percents, power(receiver.limits_dbw)):
         parts = np.append(_PARTS_OF_TIME, 1.0)
-        fractions = SharedPointing(budget, spectrum, (parts * percent).tolist()).sums() / limit_w
+        fractions = existing.exceeded((parts * percent).tolist()) / limit_w
         fitting = np.flatnonzero(fractions[:-1].max(1, initial=0.0) <= _PARTS_OF_TIME)
         if len(fitting):
             used.append(fractions[fitting[0]])
             left_percents.append(float(percent * (1 - parts[fitting[0]])))
-        else:  # nothing is left
+        else:  # the sums at the whole percentage, raised if need be until the worst window is full
             used.append(np.maximum(fractions[-1], fractions[-1] / fractions[-1].max()))
             left_percents.append(percent)
     return np.array(used), left_percents

@@ -1,10 +1,26 @@
-"""The contours of a study's receivers. The ground is examined outwards until they are complete."""
+"""Find each receiver's contour: one ring round every place from which the new transmitter exceeds a level.
+
+The circle round a receiver is cut into equal sectors, with a vertex on each boundary between two. The search
+keeps, for each sector, the farthest place found that exceeds the level. Receivers at one site share a search.
+
+1. **How far to look** (`site_contours.py`). The budget's upper bound gives a distance beyond which no place
+   can exceed the level. A DEM is examined to that distance. Terrain that must be downloaded starts nearer.
+2. **The coarse search** (`site_search.py`) tries the highest place in each stretch of many rays.
+3. **The fine search** tries closer rays and shorter stretches, where the coarse one came near the level.
+4. **Summits** of the DEM outside the ring are tried by exact paths, if their estimates come near the level.
+5. **The map's cells** that exceed the level are added (`take_in`).
+
+Steps 2 to 4 are repeated with a larger radius until the ground has been examined a margin beyond every
+vertex (`reach.with_margin`). If the DEM or the greatest distance does not allow that, the contour is
+truncated.
+
+Each vertex is then moved out until the ring holds every place that was found. Apart from the distance of step
+1, nothing here is a bound: a place that is smaller than the spacing of the trials can stay outside the ring.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from enum import Enum
 
 import numpy as np
 
@@ -12,79 +28,20 @@ from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Bools, Floats
 from coordzones.engine.core.execution import Executor
 from coordzones.engine.core.log import RunLog, counted, some_of
-from coordzones.engine.propagation.propagation import Propagation
-from coordzones.engine.stations.model import Receiver, by_site, ids_of
+from coordzones.engine.stations.model import by_site, ids_of
 from coordzones.engine.studies.environment import Environment
 from coordzones.engine.studies.zones import reach
-from coordzones.engine.studies.zones.protection import Protected
-from coordzones.engine.studies.zones.reach import ContourProblem, Sectors, with_margin
-from coordzones.engine.studies.zones.site_search import QUADRANTS, SiteSearch
-from coordzones.engine.sweep.fans import exact_cells
+from coordzones.engine.studies.zones.contour import Contour, ContourSettings, Cut
+from coordzones.engine.studies.zones.contour_problem import ContourProblem
+from coordzones.engine.studies.zones.protected import Protected
+from coordzones.engine.studies.zones.site_contours import LEAST_KM, SiteContours
+from coordzones.engine.studies.zones.trials import ProtectedSite
 from coordzones.engine.sweep.paths import Ends
 from coordzones.engine.terrain.frame import Block, Frame
-from coordzones.engine.terrain.grid import Grid
 from coordzones.engine.terrain.summits import Summits
 
-_MOUNTAIN_KM = 400.0  # from further away, no mountain is in sight of a station on the plain
-_LAST_KM = float(with_margin(reach.FARTHEST_KM))
-_LEAST_KM = 0.02
-_MAP_FACTOR, _LEAST_MAP_KM = 1.1, 10.0
-_HORIZON_KM = 200.0
-_SPARE_KM = 5.0
-
-
-class Cut(Enum):
-    """Why a contour is not complete."""
-
-    DEM = "dem"
-    LIMIT = "limit"
-    """It runs to the greatest distance that is examined, or to a pole."""
-    NO_ALLOWANCE = "no allowance"
-
-
-@dataclass(frozen=True)
-class ContourSettings:
-    levels_db: list[float]
-    azimuth_deg: Floats
-    """Of the vertices: equally spaced, from north."""
-    height_m: float
-    """Of the new transmitter."""
-    knows_sea: bool = False
-    """Whether land polygons tell the sea beyond the DEM."""
-    sizes_map: bool = False
-    """Whether the map takes its radius from the search, which must then cover 0 dB too."""
-    screens: bool = False
-    """Whether each direction is examined only as far as its own bound needs."""
-
-
-@dataclass(frozen=True)
-class Contour:
-    """One receiver's contour at one level. Its arrays have a value for each vertex."""
-
-    protected: Protected
-    level_db: float
-    azimuth_deg: Floats
-    distance_km: Floats
-    horizon_deg: Floats
-    gain_dbi: Floats
-    """The receiver's, towards the horizon."""
-    examined_km: Floats
-    is_exceeded: bool
-    """Whether any place was found to exceed the level. If not, the ring is only a dot round the receiver."""
-    cut: Cut | None
-    needed_km: float
-    """About how far from the receiver the terrain must reach, for the contour to be complete."""
-
-    @property
-    def receiver(self) -> Receiver:
-        return self.protected.receiver
-
-    def is_on(self, grid: Grid) -> bool:
-        """Say whether a map holds all of it."""
-        site = self.receiver.site
-        return bool(
-            grid.holds(*geodesy.along(site.lon_deg, site.lat_deg, self.azimuth_deg, self.distance_km)).all()
-        )
+_MAP_FACTOR = 1.1
+"""An automatic map reaches this many times as far as the contours do."""
 
 
 class ContourSearch:
@@ -103,18 +60,21 @@ class ContourSearch:
         self._levels_db = settings.levels_db
         if settings.sizes_map and min(settings.levels_db) > 0:
             self._levels_db = [*settings.levels_db, 0.0]
-        self._sites: list[_Site] = []
-        self._rows: dict[tuple[int, float], tuple[_Site, int]] = {}
+        self._sites: list[SiteContours] = []
+        self._rows: dict[tuple[int, float], tuple[SiteContours, int]] = {}
         for members in by_site([one.receiver for one in protected]).values():
-            site = _Site(
-                ContourProblem([protected[i] for i in members], self._levels_db, settings.height_m), settings
+            site = SiteContours(
+                ContourProblem(
+                    ProtectedSite([protected[i] for i in members], settings.height_m), self._levels_db
+                ),
+                settings,
             )
             self._sites.append(site)
             pairs = [(index, level_db) for index in members for level_db in self._levels_db]
             self._rows.update({pair: (site, row) for row, pair in enumerate(pairs)})
 
     def search(self, log: RunLog) -> None:
-        """Search round each site. `log` takes the progress."""
+        """Steps 1 to 4, round each site. `log` takes the progress."""
         for number, site in enumerate(self._sites):
             site.search(
                 self._environment,
@@ -137,7 +97,7 @@ class ContourSearch:
             for site, km in zip(sites, needed_km)
         ):
             return None
-        poles_km = (reach.short_of_pole_km(site.problem.site) for site in sites)
+        poles_km = (reach.short_of_pole_km(site.problem.at.site) for site in sites)
         radius_km = min(math.ceil(max(needed_km)), reach.FARTHEST_KM, *poles_km)
         self._log.assume(f"AUTO_RADIUS: the map reaches {radius_km:,.0f} km around the receivers.")
         return radius_km
@@ -145,12 +105,15 @@ class ContourSearch:
     @property
     def summits(self) -> dict[Ends, Summits]:
         """Those that were found round each site."""
-        return {site.problem.origin: site.found.summits for site in self._sites}
+        return {site.problem.at.origin: site.found.summits for site in self._sites}
 
     def take_in(
         self, index: int, frame: Frame, block: Block, exceedance_db: Floats, beyond_km: float
     ) -> None:
-        """Hold the centres of the cells that exceed a level at one receiver, and `beyond_km` past them."""
+        """Step 5: hold the centres of the cells that exceed a level at one receiver, and `beyond_km` more.
+
+        `index` is the receiver's, and `exceedance_db` is its own in one block of the map.
+        """
         place = self._protected[index].receiver.site
         for level_db in self._settings.levels_db:
             row, column = np.nonzero(_rim(exceedance_db > level_db))
@@ -160,7 +123,7 @@ class ContourSearch:
                 )
                 azimuth, _, km = geodesy.between(place.lon_deg, place.lat_deg, *centres)
                 site, number = self._rows[index, level_db]
-                site.found.reaches[number].take_in(azimuth, km + beyond_km + _LEAST_KM, 0.01)
+                site.found.reaches[number].take_in(azimuth, km + beyond_km + LEAST_KM, 0.01)
 
     def finish(self) -> list[Contour]:
         """Return the contours, receiver by receiver, and say what limits them."""
@@ -204,161 +167,6 @@ class ContourSearch:
                     f"The contour is truncated for {names}: {_why(cut, own)}",
                     ids_of(each.receiver for each in own),
                 )
-
-
-class _Site:
-    """The search round one site, and how far it must go."""
-
-    def __init__(self, problem: ContourProblem, settings: ContourSettings) -> None:
-        self.problem, self._settings = problem, settings
-        self.found = SiteSearch(problem, len(settings.azimuth_deg))
-        self._bounded = [not reach.is_exceeded_everywhere(*row) for row in problem.rows]
-        self.least_map_km = _LEAST_MAP_KM if all(self._bounded) else reach.NEAREST_KM
-        self.bound_km = self.terrain_km = self._rough_km = 0.0
-        self._edges, self.has_edge = Sectors(360), False
-        self._bounds, self._limits = Sectors(360), Sectors(360, math.inf)
-        self._views: list[tuple[Floats, Floats]] = []
-
-    def search(self, environment: Environment, executor: Executor, log: RunLog) -> None:
-        radius_km = self.found.radius_km or self._first_radius_km(environment, log)
-        while radius_km > self.found.radius_km or self._must_grow():
-            if self._outgrows_limits():
-                self._limits = Sectors(360, math.inf)
-            if radius_km <= self.found.radius_km < self.needed_km():
-                radius_km = min(1.2 * self.needed_km(), self.terrain_km)
-            name = self.problem.protected[0].receiver.name
-            log.info(f"Examining the ground up to {radius_km:,.0f} km from {name}.")
-            propagation, ends = self._propagation(environment, radius_km, log), Sectors(360)
-            ends.km = np.minimum(self._edges.km, radius_km)
-            self.found.start(propagation, ends, self._limits, executor)
-            for number, arc in enumerate(QUADRANTS):
-                stage = log.part(number / len(QUADRANTS), (number + 1) / len(QUADRANTS))
-                self.found.coarse_search(arc, propagation, executor, stage.part(0, 0.3))
-                if not self._must_grow():
-                    self.found.fine_search(arc, propagation, executor, stage.part(0.3, 1))
-            self._views = self._look_round(propagation, ends)
-            propagation.terrain.close()
-            del propagation  # its heights must leave memory before those of a wider one come
-
-    def farthest_km(self) -> float:
-        """Return the greatest distance of the contours as they stand."""
-        rows = np.flatnonzero(self._bounded)
-        return max((float(self._distances_km(row).max()) for row in rows), default=0.0)
-
-    def needed_km(self) -> float:
-        """Return how far the ground must be examined for the contours as they stand."""
-        return float(with_margin(self.farthest_km()))
-
-    def ends_before_bound(self) -> bool:
-        azimuth_deg = np.arange(3600) / 10
-        return self.has_edge and bool(
-            (self.found.examined.at(azimuth_deg) < self._bounds.at(azimuth_deg) - 1).any()
-        )
-
-    def contour(self, row: int) -> Contour:
-        (one, level_db), found = self.problem.rows[row], self.found
-        distance_km = self._distances_km(row)
-        examined_km = np.minimum(found.examined.km, np.roll(found.examined.km, 1))
-        needed_km = with_margin(distance_km)
-        short = examined_km < needed_km
-        cut = None
-        if not self._bounded[row]:
-            cut = Cut.NO_ALLOWANCE
-        elif short.any():
-            last_km = min(_LAST_KM, reach.short_of_pole_km(self.problem.site))
-            cut = Cut.DEM if (examined_km[short] < last_km - 1).any() else Cut.LIMIT
-            # Where places at the edge still come near the level, the contour may go on beyond it.
-            goes_on = short & (found.near.at(self._settings.azimuth_deg) > 0.8 * examined_km)
-            needed_km = np.maximum(needed_km, with_margin(self._rough_km) * goes_on)
-        view = self._views[row // len(self.problem.levels_db)]
-        azimuth_deg = self._settings.azimuth_deg
-        return Contour(
-            one,
-            level_db,
-            azimuth_deg,
-            distance_km,
-            *view,
-            examined_km,
-            bool(found.reaches[row].km.any()),
-            cut,
-            float(needed_km.max()),
-        )
-
-    def _distances_km(self, row: int) -> Floats:
-        """Return the vertices' distances. The side between two of them clears the whole of its sector."""
-        km = self.found.reaches[row].km
-        return np.maximum(np.maximum(km, np.roll(km, 1)), _LEAST_KM) / math.cos(math.pi / len(km))
-
-    def _must_grow(self) -> bool:
-        return self.found.radius_km < min(self.needed_km(), self.terrain_km) or self._outgrows_limits()
-
-    def _outgrows_limits(self) -> bool:
-        """Say whether a contour needs ground beyond the limits, as the corners of very large cells can."""
-        azimuth_deg, step_deg = self._settings.azimuth_deg, self._settings.azimuth_deg[1]
-        sides = np.linspace(-step_deg, step_deg, 2 * math.ceil(step_deg) + 1)[:, None]
-        limits_km = self._limits.at(azimuth_deg + sides).min(0)
-        return any(
-            (with_margin(self._distances_km(row)) > limits_km).any() for row in np.flatnonzero(self._bounded)
-        )
-
-    def _first_radius_km(self, environment: Environment, log: RunLog) -> float:
-        site = self.problem.site
-        self._edges.km[:] = min(_LAST_KM, reach.short_of_pole_km(site))
-        has_edge = self.has_edge = environment.dem is not None and not environment.downloads
-        if environment.dem and has_edge and not self._settings.knows_sea:
-            km = np.append(np.geomspace(0.1, 20, 100), np.arange(21, _LAST_KM, 1.0))
-            on_dem = environment.dem.covers(
-                *geodesy.along(site.lon_deg, site.lat_deg, np.arange(0, 360, 1.0)[:, None], km)
-            )
-            last_km = (km * on_dem).max(1)
-            round_it_km = np.max([np.roll(last_km, shift) for shift in (-2, -1, 0, 1)], axis=0)
-            self._edges.km = np.minimum(self._edges.km, 1.03 * round_it_km + 1)
-        self.terrain_km = float(self._edges.km.max())
-        propagation = environment.propagation_over(
-            reach.circles([site], min(reach.NEAREST_KM, self.terrain_km)), log.muted()
-        )
-        if not any(self._bounded):
-            return min(reach.NEAREST_KM, self.terrain_km)
-        self._set_bounds(self.problem.bounds(propagation))
-        self._rough_km = min(self.problem.rough_km(propagation), self.bound_km)
-        propagation.terrain.close()
-        if has_edge:
-            return min(self.bound_km, self.terrain_km)
-        mountains_km = min(self.bound_km, _MOUNTAIN_KM) if environment.dem else 0.0
-        return min(
-            max(self._rough_km if all(self._bounded) else 0.0, mountains_km, reach.NEAREST_KM),
-            self.terrain_km,
-        )
-
-    def _set_bounds(self, bounds: Sectors) -> None:
-        self.bound_km = max(float(bounds.km.max()), reach.NEAREST_KM)
-        if not self._settings.screens:
-            self._bounds = Sectors(360, self.bound_km)
-            return
-        # A place moves the vertices on both its sides, and each vertex needs the sectors on both of its own.
-        step_deg = float(self._settings.azimuth_deg[1])
-        widest_km = bounds.widened(2 * step_deg + 2).km / math.cos(math.radians(step_deg / 2))
-        self._bounds, self._limits.km = bounds, with_margin(widest_km + _SPARE_KM)
-
-    def _propagation(self, environment: Environment, radius_km: float, log: RunLog) -> Propagation:
-        quiet = log.muted()
-        propagation = environment.propagation_over(reach.circles([self.problem.site], radius_km), quiet)
-        log.add(caveat for caveat in quiet.caveats if caveat.severity.is_warning)
-        return propagation
-
-    def _look_round(self, propagation: Propagation, ends: Sectors) -> list[tuple[Floats, Floats]]:
-        """Return each receiver's horizon, and its gain towards it, on the vertices' azimuths."""
-        azimuth_deg = self._settings.azimuth_deg
-        km = ends.at(azimuth_deg)
-        if not self._settings.screens:  # or the search may have stopped short of the horizon
-            km = np.minimum(km, self.found.examined.km)
-        km = np.clip(km, _LEAST_KM, _HORIZON_KM)
-        cells = exact_cells(
-            propagation.terrain, propagation.climate, self.problem.origin, azimuth_deg, km, 0.1
-        )
-        horizon_deg = np.degrees(cells.paths.geometry.horizon_angles_mrad()[0].astype(float) / 1000)
-        antennas = (one.receiver.antenna for one in self.problem.protected)
-        return [(horizon_deg, antenna.gain_towards(azimuth_deg, horizon_deg)) for antenna in antennas]
 
 
 def _why(cut: Cut, contours: list[Contour]) -> str:

@@ -16,7 +16,8 @@ from coordzones.engine.spectrum.spectrum import Emissions, Spectrum
 from coordzones.engine.stations.station_set import Stations
 from coordzones.engine.studies.environment import Environment
 from coordzones.engine.studies.study_area import StudyArea
-from coordzones.engine.studies.zones.protection import Protected, common_criterion
+from coordzones.engine.studies.zones.protected import Protected
+from coordzones.engine.studies.zones.protection import common_criterion
 from coordzones.engine.studies.zones.receivers import protect, victims_and_existing
 from coordzones.engine.studies.zones.settings import ZoneSettings
 from coordzones.engine.studies.zones.worst_cells import worst_places

@@ -4,63 +4,24 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from functools import partial
 from typing import Callable, NamedTuple, Protocol
 
 import numpy as np
 
-from coordzones.engine.budget.budget import Budget
-from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints
+from coordzones.engine.core.arrays import Floats, Ints
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels
 from coordzones.engine.coverage.beams import check_beams
 from coordzones.engine.coverage.estimates import Pair
-from coordzones.engine.coverage.grid_sweep import GridSweep, SiteWork, Swept, is_most_of
-from coordzones.engine.coverage.screening import Estimator
+from coordzones.engine.coverage.grid_sweep import GridSweep, SiteWork, Swept
+from coordzones.engine.coverage.screening import Screening
 from coordzones.engine.criteria.criterion import Criterion
-from coordzones.engine.propagation.models import PropagationModel
-from coordzones.engine.stations.model import Receiver, Transmitter, by_site
-from coordzones.engine.studies.zones.allowance import Allowance
-from coordzones.engine.sweep.paths import Paths
+from coordzones.engine.stations.model import Receiver, by_site
+from coordzones.engine.studies.zones.protected import Effect, Protected
+from coordzones.engine.studies.zones.trials import ProtectedSite
 from coordzones.engine.sweep.wedges import Cells, Tile
 
 _SITES_AT_ONCE = 32
-
-
-class Effect(NamedTuple):
-    """What the new transmitter does to one receiver from some places."""
-
-    exceedance_db: Floats
-    """[point, place]."""
-    greatest_eirp_dbw: Floats
-
-    @property
-    def worst_db(self) -> Floats:
-        return self.exceedance_db.max(0)
-
-
-class Protected(NamedTuple):
-    receiver: Receiver
-    allowance: Allowance
-    probe: Transmitter
-    """The new transmitter, on the channel on which it is judged for this receiver."""
-
-    def budget(
-        self, paths: Paths, lon_deg: FloatOrArray, lat_deg: FloatOrArray, model: PropagationModel
-    ) -> Budget:
-        """Return the budget of paths that run from the new transmitter's places to the receiver."""
-        source = self.probe.aimed_from(lon_deg, lat_deg, paths.geometry.height_t_m)
-        return Budget.over(paths, model, source, self.receiver)
-
-    def effect(self, budget: Budget) -> Effect:
-        return self.effect_of(budget.received_dbw(self.allowance.percents))
-
-    def effect_of(self, received_dbw: Floats) -> Effect:
-        """Return the effect of the new transmitter's whole received level [point, place]."""
-        return Effect(
-            self.allowance.exceedance_db(received_dbw).astype(np.float32),
-            self.allowance.greatest_eirp_dbw(received_dbw, self.probe.eirp_dbw).astype(np.float32),
-        )
 
 
 class TileEffects(NamedTuple):
@@ -79,12 +40,10 @@ CellEffects = tuple[Ints, list[Effect]]
 class MorePlaces(Protocol):
     """Tries places in a tile's cells other than their centres."""
 
-    def sweep(
-        self, tile: Tile, protected: list[Protected], squares: Ints | None
-    ) -> Iterator[CellEffects]: ...
+    def sweep(self, tile: Tile, site: ProtectedSite, squares: Ints | None) -> Iterator[CellEffects]: ...
 
     def recheck(
-        self, tile: Tile, protected: list[Protected], squares: Ints | None, worst_db: Floats
+        self, tile: Tile, site: ProtectedSite, squares: Ints | None, worst_db: Floats
     ) -> Iterator[CellEffects]: ...
 
 
@@ -111,20 +70,13 @@ def protection_tiles(
     criterion = common_criterion(receivers)
     points = len(criterion.points) if criterion else 0
     sites = list(by_site(receivers).values())
-    work = [
-        SiteWork(receivers[members[0]].end, partial(site_effects, [protected[i] for i in members]))
-        for members in sites
-    ]
+    groups = [ProtectedSite([protected[i] for i in members], sweep.height_m) for members in sites]
     cell_bytes = 16 * (points + 2) + 4 * max(map(len, sites), default=0)
     for tile in sweep.tiles(cell_bytes, len(sites)):
         shape, size = tile.computed.shape, tile.block.size
         in_cells, in_squares = _Worst(points, size), _Worst(points, tile.square_count)
-        groups = [[protected[i] for i in members] for members in sites]
-        if screening_db is None or not tile.square_count:
-            swept_sites = _whole_sweeps(sweep, tile, work)
-        else:
-            swept_sites = _screened_sweeps(sweep, tile, work, groups, screening_db)
-        for site, found, squares, estimates in swept_sites:
+
+        for site, found, squares, estimates in _swept_sites(sweep, tile, groups, screening_db):
             own_db = np.full((len(sites[site]), size), NOTHING_DB, np.float32)
             for alone_db, estimate in zip(own_db, estimates):
                 in_squares.add(np.arange(tile.square_count), estimate)
@@ -142,7 +94,7 @@ def protection_tiles(
         yield TileEffects(tile, bands_db.reshape(-1, *shape), eirp_dbw.reshape(1, *shape))
 
     def worst_db(index: int, cells: Cells) -> Floats:
-        (effect,) = site_effects([protected[index]], cells, sweep.propagation.model)
+        (effect,) = ProtectedSite([protected[index]], sweep.height_m).effects(cells, sweep.propagation.model)
         return effect.worst_db
 
     if protected and not more_places:
@@ -171,44 +123,36 @@ class _SweptSite(NamedTuple):
     """For each of the site's receivers, from each of the other squares."""
 
 
-def _whole_sweeps(sweep: GridSweep, tile: Tile, work: list[SiteWork]) -> Iterator[_SweptSite]:
-    for site, found in _by_site(sweep.sweep(tile, work), len(work) if tile.square_count else 0):
-        yield _SweptSite(site, found, None, [])
-
-
-def _screened_sweeps(
-    sweep: GridSweep, tile: Tile, work: list[SiteWork], sites: list[list[Protected]], below_db: float
+def _swept_sites(
+    sweep: GridSweep, tile: Tile, sites: list[ProtectedSite], below_db: float | None
 ) -> Iterator[_SweptSite]:
-    estimator = Estimator(sweep, tile)
+    work = [SiteWork(site.origin, site.effects) for site in sites]
+    if not tile.square_count:
+        return
+    if below_db is None:
+        for number, found in _by_site(sweep.sweep(tile, work), len(work)):
+            yield _SweptSite(number, found, None, [])
+        return
+    screening = Screening(sweep, tile)
     for first in range(0, len(sites), _SITES_AT_ONCE):
         some = slice(first, first + _SITES_AT_ONCE)
-        pairs = [
-            [Pair(one.probe, one.receiver, False, _allowed_dbw(one, below_db)) for one in site]
-            for site in sites[some]
-        ]
-        levels_dbw = [estimate.levels_dbw for estimate in estimator.of_sites(pairs)]
-        squares = [_squares_that_matter(*each) for each in zip(pairs, levels_dbw)]
-        for i, found in _by_site(sweep.sweep_squares(tile, work[some], squares), len(squares)):
-            site = first + i
-            if is_most_of(tile, squares[i]):
-                yield _SweptSite(site, found, None, [])
-            else:
-                estimates = [
-                    _outside(squares[i], one.effect_of(each)) for one, each in zip(sites[site], levels_dbw[i])
-                ]
-                yield _SweptSite(site, found, squares[i], estimates)
-            sweep.report_part(tile, (site + 1) / len(sites))
+        pairs = [[_pair(one, below_db) for one in site.protected] for site in sites[some]]
+        estimates = list(screening.estimate(pairs))
+        squares = [screening.squares_that_matter(*each) for each in zip(pairs, estimates)]
+        for i, found in _by_site(sweep.sweep(tile, work[some], squares), len(squares)):
+            number, own, outside = first + i, squares[i], []
+            if own is not None:
+                levels = zip(sites[number].protected, estimates[i].levels_dbw)
+                outside = [_outside(own, one.effect_of(level_dbw)) for one, level_dbw in levels]
+            yield _SweptSite(number, found, own, outside)
+            sweep.report_part(tile, (number + 1) / len(sites))
 
 
-def _allowed_dbw(one: Protected, below_db: float) -> Floats:
-    """Return, for each point, the level of the whole emission up to which an estimate will do."""
+def _pair(one: Protected, below_db: float) -> Pair:
+    """Return what is screened for one receiver. A level is negligible `below_db` under what is left."""
     allowance = one.allowance
-    return allowance.limits_dbw - below_db + decibels((allowance.left or 1.0) / allowance.share.max())
-
-
-def _squares_that_matter(pairs: list[Pair], levels_dbw: list[Floats]) -> Ints:
-    above = [(each > pair.scouted_above_dbw[:, None]).any(0) for pair, each in zip(pairs, levels_dbw)]
-    return np.flatnonzero(np.any(above, axis=0))
+    left_dbw = allowance.limits_dbw + decibels((allowance.left or 1.0) / allowance.share.max())
+    return Pair(one.probe, one.receiver, False, allowance.percents, left_dbw - below_db)
 
 
 def _outside(squares: Ints, estimate: Effect) -> Effect:
@@ -231,18 +175,12 @@ def _with_more(
     centres: Iterator[CellEffects],
     more: MorePlaces,
     tile: Tile,
-    protected: list[Protected],
+    site: ProtectedSite,
     worst_db: Floats,
     squares: Ints | None,
 ) -> Iterator[CellEffects]:
     """Yield the effects of all places. The caller keeps `worst_db` [receiver, cell] up to date."""
     # Both sweeps go round the site, so in turn they need the same part of the DEM.
-    for pair in itertools.zip_longest(centres, more.sweep(tile, protected, squares)):
+    for pair in itertools.zip_longest(centres, more.sweep(tile, site, squares)):
         yield from filter(None, pair)
-    yield from more.recheck(tile, protected, squares, worst_db)
-
-
-def site_effects(protected: list[Protected], cells: Cells, model: PropagationModel) -> list[Effect]:
-    """Return the effect on each receiver at one site, from which the paths were swept."""
-    paths = cells.paths.reversed()
-    return [one.effect(one.budget(paths, cells.lon_deg, cells.lat_deg, model)) for one in protected]
+    yield from more.recheck(tile, site, squares, worst_db)

@@ -18,7 +18,7 @@ from coordzones.engine.stations.probe import Probe, describe_probe
 from coordzones.engine.stations.station_set import Stations
 from coordzones.engine.studies.study_area import StudyArea
 from coordzones.engine.studies.zones.allowance import NewChannel
-from coordzones.engine.studies.zones.protection import Protected
+from coordzones.engine.studies.zones.protected import Protected
 from coordzones.engine.studies.zones.settings import ZoneSettings
 
 

@@ -23,11 +23,14 @@ from coordzones.engine.studies.environment import Environment
 from coordzones.engine.studies.study_area import StudyArea
 from coordzones.engine.studies.tiled_result import TiledResult
 from coordzones.engine.studies.verdict import Verdict, judge
-from coordzones.engine.studies.zones.contour_search import Contour, ContourSearch, ContourSettings
-from coordzones.engine.studies.zones.protection import Protected, protection_tiles
-from coordzones.engine.studies.zones.reach import ContourProblem
+from coordzones.engine.studies.zones.contour import Contour, ContourSettings
+from coordzones.engine.studies.zones.contour_problem import ContourProblem
+from coordzones.engine.studies.zones.contour_search import ContourSearch
+from coordzones.engine.studies.zones.protected import Protected
+from coordzones.engine.studies.zones.protection import protection_tiles
 from coordzones.engine.studies.zones.receivers import protect, victims_and_existing
 from coordzones.engine.studies.zones.settings import ZoneSettings
+from coordzones.engine.studies.zones.trials import ProtectedSite
 from coordzones.engine.studies.zones.worst_cells import WorstPlaces
 from coordzones.engine.sweep.wedges import Tile
 from coordzones.engine.terrain.frame import Block
@@ -110,7 +113,9 @@ class Zones(TiledResult[ZoneTile]):
 
     def estimated_reach_km(self, one: Protected, level_db: float) -> float:
         """Return about how far a receiver's zone would reach, from a smooth Earth alone."""
-        return ContourProblem([one], [level_db], self.settings.probe.height_m).rough_km(self.propagation)
+        return ContourProblem(ProtectedSite([one], self.settings.probe.height_m), [level_db]).smooth_earth_km(
+            self.propagation
+        )
 
     def _compute(self) -> Iterator[ZoneTile]:
         settings, sweep, log, worst_places = self.settings, self._sweep, self._log, None

@@ -14,12 +14,11 @@ from coordzones.engine.core.execution import Executor
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.coverage.grid_sweep import GridSweep
 from coordzones.engine.propagation.propagation import Propagation
-from coordzones.engine.stations.model import Receiver, by_site
+from coordzones.engine.stations.model import by_site
 from coordzones.engine.studies.environment import Places
-from coordzones.engine.studies.zones.protection import CellEffects, Effect, Protected, site_effects
-from coordzones.engine.studies.zones.reach import beam_axes_deg
-from coordzones.engine.studies.zones.site_search import in_batches, summits_round
-from coordzones.engine.sweep.fans import Fan, close_places, exact_cells
+from coordzones.engine.studies.zones.protected import Effect, Protected
+from coordzones.engine.studies.zones.protection import CellEffects
+from coordzones.engine.studies.zones.trials import ProtectedSite
 from coordzones.engine.sweep.paths import Ends
 from coordzones.engine.sweep.wedges import Cells, Tile
 from coordzones.engine.terrain.frame import Block, Frame
@@ -35,17 +34,12 @@ _TASK_SAMPLES, _TASK_PLACES = 1_000_000, 200_000
 _MOST_ACROSS = 25  # the places along each side of a cell that is explained
 
 
-class _Tile(NamedTuple):
+class _SiteAndTile(NamedTuple):
     """What the tasks of one tile and one site share."""
 
-    protected: list[Protected]
+    site: ProtectedSite
     frame: Frame
     block: Block
-    height_m: float
-
-    @property
-    def origin(self) -> Ends:
-        return self.protected[0].receiver.end
 
     def cell_index(self, column: Floats, row: Floats) -> Ints:
         """Return each place's cell in the flattened tile, or −1."""
@@ -54,23 +48,16 @@ class _Tile(NamedTuple):
         return np.where(self.block.holds(across.astype(float), down.astype(float)), index, -1)
 
     def cells_at(self, azimuth_deg: Floats, km: Floats) -> Ints:
-        return self.cell_index(*self.frame.pixel(*geodesy.along(*self.origin[:2], azimuth_deg, km)))
+        return self.cell_index(*self.frame.pixel(*geodesy.along(*self.site.origin[:2], azimuth_deg, km)))
 
 
-class _Rays(NamedTuple):
-    tile: _Tile
+class _CellRays(NamedTuple):
+    tile: _SiteAndTile
     azimuth_deg: Floats
     near_km: Floats
     far_km: float
     run: int
     """Of each so many samples on a ray, the highest is tried."""
-
-
-class _Places(NamedTuple):
-    tile: _Tile
-    cells: Ints
-    azimuth_deg: Floats
-    km: Floats
 
 
 class WorstPlaces:
@@ -85,7 +72,7 @@ class WorstPlaces:
         log: RunLog,
     ) -> None:
         """`summits` holds those that are already known round some sites."""
-        self._grid, self._propagation, self._height_m = sweep.grid, sweep.propagation, sweep.height_m
+        self._grid, self._propagation = sweep.grid, sweep.propagation
         self._levels_db, self._executor = {0.0, *levels_db}, executor
         self._summits = summits
         log.assume(
@@ -94,60 +81,57 @@ class WorstPlaces:
             "paths."
         )
 
-    def sweep(self, tile: Tile, protected: list[Protected], squares: Ints | None) -> Iterator[CellEffects]:
+    def sweep(self, tile: Tile, site: ProtectedSite, squares: Ints | None) -> Iterator[CellEffects]:
         """Yield the worst effects on the receivers at one site, in a tile or in some of its squares."""
         if squares is not None and not len(squares):
             return
-        own, axes_deg = (
-            _Tile(protected, self._grid.frame, tile.block, self._height_m),
-            beam_axes_deg(protected),
-        )
-        yield from filter(
-            None, self._executor.map(_on_rays, self._propagation, self._rays(tile, own, axes_deg, squares))
-        )
-        azimuths, km = close_places(self._propagation.terrain, np.append(np.arange(0.0, 360, 3), axes_deg))
+        own = _SiteAndTile(site, self._grid.frame, tile.block)
+        rays = self._rays(tile, own, site.beam_axes_deg, squares)
+        yield from filter(None, self._executor.map(_on_rays, self._propagation, rays))
+        azimuths, km = site.close_places(self._propagation.terrain, 3.0)
         index = own.cells_at(azimuths, km)
-        yield from self._exactly(own, index[index >= 0], azimuths[index >= 0], km[index >= 0])
+        yield from self._exactly(site, index[index >= 0], azimuths[index >= 0], km[index >= 0])
 
     def recheck(
-        self, tile: Tile, protected: list[Protected], squares: Ints | None, worst_db: Floats
+        self, tile: Tile, site: ProtectedSite, squares: Ints | None, worst_db: Floats
     ) -> Iterator[CellEffects]:
         """Yield the effects, by exact paths, from the summits in cells that are just below a level."""
         if squares is not None and not len(squares):
             return
-        own = _Tile(protected, self._grid.frame, tile.block, self._height_m)
-        azimuths, km, _ = self._summits_for(tile, protected[0].receiver, squares)
+        own = _SiteAndTile(site, self._grid.frame, tile.block)
+        azimuths, km, _ = self._summits_for(tile, site, squares)
         index = own.cells_at(azimuths, km)
         there_db = worst_db[:, index]
         doubtful = [
             (there_db <= level_db) & (there_db > level_db - _DOUBT_DB) for level_db in self._levels_db
         ]
         chosen = (index >= 0) & np.any(doubtful, axis=(0, 1))
-        yield from self._exactly(own, index[chosen], azimuths[chosen], km[chosen])
+        yield from self._exactly(site, index[chosen], azimuths[chosen], km[chosen])
 
-    def _summits_for(self, tile: Tile, receiver: Receiver, squares: Ints | None) -> Summits:
-        """Return the summits round a receiver, at least as far out as the squares, or else the whole map."""
-        origin, site = receiver.end, receiver.site
+    def _summits_for(self, tile: Tile, site: ProtectedSite, squares: Ints | None) -> Summits:
+        """Return the summits round a site, at least as far out as the squares, or else the whole map."""
+        origin = site.origin
         if origin not in self._summits:
             if squares is not None:
-                return summits_round(
-                    site, tile.farthest_km(origin, squares), self._propagation, self._executor
+                return site.summits_within(
+                    tile.farthest_km(origin, squares), self._propagation, self._executor
                 )
-            radius_km = float(geodesy.between(site.lon_deg, site.lat_deg, *self._grid.outline()).km.max())
-            self._summits[origin] = summits_round(site, radius_km, self._propagation, self._executor)
+            radius_km = float(geodesy.between(origin.lon_deg, origin.lat_deg, *self._grid.outline()).km.max())
+            self._summits[origin] = site.summits_within(radius_km, self._propagation, self._executor)
         return self._summits[origin]
 
-    def _exactly(self, tile: _Tile, index: Ints, azimuth_deg: Floats, km: Floats) -> Iterator[CellEffects]:
-        tasks = (
-            _Places(tile, index[i], azimuth_deg[i], km[i])
-            for i in in_batches(km, self._propagation.terrain.step_km)
-        )
-        return self._executor.map(_at_places, self._propagation, tasks)
+    def _exactly(
+        self, site: ProtectedSite, index: Ints, azimuth_deg: Floats, km: Floats
+    ) -> Iterator[CellEffects]:
+        for tried, effects in site.try_exactly(azimuth_deg, km, self._propagation, self._executor):
+            yield _by_cell(index[tried], effects)
 
-    def _rays(self, tile: Tile, own: _Tile, axes_deg: Floats, squares: Ints | None) -> Iterator[_Rays]:
+    def _rays(
+        self, tile: Tile, own: _SiteAndTile, axes_deg: Floats, squares: Ints | None
+    ) -> Iterator[_CellRays]:
         step_km, cell_km = self._propagation.terrain.step_km, self._grid.cell_m / 1000
-        nearest_km = float(tile.nearest_km(*own.origin[:2])) - cell_km
-        for wedge in tile.wedges(own.origin):
+        nearest_km = float(tile.nearest_km(*own.site.origin[:2])) - cell_km
+        for wedge in tile.wedges(own.site.origin):
             reach_km = tile.reach_km(wedge, squares) + cell_km
             if not wedge.azimuths_rad or reach_km <= cell_km:
                 continue
@@ -163,9 +147,9 @@ class WorstPlaces:
             parts = math.ceil(count * reach_km / step_km / min(_TASK_SAMPLES, _TASK_PLACES * run))
             number = number[near_km < reach_km]
             for rays in np.array_split(number, min(parts, len(number))) if len(number) else []:
-                yield _Rays(own, azimuths[rays], near_km[rays], reach_km, run)
+                yield _CellRays(own, azimuths[rays], near_km[rays], reach_km, run)
             for axis in axes_deg[(np.radians(axes_deg) >= start) & (np.radians(axes_deg) < stop)]:
-                yield _Rays(own, np.array([axis]), np.zeros(1), reach_km, 1)
+                yield _CellRays(own, np.array([axis]), np.zeros(1), reach_km, 1)
 
 
 def worst_places(
@@ -176,9 +160,8 @@ def worst_places(
     worst_db, worst = np.full(len(lon), -np.inf), {}
     for origin, members in by_site([one.receiver for one in protected]).items():
         cells = Cells(np.arange(len(lon)), propagation.paths(origin, Ends(lon, lat, height_m)), lon, lat)
-        for i, effect in zip(
-            members, site_effects([protected[i] for i in members], cells, propagation.model)
-        ):
+        site = ProtectedSite([protected[i] for i in members], height_m)
+        for i, effect in zip(members, site.effects(cells, propagation.model)):
             worst_db = np.maximum(worst_db, effect.worst_db)
             worst[i] = Effect(
                 effect.exceedance_db.max(1, keepdims=True), effect.greatest_eirp_dbw.min(keepdims=True)
@@ -208,7 +191,9 @@ def _places_in_cell(
         site = one.receiver.site
         km = float(geodesy.between(site.lon_deg, site.lat_deg, *frame.lonlat(column, row)).km)
         along_km = np.maximum(km + side_km * np.linspace(-0.75, 0.75, 4 * count), 0.01)
-        axes_deg = np.append(beam_axes_deg([one]), 0.0)  # north, too, for the cell that holds the station
+        axes_deg = np.append(
+            ProtectedSite([one], 0.0).beam_axes_deg, 0.0
+        )  # north, for the station's own cell
         places.append(geodesy.along(site.lon_deg, site.lat_deg, axes_deg[:, None], along_km))
     lon, lat = (np.concatenate([np.ravel(part) for part in values]) for values in zip(*places))
     usable = cell.holds(*frame.pixel(lon, lat)) & (terrain.at(lon, lat).code < MISSING)
@@ -216,24 +201,15 @@ def _places_in_cell(
     return lon[usable], lat[usable]
 
 
-def _on_rays(propagation: Propagation, task: _Rays) -> CellEffects | None:
+def _on_rays(propagation: Propagation, task: _CellRays) -> CellEffects | None:
     tile = task.tile
-    fan = Fan(propagation.terrain, propagation.climate, tile.origin, task.azimuth_deg, task.far_km)
+    fan = tile.site.fan(propagation, task.azimuth_deg, task.far_km)
     spots = fan.highest(task.run, task.near_km, task.far_km)
     index = tile.cell_index(*fan.pixels(tile.frame, spots))
     inside = np.flatnonzero(index >= 0)
     if not len(inside):
         return None
-    cells = fan.sweep(spots.take(inside), tile.height_m)
-    return _by_cell(index[inside], site_effects(tile.protected, cells, propagation.model))
-
-
-def _at_places(propagation: Propagation, task: _Places) -> CellEffects:
-    tile = task.tile
-    cells = exact_cells(
-        propagation.terrain, propagation.climate, tile.origin, task.azimuth_deg, task.km, tile.height_m
-    )
-    return _by_cell(task.cells, site_effects(tile.protected, cells, propagation.model))
+    return _by_cell(index[inside], tile.site.effects_on(fan, spots.take(inside), propagation.model))
 
 
 def _by_cell(index: Ints, effects: list[Effect]) -> CellEffects:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from coordzones.engine.core.angles import wrapped_deg
+
 _BANDS = ((50, 1.0), (60, 1.5), (70, 2.0), (80, 3.0), (85, 5.0), (90, 10.0))
 """Up to each latitude, north or south, a pixel spans this many times more longitude than latitude."""
 LEAST_TILES = 26_000
@@ -20,7 +22,7 @@ class DemTile(NamedTuple):
     @staticmethod
     def at(south_deg: int, west_deg: int) -> DemTile:
         """Return a tile, with its longitude from −180 to 179."""
-        return DemTile(south_deg, (west_deg + 180) % 360 - 180)
+        return DemTile(south_deg, wrapped_deg(west_deg))
 
 
 def widening(lat_deg: float) -> float:
