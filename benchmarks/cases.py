@@ -198,12 +198,13 @@ def tracking_zone(folder, scale):
 def station_zone(folder, scale):
     """A contour that reaches 300 km, with its worst map and report, from a filled cache of terrain."""
     sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "helpers"))
-    from mirror import Mirror
+    from mirror import Mirror, poland
 
     import coordzones
 
     if not (folder / "terrain").exists():
-        with Mirror(compress="deflate", zlevel=1, predictor=3, tiled=True) as mirror:
+        ground = poland(data("dem/poland_southeast.tif"))
+        with Mirror(ground, compress="deflate", zlevel=1, predictor=3, tiled=True) as mirror:
             os.environ.update(terrain_settings(folder), COORDZONES_TERRAIN_URL=mirror.url)
             coordzones.run("fetchterrain", EXTENT="15,30,47,56 [EPSG:4326]", OUTPUT=folder / "unused.tif")
     outputs = {"OUTPUT": "worst.tif", "ZONES": "worst.gpkg", "CONTOUR": "contour.gpkg", "REPORT": "zone.html"}

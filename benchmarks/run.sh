@@ -5,5 +5,5 @@ checkout=$(cd "$(dirname "$0")/.." && pwd -P)
 venv=${COORDZONES_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/coordzones}/bench
 "$checkout/scripts/with-qgis.sh" true
 [ -x "$venv/bin/pip" ] || /usr/bin/python3 -m venv "$venv"
-"$venv/bin/pip" install --quiet "$checkout" pycraf==2.1.0 pytest  # the tests' terrain mirror needs pytest
+"$venv/bin/pip" install --quiet "$checkout" pycraf==2.1.0
 exec "$venv/bin/python" "$checkout/benchmarks/bench.py" "$@"

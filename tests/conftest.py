@@ -6,6 +6,7 @@ import re
 import shutil
 import sys
 import tempfile
+import threading
 
 import pytest
 import support
@@ -26,6 +27,10 @@ os.environ["COORDZONES_TERRAIN_CACHE"] = os.path.join(_no_terrain, "cache")
 os.mkdir(os.environ["COORDZONES_TERRAIN_URL"])
 
 _alive = []  # QGIS crashes if Python collects its application or a provider
+
+
+def pytest_runtest_setup():
+    support.test_thread = threading.current_thread()
 
 
 @pytest.fixture(scope="session")

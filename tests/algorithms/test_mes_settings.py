@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import test_mes_simulation
+from mirror import poland
 from osgeo import gdal
 from qgis.core import QgsProcessingException
 from support import features, shared_data, towards, write_raster
@@ -80,6 +81,8 @@ def test_the_percentages_of_f697(simulate):
 
 
 def test_downloaded_terrain_is_used_unless_it_is_too_large(run, layer, mirror):
+    dem = shared_data("dem/poland_southeast.tif")
+    mirror.ground = poland(dem)
     link = [(21.2, 49.3), (21.25, 49.3)], {**RADIO, "height_m": 200}
     given = {"LINKS": layer(link), "AREAS": layer(((21.6, 49.45), {"carriers": 1})), "MES_EIRP": 30}
 
@@ -91,7 +94,7 @@ def test_downloaded_terrain_is_used_unless_it_is_too_large(run, layer, mirror):
 
     with pytest.raises(QgsProcessingException, match="MAX_DOWNLOAD"):
         fdp(TERRAIN_SOURCE="copernicus-90", MAX_DOWNLOAD=0)
-    from_file = fdp(DEM=str(shared_data("dem/poland_southeast.tif")))
+    from_file = fdp(DEM=str(dem))
     assert fdp(TERRAIN_SOURCE="copernicus-90") == pytest.approx(from_file, rel=0.02)
     assert fdp() != pytest.approx(from_file, rel=0.5)
 

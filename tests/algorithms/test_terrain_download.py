@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from mirror import tile_bytes, tile_name
+from mirror import poland, tile_bytes, tile_name
 from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsSettings
 from support import Map, features, shared_data
 
@@ -59,7 +59,9 @@ def fetch(request, tmp_path):
 def test_a_download_gives_the_loss_of_the_same_terrain_as_a_file_and_again_offline(
     mirror, monkeypatch, tmp_path
 ):
-    from_file = path(DEM=str(shared_data("dem/poland_southeast.tif")), **GLO_90)["OUTPUT"][0]["loss_db"]
+    dem = shared_data("dem/poland_southeast.tif")
+    mirror.ground = poland(dem)
+    from_file = path(DEM=str(dem), **GLO_90)["OUTPUT"][0]["loss_db"]
     assert not mirror.requests
     result = path(**GLO_90, REPORT=tmp_path / "report.html")
     assert result["OUTPUT"][0]["loss_db"] == pytest.approx(from_file, abs=0.01)

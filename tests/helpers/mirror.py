@@ -1,19 +1,16 @@
 """A mirror of the Copernicus DEM on loopback, with the real grid and names. Tiles are made when asked for.
 
-By default it lists the whole Earth, and its ground is south-east Poland (49 to 53° N, 19 to 25° E),
-reflected outwards without end. Use the fixture `mirror`, or `with Mirror() as mirror:` and `mirror.url`.
+By default it lists the whole Earth, and its ground is invented, so it needs no reference data.
+Use the fixture `mirror`, or `with Mirror() as mirror:` and `mirror.url`.
 """
 
-import functools
 import re
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
-from support import shared_data
 
 BUCKETS = {"copernicus-dem-90m": ("30", 1200), "copernicus-dem-30m": ("10", 3600)}
-POLAND = [(south, west) for south in range(49, 53) for west in range(19, 25)]
 EARTH = [(south, west) for south in range(-90, 90) for west in range(-180, 180)]
 PAGE = b"<!DOCTYPE html><html><body>Please sign in to use this network.</body></html>"
 
@@ -23,25 +20,30 @@ def tile_name(south, west, code="30"):
     return f"Copernicus_DSM_COG_{code}_{lat}_00_{lon}_00_DEM"
 
 
-@functools.lru_cache(maxsize=1)
-def _poland():
+def rolling_hills(lon, lat):
+    """Invented heights of 100 to 300 m, at a row of longitudes and a column of latitudes."""
+    x, y = np.radians(lon), np.radians(lat)
+    return 200 + 70 * np.sin(500 * x) * np.cos(700 * y) + 30 * np.cos(2300 * x) * np.sin(3100 * y)
+
+
+def poland(path):
+    """Real ground, from the DEM of 49 to 53° N and 19 to 25° E at `path`, reflected outwards without end."""
     import rasterio
 
-    with rasterio.open(shared_data("dem/poland_southeast.tif")) as file:
-        return file.read(1, masked=True).filled(200)
-
-
-def poland(lon, lat):
-    """The heights at a row of longitudes and a column of latitudes, from the nearest pixels."""
+    with rasterio.open(path) as file:
+        heights = file.read(1, masked=True).filled(200)
 
     def reflected(pixels, last):
         return last - np.abs(np.rint(pixels).astype(int).ravel() % (2 * last) - last)
 
-    rows, columns = reflected((53 - lat) * 1200, 4800), reflected((lon - 19) * 1200, 7200)
-    return _poland().take(rows, 0).take(columns, 1)
+    def ground(lon, lat):
+        rows, columns = reflected((53 - lat) * 1200, 4800), reflected((lon - 19) * 1200, 7200)
+        return heights.take(rows, 0).take(columns, 1)
+
+    return ground
 
 
-def tile_bytes(south, west, rows=1200, ground=poland, **profile):
+def tile_bytes(south, west, rows=1200, ground=rolling_hills, **profile):
     """A tile as the provider serves it, but not compressed unless `profile` says so."""
     import rasterio
 
@@ -66,7 +68,7 @@ class Mirror:
     `requests` holds every path that was asked for.
     """
 
-    def __init__(self, ground=poland, land=EARTH, **profile):
+    def __init__(self, ground=rolling_hills, land=EARTH, **profile):
         self.ground, self.land, self.withheld, self.profile = ground, land, [], profile
         self.faults, self.requests = {}, []
         self.closing, self._lock = threading.Event(), threading.Lock()

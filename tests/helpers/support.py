@@ -2,16 +2,20 @@
 
 import json
 import os
+import threading
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 CHECKOUT = Path(__file__).resolve().parents[2]
+test_thread = None  # conftest.py sets it when a test starts
 
 
 def shared_data(relative):
     """A reference file. Where it is absent the test skips; with CI=true it fails."""
+    if threading.current_thread() is not test_thread:
+        raise RuntimeError("Only a test's own thread can skip. Call shared_data there, and pass the path on.")
     root = Path(os.environ.get("COORDZONES_TEST_DATA") or CHECKOUT.parent / "shared")
     for path in (root / "data" / relative, root / relative):
         if path.exists():
