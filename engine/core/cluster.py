@@ -22,6 +22,8 @@ _NO_WORKER_SECONDS = 60
 _SILENT_SECONDS = 120
 _TASK_SECONDS, _MOST_ITEMS = 1.0, 32
 """Each task costs the client some milliseconds, so short items travel in batches of about this much work."""
+_EXPECTED = (InputError, OSError, MemoryError)
+"""The errors of a task that the user is told of in words."""
 _LOST = (
     "SCHEDULER: the connection to the cluster was lost. Check that the scheduler is running, and run again."
 )
@@ -82,6 +84,9 @@ class Cluster(Executor):
             _require_our_version("the scheduler", self._scheduler_version())
             raise
         _require_our_version("a worker", done.version)
+        if done.failure:
+            kind, text = done.failure
+            raise kind(text)
         seconds = max(done.seconds / len(done.results), 1e-6)
         self._item_seconds[done.function] = (seconds + self._item_seconds.get(done.function, seconds)) / 2
         return done.results
@@ -230,6 +235,7 @@ class _Done(NamedTuple):
     function: str
     seconds: float
     results: list[Any]
+    failure: tuple[type[Exception], str] | None = None
 
 
 def _run_and_sign(task: _Parcel, *parts: _Parcel) -> _Parcel:
@@ -237,7 +243,13 @@ def _run_and_sign(task: _Parcel, *parts: _Parcel) -> _Parcel:
     function, batch, is_in_parts = task.contents
     shared = tuple(part.contents for part in parts) if is_in_parts else parts[0].contents
     start = time.perf_counter()
-    results = [function(shared, item) for item in batch]
+    try:
+        results = [function(shared, item) for item in batch]
+    except _EXPECTED as error:
+        # Only its kind and its text travel. Dask pickles an error with its causes, and if one of those does
+        # not unpickle, as rasterio's do not, the client gets a bare Exception.
+        kind = next(kind for kind in _EXPECTED if isinstance(error, kind))
+        return _Parcel(_Done(product_version(), function.__qualname__, 0.0, [], (kind, str(error))))
     return _Parcel(_Done(product_version(), function.__qualname__, time.perf_counter() - start, results))
 
 

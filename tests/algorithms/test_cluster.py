@@ -140,6 +140,25 @@ def test_workers_get_whole_paths_and_a_lost_scheduler_is_a_clear_error(dask, stu
                 list(each)
 
 
+def test_a_workers_error_keeps_its_kind_although_its_cause_cannot_travel(dask):
+    dask.scheduler()
+    dask.worker()
+
+    def fail(kind, item):
+        class Cause(Exception):
+            def __reduce__(self):
+                return int, ("no number",)
+
+        error = kind("dem.tif cannot be read.")
+        error.unpicklable = Cause()
+        raise error from Cause()
+
+    with Cluster(dask.address, RunLog()) as executor:
+        for kind in (InputError, OSError, MemoryError):
+            with pytest.raises(kind, match=r"^dem\.tif cannot be read"):
+                list(executor.map(fail, kind, range(3)))
+
+
 def test_a_scheduler_without_the_package_is_a_clear_error(dask, study):
     dask.scheduler(PYTHONPATH="")
     with pytest.raises(InputError, match=r"the scheduler cannot load coordzones.*Install coordzones"):
