@@ -31,8 +31,8 @@ def fetch_with_qgis(url: str, on_bytes: Callable[[int], None]) -> bytes:
         _wait_for(reply, loop, on_bytes)
         status = reply.attribute(attribute.HttpStatusCodeAttribute)
         if status and status != 200:
-            raise DownloadError.of_status(status)
-        promised = bytes(reply.rawHeader(b"Content-Length")).decode("ascii", "replace")
+            raise DownloadError.of_status(status, _header(reply, b"Retry-After"))
+        promised = _header(reply, b"Content-Length")
         body = download.require_whole(bytes(reply.readAll()) if reply.isOpen() else b"", promised)
         if reply.error() != QNetworkReply.NetworkError.NoError:
             raise DownloadError(f"the connection failed ({reply.errorString()})")
@@ -40,6 +40,10 @@ def fetch_with_qgis(url: str, on_bytes: Callable[[int], None]) -> bytes:
     finally:
         reply.abort()
         reply.deleteLater()
+
+
+def _header(reply: Any, name: bytes) -> str:
+    return bytes(reply.rawHeader(name)).decode("ascii", "replace")
 
 
 def _wait_for(reply: Any, loop: Any, on_bytes: Callable[[int], None]) -> None:

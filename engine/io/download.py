@@ -17,10 +17,14 @@ from urllib.parse import urlsplit
 
 from coordzones.engine.core.errors import Cancelled, InputError
 from coordzones.engine.core.log import RunLog
+from coordzones.engine.io.disk import space_advice
 
 STALL_SECONDS = 30.0
 """A request ends when the server has sent nothing for this long."""
 RETRY_PAUSES_SECONDS = (1.0, 3.0, 8.0)
+LONGEST_WAIT_SECONDS = 120.0
+"""A server that asks for a longer pause, in its header Retry-After, is not tried again."""
+_ABANDONED_SECONDS = 86_400
 _AT_ONCE = 4
 _MOST_BYTES = 200_000_000
 _POLL_SECONDS = 0.1
@@ -36,20 +40,37 @@ raises an exception if the download must stop.
 class DownloadError(Exception):
     """One attempt failed. The text says why, in words that continue a sentence."""
 
-    def __init__(self, reason: str, is_final: bool = False) -> None:
+    def __init__(self, reason: str, is_final: bool = False, wait_s: float = 0.0) -> None:
         super().__init__(reason)
         self.is_final = is_final
         """Whether another attempt would be useless."""
+        self.wait_s = wait_s
+        """How long the server asked to be left alone."""
 
     @staticmethod
-    def of_status(status: int) -> DownloadError:
-        return DownloadError(
-            f"the server answered with status {status}", is_final=status < 500 and status not in (408, 429)
-        )
+    def of_status(status: int, retry_after: str | None = None) -> DownloadError:
+        reason = f"the server answered with status {status}"
+        if status < 500 and status not in (408, 429):
+            return DownloadError(reason, is_final=True)
+        if wait_s := _seconds_until(retry_after or ""):
+            reason += f", and asks for a pause of {wait_s:,.0f} s"
+        return DownloadError(reason, wait_s > LONGEST_WAIT_SECONDS, wait_s)
 
     @staticmethod
     def of_stall() -> DownloadError:
         return DownloadError(f"the server sent nothing for {STALL_SECONDS:g} seconds")
+
+
+def _seconds_until(retry_after: str) -> float:
+    """Read the header Retry-After, which is a number of seconds or a date. Anything else is 0."""
+    from email.utils import mktime_tz, parsedate_tz
+
+    with suppress(ValueError, OverflowError, IndexError):
+        if retry_after.strip().isdigit():
+            return float(retry_after)
+        if date := parsedate_tz(retry_after):
+            return max(mktime_tz(date) - time.time(), 0.0)
+    return 0.0
 
 
 def require_whole(body: bytes, promised: str | None) -> bytes:
@@ -77,7 +98,7 @@ def fetch_with_python(url: str, on_bytes: Callable[[int], None]) -> bytes:
             return require_whole(bytes(body), reply.headers.get("Content-Length"))
     except urllib.error.HTTPError as error:
         error.close()
-        raise DownloadError.of_status(error.code) from None
+        raise DownloadError.of_status(error.code, error.headers.get("Retry-After")) from None
     except socket.timeout:
         raise DownloadError.of_stall() from None
     except (ValueError, http.client.InvalidURL):
@@ -165,6 +186,7 @@ class _Batch:
     def __init__(self, files: Sequence[Wanted], fetch: Fetch, pauses_s: Sequence[float]) -> None:
         self._waiting, self._fetch, self._pauses_s = list(reversed(files)), fetch, pauses_s
         self._last_sign = time.monotonic(), files[0] if files else None
+        self._quiet_until = 0.0
         self.stopped = threading.Event()
         self.news: queue.SimpleQueue[Wanted | str | BaseException] = queue.SimpleQueue()
         """Each file that has arrived, each message for the log, and each failure."""
@@ -198,6 +220,8 @@ class _Batch:
 
         for pause_s in (*self._pauses_s, None):
             try:
+                while (left_s := self._quiet_until - time.monotonic()) > 0 and not self.stopped.wait(left_s):
+                    on_bytes(0)
                 on_bytes(0)
                 body = self._fetch(file.source, on_bytes) if is_url(file.source) else _read(file.source)
                 on_bytes(len(body))
@@ -206,6 +230,8 @@ class _Batch:
             except DownloadError as error:
                 if pause_s is None or error.is_final or not is_url(file.source):
                     raise _failure(file, str(error)) from None
+                # The server's wish holds for every file.
+                self._quiet_until = max(self._quiet_until, time.monotonic() + error.wait_s)
                 self.news.put(f"The {file.label} did not arrive: {error}. It is tried again.")
                 self.stopped.wait(pause_s)
 
@@ -234,6 +260,7 @@ def _store(body: bytes, file: Wanted) -> None:
     partial = file.target.with_name(f"{uuid.uuid4().hex[:12]}.partial")
     try:
         partial.parent.mkdir(parents=True, exist_ok=True)
+        _remove_abandoned(partial.parent)
         with partial.open("xb") as handle:
             handle.write(body)
             handle.flush()
@@ -246,9 +273,18 @@ def _store(body: bytes, file: Wanted) -> None:
                 raise
     except OSError as error:
         raise InputError(
-            f"The {file.label} cannot be stored in {partial.parent}: {error.strerror or error}. Make room "
-            "there, or name another folder in COORDZONES_TERRAIN_CACHE."
+            f"The {file.label} cannot be stored in {partial.parent}: {error.strerror or error}. "
+            f"{space_advice([partial.parent])} Make room there, or name another folder in "
+            "COORDZONES_TERRAIN_CACHE."
         ) from None
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def _remove_abandoned(folder: Path) -> None:
+    """Remove what dead runs were storing. A live run needs only seconds for a file."""
+    for file in folder.glob("*.partial"):
+        with suppress(OSError):
+            if time.time() - file.stat().st_mtime > _ABANDONED_SECONDS:
+                file.unlink()

@@ -1,9 +1,11 @@
 """Terrain on demand, from a mirror on loopback."""
 
+import os
 import subprocess
 import sys
 import threading
 import time
+from email.utils import formatdate
 from pathlib import Path
 
 import numpy as np
@@ -157,16 +159,81 @@ def test_a_faulty_list_of_tiles_is_never_sea(island, fetch, fault):
     assert (fetch() == 300).all()
 
 
-def test_the_list_of_another_mirror_gives_way(island, monkeypatch, tmp_path):
-    given = {"EXTENT": ONE_TILE, "OUTPUT": tmp_path / "dem.tif"}
-    (tmp_path / "part" / "copernicus-dem-90m").mkdir(parents=True)
-    (tmp_path / "part" / "copernicus-dem-90m" / "tileList.txt").write_text(tile_name(0, 6))
-    with monkeypatch.context() as patch:
-        patch.setenv("COORDZONES_TERRAIN_URL", str(tmp_path / "part"))
-        assert "open sea" in coordzones.run("fetchterrain", **given)["WARNINGS"][0]
+def names(*tiles):
+    return "".join(f"{tile_name(*tile)}\n" for tile in tiles).encode()
+
+
+def test_a_list_that_is_cut_between_two_names_is_never_sea_and_is_not_kept(island, fetch):
+    whole = island.body("/copernicus-dem-90m/tileList.txt").splitlines(keepends=True)
+    for count in (10, 26_474):
+        island.faults = {"tileList": [b"".join(whole[1 : count + 1])]}
+        with pytest.raises(fetch.error, match=f"cut short: it has {count:,} of the 26,475.*{ITS_NAME}"):
+            fetch()
+    assert (fetch() == 300).all()
+
+
+def test_a_cut_list_that_is_already_in_the_cache_is_replaced(island, fetch):
+    folder = island.cache / "copernicus-dem-90m"
+    folder.mkdir(parents=True)
+    (folder / "tileList.txt").write_bytes(names((0, 6)))
+    (folder / "tileList-origin.txt").write_text(f"{island.url}/copernicus-dem-90m/tileList.txt")
     island.faults = {"tileList": [503]}
-    assert "land may be taken as sea" in coordzones.run("fetchterrain", **given)["WARNINGS"][0]
-    assert (Map(coordzones.run("fetchterrain", **given)["OUTPUT"]).bands == 300).all()
+    for offline in ({"MAX_DOWNLOAD": 0}, {}):
+        with pytest.raises(fetch.error, match="cut short"):
+            fetch(**offline)
+    assert (fetch() == 300).all()
+
+
+def test_a_short_list_serves_for_the_tiles_that_it_has(island, fetch):
+    island.faults = {"tileList": [names((81, 10))]}
+    assert (fetch() == 300).all()
+
+
+def test_a_short_list_of_glo_30_does_not_make_a_tile_withheld(island, fetch):
+    island.faults = {"30m/tileList": [tile_name(0, 6, "10").encode()]}
+    with pytest.raises(fetch.error, match="1 of the 26,450"):
+        fetch(TERRAIN_SOURCE="copernicus-30")
+
+
+def test_the_list_of_another_mirror_gives_way_only_to_a_whole_one(island, fetch):
+    island.land = [(80, 10)]
+    assert (fetch() == 0).all()
+    (island.cache / "copernicus-dem-90m" / "tileList-origin.txt").write_text("another")
+    island.land, island.faults = [(81, 10)], {"tileList": [names((0, 6))]}
+    assert (fetch() == 0).all()
+    assert (fetch() == 300).all()
+
+
+def test_a_limit_of_0_downloads_not_even_the_list(island, fetch):
+    with pytest.raises(fetch.error, match=r"MAX_DOWNLOAD: it is 0.*list of tiles"):
+        fetch(MAX_DOWNLOAD=0)
+    assert not island.requests
+
+
+def test_a_pause_that_the_server_asks_for_is_kept(island, fetch):
+    times, next_fault = [], island.next_fault
+    island.next_fault = lambda path: (times.append(time.monotonic()), next_fault(path))[1]
+    island.faults = {ITS_NAME: [(429, "1"), (503, "soon"), (503, "Sun, 06 Nov 1994 08:49:37 GMT")]}
+    assert (fetch() == 300).all()
+    assert len(times) == 5 and times[2] - times[1] >= 1
+
+
+def test_a_long_pause_that_the_server_asks_for_ends_the_run(island, fetch):
+    for header in ("3600", formatdate(time.time() + 3600, usegmt=True)):
+        island.faults, island.requests = {ITS_NAME: [(503, header)]}, []
+        with pytest.raises(fetch.error, match=r"status 503, and asks for a pause of 3,[456]\d\d s"):
+            fetch()
+        assert island.tiles_served == [ITS_NAME]
+
+
+def test_the_cache_loses_what_a_dead_run_was_storing(island, fetch):
+    folder = island.cache / "copernicus-dem-90m" / ITS_NAME
+    folder.mkdir(parents=True)
+    for name in ("dead.partial", "live.partial"):
+        (folder / name).touch()
+    os.utime(folder / "dead.partial", (0, 0))
+    fetch()
+    assert cached(island) == [f"{ITS_NAME}.tif", "live.partial"]
 
 
 def test_the_providers_settings_come_before_the_environment(run, island, tmp_path):

@@ -95,6 +95,7 @@ def test_our_names_are_those_that_the_provider_lists():
     for product, file in ((GLO_30, "glo30"), (GLO_90, "glo90")):
         listed = set(shared_data(f"copernicus/{file}-tile-names.txt").read_text().split())
         assert listed <= {product.name(tile) for tile in earth}
+        assert len(listed) == product.tile_count
 
 
 @settings(max_examples=15)

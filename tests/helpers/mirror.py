@@ -64,7 +64,8 @@ class Mirror:
 
     `ground(lon, lat)` gives the heights. `land` lists the tiles that exist, as (south, west); those in
     `withheld` are absent from GLO-30. `faults` maps a part of a path to what its next requests get in
-    turn: a status, "short", "cut" (short, with no length promised), "stall", "html", or bytes.
+    turn: a status, a status and its Retry-After, "short", "cut" (short, with no length promised), "stall",
+    "html", or bytes.
     `requests` holds every path that was asked for.
     """
 
@@ -98,11 +99,17 @@ class Mirror:
         code, rows = BUCKETS[bucket]
         listed = [tile for tile in self.land if code == "30" or tile not in self.withheld]
         if rest == "tileList.txt":
-            return "".join(f"{tile_name(*tile, code)}\r\n" for tile in listed).encode()
+            return "".join(f"{tile_name(*tile, code)}\r\n" for tile in listed + self._far_away()).encode()
         found = re.fullmatch(rf"(Copernicus_DSM_COG_{code}_([NS]\d\d)_00_([EW]\d\d\d)_00_DEM)/\1\.tif", rest)
         tile = found and tuple(int(text[1:]) * (-1 if text[0] in "SW" else 1) for text in found.groups()[1:])
         with self._lock:
             return tile_bytes(*tile, rows, self.ground, **self.profile) if tile in listed else None
+
+    def _far_away(self):
+        """More names, which make the list as long as the provider's. They lie far from `land`."""
+        rows = {south for south, _ in self.land}
+        far = sorted(set(range(-90, 90)) - rows, key=lambda row: -min(abs(row - own) for own in rows or [0]))
+        return [(south, west) for south in far[:74] for west in range(-180, 180)]
 
     def next_fault(self, path):
         with self._lock:
@@ -118,6 +125,11 @@ class _Handler(BaseHTTPRequestHandler):
         fault = mirror.next_fault(self.path)
         if isinstance(fault, int):
             return self.send_error(fault)
+        if isinstance(fault, tuple):
+            self.send_response(fault[0])
+            self.send_header("Retry-After", fault[1])
+            self.send_header("Content-Length", "0")
+            return self.end_headers()
         body = fault if isinstance(fault, bytes) else PAGE if fault == "html" else mirror.body(self.path)
         if body is None:
             return self.send_error(404)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 _BANDS = ((50, 1.0), (60, 1.5), (70, 2.0), (80, 3.0), (85, 5.0), (90, 10.0))
 """Up to each latitude, north or south, a pixel spans this many times more longitude than latitude."""
 LEAST_TILES = 26_000
-"""Both of the provider's own lists hold more."""
+"""A list from the provider itself must hold more. It may differ a little from `Product.tile_count`."""
 
 
 class DemTile(NamedTuple):
@@ -39,6 +39,8 @@ class Product:
     tile_mb: float
     """The size of a tile that is all land, in the first band of latitude."""
     licensed_as: str
+    tile_count: int
+    """In the provider's list. A mirror's list that holds fewer may have been cut short."""
 
     @property
     def address(self) -> str:
@@ -64,6 +66,10 @@ class Product:
         return self.tile_mb / widening(tile.south_deg + 0.5)
 
 
-GLO_90 = Product("Copernicus DEM GLO-90", "copernicus-dem-90m", "30", 1200, 5.0, "Copernicus WorldDEM™-90")
-GLO_30 = Product("Copernicus DEM GLO-30", "copernicus-dem-30m", "10", 3600, 42.0, "Copernicus WorldDEM-30")
+GLO_90 = Product(
+    "Copernicus DEM GLO-90", "copernicus-dem-90m", "30", 1200, 5.0, "Copernicus WorldDEM™-90", 26_475
+)
+GLO_30 = Product(
+    "Copernicus DEM GLO-30", "copernicus-dem-30m", "10", 3600, 42.0, "Copernicus WorldDEM-30", 26_450
+)
 PRODUCTS = {"copernicus-90": GLO_90, "copernicus-30": GLO_30}

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from shapely.geometry import MultiPoint, Polygon, box
@@ -36,8 +37,15 @@ _TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _WIDEST_HULL_KM = 8000.0
 
 
+class _TileList(NamedTuple):
+    names: frozenset[str]
+    origin: str
+    is_whole: bool
+    """Only a whole list can say that a tile does not exist."""
+
+
 class TileCache:
-    """The cache is laid out as a mirror is. A file that is there is whole, and is never asked for again."""
+    """The cache is laid out as a mirror is. A tile that is there is whole, and is never asked for again."""
 
     def __init__(self, product: Product, settings: DownloadSettings, most_gb: float, log: RunLog) -> None:
         self.product, self._settings, self._most_mb, self._log = product, settings, 1000 * most_gb, log
@@ -46,9 +54,8 @@ class TileCache:
         self.paths: dict[DemTile, str | None] = {}
         """The file of each tile that has been provided so far; None for open sea."""
         self.notices: list[str] = []
-        self._lists: dict[Product, frozenset[str]] = {}
+        self._lists: dict[Product, _TileList] = {}
         self._downloaded_mb = 0.0
-        self._may_lack_land = False
 
     def provide(self, tiles: Iterable[DemTile]) -> None:
         """Download those of the tiles that the cache lacks, and add them all to `paths`."""
@@ -63,11 +70,6 @@ class TileCache:
                 "run the study again: the tiles that arrived are kept. Or give a DEM."
             ) from None
         self.paths.update({tile: str(paths[tile]) if tile in land else None for tile in products})
-        if self._may_lack_land and len(land) < len(products):
-            self._log.doubt(
-                "The list of terrain tiles could not be downloaded. The one in the cache is a short one from "
-                "another mirror, so some land may be taken as sea."
-            )
         self._describe(self.product)
         if withheld := [GLO_90.name(tile) for tile, product in land.items() if product != self.product]:
             self._log.assume(f"Where {self.product.title} is withheld, GLO-90 is used: {some_of(withheld)}.")
@@ -87,42 +89,65 @@ class TileCache:
         self._log.credit(product.notice)
 
     def _product_of(self, tile: DemTile) -> Product | None:
-        for product in (self.product, GLO_90):
-            if product not in self._lists:
-                self._lists[product] = self._tile_list(product)
-            if product.name(tile) in self._lists[product]:
-                return product
+        """Return the product that has a tile; None for open sea."""
+        if self._is_listed(self.product, tile):
+            return self.product
+        if self._is_listed(GLO_90, tile):
+            self._require_whole_list(self.product, tile)
+            return GLO_90
+        self._require_whole_list(GLO_90, tile)
         return None
 
-    def _tile_list(self, product: Product) -> frozenset[str]:
-        """Return the names of all tiles. A list from another address is used only if this one fails."""
-        path, origin = (self.folder / product.bucket / name for name in (_LIST, _LIST_ORIGIN))
+    def _is_listed(self, product: Product, tile: DemTile) -> bool:
+        if product not in self._lists:
+            self._lists[product] = self._tile_list(product)
+        return product.name(tile) in self._lists[product].names
+
+    def _require_whole_list(self, product: Product, unlisted: DemTile) -> None:
+        names, origin, is_whole = self._lists[product]
+        if not is_whole:
+            raise InputError(
+                f"TERRAIN_SOURCE: the list of tiles from {origin or self.folder} is cut short: it has "
+                f"{len(names):,} of the {product.tile_count:,} names. So it cannot tell whether "
+                f"{product.name(unlisted)} exists, and land could be taken as sea. Put the provider's whole "
+                f"{_LIST} in the mirror, and run the study again with MAX_DOWNLOAD above 0. Or give a DEM."
+            )
+
+    def _tile_list(self, product: Product) -> _TileList:
+        """Return the list of tiles. A cached one that is short, or from another address, is a last resort."""
+        path, origin_path = (self.folder / product.bucket / name for name in (_LIST, _LIST_ORIGIN))
         source, fetch = self._source(product, f"{product.bucket}/{_LIST}"), self._settings.fetch
-        least = 1 if self._settings.mirror else LEAST_TILES
-        known = is_current = None
+        origin, known, known_origin = without_password(source), None, ""
+        with suppress(OSError, UnicodeError):
+            known_origin = origin_path.read_text("utf-8")
         with suppress(OSError, DownloadError):
-            known = _names_in(path, product, 1)
-            is_current = origin.read_text("utf-8") == without_password(source)
-        if known and (is_current or not fetch or not self._most_mb):
+            known = _read_list(path, product, known_origin)
+        if known and ((known.is_whole and known.origin == origin) or not fetch or not self._most_mb):
             return known
         label = f"list of tiles of {product.title}"
         if not fetch:
             raise self._not_cached(label)
+        if not self._most_mb:
+            raise InputError(
+                f"MAX_DOWNLOAD: it is 0, and the {label} is not in the cache, {self.folder}. Raise "
+                "MAX_DOWNLOAD, or give a DEM."
+            )
+        must_be_whole = not self._settings.mirror or (known and known.is_whole)
 
         def verify(file: Path) -> None:
-            _names_in(file, product, least)
+            if not _read_list(file, product, origin).is_whole and must_be_whole:
+                raise DownloadError("what arrived is not the whole list")
 
         try:
             download([Wanted(label, source, path, verify)], fetch, self._log, retries=not known)
         except (DownloadFailed, InputError):
             if not known:
                 raise
-            self._log.info(f"The {label} is taken from the cache, as it cannot be downloaded now.")
-            self._may_lack_land |= len(known) < LEAST_TILES
+            self._log.info(f"The {label} is taken from the cache, as it cannot be downloaded whole now.")
             return known
         with suppress(OSError):
-            origin.write_text(without_password(source), "utf-8")
-        return _names_in(path, product, least)
+            origin_path.write_text(origin, "utf-8")
+        return _read_list(path, product, origin)
 
     def _download(self, missing: dict[DemTile, Product]) -> None:
         if not missing:
@@ -215,12 +240,13 @@ def _size(megabytes: float) -> str:
     return f"{megabytes:.0f} MB" if megabytes < 1000 else f"{megabytes / 1000:,.1f} GB"
 
 
-def _names_in(path: Path, product: Product, least: int) -> frozenset[str]:
+def _read_list(path: Path, product: Product, origin: str) -> _TileList:
     names = frozenset(path.read_text("utf-8-sig", "replace").split())
     form = re.compile(rf"Copernicus_DSM_COG_{product.code}_[NS]\d\d_00_[EW]\d\d\d_00_DEM")
-    if len(names) < least or not all(map(form.fullmatch, names)):
+    if not names or not all(map(form.fullmatch, names)):
         raise DownloadError("what arrived is not the whole list, and may be a page from a proxy")
-    return names
+    least = LEAST_TILES if origin == f"{product.address}/{_LIST}" else product.tile_count
+    return _TileList(names, origin, len(names) >= least)
 
 
 def _verify_tile(product: Product, tile: DemTile, path: Path) -> None:
