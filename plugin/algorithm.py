@@ -136,8 +136,6 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
                 return self._run(values, context, staging, log)
         except (InputError, Cancelled) as error:
             message = str(error)
-        except OSError as error:
-            message = f"An output could not be written: {error}. Check the free space on the disk."
         except MemoryError:
             message = "The computer ran out of memory. Use fewer THREADS, or a smaller study."
         except ModuleNotFoundError as error:

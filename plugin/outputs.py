@@ -180,9 +180,7 @@ def fill_sink(
             geometry.fromWkb(row.geometry.wkb)
             feature.setGeometry(geometry)
         if not sink.addFeature(feature):
-            raise InputError(
-                f"{output.label} [{output.name}]: row {count + 1} was refused: {sink.lastError()}"
-            )
+            raise OSError(f"row {count + 1} was refused: {sink.lastError()}")
     sink.flushBuffer()
     return address
 

@@ -95,7 +95,12 @@ class _Rasterio(_File):
 
         with self._errors(), _WARNING_FILTERS, warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)  # callers refuse these
-            self._file = rasterio.open(path, "r+", num_threads="all_cpus") if update else rasterio.open(path)
+            try:
+                self._file = (
+                    rasterio.open(path, "r+", num_threads="all_cpus") if update else rasterio.open(path)
+                )
+            except TypeError as error:  # for a file that a full disk has left empty
+                raise OSError(str(error)) from error
 
     def info(self, band: int = 1) -> RasterInfo:
         file, i = self._file, band - 1

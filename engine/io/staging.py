@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import errno
 import itertools
 import os
-import shutil
 import sys
 import uuid
 from contextlib import ExitStack, suppress
@@ -12,6 +12,9 @@ from pathlib import Path
 from typing import Callable
 
 from coordzones.engine.core.errors import InputError
+from coordzones.engine.io.disk import room_reserved, space_advice, write_failure
+from coordzones.engine.io.layer_swap import LayerSwap
+from coordzones.engine.io.partial_folders import PartialFolder
 
 _SIDECARS = {
     ".tif": ("{name}.aux.xml", "{name}.ovr"),
@@ -26,20 +29,27 @@ class Staging:
     """Holds outputs aside. Whatever has not been committed when its `with` block ends is removed.
 
     A place that cannot take its output is refused when it is named, which is before the study starts.
+    An `OSError` leaves the block as an `InputError` that names the disks.
     """
 
     def __init__(self) -> None:
-        self._folders: dict[Path, Path] = {}
+        self._folders: dict[Path, PartialFolder] = {}
         self._layers: dict[str, set[str | None]] = {}
-        self._additions: dict[Path, list[Callable[[], None]]] = {}
+        self._additions: dict[Path, dict[str, Callable[[str], bool]]] = {}
         self._failures: list[str] = []
 
     def __enter__(self) -> Staging:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        # Measured first, while the unfinished files still fill the disk.
+        why = write_failure(error, self._folders) if isinstance(error, OSError) else ""
         for folder in self._folders.values():
-            shutil.rmtree(folder, ignore_errors=True)
+            folder.remove()
+        if why:
+            raise InputError(
+                f"A file could not be read or written: {why} Earlier outputs are unchanged."
+            ) from error
 
     def file(self, target: str | Path) -> Path:
         """Return where to write `target`. Sidecar files written next to that path travel with it."""
@@ -49,29 +59,27 @@ class Staging:
             _require_replaceable(earlier)
         return staged
 
-    def layer(self, target: str | Path, name: str, add: Callable[[], None]) -> Path:
-        """Return where to write one layer of `target`. If that file exists, `commit` calls `add` instead."""
+    def layer(self, target: str | Path, name: str, add: Callable[[str], bool]) -> Path:
+        """Return where to write one layer of `target`.
+
+        If that file exists, `commit` instead calls `add`, as `LayerSwap.prepare` does.
+        """
         path = Path(target).absolute()
         staged = self._claim(path, name.lower())
         _require_writable(path)
-        self._additions.setdefault(path, []).append(add)
+        self._additions.setdefault(path, {})[name] = add
         return staged
 
     def folder(self, target: str | Path) -> Path:
         """Return where to write files that belong in the folder `target`."""
         path = Path(target).absolute()
         if path not in self._folders:
-            # Not `tempfile.mkdtemp`. On Windows, only its maker could read the files that came out of its
-            # folder, and where there is no right to write it tries two billion names.
-            staged = path / f".coordzones-partial-{uuid.uuid4().hex[:8]}"
             try:
-                staged.mkdir(parents=True)
+                self._folders[path] = PartialFolder(path)
             except OSError as error:
-                raise InputError(
-                    f"Cannot write in {path}: {error.strerror}. Choose another folder."
-                ) from None
-            self._folders[path] = staged
-        return self._folders[path]
+                cure = _cure(error, path, "Choose another folder.")
+                raise InputError(f"Cannot write in {path}: {error.strerror}. {cure}") from None
+        return self._folders[path].path
 
     def fail(self, why: str) -> None:
         """Note that an output could not be made as it was asked for. `commit` will then replace nothing."""
@@ -79,10 +87,12 @@ class Staging:
 
     def commit(self) -> None:
         """Put every output in place. If one cannot be, keep them all under another name, and say where."""
-        moves = [(file, to / file.name) for to, folder in self._folders.items() for file in folder.iterdir()]
+        moves = [(file, to / file.name) for to, folder in self._folders.items() for file in folder.files()]
         for file in filter(Path.is_file, (file for file, _ in moves)):
             with file.open("rb+") as handle:
                 os.fsync(handle.fileno())
+        if not self._failures:
+            self._notice_full_disks()
         if not self._failures:
             try:
                 self._put_in_place(moves)
@@ -90,9 +100,21 @@ class Staging:
             except InputError as error:
                 self.fail(str(error))
             except OSError as error:
-                self.fail(f"An output could not be put in place: {error}.")
+                self.fail(f"An output could not be put in place: {write_failure(error, self._folders)}")
         kept = " and ".join(str(folder) for folder in self._keep())
         raise InputError(f"{' '.join(self._failures)} The results of this run are kept in {kept}.")
+
+    def _notice_full_disks(self) -> None:
+        """Some writers, such as those of a style and of a shapefile's CRS, say nothing of a full disk."""
+        for place, folder in self._folders.items():
+            try:
+                with room_reserved(folder.path):
+                    continue
+            except OSError as error:
+                self.fail(
+                    f"No more can be written in {place} ({error.strerror}), so a file of this run may have "
+                    f"been cut short. {space_advice([place])}"
+                )
 
     def _claim(self, path: Path, layer: str | None) -> Path:
         key = os.path.realpath(path)
@@ -108,10 +130,12 @@ class Staging:
             raise InputError(f"{path} is {what}. Give the output a file name.")
         staged = self.folder(path.parent) / path.name
         try:
-            staged.touch()
-            staged.unlink()
+            if not staged.exists():  # as it does once another layer has been written
+                staged.touch()
+                staged.unlink()
         except OSError as error:
-            raise InputError(f"{path} cannot be made: {error.strerror}. Choose another name.") from None
+            cure = _cure(error, path.parent, "Choose another name.")
+            raise InputError(f"{path} cannot be made: {error.strerror}. {cure}") from None
         return staged
 
     def _put_in_place(self, staged: list[tuple[Path, Path]]) -> None:
@@ -121,7 +145,14 @@ class Staging:
         stale = [file for target in targets for file in _sidecars(target) if file not in targets]
         for earlier in (*targets, *stale):
             _require_replaceable(earlier)
-        with ExitStack() as undo:
+        with ExitStack() as unfinished, ExitStack() as undo:
+            swaps = []
+            for target in added:
+                swaps.append(unfinished.enter_context(LayerSwap(target, self._folders[target.parent])))
+                for name, add in self._additions[target].items():
+                    swaps[-1].prepare(name, add)
+            for folder in self._folders.values():
+                folder.protect()
             for earlier in filter(Path.exists, stale):
                 spare = self._spare_name(earlier)
                 os.replace(earlier, spare)
@@ -131,9 +162,8 @@ class Staging:
                     self._hold_earlier(target, undo)
                 os.replace(file, target)
                 undo.callback(os.replace, target, file)
-            for target in added:
-                for add in self._additions[target]:
-                    add()
+            for swap in swaps:
+                swap.swap()
             undo.pop_all()
 
     def _hold_earlier(self, target: Path, undo: ExitStack) -> None:
@@ -153,19 +183,24 @@ class Staging:
         undo.callback(put_back)
 
     def _spare_name(self, earlier: Path) -> Path:
-        return self._folders[earlier.parent] / f"earlier-{uuid.uuid4().hex[:8]}{earlier.suffix}"
+        return self._folders[earlier.parent].path / f"earlier-{uuid.uuid4().hex[:8]}{earlier.suffix}"
 
     def _keep(self) -> list[Path]:
         """Give each folder that holds results a name that users can see, and leave it for them."""
         kept = []
         for place, folder in list(self._folders.items()):
-            if any(folder.iterdir()):
+            if folder.files():
                 del self._folders[place]
+                folder.leave()
                 names = (place / f"coordzones-results-{number}" for number in itertools.count(1))
+                kept.append(folder.path)
                 with suppress(OSError):
-                    folder = folder.rename(next(name for name in names if not name.exists()))
-                kept.append(folder)
+                    kept[-1] = folder.path.rename(next(name for name in names if not name.exists()))
         return kept
+
+
+def _cure(error: OSError, folder: Path, otherwise: str) -> str:
+    return space_advice([folder]) if error.errno in (errno.ENOSPC, errno.EDQUOT) else otherwise
 
 
 def _sidecars(path: Path) -> list[Path]:

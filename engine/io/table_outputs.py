@@ -12,6 +12,7 @@ from coordzones.engine.core.data import Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.io import geopackage, vectors
+from coordzones.engine.io.disk import write_failure
 from coordzones.engine.io.kml_output import Looks, write_kml
 from coordzones.engine.io.staging import Staging
 
@@ -73,6 +74,7 @@ class TableOutput:
             raise InputError(f"{self._name}: a GeoPackage cannot have a layer {layer}. Choose another name.")
         if self.layer and held is not None:
             geopackage.require_unlocked(self.file)
+            geopackage.require_no_raster(self.file, self.layer)
         elif self.layer and os.path.isfile(self.file) and self.file.stat().st_size:
             raise InputError(f"{self._name}: {self.file} is damaged or no GeoPackage. Choose another file.")
 
@@ -84,10 +86,10 @@ class TableOutput:
                 f"{some_of(others)}. Choose another file, or a GeoPackage."
             )
 
-    def _add_to_file(self) -> None:
+    def _add_to_file(self, layer: str) -> bool:
         if self._table is not None:
-            geopackage.require_unlocked(self.file)
-            vectors.add_layer(self._table, self.file, str(self.layer), RunLog())
+            vectors.add_layer(self._table, self.file, layer, RunLog())
+        return self._table is not None
 
 
 @contextmanager
@@ -108,10 +110,11 @@ def kept_on_failure(
     try:
         yield
     except (InputError, OSError) as error:
+        why = write_failure(error, [folder]) if folder and isinstance(error, OSError) else str(error)
         for place in filter(None, (folder, Path(tempfile.gettempdir()))):
             remove_unfinished()
             with suppress(InputError, OSError):
                 vectors.write_table(table, staging.folder(place) / f"kept-{name.lower()}.gpkg", log=log)
-                staging.fail(f"{name} could not be written: {str(error).rstrip('.')}.")
+                staging.fail(f"{name} could not be written: {why.rstrip('.')}.")
                 return
         raise

@@ -19,6 +19,7 @@ from coordzones.engine.core.data import WGS84, Row, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.libraries import uses_osgeo
 from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.io.geopackage import UNFINISHED
 from coordzones.engine.io.text import guard_formula
 
 DRIVERS = {
@@ -61,7 +62,11 @@ def layer_names(file: Path, name: str) -> list[str]:
     with _refused_if_unreadable(file, name):
         if not file.exists():
             raise InputError(f"{name}: {file} is missing. Check the path.")
-        return [found for found in _backend().layer_names(file) if found not in _STYLE_TABLES]
+        return [
+            found
+            for found in _backend().layer_names(file)
+            if found not in _STYLE_TABLES and not found.startswith(UNFINISHED)
+        ]
 
 
 def layer_advice(file: Path, names: list[str]) -> str:
@@ -105,7 +110,7 @@ def write_table(table: Table, path: str | Path, layer: str | None = None, log: R
 
 
 def add_layer(table: Table, file: Path, layer: str, log: RunLog) -> None:
-    """Write one layer of an existing GeoPackage, in place of any of that name. A failure raises `OSError`."""
+    """Add a layer of a new name to an existing GeoPackage. A failure raises `OSError`."""
     _backend().add_layer(table, file, layer, _geopackage_options(table), log)
 
 

@@ -67,7 +67,7 @@ def add_layer(table: Table, file: Path, layer_name: str, options: dict[str, str]
         if target is None:
             raise OSError(f"{file.name} cannot be opened")
         try:
-            _fill(target, table, layer_name, {**options, "overwrite": "YES"}, log)
+            _fill(target, table, layer_name, options, log)
         finally:
             del target
 

@@ -53,10 +53,8 @@ def read(file: Path, layer_name: str, name: str, log: RunLog) -> Table:
 
 
 def add_layer(table: Table, file: Path, layer_name: str, options: dict[str, str], log: RunLog) -> None:
-    # Unless it is told to append, pyogrio deletes a file that it cannot open. So that is left out only
-    # for a layer that has just been seen in the file.
-    is_new = layer_name not in layer_names(file)
-    write(table, file, layer_name, "GPKG", {**options, "overwrite": "YES"}, log, append=is_new)
+    # Unless it is told to append, pyogrio deletes a file that it cannot open.
+    write(table, file, layer_name, "GPKG", options, log, append=True)
 
 
 def write(

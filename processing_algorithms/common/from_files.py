@@ -77,31 +77,25 @@ def run_from_files(
     tables = [
         output for output in algorithm.outputs if output.product in TABLES and output.name in destinations
     ]
-    try:
-        with Staging() as staging:
-            files = {
-                o.name: TableOutput(results[o.name], o.name, o.product is not Product.TABLE, staging, log)
-                for o in tables
-                if o.name in results
-            }
-            outcome, _ = run_algorithm(algorithm, given, destinations, staging, log)
-            for name, style in ((output.name, output.style) for output in tables):
-                table = outcome.tables.get(name)
-                if name not in files:
-                    results[name] = _records(table) if table else []
-                elif table:
-                    files[name].write(table, looks_of(style))
-                else:
-                    del results[name], files[name]
-                    log.warn(f"{name} was not written: these inputs give nothing for it.")
-            log.progress(1)
-            staging.commit()
-        results.update({name: file.address() for name, file in files.items()})
-    except OSError as error:
-        raise InputError(
-            f"An output could not be written: {error}. Check the path and the free space on the disk. "
-            "Earlier outputs are unchanged."
-        ) from error
+    with Staging() as staging:
+        files = {
+            o.name: TableOutput(results[o.name], o.name, o.product is not Product.TABLE, staging, log)
+            for o in tables
+            if o.name in results
+        }
+        outcome, _ = run_algorithm(algorithm, given, destinations, staging, log)
+        for name, style in ((output.name, output.style) for output in tables):
+            table = outcome.tables.get(name)
+            if name not in files:
+                results[name] = _records(table) if table else []
+            elif table:
+                files[name].write(table, looks_of(style))
+            else:
+                del results[name], files[name]
+                log.warn(f"{name} was not written: these inputs give nothing for it.")
+        log.progress(1)
+        staging.commit()
+    results.update({name: file.address() for name, file in files.items()})
     return {**results, **outcome.values, "WARNINGS": log.warnings, "ASSUMPTIONS": log.assumptions}
 
 

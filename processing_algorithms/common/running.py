@@ -65,14 +65,8 @@ def run_algorithm(
         world_map=world_map,
         study=study_name(algorithm, values),
     )
-    try:
-        with checkpoints_of(log):
-            outcome = algorithm.run(request)
-    except OSError as error:
-        raise InputError(
-            f"A file could not be read or written: {error}. Check the path and the free space on the disk. "
-            "Earlier outputs are unchanged."
-        ) from error
+    with checkpoints_of(log):
+        outcome = algorithm.run(request)
     log.check()
     for table in outcome.tables.values():
         table.notices = tuple(log.notices)

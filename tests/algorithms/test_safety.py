@@ -2,6 +2,7 @@
 
 import csv
 import html.parser
+import re
 import signal
 import subprocess
 import sys
@@ -64,7 +65,8 @@ def test_a_full_disk_gives_an_error_and_changes_nothing(study, limit, library):
     parameters, before, contents = study
     full = f"from coordzones.engine.io import rasters; rasters.backend = lambda: rasters.{library}\n"
     full += f"resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit}))"
-    assert "free space on the disk" in in_another_process(full, parameters).stderr
+    last_line = in_another_process(full, parameters).stderr.splitlines()[-1]
+    assert re.search(r"InputError: .*free space on the disk: the disk .* MB free", last_line)
     assert contents() == before
 
 

@@ -2,6 +2,8 @@
 
 import importlib
 import json
+import sqlite3
+from contextlib import closing
 
 import pytest
 from shapely.geometry import LineString, MultiPolygon, Point, box
@@ -10,6 +12,8 @@ from coordzones import InputError
 from coordzones.engine.core.data import Row, Table
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io import vectors
+from coordzones.engine.io.staging import Staging
+from coordzones.engine.io.table_outputs import TableOutput
 from coordzones.engine.io.workbooks import read_workbook
 
 COLUMNS = {"name": str, "count": int, "level": float, "flag": bool}
@@ -126,14 +130,79 @@ def test_failures_are_raised(tmp_path):
             vectors.write_table(table_of(Point(0, 0), "Point"), tmp_path / "nowhere" / f"a{suffix}")
 
 
-@pytest.mark.parametrize("again", ["south", "South"])
-def test_a_layer_is_added_or_replaced_and_the_others_stay(tmp_path, again):
-    file = tmp_path / "a.gpkg"
-    vectors.write_table(table_of(Point(0, 1), "Point"), file, "north")
-    vectors.add_layer(table_of(Point(0, -1), "Point"), file, "south", RunLog())
-    vectors.add_layer(table_of(Point(0, -2), "Point"), file, again, RunLog())
+def put_layers(file, **tables):
+    with Staging() as staging:
+        for layer, table in tables.items():
+            output = TableOutput(f"{file}|layername={layer}", "OUTPUT", True, staging, RunLog())
+            output.write(table, None)
+        staging.commit()
+
+
+def latitudes(file):
     tables = {name: vectors.read_table(file, "T", name) for name in vectors.layers_in(file)}
-    assert {name: [row.geometry.y for row in t.rows] for name, t in tables.items()} == {
-        "north": [1, 1],
-        again: [-2, -2],
-    }
+    return {name: [row.geometry.y for row in table.rows] for name, table in tables.items()}
+
+
+def schema(file):
+    """All that SQLite and the GeoPackage's own tables say of the layers."""
+    queries = (
+        "SELECT type, name, tbl_name, iif(type = 'trigger', sql, '') FROM sqlite_master",
+        "SELECT table_name, data_type, identifier, min_y, srs_id FROM gpkg_contents",
+        *(f"SELECT * FROM gpkg_{name}" for name in ("geometry_columns", "extensions", "ogr_contents")),
+        "SELECT * FROM sqlite_sequence",
+        "PRAGMA integrity_check",
+    )
+    with closing(sqlite3.connect(file)) as database:
+        return [set(database.execute(query)) for query in queries]
+
+
+@pytest.mark.parametrize(("first", "again"), [("south", "south"), ("south", "South"), ('O\'Ł "2"',) * 2])
+def test_a_layer_is_added_or_replaced_as_if_gdal_had_written_it_there(tmp_path, first, again):
+    file, direct = tmp_path / "a.gpkg", tmp_path / "direct.gpkg"
+    north, south = table_of(Point(0, 1), "Point"), table_of(Point(0, -2), "Point")
+    put_layers(file, north=north)
+    put_layers(file, **{first: table_of(Point(0, -1), "Point")})
+    put_layers(file, **{again: south})
+    assert latitudes(file) == {"north": [1, 1], again: [-2, -2]}
+    vectors.write_table(north, direct, "north")
+    vectors.add_layer(south, direct, again, RunLog())
+    assert schema(file) == schema(direct)
+
+
+def test_no_layer_is_replaced_unless_all_can_be(tmp_path, monkeypatch):
+    file, old, new = tmp_path / "a.gpkg", table_of(Point(0, 1), "Point"), table_of(Point(0, 2), "Point")
+    put_layers(file, north=old, south=old)
+    before, real, added = schema(file), vectors.add_layer, []
+
+    def add_layer(table, target, *more):
+        real(table, target, *more)
+        added.append(target)
+        if added.count(file) == 2:
+            raise OSError("No space left")
+
+    monkeypatch.setattr(vectors, "add_layer", add_layer)
+    with pytest.raises(InputError, match=r"No space left.*the disk .* MB free.*kept in"):
+        put_layers(file, north=new, south=new)
+    assert latitudes(file) == {"north": [1, 1], "south": [1, 1]} and schema(file) == before
+
+
+def test_the_unfinished_layer_of_a_dead_run_is_not_read_and_is_removed(tmp_path):
+    file, table = tmp_path / "a.gpkg", table_of(Point(0, 1), "Point")
+    put_layers(file, north=table)
+    vectors.add_layer(table, file, "coordzones_partial_0123abcd_000", RunLog())
+    assert len(vectors.read_table(file, "T").rows) == 2
+    put_layers(file, north=table)
+    assert vectors.layers_in(file) == ["north"]
+
+
+def test_a_view_of_a_layer_outlives_the_swap_and_a_raster_is_not_replaced(tmp_path):
+    file = tmp_path / "a.gpkg"
+    put_layers(file, north=table_of(Point(0, 1), "Point"))
+    with closing(sqlite3.connect(file)) as database:
+        database.execute("CREATE VIEW names AS SELECT name FROM north")
+        database.execute("INSERT INTO gpkg_contents (table_name, data_type) VALUES ('dem', 'tiles')")
+        database.commit()
+        put_layers(file, north=Table("T", COLUMNS, [Row({"name": "new"}, Point(0, 2))], "Point", "EPSG:4326"))
+        assert database.execute("SELECT * FROM names").fetchall() == [("new",)]
+    with pytest.raises(InputError, match="is a raster"):
+        put_layers(file, DEM=table_of(Point(0, 1), "Point"))
