@@ -22,7 +22,7 @@ def write_failure(error: BaseException, folders: Iterable[Path]) -> str:
 
 def space_advice(folders: Iterable[Path]) -> str:
     """Return a sentence that names each folder's disk and its free space. GDAL's own errors seldom do."""
-    disks = {}
+    disks: dict[str, None] = {}
     for folder in folders:
         with suppress(OSError, StopIteration):
             place = folder.resolve()

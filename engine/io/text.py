@@ -23,6 +23,8 @@ _STRAY = re.compile("[\udc80-\udcff]")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _OTHER_ALPHABET = re.compile(r"[^\x00-\x7f]{4}")
 _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
+_XLSX_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_LIKE_XLSX_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 _SIGNED_NUMBER = re.compile(r"[+-]\d+(?:[.,]\d+)?")
 
 
@@ -72,6 +74,11 @@ def sniff_encoding(sample: bytes) -> str:
     return _unmarked_utf16(sample) or ("cp1252" if is_western else "utf-8")
 
 
+def strays_as_western(text: str) -> str:
+    """Read as Windows-1252 the bytes that UTF-8's "surrogateescape" could not decode."""
+    return _STRAY.sub(lambda stray: _western(stray[0].encode("utf-8", "surrogateescape")), text)
+
+
 def squashed(name: str) -> str:
     """Return a name without its case, spaces and punctuation."""
     text = unicodedata.normalize("NFKC", name.replace("º", "°")).casefold().replace("°", "deg")
@@ -86,6 +93,19 @@ def guard_formula(text: str) -> str:
 def unguard_formula(text: str) -> str:
     """Undo `guard_formula`."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def escape_xlsx(text: str) -> str:
+    """Keep Excel from reading such text as `_x0041_` as the letter of that number."""
+    return _LIKE_XLSX_ESCAPE.sub("_x005F_", text)
+
+
+def unescape_xlsx(text: str) -> str:
+    """Undo `escape_xlsx`, and the escapes of any other character. Their numbers are those of UTF-16."""
+    if "_x" not in text:
+        return text
+    units = _XLSX_ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
+    return units.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
 
 
 def _unicode_text(data: bytes, name: str) -> str | None:
@@ -113,7 +133,7 @@ def _guessed_text(data: bytes, name: str, log: RunLog, advice: str) -> str:
     strays = len(_STRAY.findall(partly))
     if len(_NOT_ASCII.findall(partly)) > 2 * strays:
         log.warn(f"{name} is UTF-8 with some stray bytes, which were read as Windows-1252. Check its text.")
-        return _STRAY.sub(lambda stray: _western(stray[0].encode("utf-8", "surrogateescape")), partly)
+        return strays_as_western(partly)
     text = _western(data)
     say = log.warn if _OTHER_ALPHABET.search(text) else log.assume
     say(f"{name} is not Unicode, and was read as Windows-1252. If its letters look wrong, {advice}.")

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, Callable
 
 import shapely.wkb
 from shapely.errors import ShapelyError
@@ -20,7 +20,8 @@ from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.libraries import uses_osgeo
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.io.geopackage import UNFINISHED
-from coordzones.engine.io.text import guard_formula
+from coordzones.engine.io.table_size import require_column_limit
+from coordzones.engine.io.text import escape_xlsx, guard_formula
 
 DRIVERS = {
     ".gpkg": "GPKG",
@@ -83,8 +84,10 @@ def _refused_if_unreadable(file: Path, name: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        is_kml = file.suffix.lower() in KML_SUFFIXES  # the importer reads more kinds than GDAL does
+        cure = "Run Import stations on it, or save" if is_kml else "Save"
         raise InputError(
-            f"{name}: {file.name} cannot be read as a layer ({error}). Save it as a GeoPackage or GeoJSON."
+            f"{name}: {file.name} cannot be read as a layer ({error}). {cure} it as a GeoPackage or GeoJSON."
         ) from None
 
 
@@ -96,15 +99,18 @@ def write_table(table: Table, path: str | Path, layer: str | None = None, log: R
     if driver in ("CSV", "XLSX", "ODS"):
         table = _with_geometry_as_columns(table)
     if driver == "CSV":
-        _write_csv(spreadsheet_safe(table), file)
+        _write_csv(_with_text(table, guard_formula), file)
         return
+    layer = layer or file.stem
+    if driver == "XLSX":
+        table, layer = _with_text(table, escape_xlsx), escape_xlsx(layer)
     if driver == "ESRI Shapefile":
         _require_fit_for_shapefile(table, file, log)
     options = {"encoding": "UTF-8"} if driver == "ESRI Shapefile" else {}
     if driver == "GPKG":
         options = _geopackage_options(table)
     file.unlink(missing_ok=True)
-    _backend().write(table, file, layer or file.stem, driver, options, log)
+    _backend().write(table, file, layer, driver, options, log)
     if driver != "GPKG":
         _require_whole(table, file, log)
 
@@ -127,15 +133,13 @@ def require_written_format(path: Path, suffixes: tuple[str, ...] = WRITTEN_SUFFI
         raise InputError(f"{path.name} is not a format that can be written. End it in {', '.join(suffixes)}.")
 
 
-def spreadsheet_safe(table: Table) -> Table:
-    """Return the table with an apostrophe before any text that a spreadsheet would run as a formula."""
-    names = {column: guard_formula(column) for column in table.columns}
+def _with_text(table: Table, changed: Callable[[str], str]) -> Table:
+    """Return the table with a change to each heading and each text."""
+    names = {column: changed(column) for column in table.columns}
     rows = [
         replace(
             row,
-            values={
-                names.get(k, k): guard_formula(v) if isinstance(v, str) else v for k, v in row.values.items()
-            },
+            values={names.get(k, k): changed(v) if isinstance(v, str) else v for k, v in row.values.items()},
         )
         for row in table.rows
     ]
@@ -161,6 +165,12 @@ def require_row_limit(count: int, name: str) -> None:
             f"{name} has more rows than the limit of {limits.MAX_STATIONS}. "
             "Keep those in the band and the area of the study."
         )
+
+
+def require_field_limit(count: int, file: Path) -> None:
+    """In KML each placemark may name fields of its own, and every row then gets them all."""
+    if file.suffix.lower() in KML_SUFFIXES:
+        require_column_limit(count, file.name, "field names")
 
 
 def geometry_from_wkb(wkb: bytes) -> Any:

@@ -13,7 +13,7 @@ from osgeo import gdal, ogr, osr
 
 from coordzones.engine.core.data import Row, Table
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.io.vectors import geometry_from_wkb, require_row_limit
+from coordzones.engine.io.vectors import geometry_from_wkb, require_field_limit, require_row_limit
 
 _FIELD_TYPES = {str: ogr.OFTString, int: ogr.OFTInteger64, float: ogr.OFTReal, bool: ogr.OFTInteger}
 
@@ -28,6 +28,7 @@ def read(file: Path, layer_name: str, name: str, log: RunLog) -> Table:
     with _failures_raised():
         source = _opened(file)
         layer = source.GetLayerByName(layer_name)
+        require_field_limit(layer.GetLayerDefn().GetFieldCount(), file)
         require_row_limit(layer.GetFeatureCount(), name)
         columns = {field.GetName(): _python_type(field) for field in layer.schema}
         reference = layer.GetSpatialRef()

@@ -14,7 +14,7 @@ import pyogrio.raw
 
 from coordzones.engine.core.data import Row, Table
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.io.vectors import geometry_from_wkb, require_row_limit
+from coordzones.engine.io.vectors import geometry_from_wkb, require_field_limit, require_row_limit
 
 _PYTHON_TYPES: dict[str, type] = {"b": bool, "i": int, "u": int, "f": float}
 _ARRAY_TYPES = {str: "object", int: "int64", float: "float64", bool: "bool"}
@@ -27,9 +27,9 @@ def layer_names(file: Path) -> list[str]:
 
 def read(file: Path, layer_name: str, name: str, log: RunLog) -> Table:
     with _failures_raised():
-        require_row_limit(
-            pyogrio.read_info(str(file), layer_name, force_feature_count=True)["features"], name
-        )
+        info = pyogrio.read_info(str(file), layer_name, force_feature_count=True)
+        require_field_limit(len(info["fields"]), file)
+        require_row_limit(info["features"], name)
         meta, numbers, shapes, arrays = pyogrio.raw.read(
             str(file), layer_name, return_fids=True, datetime_as_string=True
         )

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from coordzones.engine.core.numbers import UnknownValue
+from coordzones.engine.io.table_size import CellCount
 
 MOST_COLUMNS = 16_384
 """As in Excel."""
@@ -34,9 +35,13 @@ class Worksheet:
     merges: list[Merge] = field(default_factory=list)
     """Those that hold a value. It is in each of their rows, in the left column."""
 
-    def merge(self, blocks: list[Merge]) -> None:
+    def merge(self, blocks: list[Merge], count: CellCount) -> None:
         """Give a merged cell's value to its later rows. A row with nothing of its own stays empty."""
         numbers = sorted(self.rows)
+        width = max(map(len, self.rows.values()), default=0)
+        for block in blocks if numbers else ():
+            down = min(block.bottom, numbers[-1]) - block.top + 1
+            count.add(max(down, 0) * max(min(block.right + 1, width) - block.left, 1), 0, block.top)
         for block in blocks:
             first = self.rows.get(block.top, [])
             value = first[block.left] if block.left < len(first) else ""
@@ -45,6 +50,7 @@ class Worksheet:
                 covered = slice(block.left, block.right + 1)
                 cells[covered] = [""] * len(cells[covered])  # a file may keep what the merge hides
                 if value:
+                    count.add(max(block.left - len(cells), 0), 0, number)
                     put(cells, block.left, value)
             if value:
                 self.merges.append(block)

@@ -8,6 +8,7 @@ import zipfile
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.numbers import StoredNumber
 from coordzones.engine.io.markup import XmlReader
+from coordzones.engine.io.table_size import CellCount
 from coordzones.engine.io.vectors import require_row_limit
 from coordzones.engine.io.workbooks import formats
 from coordzones.engine.io.workbooks.cells import Merge, Worksheet, error_value, put, unsaved_formula
@@ -16,15 +17,18 @@ _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?"
 _CELLS = ("table-cell", "covered-table-cell")
 _BESIDE_CELLS = ("annotation", "frame", "custom-shape", "shapes")
 """Comments and drawings, whose text is not a cell's."""
+_MOST_DIGITS = 1000
+_CELLS_PER_MERGE = 20
+"""A merge takes the memory of about this many cells."""
 _TIME_CODES = {"hours": "h", "minutes": "m", "seconds": "s"}
 
 
-def read_ods(archive: zipfile.ZipFile, log: RunLog) -> list[Worksheet]:
+def read_ods(archive: zipfile.ZipFile, count: CellCount, log: RunLog) -> list[Worksheet]:
     styles = _Styles()
     if "styles.xml" in archive.namelist():
         with archive.open("styles.xml") as file:
             styles.parse(file, log)
-    content = _Content(styles)
+    content = _Content(styles, count)
     with archive.open("content.xml") as file:
         content.parse(file, log)
     return content.sheets
@@ -66,10 +70,10 @@ class _Styles(XmlReader):
             return
         elif name == "number":
             thousands = (len(given.get("display-factor", "1")) - 1) // 3
-            self._codes[self._name] += "0" * int(given.get("min-integer-digits", 1) or 1) or "#"
+            self._codes[self._name] += "0" * _digits(given.get("min-integer-digits") or "1") or "#"
             self._codes[self._name] += "," * thousands
         elif name == "embedded-text":
-            self._position = int(given["position"])
+            self._position = _digits(given["position"])
         elif name in _TIME_CODES:
             self._codes[self._name] += f"[{_TIME_CODES[name]}]" if self._is_elapsed else _TIME_CODES[name]
         elif name == "map":
@@ -89,6 +93,18 @@ class _Styles(XmlReader):
                 self._codes[self._name] = _embedded(code, literal, self._position)
 
 
+def _digits(text: str) -> int:
+    if not 0 <= int(text) <= _MOST_DIGITS:
+        raise ValueError(f"a number format has {text} digits")
+    return int(text)
+
+
+def _repeats(attributes: dict[str, str], name: str) -> int:
+    if (count := int(attributes.get(name, 1))) < 0:
+        raise ValueError(f"{name} is {count}")
+    return count
+
+
 def _embedded(code: str, literal: str, position: int) -> str:
     """Put text into a format, with `position` whole digits to its right."""
     code = "#" * (position + 1 - len(re.findall(r"(?<!\\)[0#]", code))) + code
@@ -98,14 +114,14 @@ def _embedded(code: str, literal: str, position: int) -> str:
 
 
 class _Content(XmlReader):
-    def __init__(self, styles: _Styles) -> None:
+    def __init__(self, styles: _Styles, count: CellCount) -> None:
         super().__init__()
         self.sheets: list[Worksheet] = []
-        self._styles = styles
+        self._styles, self._count = styles, count
         styles.text = self.text
         self._in_body = False
         self._depth_aside = 0
-        self._row = self._column = 0
+        self._row = self._column = self._values_in_row = 0
         self._merges: list[Merge] = []
         self._column_styles: list[str] = []
         self._of_row: dict[str, str] = {}
@@ -133,7 +149,7 @@ class _Content(XmlReader):
         if name in _CELLS:
             self._cell, self._paragraphs = given, []
         elif name == "table-row":
-            self._of_row, self._cells, self._column = given, [], 0
+            self._of_row, self._cells, self._column, self._values_in_row = given, [], 0, 0
         elif name == "table-column":
             count = min(int(given.get("number-columns-repeated", 1)), 20_000 - len(self._column_styles))
             self._column_styles += [given.get("default-cell-style-name", "")] * count
@@ -156,23 +172,27 @@ class _Content(XmlReader):
         elif local == "table-row":
             self._end_row()
         elif local == "table":
-            self.sheets[-1].merge(self._merges)
+            self.sheets[-1].merge(self._merges, self._count)
 
     def _end_cell(self, is_covered: bool) -> None:
         cell = self._cell
-        count = int(cell.get("number-columns-repeated", 1))
+        count = _repeats(cell, "number-columns-repeated")
         if not is_covered and (value := self._shown()):
             down, across = int(cell.get("number-rows-spanned", 1)), int(cell.get("number-columns-spanned", 1))
+            self._values_in_row += 1
             for column in range(self._column, self._column + count):
                 put(self._cells, column, value)
                 if down > 1 or across > 1:
-                    self._merges.append(Merge(self._row, column, self._row + down - 1, column + across - 1))
+                    self._count.add(_CELLS_PER_MERGE, 0, self._row)
+                    bottom, right = self._row + max(down, 1) - 1, column + max(across, 1) - 1
+                    self._merges.append(Merge(self._row, column, bottom, right))
         self._column += count
 
     def _end_row(self) -> None:
-        sheet, count = self.sheets[-1], int(self._of_row.get("number-rows-repeated", 1))
+        sheet, count = self.sheets[-1], _repeats(self._of_row, "number-rows-repeated")
         if self._cells:
-            require_row_limit((len(sheet.rows) + count) // 2, sheet.name)
+            require_row_limit((len(sheet.rows) + count) // 2, f"{self._count.name}: {sheet.name}")
+            self._count.add(count * len(self._cells), self._values_in_row, self._row)
             for number in range(self._row, self._row + count):
                 sheet.rows[number] = list(self._cells)
                 if self._of_row.get("visibility", "visible") != "visible":

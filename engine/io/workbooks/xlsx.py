@@ -9,9 +9,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
 
+from coordzones.engine.core import limits
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.numbers import StoredNumber
-from coordzones.engine.io.markup import XmlReader
+from coordzones.engine.io.markup import XmlReader, count_in
+from coordzones.engine.io.table_size import CellCount
+from coordzones.engine.io.text import unescape_xlsx
 from coordzones.engine.io.vectors import require_row_limit
 from coordzones.engine.io.workbooks import formats
 from coordzones.engine.io.workbooks.cells import Merge, Worksheet, error_value, put, unsaved_formula
@@ -22,7 +25,7 @@ _BUILT_IN_FORMATS = {
     **dict.fromkeys((18, 19, 20, 21, 32, 33, 34, 35, 46), "[h]:mm:ss"),
     **dict.fromkeys((45, 47), "mm:ss"),
 }
-_ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
+_ENDS_OF_FILLED_ROWS = (b"</v></c></row>", b"</is></c></row>")
 _TRUE = ("1", "true")
 _DIGITS = "0123456789"
 
@@ -39,7 +42,7 @@ class _Book:
     """Programs that write workbooks and cannot calculate them set this, and save 0 for each formula."""
 
 
-def read_xlsx(archive: zipfile.ZipFile, log: RunLog) -> list[Worksheet]:
+def read_xlsx(archive: zipfile.ZipFile, count: CellCount, log: RunLog) -> list[Worksheet]:
     members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
 
     def parse(part: str, reader: XmlReader) -> None:
@@ -75,13 +78,19 @@ def read_xlsx(archive: zipfile.ZipFile, log: RunLog) -> list[Worksheet]:
         formats.EPOCH_1904 if is_1904 else formats.EPOCH_1900,
         any(found.get("fullCalcOnLoad") in _TRUE for found in workbook.named("calcPr")),
     )
+    worksheets = [part for kind, part in parts.values() if kind == "worksheet"]
+    if len(worksheets) == 1:  # of several, the long one may not be the one that is wanted
+        with archive.open(members[worksheets[0].lower()]) as file:
+            least_rows = count_in(file, _ENDS_OF_FILLED_ROWS, limits.MAX_STATIONS + 2, log)
+        require_row_limit(least_rows - 1, count.name)
     sheets = []
     for entry in workbook.named("sheet"):
         kind, part = parts.get(entry.get("id", ""), ("", ""))
         if kind == "worksheet":
-            reader = _Sheet(Worksheet(entry["name"], entry.get("state", "visible") != "visible"), book)
+            is_hidden = entry.get("state", "visible") != "visible"
+            reader = _Sheet(Worksheet(unescape_xlsx(entry["name"]), is_hidden), book, count)
             parse(part, reader)
-            reader.sheet.merge(reader.merges)
+            reader.sheet.merge(reader.merges, count)
             sheets.append(reader.sheet)
     return sheets
 
@@ -136,9 +145,9 @@ class _Strings(XmlReader):
 
 
 class _Sheet(XmlReader):
-    def __init__(self, sheet: Worksheet, book: _Book) -> None:
+    def __init__(self, sheet: Worksheet, book: _Book, count: CellCount) -> None:
         super().__init__()
-        self.sheet, self._book = sheet, book
+        self.sheet, self._book, self._count = sheet, book, count
         self.merges: list[Merge] = []
         self._row, self._column, self._is_hidden = 0, -1, False
         self._cells: list[str] = []
@@ -160,7 +169,8 @@ class _Sheet(XmlReader):
         elif name == "mergeCell":
             corners = re.findall(r"([A-Za-z]+)\$?(\d+)", attributes["ref"])
             (left, top), (right, bottom) = corners[0], corners[-1]
-            self.merges.append(Merge(int(top), _column(left), int(bottom), _column(right)))
+            rows, columns = sorted((int(top), int(bottom))), sorted((_column(left), _column(right)))
+            self.merges.append(Merge(rows[0], columns[0], rows[1], columns[1]))
 
     def end(self, name: str) -> None:
         name = self.local[name]
@@ -182,8 +192,11 @@ class _Sheet(XmlReader):
         elif name == "f":
             self._formula = "".join(self.text)
         elif name == "row" and self._cells:
+            if self._row in self.sheet.rows:
+                raise ValueError(f"it has two rows {self._row}")
+            self._count.add(len(self._cells), len(self._cells) - self._cells.count(""), self._row)
             self.sheet.rows[self._row] = self._cells
-            require_row_limit(len(self.sheet.rows) // 2, self.sheet.name)
+            require_row_limit(len(self.sheet.rows) // 2, f"{self._count.name}: {self.sheet.name}")
             if self._is_hidden:
                 self.sheet.hidden_rows.add(self._row)
 
@@ -200,6 +213,8 @@ class _Sheet(XmlReader):
                 return formats.shown(float(value), number_format, self._book.epoch)
             return StoredNumber(f"{float(value):.15g}")
         if kind == "s":
+            if int(value) < 0:
+                raise ValueError(f"a text of row {self._row} is missing")
             return self._book.strings[int(value)]
         if kind == "b":
             return "TRUE" if value in _TRUE else "FALSE"
@@ -214,4 +229,4 @@ def _column(letters: str) -> int:
 
 
 def _unescaped(text: str) -> str:
-    return (_ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text).strip()
+    return unescape_xlsx(text).strip()

@@ -15,6 +15,7 @@ from coordzones.engine.io import vectors
 from coordzones.engine.io.kml import read_kml
 from coordzones.engine.io.markup import DAMAGE
 from coordzones.engine.io.vectors import KML_SUFFIXES
+from coordzones.engine.stations.importers.descriptions import with_described_fields
 from coordzones.engine.stations.importers.importer import Imported, Importer
 from coordzones.engine.stations.importers.options import ImportOptionError, ImportOptions
 from coordzones.engine.stations.importers.spreadsheet.coordinates import coordinate_named
@@ -64,6 +65,7 @@ def import_layer(table: Table, options: ImportOptions, log: RunLog) -> Imported:
     source = table.path or Path(table.name)
     if not table.rows:
         raise InputError(f"{source.name} has no features. Add stations, or clear its filter or selection.")
+    table = with_described_fields(table, source.name, options, log)
     headings = recognise(list(table.columns), options)
     found = f"Its fields are {some_of([quoted(name) for name in table.columns], 30) or 'none'}."
     require_mapped(headings, source.name, found)

@@ -130,6 +130,14 @@ def test_failures_are_raised(tmp_path):
             vectors.write_table(table_of(Point(0, 0), "Point"), tmp_path / "nowhere" / f"a{suffix}")
 
 
+def test_a_kml_layer_of_too_many_fields_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("coordzones.engine.core.limits.MAX_COLUMNS", 1)
+    placemark = "<Placemark><Point><coordinates>1,50</coordinates></Point></Placemark>"
+    (tmp_path / "a.kml").write_text(f'<kml xmlns="http://www.opengis.net/kml/2.2">{placemark}</kml>')
+    with pytest.raises(InputError, match=r"a\.kml has more than 1 field names"):
+        vectors.read_table(tmp_path / "a.kml", "Layer")
+
+
 def put_layers(file, **tables):
     with Staging() as staging:
         for layer, table in tables.items():

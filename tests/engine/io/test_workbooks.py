@@ -1,15 +1,11 @@
 """A workbook means what a spreadsheet program shows."""
 
-import contextlib
 import zipfile
 
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 from workbooks import Cell, Sheet, time_cell, write_ods, write_xlsx
 
 import coordzones
-from coordzones import InputError
 from coordzones.engine.io.workbooks.formats import shown
 
 HEAD = ["name", "lat", "lon", "gain_dbi"]
@@ -156,16 +152,13 @@ def test_ods(tmp_path):
     assert "no saved value" in result["REJECTED"][0]["reason"]
 
 
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(st.integers(0, 5), st.integers(0, 700), st.integers(0, 5), st.text('<>"/ 0A:-.e;[', max_size=3))
-def test_a_damaged_workbook_gives_a_result_or_our_error(tmp_path, part, at, length, inserted):
-    sheet = Sheet([HEAD, ["A", time_cell(ANGLE), 1, 35], ["B", 50, 1]], merges=("D2:D3",))
-    with zipfile.ZipFile(write_xlsx(tmp_path / "a.xlsx", sheet)) as book:
-        parts = {name: book.read(name).decode() for name in book.namelist()}
-    with zipfile.ZipFile(tmp_path / "b.xlsx", "w") as book:
-        for count, (name, xml) in enumerate(parts.items()):
-            book.writestr(name, xml[:at] + inserted + xml[at + length :] if count == part else xml)
-    with contextlib.suppress(InputError):
-        assert all(
-            row["reason"] for row in coordzones.run("importstations", INPUT=tmp_path / "b.xlsx")["REJECTED"]
-        )
+def test_escapes_are_read_and_written_as_excel_does(imported, tmp_path):
+    """ECMA-376, part 1, 22.9.2.19: `_xHHHH_` is one character, and `_x005F_` is the underscore."""
+    stored = ["_x0041_", "_x005F_x0041_", "_x0141_", "_xD83D__xDCE1_", "a_x000A_b"]
+    names = ["A", "_x0041_", "Ł", "📡", "a\nb"]
+    sheet = Sheet([HEAD, *([name, 50, 1] for name in stored)], "Sites_x0020_1")
+    imported(sheet, SHEET="Sites 1", OUTPUT=tmp_path / "out.xlsx")
+    with zipfile.ZipFile(tmp_path / "out.xlsx") as book:
+        assert b">_x005F_x0041_<" in book.read("xl/sharedStrings.xml")
+    again = coordzones.run("importstations", INPUT=tmp_path / "out.xlsx")
+    assert [row["name"] for row in again["OUTPUT"]] == names

@@ -16,6 +16,7 @@ from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.core.numbers import quoted
 from coordzones.engine.io import vectors
+from coordzones.engine.io.table_size import CellCount, least_text_rows, require_column_limit
 from coordzones.engine.io.text import read_text, unguard_formula
 from coordzones.engine.io.workbooks import WORKBOOKS, read_workbook
 from coordzones.engine.io.workbooks.cells import Worksheet, put
@@ -29,7 +30,6 @@ from coordzones.engine.stations.importers.spreadsheet.two_rows import (
 
 _SEPARATORS = ",;\t|"
 _MOST_TITLE_ROWS = 100
-_MOST_COLUMNS = 1000
 
 
 class Line(NamedTuple):
@@ -79,10 +79,7 @@ def read_sheet(path: Path, options: ImportOptions, log: RunLog) -> Sheet:
             f"{path.name}: no row of headings names a latitude and a longitude, or an easting and a "
             f"northing. {found} Name them so, or map them in COLUMNS, as in lat=Breite; lon=Länge."
         )
-    if len(headings.names) > _MOST_COLUMNS:
-        raise InputError(
-            f"{path.name} has more than {_MOST_COLUMNS} columns. Remove those that are not needed."
-        )
+    require_column_limit(len(headings.names), path.name)
     if index:
         titles = some_of([quoted(" ".join(cells)) for _, cells in lines[:index]], 3)
         log.assume(
@@ -95,9 +92,18 @@ def read_sheet(path: Path, options: ImportOptions, log: RunLog) -> Sheet:
     if index + depth == len(lines):
         raise InputError(f"{path.name} has headings but no stations. Add a row for each station.")
     lines = lines[index + depth :]
+    _require_size(lines, len(headings.names), path.name)
     if worksheet:
         _as_shown(worksheet, lines, headings, path.name, log)
     return Sheet(headings, lines, is_text=worksheet is None)
+
+
+def _require_size(lines: list[Line], headings: int, file: str) -> None:
+    """Every row will be made as wide as the widest."""
+    vectors.require_row_limit(len(lines), file)
+    widest = max(lines, key=lambda line: len(line.cells))
+    values = sum(len(cells) - cells.count("") for _, cells in lines)
+    CellCount(file).add(len(lines) * max(len(widest.cells), headings), values, widest.number)
 
 
 def require_mapped(headings: Headings, file: str, found: str) -> None:
@@ -115,7 +121,7 @@ def _find_headings(lines: list[Line], options: ImportOptions) -> _Header:
     """
     candidates = []
     for index, (_, cells) in enumerate(lines[:_MOST_TITLE_ROWS]):
-        cells = cells[: _MOST_COLUMNS + 1]
+        cells = cells[: limits.MAX_COLUMNS + 1]
         headings = recognise(cells, options)
         below = lines[index + 1].cells if index + 1 < len(lines) else []
         if not headings.has_position:
@@ -130,6 +136,8 @@ def _find_headings(lines: list[Line], options: ImportOptions) -> _Header:
 
 
 def _text_lines(path: Path, options: ImportOptions, log: RunLog) -> list[Line]:
+    least_rows = least_text_rows(path, limits.MAX_STATIONS + 2 * _MOST_TITLE_ROWS, log)
+    vectors.require_row_limit(least_rows - _MOST_TITLE_ROWS - 1, path.name)
     advice = "name its code page in ENCODING, or save it as UTF-8"
     text = read_text(path, log, encoding=options.encoding, most_bytes=limits.MAX_LIST_BYTES, advice=advice)
     if declared := re.match(r'"?sep=(.)"?\n', text):
@@ -140,6 +148,9 @@ def _text_lines(path: Path, options: ImportOptions, log: RunLog) -> list[Line]:
     try:
         for line in _filled(_split(text, separator), log):
             lines.append(line)
+            if len(lines) == _MOST_TITLE_ROWS + 1 and least_rows > limits.MAX_STATIONS:
+                index, depth, _ = _find_headings(lines, options)
+                vectors.require_row_limit(least_rows - index - depth, path.name)
             vectors.require_row_limit(len(lines) - _MOST_TITLE_ROWS, path.name)
             if any(
                 "\n" in cell and cell.count(separator) >= max(len(line.cells) - 1, 3) for cell in line.cells
