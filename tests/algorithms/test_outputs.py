@@ -129,6 +129,19 @@ def test_the_new_layer_is_loaded_while_the_file_is_open(run, tmp_path, form):
     assert [row["name"] for row in features(stations)] == ["T"]
 
 
+def test_a_layer_that_qgis_has_open_is_replaced_and_can_still_be_edited(run, tmp_path):
+    from qgis.core import QgsRectangle
+
+    target = f"{tmp_path / 'a.gpkg'}|layername=x"
+    shown = QgsVectorLayer(run("importstations", INPUT="tx.csv", OUTPUT=target)["OUTPUT"])
+    assert shown.startEditing() and shown.rollBack() and len(features(shown)) == 1
+    Path("two.csv").write_text("name,lat,lon\nA,10,1\nB,20,2\n")
+    again = QgsVectorLayer(run("importstations", INPUT="two.csv", OUTPUT=target)["OUTPUT"])
+    (found,) = again.getFeatures(QgsRectangle(1.5, 15, 2.5, 25))  # through the spatial index
+    assert found["name"] == "B" and again.dataProvider().deleteFeatures([found.id()])
+    assert layers("a.gpkg") == {"x": 1}
+
+
 def test_a_layer_that_fails_half_way_leaves_the_earlier_one(monkeypatch):
     coordzones.run("importstations", INPUT="tx.csv", OUTPUT="a.gpkg|layername=x")
     real = vectors_ogr._write_layer
