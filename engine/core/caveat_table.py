@@ -96,7 +96,6 @@ _DOUBT = {
     "only-through-filter": "the new transmitter is received only through the receiver's filter",
     "paths-over-gaps": "paths cross terrain that the DEM does not have",
     "probe-out-of-band": "the new transmitter is outside the receiver's band",
-    "tile-list-short": "the list of terrain tiles is incomplete",
     "tracking-extrapolated": "the tracking result needs losses beyond P.452's percentages",
     "traffic-off-dem": "mobile earth stations were not studied where the DEM has no data",
     "typical-fading": "the link fades as in an assumed climate",

@@ -30,6 +30,8 @@ class RunLog:
         self._assumptions: dict[str, None] = {}
         self._caveats: dict[tuple[str, str], Caveat] = {}
         self._own_caveats: dict[tuple[str, str], Caveat] = {}
+        """Those that came from no branch."""
+        self._inherited: dict[tuple[str, str], Caveat] = {}
         self.notices: list[str] = []
         """What the licences of the terrain require every result to say."""
         self._recommendations: set[str] = set()
@@ -40,12 +42,7 @@ class RunLog:
 
     @property
     def caveats(self) -> list[Caveat]:
-        return list(self._caveats.values())
-
-    @property
-    def own_caveats(self) -> list[Caveat]:
-        """The caveats that came from no branch."""
-        return list(self._own_caveats.values())
+        return list({**self._inherited, **self._caveats}.values())
 
     @property
     def warnings(self) -> list[str]:
@@ -65,14 +62,16 @@ class RunLog:
         quiet._forecast = None
         return quiet
 
-    def branch(self) -> RunLog:
+    def branch(self, *, inherits: bool = False) -> RunLog:
         """Return a log that passes everything on to this one, and itself holds only what is new.
 
-        So one call of a study knows its own caveats, and does not inherit those of an earlier call.
+        So one call of a study knows its own caveats, and does not inherit those of an earlier call. With
+        `inherits`, it also has the caveats that this log is given directly, before or afterwards.
         """
         branch = self.only_progress()
         branch._trunk, branch._on_info = self, self.info
         branch.notices, branch._recommendations = self.notices, self._recommendations
+        branch._inherited = self._own_caveats if inherits else {}
         return branch
 
     def part(self, start: float, stop: float) -> RunLog:

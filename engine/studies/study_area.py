@@ -38,9 +38,9 @@ class StudyArea:
 
     def __init__(self, stations: Stations, environment: Environment) -> None:
         self.environment = environment
-        self.log = environment.log.branch()
+        self.log = environment.log.branch(inherits=True)
         """It holds the caveats of the environment, of the stations and of this call, and of no other call."""
-        self.log.add(environment.log.own_caveats)
+
         self.log.add(caveat for layer in stations.layers for caveat in layer.caveats)
         self.invalid = InvalidRows.of_all([layer.invalid for layer in stations.layers], self.log)
 

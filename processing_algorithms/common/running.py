@@ -66,14 +66,8 @@ def run_algorithm(
         wanted=frozenset(destinations),
         paths=paths,
     )
-    try:
-        with checkpoints_of(log):
-            outcome = algorithm.run(request)
-    except OSError as error:
-        raise InputError(
-            f"A file could not be read or written: {error}. Check the path and the free space on the disk. "
-            "Earlier outputs are unchanged."
-        ) from error
+    with checkpoints_of(log):
+        outcome = algorithm.run(request)
     log.check()
     if outcome.status:
         outcome.values[STATUS.name] = outcome.status.value
