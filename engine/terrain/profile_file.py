@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import re
 from itertools import zip_longest
 from pathlib import Path
@@ -14,6 +13,7 @@ from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.numbers import parse_number, quoted
+from coordzones.engine.io.delimited import Rows, find_separator, split_rows
 from coordzones.engine.io.text import read_text
 from coordzones.engine.io.workbooks import WORKBOOKS, read_workbook
 from coordzones.engine.itu.p452.profile import Profiles
@@ -44,7 +44,7 @@ def read_profile(path: str, log: RunLog) -> Profiles:
     if Path(path).suffix.lower() in WORKBOOKS:
         rows, mark = _workbook_rows(Path(path), name, log), None
     else:
-        rows, mark = _rows(read_text(Path(path), log), name)
+        rows, mark = _rows(read_text(Path(path), log))
     first = next((i for i, (_, cells) in enumerate(rows) if _number_count(cells) > 1), len(rows))
     _require_enough(name, len(rows) - first)
     columns = _columns(name, rows[:first], [row for row in rows[first:] if _number_count(row[1])], log)
@@ -99,29 +99,26 @@ def _workbook_rows(path: Path, name: str, log: RunLog) -> list[Line]:
     return [row for sheet in sheets for row in sheet.rows.items()]
 
 
-def _rows(text: str, name: str) -> tuple[list[Line], str | None]:
+def _rows(text: str) -> tuple[list[Line], str | None]:
     """Return each filled line with its number; and the decimal mark, where the layout shows it."""
-    lines = text.splitlines()
-    data = [line for line in lines if re.match(r"""\s*["']?[\d.]""", line)][:200]
-    data = data or [line for line in lines if re.search(r"\d", line)][:200]  # the first column is text
-    delimiter = next((d for d in "\t;|," if 2 * sum(d in line for line in data) > len(data)), " ")
-    try:
-        split = (
-            [re.split(r"\s+(?![(\[\s])", line.strip()) for line in lines]  # a unit stays with its heading
-            if delimiter == " "
-            else [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), []) for line in lines]
-        )
-    except csv.Error as error:
-        raise InputError(f"{name}: it cannot be read as CSV ({error}). {LAYOUT}") from None
-    rows = [(number, [cell.strip() for cell in cells]) for number, cells in enumerate(split, 1)]
-    rows = [(number, cells) for number, cells in rows if any(cells)]
+    separator = find_separator(text, _fit, spaces=True)
+    rows = [(number, cells) for number, cells in split_rows(text, separator) if any(cells)]
     for _, cells in rows:
         while not cells[-1]:
             cells.pop()
     # A comma is a decimal mark unless commas also part the cells and it could part thousands.
-    pattern = r"[-−]?\d+,\d+" if delimiter != "," else r"0,\d+|[-−]?\d+,(\d\d?|\d{4,})"
+    pattern = r"[-−]?\d+,\d+" if separator != "," else r"0,\d+|[-−]?\d+,(\d\d?|\d{4,})"
     commas = any(re.fullmatch(pattern, cell) for _, cells in rows for cell in cells)
     return rows, "," if commas else None
+
+
+def _fit(rows: Rows) -> float:
+    """Return the share of points among the rows that have digits.
+
+    Any share over a half is as good as another, so that a number in a title cannot decide.
+    """
+    with_digits = [cells for cells in rows if any(re.search(r"\d", cell) for cell in cells)]
+    return min(sum(_number_count(cells) > 1 for cells in with_digits) / max(len(with_digits), 1), 0.51)
 
 
 def _columns(name: str, above: list[Line], data: list[Line], log: RunLog) -> ProfileColumns:

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import csv
 import re
 
 from coordzones.engine.antennas.pattern_files import cuts
 from coordzones.engine.antennas.pattern_files.cuts import Measurement, Points
 from coordzones.engine.core.errors import InputError
+from coordzones.engine.io.delimited import SPACES, Rows, find_separator, split_rows
 
 _ANGLE = re.compile(r"angle|deg|azimuth|off.?axis|theta|phi|°")
 _VALUE = re.compile(r"gain|db|loss|atten")
-_SAMPLED_LINES = 200
 
 
 def parse_columns(lines: list[str]) -> Measurement:
@@ -53,13 +52,14 @@ def _table(lines: list[str]) -> tuple[list[str], Points]:
 
     Titles and footnotes go.
     """
-    sample = [line for line in lines if line][:_SAMPLED_LINES]
-    delimiter = max(";\t|, ", key=lambda d: _fit([_cells(line, d) for line in sample]))
+    text = "\n".join(lines)
+    separator = find_separator(text, _fit, spaces=True)
+    spaced = separator == SPACES
     heading: list[str] = []
     points: Points = []
     footnote = None
-    for index, line in enumerate(lines):
-        cells = _cells(line, delimiter)
+    for index, (line, (_, row)) in enumerate(zip(lines, split_rows(text, separator))):
+        cells = [cell for cell in row if cell] if spaced else _without_remarks(row)
         point = _point(cells)
         if not cells or (points and line.startswith("#")):
             continue
@@ -67,7 +67,7 @@ def _table(lines: list[str]) -> tuple[list[str], Points]:
             if footnote is not None:
                 raise cuts.bad_line(footnote, lines[footnote], "an angle and a gain")
             points.append(point)
-        elif _is_damaged(cells, heading, started=bool(points), spaced=delimiter == " "):
+        elif _is_damaged(cells, heading, started=bool(points), spaced=spaced):
             raise cuts.bad_line(index, line, "just two numbers, an angle and a gain,")
         elif not points:
             heading = [cell.lower() for cell in cells] if len(cells) == 2 or len(heading) != 2 else heading
@@ -86,20 +86,17 @@ def _is_damaged(cells: list[str], heading: list[str], started: bool, spaced: boo
     return under_heading and not started and len(cells) == 2 and cuts.number(cells[1]) is not None
 
 
-def _fit(rows: list[list[str]]) -> tuple[int, int]:
+def _fit(rows: Rows) -> tuple[int, int]:
     """Return how many rows are points, and how many at least start as one."""
-    started = [cells for cells in rows if _point(cells[:2]) is not None]
+    started = [cells for cells in map(_without_remarks, rows) if _point(cells[:2]) is not None]
     return sum(len(cells) == 2 for cells in started), len(started)
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    try:
-        cells = line.split() if delimiter == " " else next(csv.reader([line], delimiter=delimiter), [])
-    except csv.Error:
-        return [line]
-    cells = [cell.strip() for cell in cells if cell.strip()]
-    remarks = delimiter != " " and all(cuts.number(c) is None and "db" not in c.lower() for c in cells[2:])
-    return cells[:2] if remarks else cells
+def _without_remarks(row: list[str]) -> list[str]:
+    """Return the filled cells; only the first two if the others are remarks."""
+    cells = [cell for cell in row if cell]
+    are_remarks = all(cuts.number(cell) is None and "db" not in cell.lower() for cell in cells[2:])
+    return cells[:2] if are_remarks else cells
 
 
 def _point(cells: list[str]) -> tuple[float, float] | None:

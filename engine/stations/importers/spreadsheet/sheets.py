@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import csv
-import io
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
@@ -16,6 +14,7 @@ from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.core.numbers import quoted
 from coordzones.engine.io import vectors
+from coordzones.engine.io.delimited import Rows, find_separator, split_rows
 from coordzones.engine.io.text import read_text, unguard_formula
 from coordzones.engine.io.workbooks import WORKBOOKS, read_workbook
 from coordzones.engine.io.workbooks.cells import Worksheet, put
@@ -27,7 +26,6 @@ from coordzones.engine.stations.importers.spreadsheet.two_rows import (
     with_second_row,
 )
 
-_SEPARATORS = ",;\t|"
 _MOST_TITLE_ROWS = 100
 _MOST_COLUMNS = 1000
 
@@ -132,13 +130,10 @@ def _find_headings(lines: list[Line], options: ImportOptions) -> _Header:
 def _text_lines(path: Path, options: ImportOptions, log: RunLog) -> list[Line]:
     advice = "name its code page in ENCODING, or save it as UTF-8"
     text = read_text(path, log, encoding=options.encoding, most_bytes=limits.MAX_LIST_BYTES, advice=advice)
-    if declared := re.match(r'"?sep=(.)"?\n', text):
-        text, separator = text[declared.end() - 1 :], declared[1]
-    else:
-        separator = max(_SEPARATORS, key=lambda separator: _fit(text[:100_000], separator, options))
+    separator = find_separator(text, lambda rows: _fit(rows, options), multiline=True)
     lines: list[Line] = []
     try:
-        for line in _filled(_split(text, separator), log):
+        for line in _filled(split_rows(text, separator, multiline=True), log):
             lines.append(line)
             vectors.require_row_limit(len(lines) - _MOST_TITLE_ROWS, path.name)
             if any(
@@ -155,15 +150,8 @@ def _text_lines(path: Path, options: ImportOptions, log: RunLog) -> list[Line]:
     return lines
 
 
-def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    return enumerate(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " "), 1)
-
-
-def _fit(text: str, separator: str, options: ImportOptions) -> tuple[tuple[bool, int], int]:
-    try:
-        lines = list(islice(_filled(_split(text, separator), RunLog()), _MOST_TITLE_ROWS))
-    except csv.Error:
-        lines = []
+def _fit(rows: Rows, options: ImportOptions) -> tuple[tuple[bool, int], int]:
+    lines = list(islice(_filled(enumerate(rows, 1), RunLog()), _MOST_TITLE_ROWS))
     if not lines:
         return (False, 0), 0
     headings = _find_headings(lines, options).headings
