@@ -87,6 +87,7 @@ class _Register(ListReader):
     def __init__(self, path: Path, sheet: Sheet, options: ImportOptions, log: RunLog) -> None:
         super().__init__(path, sheet, options, log)
         self._indices = {squashed(name): index for index, name in enumerate(sheet.headings.names)}
+        self._width = max(index for index, name in enumerate(sheet.headings.names, 1) if name)
         self.imported.links.columns.setdefault("rx_height_m", float)
         self._place = links.SelfCheck(
             "the ends' positions",
@@ -112,10 +113,17 @@ class _Register(ListReader):
             check.tell(file, self._log)
         return imported
 
+    def length_fault(self, cells: list[str]) -> str | None:
+        if self._sheet.is_text and len(cells) < self._width:
+            return f"It has only {len(cells)} cells under {self._width} headings. Put back the missing ones."
+        return super().length_fault(cells)
+
     def complete(self, values: dict[str, Any], cells: list[str], position: Position) -> None:
         if len(position.places) < 2:
             position.faults.append("The receiver has no coordinates.")
             return
+        if any(cells[self._width :]):
+            position.warnings.append("it has a cell beyond the last heading. Check that no cell has moved.")
         if not values.get("name"):
             permit, number = self._cell(cells, "Nr_pozw/dec"), self._cell(cells, "L.p.")
             values["name"] = " ".join(filter(None, (permit, number and f"no. {number}"))) or None

@@ -110,6 +110,22 @@ def test_every_row_of_canada_s_is_accounted_for(canada):
     assert ends(canada(hop(A, B) + hop(B, C, 7000), EXTENT="-75.75,-75.6,45.3,45.45")) == [(A, B)]
 
 
+def test_canada_s_usual_status_is_accepted_and_said_once(run, tmp_path):
+    (tmp_path / "a.csv").write_text(extract(hop(A, B, c52="1") + hop(B, C, 7000, c52="1")), "utf-8")
+    assert len(features(run("importstations", INPUT=str(tmp_path / "a.csv"), LINKS="memory:")["LINKS"])) == 2
+    assert run.warnings == [] and sum("the status 1" in line for line in run.messages) == 1
+
+
+@pytest.mark.parametrize("ending", [[], [""]], ids=["as published", "with a last separator"])
+@pytest.mark.parametrize("count", [60, 62])
+def test_one_of_canada_s_rows_of_the_wrong_length_is_rejected_alone(canada, count, ending):
+    odd = antenna("TX", A, C, 9000)
+    odd[21:23] = [""] * (count - 59)
+    result = canada([row + ending for row in (odd, *hop(A, B))])
+    assert ends(result) == [(A, B)]
+    assert [f"{count + len(ending)} cells" in row["reason"] for row in result["REJECTED"]] == [True]
+
+
 PERMIT = {
     "L.p.": 1,
     "Dl_geo_Tx": "21E00'30.0''",
@@ -166,6 +182,17 @@ def test_poland_s_rows_are_checked(tmp_path):
     assert len(result["LINKS"]) == 4 and "height of the receiving" in result["REJECTED"][0]["reason"]
     for warning, words in zip(result["WARNINGS"], ("less the gain", "channel plan", "outside Poland", '"X"')):
         assert words in warning and "1 row" in warning
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"), [("40", "only 17 cells under 18"), ("40;;25", "19 cells under 18")]
+)
+def test_one_of_poland_s_rows_of_the_wrong_length_is_rejected(tmp_path, cells, words):
+    row = ";".join(map(str, PERMIT.values()))
+    (tmp_path / "a.csv").write_text("\n".join([";".join(PERMIT), row.replace("40;25", cells), row]), "utf-8")
+    result = coordzones.run("importstations", INPUT=tmp_path / "a.csv")
+    assert [(link["source_row"], link["rx_height_m"]) for link in result["LINKS"]] == [(3, 25)]
+    assert words in result["REJECTED"][0]["reason"]
 
 
 def test_poland_s_gains_may_come_from_defaults_and_a_mapping_still_works(tmp_path):

@@ -11,10 +11,12 @@ from support import features, shared_data
 import coordzones
 from coordzones import InputError
 
+WIDTHS = {"HD": 59, "PA": 22, "SG": 15, "LO": 51, "AN": 38, "FR": 29, "EM": 16}
+
 
 def record(table, fields):
     fields = {1: table, 2: "7", 5: "WAAA1", **fields}
-    return "|".join(str(fields.get(number, "")) for number in range(1, 52)) + "\r\n"
+    return "|".join(str(fields.get(number, "")) for number in range(1, WIDTHS[table] + 1)) + "\r\n"
 
 
 def location(number, minutes):
@@ -104,6 +106,107 @@ def test_what_is_left_out_has_its_reason(imported, changes, reason):
 def test_defaults_fill_only_gaps(imported):
     (link,) = imported(download(FR={21: ""}, AN={12: ""}), DEFAULTS="eirp_dbw=40; height_m=9")["LINKS"]
     assert (link["eirp_dbw"], link["height_m"], link["rx_height_m"]) == (40, 30, 9)
+
+
+@pytest.mark.parametrize(("status", "words"), [("L", "pending legal status"), ("X", "termination pending")])
+def test_a_licence_that_has_not_ended_is_kept_with_a_warning(imported, status, words):
+    result = imported(download(HD={6: status}))
+    (link,), (warning,) = result["LINKS"], result["WARNINGS"]
+    assert (link["status"], link["eirp_dbw"], link["gain_dbi"], link["bw_mhz"]) == (status, 30, 38, 30)
+    assert words in warning
+
+
+FILED = {
+    "HD": ["HD|9000001|||WZZZ001|A|CF" + "|" * 52],
+    "PA": ["PA|9000001|||WZZZ001||1|1|1|2|1||Fixed Point-to-Point|N" + "|" * 8],
+    "SG": ["SG|9000001|||WZZZ001||1|1|1|2|1|1|18.5||"],
+    "LO": [
+        f"LO|9000001|||WZZZ001||F|{role}|{number}|||High St|Town|COUNTY|CA||||200|34|{number}0|0.0|N|118|30|0.0|W"
+        + "|" * 24
+        for number, role in enumerate("TR", 1)
+    ],
+    "AN": [
+        f"AN|9000001|||WZZZ001||1|{cells}|||||||||||Hill|||1|2.0||||"
+        for cells in (
+            "1||T|32.0|30.0|Example|EX6-59|0.0|H|1.8|39.5|0.0",
+            "2||R|27.0|25.0|Example|EX8|0.0|H|1.4|41.0|180.0",
+        )
+    ],
+    "FR": ["FR|9000001|||WZZZ001||1|1|FXO||6123.1|||||||0.001|||62.0|Radios|R6|N|||1||"],
+    "EM": ["EM|9000001|||WZZZ001|1|1|6123.1||30M0D7W|155.0|64QAM|1|||1"],
+}
+AS_FILED = {"freq_mhz": 6123.1, "bw_mhz": 30, "eirp_dbw": 32, "height_m": 30, "rx_height_m": 25, "pol": "H"}
+AS_FILED.update(gain_dbi=39.5, rx_gain_dbi=41, rx_feeder_loss_db=2, ground_m=200, rx_ground_m=200)
+
+
+def filed(**changed):
+    return {f"{table}.dat": "\r\n".join([*lines, ""]) for table, lines in {**FILED, **changed}.items()}
+
+
+def assert_is_as_filed(link):
+    assert {field: link[field] for field in AS_FILED} == AS_FILED
+    assert link["geometry"].bounds == pytest.approx((-118.5, 34 + 10 / 60, -118.5, 34 + 20 / 60))
+
+
+@pytest.mark.parametrize("count", [1, 2], ids=["in one record", "in every record"])
+@pytest.mark.parametrize("strays", [1, 2])
+@pytest.mark.parametrize(
+    ("table", "text"),
+    [
+        ("AN", "Example"),
+        ("AN", "EX"),
+        ("AN", "Hill"),
+        ("LO", "High"),
+        ("LO", "Town"),
+        ("FR", "Radios"),
+        ("EM", "QAM"),
+    ],
+)
+def test_a_stray_separator_in_a_name_moves_no_value(imported, table, text, strays, count):
+    lines = "\n".join(FILED[table]).replace(text, text + " | Sample" * strays, count).splitlines()
+    result = imported(filed(**{table: lines}))
+    (link,) = result["LINKS"]
+    assert_is_as_filed(link)
+    if table in ("AN", "LO"):
+        assert f"{table}.dat: too many or too few fields" in result["WARNINGS"][0]
+
+
+@pytest.mark.parametrize("table", FILED)
+def test_a_record_of_the_wrong_length_gives_the_filed_values_or_no_link(imported, table):
+    first, *others = FILED[table]
+    sound = first.replace("9000001", "9000002")
+    places = [index for index, character in enumerate(first) if character == "|"][1:]
+    changes = [(first[:at], f"{first[:at]}|{first[at:]}", first[:at] + first[at + 1 :]) for at in places]
+    for line in (line for lines in changes for line in lines):
+        files = filed(**{table: [line, *others, sound, sound]})
+        result = imported(files, DEFAULTS="eirp_dbw=0; height_m=9; bw_mhz=1; gain_dbi=1")
+        said = [warning for warning in result["WARNINGS"] if "too many or too few fields" in warning]
+        assert len(said) == 1 and "(line 1)" in said[0], line
+        for link in result["LINKS"]:
+            assert_is_as_filed(link)
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        (
+            FILED["AN"][0].replace("Example", "A | B").replace("|H|", "||"),
+            "has too many fields: 39, and not 38",
+        ),
+        (FILED["AN"][0].replace("Example|", ""), "has too few fields: 37, and not 38"),
+    ],
+)
+def test_a_record_that_cannot_be_put_right_rejects_its_link(imported, line, reason):
+    result = imported(filed(AN=[line, FILED["AN"][1]]))
+    assert result["LINKS"] == []
+    assert f"line 1 of AN.dat {reason}" in result["REJECTED"][0]["reason"]
+
+
+@pytest.mark.parametrize("added", [0, 1, 5])
+def test_a_release_with_more_fields_is_read(imported, added):
+    result = imported(filed(**{table: [line + "|" * added for line in FILED[table]] for table in FILED}))
+    assert_is_as_filed(result["LINKS"][0])
+    assert result["WARNINGS"] == []
 
 
 def test_a_missing_table(imported):

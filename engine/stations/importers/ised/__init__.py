@@ -39,6 +39,8 @@ _COLUMNS: dict[str, type] = {
 _REJECTED_COLUMNS: dict[str, type] = dict.fromkeys(("role", "authorization", "call_sign", "freq_mhz"), str)
 _POLARISATIONS = {"A": "H", "B": "V"}
 _IN_FORCE, _NOT_IN_FORCE = ("G", "11"), "-2"
+_USUAL_STATUS = "1"
+"""No description of it was found, but nearly every row of a real extract seems to have it."""
 _POWER_TOLERANCE_DB = 1.0
 """Less than the 2.15 dB between e.r.p. and e.i.r.p., so that a mix-up of the two shows."""
 _ZERO_IS_UNKNOWN = ("bw_khz", "power_w", "height_m", "rx_height_m", "gain_dbi", "rx_gain_dbi")
@@ -97,7 +99,7 @@ class _Extract:
             if isinstance(record, Misshapen):
                 reason = (
                     f"It has {record.cell_count} cells, and a row of the extract has {CELL_COUNT}. Look for "
-                    f"a stray quotation mark in the row that starts {quoted(record.text)}."
+                    f"a stray or missing separator or quotation mark in the row {quoted(record.text)}."
                 )
                 self._imported.reject(record.line, [reason], {})
             else:
@@ -162,7 +164,9 @@ class _Extract:
         if erp_dbw is not None and power_dbw is not None and filed_gain_dbi is not None:
             eirp_dbw = power_dbw + filed_gain_dbi - (values["tx_feeder_loss_db"] or 0.0)
             warnings += self._power.doubts(abs(eirp_dbw - values["eirp_dbw"]) <= _POWER_TOLERANCE_DB)
-        if tx.record.status not in _IN_FORCE:
+        if tx.record.status == _USUAL_STATUS:
+            assumptions.append(f"the status {_USUAL_STATUS}, which is the usual one, is taken as in force.")
+        elif tx.record.status not in _IN_FORCE:
             warnings.append(f"the status {quoted(tx.record.status)} is not known, and is taken as in force.")
         if tx.record.pol not in _POLARISATIONS:
             assumptions.append(f"the polarisation {quoted(tx.record.pol)} is not known, and is not used.")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import io
 import re
 from collections.abc import Iterator
@@ -13,6 +12,14 @@ from typing import NamedTuple
 
 from coordzones.engine.core.errors import Cancelled, InputError
 from coordzones.engine.core.log import RunLog, some_of
+from coordzones.engine.io.delimited import (
+    SEPARATORS,
+    Rows,
+    find_separator,
+    split_line,
+    split_rows,
+    usual_width,
+)
 from coordzones.engine.io.markup import DAMAGE, first_bytes, opened_archive
 from coordzones.engine.io.text import sniff_encoding
 
@@ -20,7 +27,7 @@ CELL_COUNT = 61
 _SAMPLE_BYTES = 16_384
 _LEAST_CELLS = 40
 """A file with this many is recognised, so that a changed layout is reported as one."""
-_START = re.compile(r'\ufeff?\s*"?[TR]X"?\s*([,;\t|])')
+_START = re.compile(rf'\ufeff?\s*"?[TR]X"?\s*[{SEPARATORS}]')
 _LONGEST_RECORD = 20_000
 
 
@@ -82,10 +89,10 @@ def read_records(source: Path, log: RunLog) -> Iterator[Record | Misshapen]:
                 file = stack.enter_context((source / member if source.is_dir() else source).open("rb"))
             lines = io.TextIOWrapper(file, sniff_encoding(samples[member]), "replace")
             for line, text in _whole_rows(lines, log):
-                cells = _cells(text, separator)
+                cells = split_line(text, separator)
                 if len(cells) == width and not any(cells[CELL_COUNT:]):
-                    yield Record(line, *(cell.strip() for cell in _PICK(cells)))
-                elif any(map(str.strip, cells)):
+                    yield Record(line, *_PICK(cells))
+                elif any(cells):
                     yield Misshapen(line, len(cells), text[:200])
     except (InputError, Cancelled):
         raise
@@ -110,20 +117,30 @@ def _samples(source: Path) -> dict[str, bytes]:
 
 def _separator(sample: bytes) -> str | None:
     """Return the separator of an extract; None for any other text, such as a list that has headings."""
-    for line in sample.decode(sniff_encoding(sample), "replace").splitlines()[:5]:
-        found = _START.match(line)
-        if found and line.count(found[1]) >= _LEAST_CELLS:
-            return found[1]
-        if re.search(r"(?i)\blat(itude)?(\b|_)", line):
+    text = _decoded(sample)
+    separator = find_separator(text, _starts_as_extract)
+    return separator if _starts_as_extract([cells for _, cells in split_rows(text, separator)]) else None
+
+
+def _starts_as_extract(rows: Rows) -> bool:
+    for cells in rows[:5]:
+        if len(cells) > _LEAST_CELLS and cells[0] in ("TX", "RX"):
+            return True
+        if any(re.search(r"(?i)\blat(itude)?(\b|_)", cell) for cell in cells):
             break
-    return None
+    return False
 
 
 def _row_width(sample: bytes, separator: str) -> int:
-    """Return the number of cells in a row: more than 61 only if every row ends in separators."""
-    lines = sample.decode(sniff_encoding(sample), "replace").splitlines()
-    rows = [_cells(row, separator) for _, row in _whole_rows(iter(lines), RunLog()) if _START.match(row)]
-    return max(CELL_COUNT, min(map(len, rows[:-1]), default=0))  # the sample's last row may be cut
+    """Return the number of cells in a row: more than 61 only if most rows end in separators."""
+    rows = [row for _, row in _whole_rows(iter(_decoded(sample).splitlines()), RunLog()) if _START.match(row)]
+    if len(sample) >= _SAMPLE_BYTES:
+        del rows[-1:]  # it may be cut
+    return max(CELL_COUNT, usual_width((len(split_line(row, separator)) for row in rows), (CELL_COUNT,)))
+
+
+def _decoded(sample: bytes) -> str:
+    return sample.decode(sniff_encoding(sample), "replace").lstrip("\ufeff")
 
 
 def _whole_rows(lines: Iterator[str], log: RunLog) -> Iterator[tuple[int, str]]:
@@ -143,10 +160,3 @@ def _whole_rows(lines: Iterator[str], log: RunLog) -> Iterator[tuple[int, str]]:
         first, row = number, line.rstrip("\n").lstrip("\ufeff")
     if row:
         yield first, row
-
-
-def _cells(row: str, separator: str) -> list[str]:
-    try:
-        return next(csv.reader([row], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:
-        return [row]

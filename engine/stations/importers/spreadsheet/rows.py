@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.core.numbers import UnknownValue, quoted
+from coordzones.engine.io.delimited import usual_width
 from coordzones.engine.stations.importers.importer import Imported
 from coordzones.engine.stations.importers.options import ImportOptions
 from coordzones.engine.stations.importers.spreadsheet.cells import PREFIXES, FieldCells
@@ -24,13 +24,13 @@ _SENTENCE_WORDS = 5
 
 
 class ListReader:
-    """Reads the rows under a list's headings. A register with headings extends `complete`."""
+    """Reads the rows under a list's headings. A register with headings extends `complete` and `length_fault`."""
 
     def __init__(self, path: Path, sheet: Sheet, options: ImportOptions, log: RunLog) -> None:
         self._path, self._sheet, self._options, self._log = path, sheet, options, log
         self._headings = headings = sheet.headings
         self._locator = Locator(headings, options.crs, path.name, log)
-        self._usual_length = Counter(len(cells) for _, cells in sheet.lines).most_common(1)[0][0]
+        self._usual_length = usual_width((len(cells) for _, cells in sheet.lines), (len(headings.names),))
         width = len(headings.names) if sheet.is_text else max(len(cells) for _, cells in sheet.lines)
         headings.names += [""] * (width - len(headings.names))
         self._names = [name or f"column {index + 1}" for index, name in enumerate(headings.names)]
@@ -73,15 +73,22 @@ class ListReader:
         """Fill in what a valid row lacks. Faults and remarks go to `position`."""
         position.assumptions += self.imported.fill_defaults(values)
 
+    def length_fault(self, cells: list[str]) -> str | None:
+        """Return why a row's cells may not be under their headings."""
+        width = len(self._names)
+        if self._sheet.is_text and (any(cells[width:]) or len(cells) > max(width, self._usual_length)):
+            return (
+                f"It has {len(cells)} cells under {width} headings. Put quotes around text with a separator."
+            )
+        return None
+
     def _read_row(self, line: Line) -> None:
         number, given = line
         width, cells = len(self._names), self._padded(given)
         position = self._locator.locate(cells, self._cells.marks, self._sheet.geometries.get(number))
         values = self._cells.read(cells, position)
-        if self._sheet.is_text and (any(given[width:]) or len(given) > max(width, self._usual_length)):
-            position.faults = [
-                f"It has {len(given)} cells under {width} headings. Put quotes around text with a separator."
-            ]
+        if fault := self.length_fault(given):
+            position.faults = [fault]
         elif self._options.is_out_of_area(position.places) or self._is_out_of_band(values):
             self.imported.unselected += 1
             return

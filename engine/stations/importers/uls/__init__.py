@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,7 +22,7 @@ _COLUMNS: dict[str, type] = {
     "name": str,
     **dict.fromkeys(("freq_mhz", "bw_mhz", "eirp_dbw", "height_m", "rx_height_m"), float),
     **dict.fromkeys(("gain_dbi", "rx_gain_dbi", "rx_feeder_loss_db", "azimuth_deg"), float),
-    **dict.fromkeys(("pol", "call_sign", "path", "designators", "tx_site", "rx_site"), str),
+    **dict.fromkeys(("pol", "call_sign", "status", "path", "designators", "tx_site", "rx_site"), str),
     **dict.fromkeys(("ground_m", "rx_ground_m"), float),
     "filings": int,
 }
@@ -29,6 +30,9 @@ _REJECTED_COLUMNS: dict[str, type] = dict.fromkeys(("file", "call_sign", "path",
 _POLARISATIONS = {"H": "H", "V": "V", "L": "LHCP", "R": "RHCP"}
 _ONE_DB = 10**0.1
 _STATUSES = {"C": "cancelled", "E": "expired", "T": "terminated"}
+_PENDING = {"L": "pending legal status", "X": "termination pending"}
+"""Such a licence has not ended, so its stations may still transmit, and may still claim protection."""
+_IN_FORCE = ("A", *_PENDING)
 _MEANINGS = {
     name: STATION_NAMES.meanings(name)[0]
     for name in (
@@ -48,8 +52,8 @@ _Key = tuple[str, str, str]
 
 class _Frequency(NamedTuple):
     line: int
-    call_sign: str
     mhz: str
+    call_sign: str
     upper_mhz: str
     eirp_dbm: str
 
@@ -101,46 +105,60 @@ IMPORTER = Importer(
 
 
 class _Download:
-    """Holds only the fields that are used, and beyond the frequencies only active licences."""
+    """Holds only the fields that are used, and beyond the frequencies only licences in force."""
 
     def __init__(self, source: Path, options: ImportOptions, log: RunLog) -> None:
         self._options, self._log = options, log
         self._imported = Imported(source, _COLUMNS, _REJECTED_COLUMNS, options)
-        files = Files(source, log)
-        self._statuses = {licence: status for _, (licence, status) in files.records("HD", 2, 6)}
-        active = {licence for licence, status in self._statuses.items() if status == "A"}
+        self._files = Files(source, log)
+        self._faults: dict[tuple[str, ...], str] = {}
+        """Of the records that cannot be read, by their table and the fields that identify them.
+
+        Each is also under its table and its licence alone.
+        """
+        self._statuses = {licence: status for _, (licence, status) in self._records("HD", (2,), 6)}
+        active = {licence for licence, status in self._statuses.items() if status in _IN_FORCE}
 
         self._frequencies: dict[_Key, list[_Frequency]] = defaultdict(list)
-        for line, (licence, location, antenna, *rest) in files.records("FR", 2, 7, 8, 5, 11, 12, 21):
+        for line, (licence, location, antenna, *rest) in self._records("FR", (2, 7, 8, 11), 5, 12, 21):
             self._frequencies[licence, location, antenna].append(_Frequency(line, *rest))
         self._designators: dict[tuple[_Key, float | None], list[str]] = defaultdict(list)
-        for _, (licence, location, antenna, mhz, designator) in files.records("EM", 2, 6, 7, 8, 10):
+        for _, (licence, location, antenna, mhz, designator) in self._records("EM", (2, 6, 7), 8, 10):
             if licence in active:
                 self._designators[(licence, location, antenna), _number(mhz)].append(designator)
         relayed = {
             (licence, path)
-            for _, (licence, path, segment) in files.records("SG", 2, 7, 12)
+            for _, (licence, path, segment) in self._records("SG", (2, 7), 12)
             if (_number(segment) or 1) > 1
         }
         self._paths: dict[_Key, list[_Path]] = defaultdict(list)
-        for line, record in files.records("PA", 2, 5, 7, 8, 9, 10, 11, 13, 14):
-            licence, call_sign, path, location, antenna, rx_location, rx_antenna, kind, passive = record
+        for line, record in self._records("PA", (2, 7), 5, 8, 9, 10, 11, 13, 14):
+            licence, path, call_sign, location, antenna, rx_location, rx_antenna, kind, passive = record
             is_passive = passive == "Y" or (licence, path) in relayed
             self._paths[licence, location, antenna].append(
                 _Path(line, call_sign, path, (licence, rx_location, rx_antenna), kind, is_passive)
             )
-        locations = files.records("LO", 2, 9, 19, 43, 8, *range(20, 28))
+        locations = self._records("LO", (2, 9), 19, 43, 8, *range(20, 28))
         self._locations = {
             (licence, location): _Location(_place(angles[:4], angles[4:]), _number(ground), name, kind == "P")
             for _, (licence, location, ground, name, kind, *angles) in locations
             if licence in active
         }
         self._antennas: dict[_Key, dict[str, _Antenna]] = defaultdict(dict)
-        for _, (licence, location, antenna, path, *rest) in files.records(
-            "AN", 2, 8, 7, 33, 12, 16, 18, 19, 34
+        for _, (licence, location, antenna, path, *rest) in self._records(
+            "AN", (2, 8, 7), 33, 12, 16, 18, 19, 34
         ):
             if licence in active:
                 self._antennas[licence, location, antenna][path] = _Antenna(*rest)
+
+    def _records(
+        self, table: str, key: tuple[int, ...], *others: int
+    ) -> Iterator[tuple[int, tuple[str, ...]]]:
+        """Yield each record's line and fields: those that identify it, and then the others."""
+        for line, fields, fault in self._files.records(table, *key, *others):
+            if fault:
+                self._faults[(table, *fields[: len(key)])] = self._faults[table, fields[0]] = fault
+            yield line, fields
 
     def join(self) -> Imported:
         for key, frequencies in self._frequencies.items():
@@ -156,7 +174,8 @@ class _Download:
                 continue
             for path in paths:
                 where = {"file": "PA.dat", "call_sign": path.call_sign, "path": path.number}
-                self._imported.reject(path.line, ["The path has no frequency in FR.dat."], where)
+                fault = self._faults.get(("PA", key[0], path.number), "The path has no frequency in FR.dat.")
+                self._imported.reject(path.line, [fault], where)
         self._log.assume(
             f"{self._imported.source.name}: NAD83 is taken as WGS 84, from which it is 2 m at most. "
             "E.i.r.p. is the licensed maximum, converted from dBm."
@@ -174,13 +193,15 @@ class _Download:
         ends = [self._locations.get(end[:2]) for end in ((key, path.receiver) if path else (key,))]
         places = [end.place for end in ends if end and end.place]
         bw_mhz = max(widths, default=None)
-        if self._options.is_out_of_band(_number(frequency.mhz), bw_mhz) or self._options.is_out_of_area(
-            places
+        faults = self._faults_of_records(key, filings, path)
+        if not faults and (
+            self._options.is_out_of_band(_number(frequency.mhz), bw_mhz)
+            or self._options.is_out_of_area(places)
         ):
             self._imported.unselected += len(filings)
             return
-        reason = self._why_not(key, frequency, path, ends)
-        faults = [reason] if reason else []
+        if not faults and (reason := self._why_not(key, frequency, path, ends)):
+            faults = [reason]
         if path and ends[0] and ends[1] and not faults:
             values = self._radio(key, frequency, path, faults)
             values.update(bw_mhz=bw_mhz, designators=" ".join(designators) or None, filings=len(filings))
@@ -197,13 +218,29 @@ class _Download:
             where = {"file": "FR.dat", "call_sign": filing.call_sign, "freq_mhz": filing.mhz}
             self._imported.reject(filing.line, faults, {**where, "path": path.number if path else None})
 
+    def _faults_of_records(self, key: _Key, filings: list[_Frequency], path: _Path | None) -> list[str]:
+        """Return the faults of the records that a link is made from."""
+        if not self._faults:
+            return []
+        licence = key[0]
+        records = [("HD", licence), ("EM", *key), *(("FR", *key, filing.mhz) for filing in filings)]
+        # A record that is not found may be one whose own numbers could not be read.
+        if (key, _number(filings[0].mhz)) not in self._designators:
+            records.append(("EM", licence))
+        for end in (key, path.receiver) if path else (key,):
+            records.append(("LO", *end[:2]) if end[:2] in self._locations else ("LO", licence))
+            records.append(("AN", *end) if end in self._antennas else ("AN", licence))
+        if path:
+            records += [("PA", licence, path.number), ("SG", licence, path.number)]
+        return [self._faults[record] for record in records if record in self._faults]
+
     def _why_not(
         self, key: _Key, frequency: _Frequency, path: _Path | None, ends: list[_Location | None]
     ) -> str | None:
         status = self._statuses.get(key[0])
         if status is None:
             return "The licence is not in HD.dat."
-        if status != "A":
+        if status not in _IN_FORCE:
             return f"The licence is not active: its status is {_STATUSES.get(status, status or 'blank')}."
         if path is None:
             return "No path in PA.dat starts at this frequency's antenna."
@@ -226,6 +263,7 @@ class _Download:
         values: dict[str, Any] = {
             "name": f"{frequency.call_sign}/{path.number} {_number(frequency.mhz) or 0:.10g} MHz",
             "call_sign": frequency.call_sign,
+            "status": self._statuses[key[0]],
             "path": path.number,
             "pol": _POLARISATIONS.get(tx.pol.upper()),
             "azimuth_deg": azimuth_deg if azimuth_deg is not None and 0 <= azimuth_deg <= 360 else None,
@@ -264,6 +302,8 @@ def _merges(filings: list[_Frequency], widths: list[float], paths: list[_Path]) 
 
 def _doubts(values: dict[str, Any], widths: list[float]) -> list[str]:
     found = gain_doubts(values)
+    if pending := _PENDING.get(values["status"]):
+        found.append(f"the licence's status is {values['status']} ({pending}), and it is taken as in force.")
     if widths and max(widths) > _ONE_DB * min(widths):
         found.append("a narrower designator is filed too, whose power in each MHz may be over 1 dB higher.")
     return found
