@@ -25,7 +25,12 @@ _ALTERNATIVES = (
     ("gain_dbi", "diameter_m"),
     ("noise_temp_k", "noise_figure_db", "receiver_temp_k"),
 )
-"""A default for one of these is not wanted where a row gives another."""
+"""Fields that say one thing in different ways."""
+
+
+def alternatives_of(field: str) -> tuple[str, ...]:
+    """Return the field, and those that may stand in its place."""
+    return next((group for group in _ALTERNATIVES if field in group), (field,))
 
 
 @dataclass(frozen=True)
@@ -72,8 +77,7 @@ class Imported:
         filled = []
         for meaning, value in self.options.defaults:
             prefix = f"{meaning.end}_" if meaning.end else ""
-            group = next((g for g in _ALTERNATIVES if meaning.field.name in g), (meaning.field.name,))
-            if not any(prefix + name in given for name in group):
+            if not any(prefix + name in given for name in alternatives_of(meaning.field.name)):
                 values[meaning.name] = value
                 filled.append(f"{meaning.name} is the default, {value}.")
         return filled

@@ -121,7 +121,7 @@ FILED = {
     "PA": ["PA|9000001|||WZZZ001||1|1|1|2|1||Fixed Point-to-Point|N" + "|" * 8],
     "SG": ["SG|9000001|||WZZZ001||1|1|1|2|1|1|18.5||"],
     "LO": [
-        f"LO|9000001|||WZZZ001||F|{role}|{number}|||High St|Town|COUNTY|CA||||200|34|{number}0|0.0|N|118|30|0.0|W"
+        f"LO|9000001|||WZZZ001||F|{role}|{number}|||High St|Town||CA||||200|34|{number}0|0.0|N|118|30|0.0|W"
         + "|" * 24
         for number, role in enumerate("TR", 1)
     ],

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from coordzones.engine.core.numbers import quoted
@@ -17,6 +17,7 @@ from coordzones.engine.stations.importers.spreadsheet.coordinates import (
     find_coordinates,
     repeated_ends,
 )
+from coordzones.engine.stations.importers.spreadsheet.link_ends import Marked, find_end_names
 from coordzones.engine.stations.schema.columns import END_WORDS, STATION_NAMES, Meaning, Vocabulary
 from coordzones.engine.stations.schema.fields import FIELDS, number_field
 
@@ -32,6 +33,10 @@ _EDGES = tuple(
     )
     for edge, words in (("lower", "lower low min start from"), ("upper", "upper high max stop end to"))
 )
+FREQUENCY_FIELDS = ("freq_mhz", *(edge.name for edge in _EDGES))
+CHANNEL_FIELDS = (*FREQUENCY_FIELDS, "bw_mhz", "emission", "pol")
+"""What one end of a link transmits, the other receives."""
+_END_PREFIXES = ("site_a", "site_b")
 _DATUM_COLUMNS = ("nad", "datum", "geodeticdatum", "horizontaldatum")
 _WKT_COLUMNS = ("wkt", "wktgeom", "geometry", "geom")
 _LABEL_COLUMNS = ("stationname", "sitename", "linkname", "station", "site", "link", "label", "callsign", "id")
@@ -45,6 +50,14 @@ class Headings:
     coordinates: Coordinates = field(default_factory=dict)
     is_repeated: bool = False
     """Whether a link's ends have the same headings."""
+    has_named_ends: bool = False
+    """Whether a link's ends are called A and B or the like, which does not say which transmits."""
+    directed: set[int] = field(default_factory=set)
+    """The columns that name such an end and its role too, as "TX Frequency A" does."""
+    explicit: set[int] = field(default_factory=set)
+    """The columns that are mapped, or that have our own names."""
+    displaced: set[int] = field(default_factory=set)
+    """The columns that are not read, because a mapping names another for their field."""
     fields: dict[int, Meaning] = field(default_factory=dict)
     unclear: dict[int, list[Meaning]] = field(default_factory=dict)
     units: dict[int, int] = field(default_factory=dict)
@@ -79,12 +92,6 @@ class Headings:
     def score(self) -> tuple[bool, int]:
         return self.has_position, len(self.coordinates) + len(self.fields) + len(self.unclear)
 
-    @property
-    def is_lettered(self) -> bool:
-        """Return whether a link's ends are called A and B or the like, which does not say which transmits."""
-        is_link = self.has("rx", "lat", "lon") or self.has("rx", "x", "y")
-        return is_link and any(coordinate.is_lettered for _, coordinate in self.coordinates.values())
-
 
 def recognise(cells: list[str], options: ImportOptions) -> Headings:
     """Read a row as headings. The user's mapping comes first, then a register's, then the usual names."""
@@ -93,11 +100,10 @@ def recognise(cells: list[str], options: ImportOptions) -> Headings:
     mapped = _mapped(headings, words, options)
     others = {i: n for i, n in enumerate(headings.names) if i not in mapped and len(n) <= LONGEST_HEADING}
     names = {**mapped, **others}
-    ends = repeated_ends(others) if not any(map(coordinate_named, mapped.values())) else {}
-    for index, end in ends.items():
-        named = f"{end} {re.sub(r'[._]1$', '', names[index])}"
-        if coordinate_named(named) or _vocabulary(False).meanings(named):
-            names[index], headings.is_repeated = named, True
+    if not any(map(coordinate_named, mapped.values())):
+        names.update(_with_repeated_ends(others, headings))
+    if not headings.is_repeated:
+        names.update(_with_named_ends(others, headings))
 
     headings.coordinates = find_coordinates(names)
     for index, name in names.items():
@@ -105,12 +111,18 @@ def recognise(cells: list[str], options: ImportOptions) -> Headings:
             headings.datum = index
         elif squashed(name) in _WKT_COLUMNS and headings.wkt is None:
             headings.wkt = index
-    vocabulary = _vocabulary(headings.is_lettered)
+    is_link = headings.has("rx", "lat", "lon") or headings.has("rx", "x", "y")
+    headings.has_named_ends = is_link and any(one.is_lettered for _, one in headings.coordinates.values())
+    vocabulary = _vocabulary(headings.has_named_ends)
     claimed = {meaning.name for name in mapped.values() for meaning in vocabulary.meanings(name)}
     for index, name in names.items():
-        meanings = vocabulary.meanings(name)
+        # "Start frequency" is a channel's edge, unless the link's ends are called start and end.
+        meanings = _vocabulary(False).meanings(name) or vocabulary.meanings(name)
         if index not in mapped and any(meaning.name in claimed for meaning in meanings):
+            headings.displaced.add(index)
             continue
+        if index in mapped or any(headings.names[index] == meaning.name for meaning in meanings):
+            headings.explicit.add(index)
         if len(meanings) == 1 and meanings[0].unit is not None:
             headings.fields[index] = meanings[0]
         elif meanings:
@@ -124,6 +136,59 @@ def recognise(cells: list[str], options: ImportOptions) -> Headings:
 def is_known(name: str) -> bool:
     """Return whether a heading names a coordinate or a field, perhaps of end A or B."""
     return bool(coordinate_named(name) or _vocabulary(True).meanings(name))
+
+
+def is_directed(name: str) -> bool:
+    """Return whether a heading such as "TX Frequency" stays clear when an end's name is added to it."""
+    return _directed_name(Marked(0, name, is_direction=False)) is not None
+
+
+def _with_repeated_ends(names: dict[int, str], headings: Headings) -> dict[int, str]:
+    """Return a name with tx or rx for each heading that is there twice, if those of a position are."""
+    renamed = {}
+    for index, end in repeated_ends(names).items():
+        name = re.sub(r"[._]1$", "", names[index])
+        if coordinate_named(f"{end} {name}") or _vocabulary(False).meanings(f"{end} {name}"):
+            renamed[index], headings.is_repeated = f"{end} {name}", True
+        elif directed := _directed_name(Marked(end == "rx", name, is_direction=False)):
+            renamed[index] = directed
+            headings.directed.add(index)
+    return renamed
+
+
+def _with_named_ends(names: dict[int, str], headings: Headings) -> dict[int, str]:
+    """Return our spelling of each heading that names an end of a link, such as S1 or Remote."""
+    end_names = find_end_names(list(names.values()))
+    renamed = {}
+    for index, name in names.items():
+        for marked in end_names.readings(name) if end_names else ():
+            plain = f"{_END_PREFIXES[marked.end]} {marked.rest}"
+            if directed := _directed_name(marked):
+                renamed[index] = directed
+                headings.directed.add(index)
+                break
+            if not marked.is_direction and is_known(plain):
+                renamed[index] = plain
+                break
+    return renamed
+
+
+def _directed_name(marked: Marked) -> str | None:
+    """Return our name for a heading with both an end and a role. tx is then the first end, and rx the second.
+
+    A channel is named after the end that transmits it, so "RX Frequency A" is the second end's.
+    """
+    meanings = _vocabulary(False).meanings(marked.rest)
+    if len(meanings) != 1 or not (meanings[0].end or marked.is_direction):
+        return None
+    meaning, role = meanings[0], meanings[0].end or "tx"
+    if meaning.field.name in CHANNEL_FIELDS:
+        is_other_end = role == "rx" and not marked.is_direction
+    elif meaning.field.role == {"tx": "transmitter", "rx": "receiver"}[role]:
+        is_other_end = role == "rx" and marked.is_direction
+    else:  # an end may have one antenna or feeder to transmit, and another to receive
+        return None
+    return replace(meaning, end=("tx", "rx")[marked.end ^ is_other_end]).with_unit(meaning.unit or "")
 
 
 def _mapped(headings: Headings, words: list[str], options: ImportOptions) -> dict[int, str]:

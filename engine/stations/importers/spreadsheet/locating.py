@@ -70,18 +70,19 @@ class Locator:
         self._crs = crs or (_DATUMS[min(named)] if named else WGS84)
         if crs is None and not named and headings.datum is None:
             log.assume(f"{file}: no CRS is given, so coordinates are longitude and latitude in WGS 84.")
-        if len(self._ends) == 2 and headings.is_lettered:
+
+    def describe_ends(self, is_one_way: bool, log: RunLog) -> None:
+        """Say which end of a link is the first, where the headings do not call them tx and rx."""
+        if len(self._ends) == 2 and self._headings.has_named_ends and is_one_way:
             log.assume(
-                f"{file}: each link transmits from its first end (A or 1) to its second, one way only."
+                f"{self._file}: each link transmits from its first end (A or 1) to its second, one way only."
             )
-        if len(self._ends) == 2 and headings.is_repeated:
-            is_tx_first = (
-                self._parts["tx", self._axes[0]]["degrees"] < self._parts["rx", self._axes[0]]["degrees"]
-            )
+        if len(self._ends) == 2 and self._headings.is_repeated:
+            tx, rx = (self._parts[end, self._axes[0]]["degrees"] for end in self._ends)
             log.assume(
-                f"{file}: the headings of a position are there twice, so each row is a link, one way only. "
-                f"Of any heading that is there twice, the {'first' if is_tx_first else 'second'} is the "
-                "transmitter's."
+                f"{self._file}: the headings of a position are there twice, so each row is a link"
+                f"{', one way only' * is_one_way}. Of any heading that is there twice, the "
+                f"{'first' if tx < rx else 'second'} is the {'transmitter' if is_one_way else 'first end'}'s."
             )
 
     def is_blank(self, cells: list[str]) -> bool:

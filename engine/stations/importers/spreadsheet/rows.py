@@ -13,8 +13,10 @@ from coordzones.engine.stations.importers.importer import Imported
 from coordzones.engine.stations.importers.options import ImportOptions
 from coordzones.engine.stations.importers.spreadsheet.cells import PREFIXES, FieldCells
 from coordzones.engine.stations.importers.spreadsheet.coordinates import coordinate_named
+from coordzones.engine.stations.importers.spreadsheet.duplex import Duplex
 from coordzones.engine.stations.importers.spreadsheet.headings import carried_name
 from coordzones.engine.stations.importers.spreadsheet.locating import Locator, Position
+from coordzones.engine.stations.importers.spreadsheet.near_misses import near_miss
 from coordzones.engine.stations.importers.spreadsheet.sheets import Line, Sheet
 
 _NOTE = re.compile(r"[*#†‡]|//|\(\d\)|(notes?|sources?|total)\b", re.IGNORECASE)
@@ -24,7 +26,7 @@ _SENTENCE_WORDS = 5
 
 
 class ListReader:
-    """Reads the rows under a list's headings. A register with headings extends `complete` and `length_fault`."""
+    """Reads the rows under a list's headings. A register extends `complete` and `length_fault`."""
 
     def __init__(self, path: Path, sheet: Sheet, options: ImportOptions, log: RunLog) -> None:
         self._path, self._sheet, self._options, self._log = path, sheet, options, log
@@ -35,8 +37,9 @@ class ListReader:
         headings.names += [""] * (width - len(headings.names))
         self._names = [name or f"column {index + 1}" for index, name in enumerate(headings.names)]
         self._cells = FieldCells(path.name, sheet, self._names, self._locator, options, log)
+        self._duplex = Duplex(headings)
 
-        columns = {"name": str, **self._cells.columns}
+        columns = {"name": str, **self._duplex.columns(self._cells.columns)}
         taken = {*columns, "source_row", *(meaning.name for meaning, _ in options.defaults)}
         self._carried = {
             index: carried_name(name, taken, inert=index not in headings.unclear)
@@ -52,7 +55,9 @@ class ListReader:
         self.imported = Imported(path, columns, dict.fromkeys([*self._originals, "more_cells"], str), options)
 
     def read(self) -> Imported:
+        self._locator.describe_ends(not self._duplex.applies, self._log)
         self._describe_columns()
+        self._doubt_unread_fields()
         self._doubt_unread_coordinates()
         lines, notes = self._sheet.lines, []
         for index, line in enumerate(lines):
@@ -84,14 +89,25 @@ class ListReader:
 
     def _read_row(self, line: Line) -> None:
         number, given = line
-        width, cells = len(self._names), self._padded(given)
+        cells = self._padded(given)
         position = self._locator.locate(cells, self._cells.marks, self._sheet.geometries.get(number))
         values = self._cells.read(cells, position)
         if fault := self.length_fault(given):
             position.faults = [fault]
-        elif self._options.is_out_of_area(position.places) or self._is_out_of_band(values):
-            self.imported.unselected += 1
-            return
+        chosen = [
+            direction
+            for direction in self._duplex.directions(values, position, number)
+            if fault
+            or not (self._options.is_out_of_area(position.places) or self._is_out_of_band(direction.values))
+        ]
+        self.imported.unselected += not chosen
+        for direction in chosen:
+            self._add(line, *direction)
+
+    def _add(self, line: Line, values: dict[str, Any], position: Position) -> None:
+        """Accept or reject a row, or one direction of it."""
+        number, given = line
+        width, cells = len(self._names), self._padded(given)
         if not position.faults:
             self.complete(values, cells, position)
         if position.faults:
@@ -146,6 +162,16 @@ class ListReader:
 
     def _padded(self, cells: list[str]) -> list[str]:
         return cells + [""] * (len(self._names) - len(cells))
+
+    def _doubt_unread_fields(self) -> None:
+        headings = self._headings
+        given = {meaning.field.name for meaning in headings.fields.values()}
+        for index in self._carried:
+            is_explained = index in headings.unclear or index in headings.displaced or index == headings.label
+            if is_explained or coordinate_named(self._names[index]):
+                continue
+            if doubt := near_miss(self._names[index], self._sheet.column(index), given):
+                self._log.warn(f"{self._path.name}: {doubt}")
 
     def _doubt_unread_coordinates(self) -> None:
         """Warn of a column beside a coordinate that looks like its minutes or its hemisphere."""

@@ -7,12 +7,12 @@ from itertools import zip_longest
 
 from coordzones.engine.io.text import squashed
 from coordzones.engine.stations.importers.options import ImportOptions
-from coordzones.engine.stations.importers.spreadsheet.headings import is_known
+from coordzones.engine.stations.importers.spreadsheet.headings import is_directed, is_known
 from coordzones.engine.stations.schema.columns import is_unit
 
 _PARTS = ("dms", "min", "sec")
 _END_GROUP = re.compile(
-    r"(?:site|station|end)?(?:(?P<tx>tx|transmit(?:ter|ting)?)|(?P<rx>rx|receiv(?:e|er|ing))|(?P<letter>[ab12]))"
+    r"(?:site|station|end)?(?:(?P<tx>tx|transmit(?:ter|ting)?)|(?P<rx>rx|receiv(?:e|er|ing))|s?(?P<letter>[ab12]))"
     r"(?:site|station|end|antenna)?"
 )
 _PLAIN_GROUPS = ("antenna", "radio", "channel", "site", "station", "position", "location", "coordinates")
@@ -68,7 +68,7 @@ def _with_end(group: str, name: str) -> str | None:
     if not found:
         return None
     joined = f"{found['letter'].upper() if found['letter'] else found.lastgroup} {name}"
-    return joined if is_known(joined) else None
+    return joined if is_known(joined) or (found["letter"] and is_directed(name)) else None
 
 
 def _mapped_words(options: ImportOptions) -> set[str]:
