@@ -1,4 +1,4 @@
-"""Read antenna pattern files: NSMA, Planet/MSI and two-column CSV. The content tells which."""
+"""Read antenna pattern files: NSMA, Planet/MSI, envelopes and two-column CSV. The content tells which."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from pathlib import Path
 
 from coordzones.engine.antennas.pattern_files.columns import parse_columns
 from coordzones.engine.antennas.pattern_files.cuts import Measurement
+from coordzones.engine.antennas.pattern_files.envelope import is_envelope, parse_envelope
 from coordzones.engine.antennas.pattern_files.nsma import parse_nsma
 from coordzones.engine.antennas.pattern_files.other_formats import refuse_other_formats
 from coordzones.engine.antennas.pattern_files.planet import parse_planet
@@ -64,6 +65,8 @@ def parse_pattern(text: str) -> list[Measurement]:
         return parse_nsma(lines)
     if _PLANET.search(text):
         return [parse_planet(lines)]
+    if is_envelope(lines):
+        return parse_envelope(lines)
     refuse_other_formats(lines)
     return [parse_columns(lines)]
 

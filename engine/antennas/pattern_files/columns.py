@@ -60,7 +60,7 @@ def _table(lines: list[str]) -> tuple[list[str], Points]:
     footnote = None
     for index, (line, (_, row)) in enumerate(zip(lines, split_rows(text, separator))):
         cells = [cell for cell in row if cell] if spaced else _without_remarks(row)
-        point = _point(cells)
+        point = cuts.point(cells)
         if not cells or (points and line.startswith("#")):
             continue
         if point is not None:
@@ -74,7 +74,9 @@ def _table(lines: list[str]) -> tuple[list[str], Points]:
         elif footnote is None and [cell.lower() for cell in cells] != heading:
             footnote = index
     if not points:
-        raise InputError("it is not an NSMA file, a Planet/MSI file or two columns of angle and gain.")
+        raise InputError(
+            "it is not an NSMA file, a Planet/MSI file, an envelope or two columns of angle and gain."
+        )
     return heading, points
 
 
@@ -88,7 +90,7 @@ def _is_damaged(cells: list[str], heading: list[str], started: bool, spaced: boo
 
 def _fit(rows: Rows) -> tuple[int, int]:
     """Return how many rows are points, and how many at least start as one."""
-    started = [cells for cells in map(_without_remarks, rows) if _point(cells[:2]) is not None]
+    started = [cells for cells in map(_without_remarks, rows) if cuts.point(cells[:2]) is not None]
     return sum(len(cells) == 2 for cells in started), len(started)
 
 
@@ -97,10 +99,3 @@ def _without_remarks(row: list[str]) -> list[str]:
     cells = [cell for cell in row if cell]
     are_remarks = all(cuts.number(cell) is None and "db" not in cell.lower() for cell in cells[2:])
     return cells[:2] if are_remarks else cells
-
-
-def _point(cells: list[str]) -> tuple[float, float] | None:
-    if len(cells) != 2:
-        return None
-    angle, value = cuts.number(cells[0].rstrip("°")), cuts.number(cells[1])
-    return None if angle is None or value is None else (angle, value)

@@ -54,6 +54,14 @@ def number(text: str) -> float | None:
     return float(text.translate(_PLAIN)) if _NUMBER.fullmatch(text) else None
 
 
+def point(cells: list[str]) -> tuple[float, float] | None:
+    """Return the angle and the value, if the cells are just two numbers."""
+    if len(cells) != 2:
+        return None
+    angle, value = number(cells[0].rstrip("°")), number(cells[1])
+    return None if angle is None or value is None else (angle, value)
+
+
 def band(text: str) -> Band | None:
     """Return the frequency or the range in such a text as `900`, `1710-1880 MHz` or `(GHz) 2.4 to 2.5`."""
     edges = [float(edge.replace(",", ".")) for edge in _UNSIGNED.findall(text)]
@@ -88,6 +96,13 @@ def miscount_notes(points: Points, stated: float | None, what: str, has_ended: b
     if len(points) < stated and not is_whole and not (has_ended and stated - len(points) == 1):
         raise InputError(f"{found}, so part of it is missing. Get the whole file, or correct the count.")
     return (f"{found}. The points are read as they are listed: check that none is missing.",)
+
+
+def side_notes(horizontal: Cut) -> tuple[str, ...]:
+    """Return a note if the two sides differ, for a format that does not say which side is which."""
+    if np.abs(horizontal.loss_db(-np.array(horizontal.angles_deg)) - horizontal.losses_db).max() > 1:
+        return ("its two sides differ, and positive azimuths are taken as clockwise seen from above.",)
+    return ()
 
 
 def bad_line(index: int, line: str, wanted: str) -> InputError:

@@ -6,8 +6,6 @@ import math
 import re
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from coordzones.engine.antennas.pattern_files import cuts
 from coordzones.engine.antennas.pattern_files.cuts import Band, Measurement, Points
 from coordzones.engine.core.errors import InputError
@@ -135,8 +133,7 @@ def _measurement(planes: dict[str, Points], gain_dbi: float | None, unit: str) -
         raise InputError(
             f"its points should peak at 0 dB in {unit}, not at {highest_db:.4g} dB. Check GUNITS."
         )
-    if np.abs(horizontal.loss_db(-np.array(horizontal.angles_deg)) - horizontal.losses_db).max() > 1:
-        notes += ("its two sides differ, and positive azimuths are taken as clockwise seen from above.",)
+    notes += cuts.side_notes(horizontal)
     return Measurement(
         None if gain_dbi is None else cuts.checked_gain_dbi(gain_dbi), horizontal, vertical, notes=notes
     )
