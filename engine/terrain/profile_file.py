@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from itertools import zip_longest
 from pathlib import Path
@@ -18,6 +19,7 @@ from coordzones.engine.io.text import read_text
 from coordzones.engine.io.workbooks import WORKBOOKS, read_workbook
 from coordzones.engine.itu.p452.profile import Profiles
 from coordzones.engine.itu.p452.radiometeorology import COASTAL, INLAND, SEA
+from coordzones.engine.terrain.profile_clutter import clutter_height_m
 from coordzones.engine.terrain.profile_columns import (
     LAYOUT,
     Column,
@@ -30,9 +32,8 @@ from coordzones.engine.terrain.profile_columns import (
 
 _ZONES = {"a1": COASTAL, "a2": INLAND, "b": SEA, "1": COASTAL, "2": INLAND, "3": SEA}
 _STARTS_AS_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?$")
-_MOST_CLUTTER_M = 500.0
-_SURFACE_ERROR_M = 5.0
-"""How far below the ground a surface from another survey may lie."""
+_HEIGHTS_M = -500.0, 9000.0
+_NO_CLUTTER = ("", "-", "none")
 _STEP_LIKE_METRES, _LENGTH_LIKE_METRES = 20.0, 1000.0
 
 Line = tuple[int, list[str]]
@@ -58,12 +59,8 @@ def read_profile(path: str, log: RunLog) -> Profiles:
     for line, cells in rows[stop:]:
         log.warn(f"{name}, line {line}: this is no point of the profile, and is left out: {cells[0][:60]!r}.")
     rows = rows[first:stop]
-    if columns.surface and not columns.clutter:
-        log.assume(
-            f"{name}: the clutter is the height of {quoted(columns.surface.heading)} above the ground."
-        )
     if not columns.zones:
-        lacking = "zones" if columns.clutter or columns.surface else "clutter or zones"
+        lacking = "zones" if columns.covers else "clutter or zones"
         log.assume(f"The profile has no {lacking}, so all of it is inland.")
     points = np.array([_point(f"{name}, line {line}", cells, columns, mark) for line, cells in rows])
     if points[0, 0] != 0:
@@ -74,16 +71,19 @@ def read_profile(path: str, log: RunLog) -> Profiles:
         raise InputError(
             f"{name}, line {rows[i + 1][0]}: the distance does not increase. Sort the points by distance."
         )
-    if not (columns.distance.heading or columns.clutter):
+    if not (columns.distance.heading or columns.covers):
         _check_for_pattern(name, points[:, 0], points[:, 1], log)
     _check_units(name, columns, points[:, 0], log)
-    distance, height, clutter, zone = points.T[:, None, :]
+    covers = dict(zip(columns.covers, points[:, 3:].T))
+    clutter = clutter_height_m(name, [line for line, _ in rows], points[:, 1], covers, log)[None, :]
+    distance, height, zone = points.T[:3, None, :]
     return Profiles(distance, height, clutter if clutter.any() else None, zone.astype(np.uint8))
 
 
 def _require_enough(name: str, count: int) -> None:
     if count < 4:
-        raise InputError(f"{name}: P.452 needs at least 4 points, and this has {count}. {LAYOUT}")
+        hint = "" if count else " Give numbers alone, with their units in the headings."
+        raise InputError(f"{name}: P.452 needs at least 4 points, and this has {count}.{hint} {LAYOUT}")
 
 
 def _number_count(cells: list[str]) -> int:
@@ -131,7 +131,7 @@ def _columns(name: str, above: list[Line], data: list[Line], log: RunLog) -> Pro
         is_last = line == above[-1][0]
         if len(cells) > 1 and (sum(map(is_heading, cells)) > 1 or (is_last and len(cells) == width)):
             headings = [f"{cell} {unit}".strip() for cell, unit in zip_longest(cells, units, fillvalue="")]
-            columns = by_headings(headings, f"{name}, line {line}")
+            columns = by_headings(headings, f"{name}, line {line}", _not_heights(data, width))
             if width > len(headings):
                 log.warn(f"{name}: the cells to the right of the last heading are not read.")
             _tell_of_unknown(name, columns, data, log)
@@ -140,10 +140,20 @@ def _columns(name: str, above: list[Line], data: list[Line], log: RunLog) -> Pro
     return by_position(width)
 
 
+def _not_heights(data: list[Line], width: int) -> set[int]:
+    """Return the columns that name what stands at a point, or mark it with 1, and have no other number."""
+    found = set()
+    for index in range(width):
+        filled = {cells[index].lower() for _, cells in data if index < len(cells)} - {*_NO_CLUTTER, "0"}
+        if filled and not any(map(_STARTS_AS_NUMBER.match, filled - {"1"})):
+            found.add(index)
+    return found
+
+
 def _tell_of_unknown(name: str, columns: ProfileColumns, data: list[Line], log: RunLog) -> None:
     for column in columns.unknown:
         cells = [cells[column.index] for _, cells in data if column.index < len(cells)]
-        may_be_clutter = not (columns.clutter or columns.surface) and any(map(_STARTS_AS_NUMBER.match, cells))
+        may_be_clutter = not columns.covers and any(map(_STARTS_AS_NUMBER.match, cells))
         may_be_zone = not columns.zones and any(cell.lower() in ("a1", "a2", "b") for cell in cells)
         text = f"{name}: the column {quoted(column.heading)} is not read."
         if may_be_clutter or may_be_zone:
@@ -153,7 +163,7 @@ def _tell_of_unknown(name: str, columns: ProfileColumns, data: list[Line], log: 
 
 
 def _point(where: str, cells: list[str], columns: ProfileColumns, mark: str | None) -> list[float]:
-    """Return the distance in km, the height and the clutter's height in m, and the zone."""
+    """Return the distance in km, the height in m, the zone, and each column of clutter in m or NaN."""
 
     def length(column: Column, what: str, unit_m: float, low: float, high: float) -> float:
         cell = cells[column.index] if column.index < len(cells) else ""
@@ -170,12 +180,12 @@ def _point(where: str, cells: list[str], columns: ProfileColumns, mark: str | No
         return value * scale
 
     distance_km = length(columns.distance, "distance", 1000.0, 0.0, limits.MAX_PATH_KM)
-    height_m, clutter_m = length(columns.height, "height", 1.0, -500.0, 9000.0), 0.0
-    if columns.clutter:
-        clutter_m = length(columns.clutter, "clutter height", 1.0, 0.0, _MOST_CLUTTER_M)
-    elif columns.surface:
-        lowest_m, highest_m = height_m - _SURFACE_ERROR_M, height_m + _MOST_CLUTTER_M
-        clutter_m = max(length(columns.surface, "surface", 1.0, lowest_m, highest_m) - height_m, 0.0)
+    height_m = length(columns.height, "height", 1.0, *_HEIGHTS_M)
+    covers_m = []
+    for column in columns.covers:
+        # With no headings, a missing cell may be any column's.
+        is_none = column.heading and "".join(cells[column.index : column.index + 1]).lower() in _NO_CLUTTER
+        covers_m.append(math.nan if is_none else length(column, "clutter height", 1.0, *_HEIGHTS_M))
     texts = [cells[index] for index in columns.zones if index < len(cells) and cells[index]]
     zones = {_ZONES.get(re.sub(r"[.,]0*$", "", text.lower())) for text in texts}
     if columns.zones and (len(zones) != 1 or None in zones):
@@ -183,13 +193,14 @@ def _point(where: str, cells: list[str], columns: ProfileColumns, mark: str | No
             f"{where}: the zone is {' and '.join(texts)[:40] or 'empty'}. Give A1 or 1 "
             "for coastal land, A2 or 2 for inland, B or 3 for sea."
         )
-    return [distance_km, height_m, clutter_m, next(iter(zones), None) or INLAND]
+    return [distance_km, height_m, next(iter(zones), None) or INLAND, *covers_m]
 
 
 def _check_units(name: str, columns: ProfileColumns, distance_km: Floats, log: RunLog) -> None:
     """Say which units were taken, and notice distances that look like metres."""
-    for column, unit in ((columns.distance, "km"), (columns.height, "m"), (columns.clutter, "m")):
-        if column and column.heading and column.unit_m is None:
+    for column in (columns.distance, columns.height, *columns.covers):
+        if column.heading and column.unit_m is None:
+            unit = "km" if column is columns.distance else "m"
             log.assume(f"{name}: the column {quoted(column.heading)} names no unit, and is taken as {unit}.")
     if columns.distance.unit_m is not None:
         return

@@ -150,8 +150,8 @@ def test_an_end_with_no_frequency_does_not_transmit_and_a_band_keeps_one_directi
 def test_a_duplex_row_is_studied_as_its_two_rows_are(tmp_path):
     lists = {
         "duplex": [
-            f"name,{ENDS},TX Freq 1 (MHz),TX Freq 2 (MHz),TX Power 1 (dBm),TX Power 2 (dBm),Bandwidth 1 (MHz),"
-            "Bandwidth 2 (MHz),Height 1 (m),Height 2 (m),Gain 1 (dBi),Gain 2 (dBi),Azimuth",
+            f"name,{ENDS},TX Freq 1 (MHz),TX Freq 2 (MHz),TX Power 1 (dBm),TX Power 2 (dBm),"
+            "Bandwidth 1 (MHz),Bandwidth 2 (MHz),Height 1 (m),Height 2 (m),Gain 1 (dBi),Gain 2 (dBi),Azimuth",
             f"L,{PLACES},7428,7582,30,24,28,14,30,45,36,40,37",
         ],
         "rows": [

@@ -24,7 +24,7 @@ class Direction(NamedTuple):
 
 
 class Duplex:
-    """In a row's values, tx_ stands for the first end and rx_ for the second. A direction makes them roles."""
+    """In a row's values, tx_ stands for the first end and rx_ for the second. In a direction, for roles."""
 
     def __init__(self, headings: Headings) -> None:
         columns = [i for i, meaning in headings.fields.items() if meaning.field.name in FREQUENCY_FIELDS]
