@@ -23,14 +23,14 @@ Rows = list[list[str]]
 
 
 def find_separator(
-    text: str, fit: Callable[[Rows], Any], *, spaces: bool = False, multiline: bool = False
+    text: str, fit: Callable[[Rows, str], Any], *, spaces: bool = False, multiline: bool = False
 ) -> str:
     """Return the separator of a table, from the start of its text.
 
     1. Excel's first line `sep=;` decides, if it is there.
-    2. Otherwise each separator is tried, and the one whose rows have the greatest `fit` is taken. `fit` says
-       how much the rows look like the reader's kind of table: counting separators would be misled by titles
-       and by decimal commas.
+    2. Otherwise each separator is tried, and the one whose rows have the greatest `fit` is taken. `fit` is
+       given the rows and the separator, and says how much they look like the reader's kind of table. A count
+       of separators would be misled by titles and by decimal commas.
     3. Of separators that fit equally, the first in `SEPARATORS` is taken; but not one that leaves another at
        the end of most first cells, as the tab does where a comma and a tab part the cells.
 
@@ -46,8 +46,8 @@ def find_separator(
             rows = list(islice(filled, _SAMPLE_ROWS))
         except csv.Error:
             rows = []
-        ragged = sum(len(cells) > 1 and cells[0].endswith(tuple(SEPARATORS)) for cells in rows)
-        return fit(rows), 2 * ragged <= len(rows)
+        ragged = [cells[0].endswith(tuple(SEPARATORS)) for cells in rows if len(cells) > 1]
+        return fit(rows, separator), 2 * sum(ragged) <= len(ragged)
 
     return max(SEPARATORS + SPACES * spaces, key=merit)
 

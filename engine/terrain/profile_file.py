@@ -112,7 +112,7 @@ def _rows(text: str) -> tuple[list[Line], str | None]:
     return rows, "," if commas else None
 
 
-def _fit(rows: Rows) -> float:
+def _fit(rows: Rows, _separator: str) -> float:
     """Return the share of points among the rows that have digits.
 
     Any share over a half is as good as another, so that a number in a title cannot decide.

@@ -54,12 +54,11 @@ def _table(lines: list[str]) -> tuple[list[str], Points]:
     """
     text = "\n".join(lines)
     separator = find_separator(text, _fit, spaces=True)
-    spaced = separator == SPACES
     heading: list[str] = []
     points: Points = []
     footnote = None
     for index, (line, (_, row)) in enumerate(zip(lines, split_rows(text, separator))):
-        cells = [cell for cell in row if cell] if spaced else _without_remarks(row)
+        cells = _cells(row, separator)
         point = cuts.point(cells)
         if not cells or (points and line.startswith("#")):
             continue
@@ -67,7 +66,7 @@ def _table(lines: list[str]) -> tuple[list[str], Points]:
             if footnote is not None:
                 raise cuts.bad_line(footnote, lines[footnote], "an angle and a gain")
             points.append(point)
-        elif _is_damaged(cells, heading, started=bool(points), spaced=spaced):
+        elif _is_damaged(cells, heading, started=bool(points), spaced=separator == SPACES):
             raise cuts.bad_line(index, line, "just two numbers, an angle and a gain,")
         elif not points:
             heading = [cell.lower() for cell in cells] if len(cells) == 2 or len(heading) != 2 else heading
@@ -88,14 +87,14 @@ def _is_damaged(cells: list[str], heading: list[str], started: bool, spaced: boo
     return under_heading and not started and len(cells) == 2 and cuts.number(cells[1]) is not None
 
 
-def _fit(rows: Rows) -> tuple[int, int]:
+def _fit(rows: Rows, separator: str) -> tuple[int, int]:
     """Return how many rows are points, and how many at least start as one."""
-    started = [cells for cells in map(_without_remarks, rows) if cuts.point(cells[:2]) is not None]
+    started = [cells for row in rows if cuts.point((cells := _cells(row, separator))[:2]) is not None]
     return sum(len(cells) == 2 for cells in started), len(started)
 
 
-def _without_remarks(row: list[str]) -> list[str]:
+def _cells(row: list[str], separator: str) -> list[str]:
     """Return the filled cells; only the first two if the others are remarks."""
     cells = [cell for cell in row if cell]
     are_remarks = all(cuts.number(cell) is None and "db" not in cell.lower() for cell in cells[2:])
-    return cells[:2] if are_remarks else cells
+    return cells[:2] if are_remarks and separator != SPACES else cells

@@ -80,7 +80,7 @@ def _is_remark(row: list[str], block: _Block, is_last: bool) -> bool:
     return (is_last or not block.points) and all(cuts.number(cell) is None for cell in row)
 
 
-def _fit(rows: Rows) -> int:
+def _fit(rows: Rows, _separator: str) -> int:
     return sum(_point(row) is not None for row in rows)
 
 

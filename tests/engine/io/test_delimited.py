@@ -13,6 +13,7 @@ FORMS = {
     "commas and tabs": ("", ",\t", "."),
     "semicolons under a title with commas": ("Survey, May, 2024\n", ";", ","),
     "tabs under a title with the others": ("One; two | three, four\n", "\t", ","),
+    "semicolons and tabs under a long title": ("Item 1: none\n" * 9, ";\t", ","),
     "bars": ("", " | ", "."),
     "declared": ("sep=:\n", ":", ","),
 }
@@ -46,3 +47,13 @@ def test_a_pattern(written):
     (measured,) = parse_pattern(path.read_text())
     assert measured.gain_dbi == 38.5
     assert measured.horizontal.loss_db(np.array([2.5, 180])).tolist() == [18, 50]
+
+
+def test_a_unit_stays_with_its_heading_between_spaces():
+    (measured,) = parse_pattern("Angle (deg)  Gain (dBd)\n0 30\n10 5\n180 -10")
+    assert measured.gain_dbi == pytest.approx(32.15)
+
+
+def test_no_point_is_lost_where_tabs_and_spaces_are_mixed():
+    (measured,) = parse_pattern("-135 -40\n-90\t-30\n0\t0\n90\t-30\n180\t-60")
+    assert measured.horizontal.loss_db(np.array([-135.0]))[0] == pytest.approx(40)

@@ -118,7 +118,7 @@ def _samples(source: Path) -> dict[str, bytes]:
 def _separator(sample: bytes) -> str | None:
     """Return the separator of an extract; None for any other text, such as a list that has headings."""
     text = _decoded(sample)
-    separator = find_separator(text, _starts_as_extract)
+    separator = find_separator(text, lambda rows, _: _starts_as_extract(rows))
     return separator if _starts_as_extract([cells for _, cells in split_rows(text, separator)]) else None
 
 

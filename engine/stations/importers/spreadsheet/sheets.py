@@ -130,7 +130,7 @@ def _find_headings(lines: list[Line], options: ImportOptions) -> _Header:
 def _text_lines(path: Path, options: ImportOptions, log: RunLog) -> list[Line]:
     advice = "name its code page in ENCODING, or save it as UTF-8"
     text = read_text(path, log, encoding=options.encoding, most_bytes=limits.MAX_LIST_BYTES, advice=advice)
-    separator = find_separator(text, lambda rows: _fit(rows, options), multiline=True)
+    separator = find_separator(text, lambda rows, _: _fit(rows, options), multiline=True)
     lines: list[Line] = []
     try:
         for line in _filled(split_rows(text, separator, multiline=True), log):
