@@ -171,6 +171,15 @@ def test_a_stray_separator_in_a_name_moves_no_value(imported, table, text, stray
         assert f"{table}.dat: too many or too few fields" in result["WARNINGS"][0]
 
 
+def test_a_stray_separator_among_sparse_records(imported):
+    antennas = [
+        "AN|9000001|||WZZZ001||1|1||T||30.0|Example | Sample|EX6-59|0.0|H|1.8|39.5|0.0||||||||||||||1|||||",
+        "AN|9000001|||WZZZ001||1|2||R||30.0|Example|EX8-59|0.0|H|1.8|41.0|180.0||||||||||||||1|||||",
+    ]
+    (link,) = imported(filed(AN=antennas))["LINKS"]
+    assert (link["gain_dbi"], link["pol"], link["rx_gain_dbi"]) == (39.5, "H", 41)
+
+
 @pytest.mark.parametrize("table", FILED)
 def test_a_record_of_the_wrong_length_gives_the_filed_values_or_no_link(imported, table):
     first, *others = FILED[table]

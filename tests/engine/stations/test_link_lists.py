@@ -140,6 +140,17 @@ def test_our_own_names_and_a_channel_s_edges_keep_their_meanings(imported):
     assert channels(edges) == [(ALDER, 7428, 7428)]
 
 
+def test_frequencies_that_cannot_be_read_as_a_pair_say_what_to_do(imported):
+    (warning,) = imported(f"{ENDS},Low frequency (MHz),High frequency (MHz)", f"{PLACES},7428,7582")[
+        "WARNINGS"
+    ]
+    assert "duplex pair" in warning
+    (warning,) = imported(f"{ENDS},TX Frequency 2", f"{PLACES},7582")["WARNINGS"]
+    assert "add its unit to its heading" in warning
+    with pytest.raises(coordzones.InputError, match="what one end transmits, the other receives"):
+        imported(f"{ENDS},TX Freq 2 (MHz),RX Freq 1 (MHz)", f"{PLACES},7582,7600")
+
+
 def test_an_end_with_no_frequency_does_not_transmit_and_a_band_keeps_one_direction(imported):
     headings = f"{ENDS},TX Frequency 1 (MHz),TX Frequency 2 (MHz)"
     one_way = imported(headings, f"{PLACES},7428,", f"{PLACES},,7582")

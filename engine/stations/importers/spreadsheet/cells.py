@@ -80,6 +80,8 @@ class FieldCells:
         first = next(i for i, other in self._headings.fields.items() if other.name == meaning.name)
         if self._names[first] == self._names[index]:
             cure = "Remove one; or, if they are a link's ends, put tx and rx before their headings."
+        elif self._headings.directed & {first, index}:
+            cure = "Correct or remove one: what one end transmits, the other receives."
         else:
             target = meaning.with_unit(meaning.unit or "")
             cure = f"Remove one, or choose one in COLUMNS, as in {target}={self._names[index]}."

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from coordzones.engine.core.numbers import quoted
 from coordzones.engine.stations.importers.importer import alternatives_of
 from coordzones.engine.stations.importers.spreadsheet.headings import (
     CHANNEL_FIELDS,
     FREQUENCY_FIELDS,
     Headings,
 )
+from coordzones.engine.stations.importers.spreadsheet.link_ends import words_of
 from coordzones.engine.stations.importers.spreadsheet.locating import Position
 from coordzones.engine.stations.schema.fields import BY_NAME
 
@@ -69,6 +71,20 @@ class Duplex:
             position.assumptions.append("each end transmits, so the row is a link in each direction.")
         back = _direction(_reversed(values, number), position, back_mhz, is_return=True)
         return [back] if out_mhz is None else [_direction(values, position, out_mhz, is_return=False), back]
+
+
+def doubt_about_edges(headings: Headings) -> str | None:
+    """Return a warning if a link's channel edges are headed Low and High, as a duplex pair often is."""
+    edges = [
+        i for i, m in headings.fields.items() if m.name == "upper_freq_mhz" and i not in headings.explicit
+    ]
+    if not (headings.has_named_ends and edges and "high" in words_of(headings.names[edges[0]])):
+        return None
+    return (
+        f"the column {quoted(headings.names[edges[0]])} is read as the upper edge of one channel. If the "
+        "low and the high frequency are a duplex pair, head each by the end that transmits it, as in "
+        "TX Frequency A (MHz)."
+    )
 
 
 def _direction(values: dict[str, Any], position: Position, freq_mhz: float, is_return: bool) -> Direction:

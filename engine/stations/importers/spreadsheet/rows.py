@@ -13,7 +13,7 @@ from coordzones.engine.stations.importers.importer import Imported
 from coordzones.engine.stations.importers.options import ImportOptions
 from coordzones.engine.stations.importers.spreadsheet.cells import PREFIXES, FieldCells
 from coordzones.engine.stations.importers.spreadsheet.coordinates import coordinate_named
-from coordzones.engine.stations.importers.spreadsheet.duplex import Duplex
+from coordzones.engine.stations.importers.spreadsheet.duplex import Duplex, doubt_about_edges
 from coordzones.engine.stations.importers.spreadsheet.headings import carried_name
 from coordzones.engine.stations.importers.spreadsheet.locating import Locator, Position
 from coordzones.engine.stations.importers.spreadsheet.near_misses import near_miss
@@ -58,6 +58,8 @@ class ListReader:
         self._locator.describe_ends(not self._duplex.applies, self._log)
         self._describe_columns()
         self._doubt_unread_fields()
+        if doubt := doubt_about_edges(self._headings):
+            self._log.warn(f"{self._path.name}: {doubt}")
         self._doubt_unread_coordinates()
         lines, notes = self._sheet.lines, []
         for index, line in enumerate(lines):
@@ -221,8 +223,13 @@ class ListReader:
         for index, meanings in headings.unclear.items():
             why = "has no clear unit" if len(meanings) == 1 else "could be several fields"
             targets = meanings[0].unit_advice if len(meanings) == 1 else " or ".join(m.name for m in meanings)
+            cure = (
+                f"name it {targets}, whichever it holds; or map that name to it in COLUMNS, as in "
+                f"{meanings[0].name}={self._names[index]}"
+            )
+            if index in headings.directed:  # our own names would lose its direction
+                cure = "add its unit to its heading"
             self._log.warn(
                 f"{file}: the column {quoted(self._names[index])} {why}, so it is copied as text and not "
-                f"used. To use it, name it {targets}, whichever it holds; or map that name to it in "
-                f"COLUMNS, as in {meanings[0].name}={self._names[index]}."
+                f"used. To use it, {cure}."
             )
