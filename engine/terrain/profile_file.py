@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import csv
+import math
 import re
 from itertools import zip_longest
 from pathlib import Path
@@ -14,10 +14,12 @@ from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.numbers import parse_number, quoted
+from coordzones.engine.io.delimited import Rows, find_separator, split_rows
 from coordzones.engine.io.text import read_text
 from coordzones.engine.io.workbooks import WORKBOOKS, read_workbook
 from coordzones.engine.itu.p452.profile import Profiles
 from coordzones.engine.itu.p452.radiometeorology import COASTAL, INLAND, SEA
+from coordzones.engine.terrain.profile_clutter import clutter_height_m
 from coordzones.engine.terrain.profile_columns import (
     LAYOUT,
     Column,
@@ -30,9 +32,8 @@ from coordzones.engine.terrain.profile_columns import (
 
 _ZONES = {"a1": COASTAL, "a2": INLAND, "b": SEA, "1": COASTAL, "2": INLAND, "3": SEA}
 _STARTS_AS_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?$")
-_MOST_CLUTTER_M = 500.0
-_SURFACE_ERROR_M = 5.0
-"""How far below the ground a surface from another survey may lie."""
+_HEIGHTS_M = -500.0, 9000.0
+_NO_CLUTTER = ("", "-", "none")
 _STEP_LIKE_METRES, _LENGTH_LIKE_METRES = 20.0, 1000.0
 
 Line = tuple[int, list[str]]
@@ -44,7 +45,7 @@ def read_profile(path: str, log: RunLog) -> Profiles:
     if Path(path).suffix.lower() in WORKBOOKS:
         rows, mark = _workbook_rows(Path(path), name, log), None
     else:
-        rows, mark = _rows(read_text(Path(path), log), name)
+        rows, mark = _rows(read_text(Path(path), log))
     first = next((i for i, (_, cells) in enumerate(rows) if _number_count(cells) > 1), len(rows))
     _require_enough(name, len(rows) - first)
     columns = _columns(name, rows[:first], [row for row in rows[first:] if _number_count(row[1])], log)
@@ -61,12 +62,8 @@ def read_profile(path: str, log: RunLog) -> Profiles:
             f"{name}, line {line}: this is no point of the profile, and is left out: {cells[0][:60]!r}.",
         )
     rows = rows[first:stop]
-    if columns.surface and not columns.clutter:
-        log.assume(
-            f"{name}: the clutter is the height of {quoted(columns.surface.heading)} above the ground."
-        )
     if not columns.zones:
-        lacking = "zones" if columns.clutter or columns.surface else "clutter or zones"
+        lacking = "zones" if columns.covers else "clutter or zones"
         log.assume(f"The profile has no {lacking}, so all of it is inland.")
     points = np.array([_point(f"{name}, line {line}", cells, columns, mark) for line, cells in rows])
     if points[0, 0] != 0:
@@ -77,16 +74,19 @@ def read_profile(path: str, log: RunLog) -> Profiles:
         raise InputError(
             f"{name}, line {rows[i + 1][0]}: the distance does not increase. Sort the points by distance."
         )
-    if not (columns.distance.heading or columns.clutter):
+    if not (columns.distance.heading or columns.covers):
         _check_for_pattern(name, points[:, 0], points[:, 1], log)
     _check_units(name, columns, points[:, 0], log)
-    distance, height, clutter, zone = points.T[:, None, :]
+    covers = dict(zip(columns.covers, points[:, 3:].T))
+    clutter = clutter_height_m(name, [line for line, _ in rows], points[:, 1], covers, log)[None, :]
+    distance, height, zone = points.T[:3, None, :]
     return Profiles(distance, height, clutter if clutter.any() else None, zone.astype(np.uint8))
 
 
 def _require_enough(name: str, count: int) -> None:
     if count < 4:
-        raise InputError(f"{name}: P.452 needs at least 4 points, and this has {count}. {LAYOUT}")
+        hint = "" if count else " Give numbers alone, with their units in the headings."
+        raise InputError(f"{name}: P.452 needs at least 4 points, and this has {count}.{hint} {LAYOUT}")
 
 
 def _number_count(cells: list[str]) -> int:
@@ -102,29 +102,26 @@ def _workbook_rows(path: Path, name: str, log: RunLog) -> list[Line]:
     return [row for sheet in sheets for row in sheet.rows.items()]
 
 
-def _rows(text: str, name: str) -> tuple[list[Line], str | None]:
+def _rows(text: str) -> tuple[list[Line], str | None]:
     """Return each filled line with its number; and the decimal mark, where the layout shows it."""
-    lines = text.splitlines()
-    data = [line for line in lines if re.match(r"""\s*["']?[\d.]""", line)][:200]
-    data = data or [line for line in lines if re.search(r"\d", line)][:200]  # the first column is text
-    delimiter = next((d for d in "\t;|," if 2 * sum(d in line for line in data) > len(data)), " ")
-    try:
-        split = (
-            [re.split(r"\s+(?![(\[\s])", line.strip()) for line in lines]  # a unit stays with its heading
-            if delimiter == " "
-            else [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), []) for line in lines]
-        )
-    except csv.Error as error:
-        raise InputError(f"{name}: it cannot be read as CSV ({error}). {LAYOUT}") from None
-    rows = [(number, [cell.strip() for cell in cells]) for number, cells in enumerate(split, 1)]
-    rows = [(number, cells) for number, cells in rows if any(cells)]
+    separator = find_separator(text, _fit, spaces=True)
+    rows = [(number, cells) for number, cells in split_rows(text, separator) if any(cells)]
     for _, cells in rows:
         while not cells[-1]:
             cells.pop()
     # A comma is a decimal mark unless commas also part the cells and it could part thousands.
-    pattern = r"[-−]?\d+,\d+" if delimiter != "," else r"0,\d+|[-−]?\d+,(\d\d?|\d{4,})"
+    pattern = r"[-−]?\d+,\d+" if separator != "," else r"0,\d+|[-−]?\d+,(\d\d?|\d{4,})"
     commas = any(re.fullmatch(pattern, cell) for _, cells in rows for cell in cells)
     return rows, "," if commas else None
+
+
+def _fit(rows: Rows, _separator: str) -> float:
+    """Return the share of points among the rows that have digits.
+
+    Any share over a half is as good as another, so that a number in a title cannot decide.
+    """
+    with_digits = [cells for cells in rows if any(re.search(r"\d", cell) for cell in cells)]
+    return min(sum(_number_count(cells) > 1 for cells in with_digits) / max(len(with_digits), 1), 0.51)
 
 
 def _columns(name: str, above: list[Line], data: list[Line], log: RunLog) -> ProfileColumns:
@@ -137,7 +134,7 @@ def _columns(name: str, above: list[Line], data: list[Line], log: RunLog) -> Pro
         is_last = line == above[-1][0]
         if len(cells) > 1 and (sum(map(is_heading, cells)) > 1 or (is_last and len(cells) == width)):
             headings = [f"{cell} {unit}".strip() for cell, unit in zip_longest(cells, units, fillvalue="")]
-            columns = by_headings(headings, f"{name}, line {line}")
+            columns = by_headings(headings, f"{name}, line {line}", _not_heights(data, width))
             if width > len(headings):
                 log.caveat(
                     "file-partly-read", f"{name}: the cells to the right of the last heading are not read."
@@ -148,10 +145,20 @@ def _columns(name: str, above: list[Line], data: list[Line], log: RunLog) -> Pro
     return by_position(width)
 
 
+def _not_heights(data: list[Line], width: int) -> set[int]:
+    """Return the columns that name what stands at a point, or mark it with 1, and have no other number."""
+    found = set()
+    for index in range(width):
+        filled = {cells[index].lower() for _, cells in data if index < len(cells)} - {*_NO_CLUTTER, "0"}
+        if filled and not any(map(_STARTS_AS_NUMBER.match, filled - {"1"})):
+            found.add(index)
+    return found
+
+
 def _tell_of_unknown(name: str, columns: ProfileColumns, data: list[Line], log: RunLog) -> None:
     for column in columns.unknown:
         cells = [cells[column.index] for _, cells in data if column.index < len(cells)]
-        may_be_clutter = not (columns.clutter or columns.surface) and any(map(_STARTS_AS_NUMBER.match, cells))
+        may_be_clutter = not columns.covers and any(map(_STARTS_AS_NUMBER.match, cells))
         may_be_zone = not columns.zones and any(cell.lower() in ("a1", "a2", "b") for cell in cells)
         text = f"{name}: the column {quoted(column.heading)} is not read."
         if may_be_clutter or may_be_zone:
@@ -164,7 +171,7 @@ def _tell_of_unknown(name: str, columns: ProfileColumns, data: list[Line], log: 
 
 
 def _point(where: str, cells: list[str], columns: ProfileColumns, mark: str | None) -> list[float]:
-    """Return the distance in km, the height and the clutter's height in m, and the zone."""
+    """Return the distance in km, the height in m, the zone, and each column of clutter in m or NaN."""
 
     def length(column: Column, what: str, unit_m: float, low: float, high: float) -> float:
         cell = cells[column.index] if column.index < len(cells) else ""
@@ -181,12 +188,12 @@ def _point(where: str, cells: list[str], columns: ProfileColumns, mark: str | No
         return value * scale
 
     distance_km = length(columns.distance, "distance", 1000.0, 0.0, limits.MAX_PATH_KM)
-    height_m, clutter_m = length(columns.height, "height", 1.0, -500.0, 9000.0), 0.0
-    if columns.clutter:
-        clutter_m = length(columns.clutter, "clutter height", 1.0, 0.0, _MOST_CLUTTER_M)
-    elif columns.surface:
-        lowest_m, highest_m = height_m - _SURFACE_ERROR_M, height_m + _MOST_CLUTTER_M
-        clutter_m = max(length(columns.surface, "surface", 1.0, lowest_m, highest_m) - height_m, 0.0)
+    height_m = length(columns.height, "height", 1.0, *_HEIGHTS_M)
+    covers_m = []
+    for column in columns.covers:
+        # With no headings, a missing cell may be any column's.
+        is_none = column.heading and "".join(cells[column.index : column.index + 1]).lower() in _NO_CLUTTER
+        covers_m.append(math.nan if is_none else length(column, "clutter height", 1.0, *_HEIGHTS_M))
     texts = [cells[index] for index in columns.zones if index < len(cells) and cells[index]]
     zones = {_ZONES.get(re.sub(r"[.,]0*$", "", text.lower())) for text in texts}
     if columns.zones and (len(zones) != 1 or None in zones):
@@ -194,13 +201,14 @@ def _point(where: str, cells: list[str], columns: ProfileColumns, mark: str | No
             f"{where}: the zone is {' and '.join(texts)[:40] or 'empty'}. Give A1 or 1 "
             "for coastal land, A2 or 2 for inland, B or 3 for sea."
         )
-    return [distance_km, height_m, clutter_m, next(iter(zones), None) or INLAND]
+    return [distance_km, height_m, next(iter(zones), None) or INLAND, *covers_m]
 
 
 def _check_units(name: str, columns: ProfileColumns, distance_km: Floats, log: RunLog) -> None:
     """Say which units were taken, and notice distances that look like metres."""
-    for column, unit in ((columns.distance, "km"), (columns.height, "m"), (columns.clutter, "m")):
-        if column and column.heading and column.unit_m is None:
+    for column in (columns.distance, columns.height, *columns.covers):
+        if column.heading and column.unit_m is None:
+            unit = "km" if column is columns.distance else "m"
             log.assume(f"{name}: the column {quoted(column.heading)} names no unit, and is taken as {unit}.")
     if columns.distance.unit_m is not None:
         return

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.core.numbers import UnknownValue, quoted
+from coordzones.engine.io.delimited import usual_width
 from coordzones.engine.stations.importers.importer import Imported
 from coordzones.engine.stations.importers.options import ImportOptions
 from coordzones.engine.stations.importers.spreadsheet.cells import PREFIXES, FieldCells
 from coordzones.engine.stations.importers.spreadsheet.coordinates import coordinate_named
+from coordzones.engine.stations.importers.spreadsheet.duplex import Duplex, doubt_about_edges
 from coordzones.engine.stations.importers.spreadsheet.headings import carried_name
 from coordzones.engine.stations.importers.spreadsheet.locating import Locator, Position
+from coordzones.engine.stations.importers.spreadsheet.near_misses import near_miss
 from coordzones.engine.stations.importers.spreadsheet.sheets import Line, Sheet
 
 _NOTE = re.compile(r"[*#†‡]|//|\(\d\)|(notes?|sources?|total)\b", re.IGNORECASE)
@@ -24,19 +26,20 @@ _SENTENCE_WORDS = 5
 
 
 class ListReader:
-    """Reads the rows under a list's headings. A register with headings extends `complete`."""
+    """Reads the rows under a list's headings. A register extends `complete` and `length_fault`."""
 
     def __init__(self, path: Path, sheet: Sheet, options: ImportOptions, log: RunLog) -> None:
         self._path, self._sheet, self._options, self._log = path, sheet, options, log
         self._headings = headings = sheet.headings
         self._locator = Locator(headings, options.crs, path.name, log)
-        self._usual_length = Counter(len(cells) for _, cells in sheet.lines).most_common(1)[0][0]
+        self._usual_length = usual_width((len(cells) for _, cells in sheet.lines), (len(headings.names),))
         width = len(headings.names) if sheet.is_text else max(len(cells) for _, cells in sheet.lines)
         headings.names += [""] * (width - len(headings.names))
         self._names = [name or f"column {index + 1}" for index, name in enumerate(headings.names)]
         self._cells = FieldCells(path.name, sheet, self._names, self._locator, options, log)
+        self._duplex = Duplex(headings)
 
-        columns = {"name": str, **self._cells.columns}
+        columns = {"name": str, **self._duplex.columns(self._cells.columns)}
         taken = {*columns, "source_row", *(meaning.name for meaning, _ in options.defaults)}
         self._carried = {
             index: carried_name(name, taken, inert=index not in headings.unclear)
@@ -52,7 +55,11 @@ class ListReader:
         self.imported = Imported(path, columns, dict.fromkeys([*self._originals, "more_cells"], str), options)
 
     def read(self) -> Imported:
+        self._locator.describe_ends(not self._duplex.applies, self._log)
         self._describe_columns()
+        self._doubt_unread_fields()
+        if doubt := doubt_about_edges(self._headings):
+            self._log.caveat("field-not-used", f"{self._path.name}: {doubt}")
         self._doubt_unread_coordinates()
         lines, notes = self._sheet.lines, []
         for index, line in enumerate(lines):
@@ -73,18 +80,36 @@ class ListReader:
         """Fill in what a valid row lacks. Faults and remarks go to `position`."""
         position.assumptions += self.imported.fill_defaults(values)
 
+    def length_fault(self, cells: list[str]) -> str | None:
+        """Return why a row's cells may not be under their headings."""
+        width = len(self._names)
+        if self._sheet.is_text and (any(cells[width:]) or len(cells) > max(width, self._usual_length)):
+            return (
+                f"It has {len(cells)} cells under {width} headings. Put quotes around text with a separator."
+            )
+        return None
+
     def _read_row(self, line: Line) -> None:
         number, given = line
-        width, cells = len(self._names), self._padded(given)
+        cells = self._padded(given)
         position = self._locator.locate(cells, self._cells.marks, self._sheet.geometries.get(number))
         values = self._cells.read(cells, position)
-        if self._sheet.is_text and (any(given[width:]) or len(given) > max(width, self._usual_length)):
-            position.faults = [
-                f"It has {len(given)} cells under {width} headings. Put quotes around text with a separator."
-            ]
-        elif self._options.is_out_of_area(position.places) or self._is_out_of_band(values):
-            self.imported.unselected += 1
-            return
+        if fault := self.length_fault(given):
+            position.faults = [fault]
+        chosen = [
+            direction
+            for direction in self._duplex.directions(values, position, number)
+            if fault
+            or not (self._options.is_out_of_area(position.places) or self._is_out_of_band(direction.values))
+        ]
+        self.imported.unselected += not chosen
+        for direction in chosen:
+            self._add(line, *direction)
+
+    def _add(self, line: Line, values: dict[str, Any], position: Position) -> None:
+        """Accept or reject a row, or one direction of it."""
+        number, given = line
+        width, cells = len(self._names), self._padded(given)
         if not position.faults:
             self.complete(values, cells, position)
         if position.faults:
@@ -140,6 +165,16 @@ class ListReader:
     def _padded(self, cells: list[str]) -> list[str]:
         return cells + [""] * (len(self._names) - len(cells))
 
+    def _doubt_unread_fields(self) -> None:
+        headings = self._headings
+        given = {meaning.field.name for meaning in headings.fields.values()}
+        for index in self._carried:
+            is_explained = index in headings.unclear or index in headings.displaced or index == headings.label
+            if is_explained or coordinate_named(self._names[index]):
+                continue
+            if doubt := near_miss(self._names[index], self._sheet.column(index), given):
+                self._log.caveat("field-not-used", f"{self._path.name}: {doubt}")
+
     def _doubt_unread_coordinates(self) -> None:
         """Warn of a column beside a coordinate that looks like its minutes or its hemisphere."""
         if not self._locator.is_in_degrees:
@@ -190,9 +225,14 @@ class ListReader:
         for index, meanings in headings.unclear.items():
             why = "has no clear unit" if len(meanings) == 1 else "could be several fields"
             targets = meanings[0].unit_advice if len(meanings) == 1 else " or ".join(m.name for m in meanings)
+            cure = (
+                f"name it {targets}, whichever it holds; or map that name to it in COLUMNS, as in "
+                f"{meanings[0].name}={self._names[index]}"
+            )
+            if index in headings.directed:  # our own names would lose its direction
+                cure = "add its unit to its heading"
             self._log.caveat(
                 "field-not-used",
                 f"{file}: the column {quoted(self._names[index])} {why}, so it is copied as text and not "
-                f"used. To use it, name it {targets}, whichever it holds; or map that name to it in "
-                f"COLUMNS, as in {meanings[0].name}={self._names[index]}.",
+                f"used. To use it, {cure}.",
             )
