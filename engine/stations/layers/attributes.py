@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -14,24 +13,13 @@ from coordzones.engine.io.text import squashed
 from coordzones.engine.stations.layers.remarks import Remark, Remarks
 from coordzones.engine.stations.schema.columns import STATION_NAMES, Meaning
 from coordzones.engine.stations.schema.fields import BY_NAME
+from coordzones.engine.stations.schema.resemblance import field_resembling
 from coordzones.engine.stations.schema.stand_ins import ROUNDING, STAND_IN_FOR, STAND_IN_NAMED
 from coordzones.engine.stations.schema.values import decimal_mark, field_value, is_empty
 
 Source = tuple[str, Meaning, Any]  # a column, its meaning and its decimal mark
 
 
-_TELLTALES = {
-    "gain_dbi": "gain|dbi$",
-    "diameter_m": "diamet",
-    "pattern": "pattern",
-    "azimuth_deg": "azim",
-    "elevation_deg": "tilt",
-    "sat_lon_deg": "sat(ellite)?lon|orbit",
-    "sat_incl_deg": "^(sat(ellite)?)?incl(ination)?(deg)?$",
-    "feeder_loss_db": "feeder",
-    "shielding_db": "shield",
-    "criterion": "criteri",
-}
 _NAMING_ADVICE = {
     "gain_dbi": "name it gain_dbi or gain_dbd, by its unit",
     "diameter_m": "name it diameter_m, diameter_cm or diameter_ft, by its unit",
@@ -127,18 +115,18 @@ class Attributes:
 
     def doubt_near_misses(self, end: str) -> None:
         """Warn of an unknown column that looks like an optional field which the layer lacks."""
+        other_role = "receiver" if end == "tx" else "transmitter"
         for column in self.table.columns:
             if column in self._meanings or column in self._unclear:
                 continue
-            for field, words in _TELLTALES.items():
-                is_like = re.search(words, squashed(column))
-                if is_like and not self.has(end, field) and self._holds_values(column):
-                    advice = _NAMING_ADVICE.get(field, "name it so")
-                    self._log.caveat(
-                        "field-not-used",
-                        f"{self.table.name}: the field {quoted(column)} is not used. "
-                        f"If it means {field} ({BY_NAME[field].label}), {advice}.",
-                    )
+            field = field_resembling(column)
+            is_for_this_end = field in BY_NAME and BY_NAME[field].role != other_role
+            if field and is_for_this_end and not self.has(end, field) and self._holds_values(column):
+                self._log.caveat(
+                    "field-not-used",
+                    f"{self.table.name}: the field {quoted(column)} is not used. If it means {field} "
+                    f"({BY_NAME[field].label}), {_NAMING_ADVICE.get(field, 'name it so')}.",
+                )
 
     def sources(self, end: str, field: str) -> list[Source]:
         """Return the columns that give a field, and after them those that stand in for it."""

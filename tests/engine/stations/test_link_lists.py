@@ -107,7 +107,7 @@ def test_a_frequency_for_each_end_is_a_link_each_way(imported, headings, cells):
     assert channels(result) == [(ALDER, 7428, 7428), (BIRCH, 7582, 7582)]
     assert [(link["name"], link["freq_mhz"]) for link in result["LINKS"]] == [
         ("Alder-Birch", 7428),
-        ("Alder-Birch (return)", 7582),
+        ("Alder-Birch return", 7582),
     ]
     assert result["WARNINGS"] == []
 
@@ -168,7 +168,7 @@ def test_a_duplex_row_is_studied_as_its_two_rows_are(tmp_path):
         "rows": [
             "name,tx_lat,tx_lon,rx_lat,rx_lon,freq_mhz,power_dbw,bw_mhz,height_m,rx_height_m,gain_dbi,rx_gain_dbi",
             f"L,{PLACES},7428,0,28,30,45,36,40",
-            "L (return),51.40,22.87,51.17,22.59,7582,-6,14,45,30,40,36",
+            "L return,51.40,22.87,51.17,22.59,7582,-6,14,45,30,40,36",
         ],
         "others": [
             "name,lat,lon,freq_mhz,bw_mhz,height_m,gain_dbi,eirp_dbw",

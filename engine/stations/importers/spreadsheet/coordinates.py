@@ -8,8 +8,8 @@ from functools import lru_cache
 
 from coordzones.engine.io.text import squashed
 from coordzones.engine.stations.schema.columns import END_WORDS
+from coordzones.engine.stations.schema.resemblance import LONGEST_HEADING
 
-LONGEST_HEADING = 100
 LETTERED_ENDS = {
     "tx": ("a", "1", "site_a", "site_1", "start", "from"),
     "rx": ("b", "2", "site_b", "site_2", "end", "to"),

@@ -11,9 +11,9 @@ from coordzones.engine.stations.importers.spreadsheet.headings import (
     FREQUENCY_FIELDS,
     Headings,
 )
-from coordzones.engine.stations.importers.spreadsheet.link_ends import words_of
 from coordzones.engine.stations.importers.spreadsheet.locating import Position
 from coordzones.engine.stations.schema.fields import BY_NAME
+from coordzones.engine.stations.schema.resemblance import words_of
 
 _OTHER_END = {"tx_": "rx_", "rx_": "tx_"}
 _AIM = ("azimuth_deg", "elevation_deg", "downtilt_deg")
@@ -125,7 +125,7 @@ def _reversed(values: dict[str, Any], number: int) -> dict[str, Any]:
     for name in _AIM:
         if name in turned:
             turned.setdefault(f"rx_{name}", turned.pop(name))
-    turned["name"] = f"{values.get('name') or number} (return)"
+    turned["name"] = f"{values.get('name') or number} return"
     return turned
 
 

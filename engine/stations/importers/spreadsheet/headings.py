@@ -11,7 +11,6 @@ from coordzones.engine.io.text import squashed
 from coordzones.engine.stations.importers.options import ImportOptionError, ImportOptions
 from coordzones.engine.stations.importers.spreadsheet.coordinates import (
     LETTERED_ENDS,
-    LONGEST_HEADING,
     Coordinates,
     coordinate_named,
     find_coordinates,
@@ -20,6 +19,7 @@ from coordzones.engine.stations.importers.spreadsheet.coordinates import (
 from coordzones.engine.stations.importers.spreadsheet.link_ends import Marked, find_end_names
 from coordzones.engine.stations.schema.columns import END_WORDS, STATION_NAMES, Meaning, Vocabulary
 from coordzones.engine.stations.schema.fields import FIELDS, number_field
+from coordzones.engine.stations.schema.resemblance import LONGEST_HEADING
 
 _EDGES = tuple(
     number_field(

@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from coordzones.engine.stations.importers.spreadsheet.coordinates import coordinate_named
+from coordzones.engine.stations.schema.resemblance import WORD_BREAK
 
 _PAIRS = (
     ("s 1", "s 2"),
@@ -30,10 +31,6 @@ _NOUNS = "site|station|stn|end|side|point|node|terminal|location"
 _GAP = r"[\s_.#-]*"
 _TOWARDS = r"[\s_]*(?:to|-+>?|>|→|–)?[\s_]*"
 _DIRECTIONS = ("go|forward|fwd", "return|reverse|rev")
-_WORD_BREAK = re.compile(
-    r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Za-z])"
-)
-"""Within LatitudeS1 or TXFreq, but not within dBm or MHz."""
 _MAY_BE_COORDINATE = re.compile(r"lat|lon|lng|east|north|x|y", re.IGNORECASE)
 
 
@@ -55,7 +52,7 @@ class EndNames(NamedTuple):
 
     def readings(self, heading: str) -> Iterator[Marked]:
         """Yield each way to take a part of a heading as the name of an end."""
-        spaced = _WORD_BREAK.sub(" ", heading)
+        spaced = WORD_BREAK.sub(" ", heading)
         for end, is_direction, pattern in _patterns(self):
             for found in pattern.finditer(spaced):
                 yield Marked(end, f"{spaced[: found.start()]} {spaced[found.end() :]}".strip(), is_direction)
@@ -82,11 +79,6 @@ def find_end_names(headings: list[str]) -> EndNames | None:
         if has_second and _give_position(marked[0] + plain, "tx"):
             return EndNames("(?:s )?1", "(?:s )?2") if pair == _PAIRS[0] else names
     return None
-
-
-def words_of(heading: str) -> list[str]:
-    """Return the words and numbers of a heading, in lower case."""
-    return re.findall(r"[^\W_]+", _WORD_BREAK.sub(" ", heading).lower())
 
 
 def _give_position(headings: list[str], end: str) -> bool:
