@@ -12,6 +12,7 @@ import pytest
 import support
 from hypothesis import settings
 from mirror import Mirror
+from runs import Runs
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -57,13 +58,15 @@ def qgis_app():
 
 
 @pytest.fixture
-def run(qgis_app):
-    """`processing.run` for one of our algorithms. `run.messages` and `run.warnings` hold the last log.
+def run(qgis_app, monkeypatch):
+    """`processing.run` for one of our algorithms. `Runs` describes what it remembers.
 
-    These and its errors call a parameter by its name alone, so that no test depends on a dialog's label.
+    Its messages and errors call a parameter by its name alone, so that no test depends on a dialog's label.
     """
     import processing
     from qgis.core import QgsProcessingException, QgsProcessingFeedback
+
+    from coordzones.plugin import algorithm as in_qgis
 
     def unlabelled(text):
         return re.sub(r"“[^”]*” \[(\w+)\]", r"\1", text)
@@ -75,14 +78,23 @@ def run(qgis_app):
         def pushWarning(self, text):
             run.warnings.append(unlabelled(text))
 
-    def run(algorithm, **parameters):
-        run.messages, run.warnings = [], []
-        try:
-            return processing.run(f"coordzones:{algorithm}", parameters, feedback=Feedback())
-        except QgsProcessingException as error:
-            error.args = (unlabelled(str(error)),)
-            raise
+    class ProcessingRuns(Runs):
+        def __call__(self, algorithm, **parameters):
+            self.start()
+            try:
+                result = processing.run(f"coordzones:{algorithm}", parameters, feedback=Feedback())
+            except QgsProcessingException as error:
+                error.args = (unlabelled(str(error)),)
+                raise
+            self.status = result.get("STATUS")
+            return result
 
+    def keeping_the_log(declared, given, destinations, staging, log, *others):
+        run.log = log
+        return run_algorithm(declared, given, destinations, staging, log, *others)
+
+    run, run_algorithm = ProcessingRuns(), in_qgis.run_algorithm
+    monkeypatch.setattr(in_qgis, "run_algorithm", keeping_the_log)
     return run
 
 

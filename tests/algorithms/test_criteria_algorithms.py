@@ -67,7 +67,7 @@ def test_no_allowance_is_said_in_words(run):
     given = {"CRITERION": "rs1884-navaid-omni", "SOURCES": 10, "ENHANCED_FRACTION": 0.5}
     rows = features(run("criteria", **given, OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"])
     assert (rows[1]["level_dbw"], rows[1]["note"]) == (None, "No allowance is left.")
-    assert "no short-term allowance" in run.warnings[0]
+    assert "no short-term allowance" in run.said("criterion-unusual")
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_the_points_serve_as_a_custom_criterion(run):
 
 def test_a_link_that_fails_alone_gets_a_warning(run):
     run("derivecriterion", **{**L_BAND, "EIRP": 10})
-    assert "fails even without interference" in run.warnings[0]
+    assert "fails even without interference" in run.said("criterion-unusual")
 
 
 @pytest.mark.parametrize(

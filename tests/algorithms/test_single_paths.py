@@ -136,7 +136,7 @@ def test_free_space_is_diffracted_beyond_the_radio_horizon(run):
     assert 10 < losses[2] - losses[1] < 20  # P.526 has about 15 dB at grazing
     assert not run.warnings
     run("pathprofile", END=point(1, 0), **path)
-    assert "free-space" in run.warnings[0]
+    assert "antenna-too-high" in run.caveats
 
 
 def test_climate_comes_from_the_itu_maps_at_the_centre_of_the_path(run, tmp_path, monkeypatch):

@@ -109,7 +109,7 @@ def test_a_satellite_study_downloads_only_round_each_station(run, island, layer)
     dip_deg = np.degrees(0.03 / 11.06 + 11.06 / (2 * 8500))
     assert min(row["horizon_deg"] for row in paths) == pytest.approx(-dip_deg, abs=0.003)
     assert island.tiles_served == [tile_name(10, 10)]
-    assert sum("on the open sea" in text for text in run.warnings) == 1
+    assert sum(caveat.id == "position-unusual" for caveat in run.log.caveats) == 1
 
 
 def test_the_size_is_stated_first_and_a_larger_download_is_refused(run, mirror, tmp_path):

@@ -64,6 +64,18 @@ def assess(run, transmitters, receivers, output="OUTPUT", **parameters):
     return features(run("assessstations", TRANSMITTERS=transmitters, RECEIVERS=receivers, **given)[output])
 
 
+def fcc_links(run, folder):
+    """The path of a layer of the FCC sample's links."""
+    return run("importstations", INPUT_FOLDER=str(shared_data("fcc-uls")), LINKS=str(folder / "fcc.gpkg"))[
+        "LINKS"
+    ]
+
+
+def status_of(run, algorithm, **parameters):
+    """The status of a study that writes nothing but its first output."""
+    return run(algorithm, OUTPUT="TEMPORARY_OUTPUT", **parameters)["STATUS"]
+
+
 def write_nsma(path, gain_dbi, back_lobes_db):
     """A dish whose back lobe, beyond 20°, has a level for each pair of a frequency and a polarisation."""
     lines = ["REVNUM:,NSMA WG16.99.050", "GUNITS:,DBI/DBR", f"MDGAIN:,{gain_dbi}"]

@@ -40,6 +40,13 @@ def write_layer(path, *features):
     return str(path)
 
 
+def rows_in(path):
+    """The rows of a vector file, like `features`, without QGIS and in the file's own CRS."""
+    from coordzones.engine.io.vectors import read_table
+
+    return [{**row.values, "geometry": row.geometry} for row in read_table(path, "Result").rows]
+
+
 def write_raster(path, values, west, north, pixel, crs="EPSG:4326", **profile):
     """Write a one-band GeoTIFF. `pixel` is one size, or (width, height)."""
     import rasterio
@@ -71,6 +78,8 @@ def towards(lon, lat, azimuth, km):
 
 def features(layer):
     """The rows of a result (a layer or a path) as dicts, with a Shapely geometry under "geometry"."""
+    if isinstance(layer, list):  # as a study gives them without QGIS
+        return layer
     import shapely.wkb
     from qgis.core import NULL, QgsVectorLayer
 

@@ -10,6 +10,7 @@ import sys
 import pytest
 from support import CHECKOUT
 
+from coordzones.engine.core.caveat_table import KINDS
 from coordzones.processing_algorithms.registry import ALGORITHMS
 
 ALGORITHM_PACKAGES = tuple(f"processing_algorithms.{name}" for name in ALGORITHMS)
@@ -177,6 +178,16 @@ def test_a_rule_finds_an_import_that_breaks_it(rule, module, source):
     assert len(offending_imports(rule, {module: parse(source)})) == 1
 
 
+def test_no_algorithm_builds_a_request_for_another(shipped):
+    builders = {
+        module
+        for module, tree in shipped.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Call) and getattr(node.func, "id", None) == "Request"
+    }
+    assert builders == {"processing_algorithms.common.running"}
+
+
 def test_the_engine_reads_no_parameter_by_name():
     assert parameter_names_in(modules_under("engine")) == COINCIDENCES
 
@@ -184,6 +195,32 @@ def test_the_engine_reads_no_parameter_by_name():
 def test_a_parameter_that_is_read_by_name_is_found():
     source = 'def f(values):\n    return values["DEM"], values.get("OUTPUT"), "Set RADIUS."'
     assert parameter_names_in({"m": parse(source)}) == {("m", "DEM"), ("m", "OUTPUT")}
+
+
+def caveat_ids_in(trees):
+    """The ids that are given to a call that records a caveat."""
+    return {
+        argument.value
+        for tree in trees.values()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Call) and getattr(node.func, "attr", None) in ("caveat", "tell")
+        for argument in node.args[:1]
+        if isinstance(argument, ast.Constant)
+    }
+
+
+def test_every_caveat_is_in_the_table_and_every_one_in_the_table_is_used(shipped):
+    users = {module: tree for module, tree in shipped.items() if module != "engine.core.caveat_table"}
+    assert caveat_ids_in(users) - set(KINDS) == set()
+    texts = {
+        node.value for tree in users.values() for node in ast.walk(tree) if isinstance(node, ast.Constant)
+    }
+    assert set(KINDS) - texts == set()
+
+
+def test_the_tests_of_studies_need_no_qgis():
+    tests = modules_under("tests/engine/studies", "tests/engine/budget")
+    assert offending_imports(lambda _, name: is_within(name, "qgis", "processing"), tests) == []
 
 
 def load_provider_without(*libraries):

@@ -18,7 +18,7 @@ _LOOKS = {
     "bw_mhz": r"\w*bandwidth\w*|band width|bw|(channel|ch) (width|spacing|size)",
     "freq_mhz": r"(tx|rx)?fr[eé]q\w*",
     "emission": r"emission|designator",
-    "gain_dbi": r"\w*gain\w*",
+    "gain_dbi": r"(ant(enna)?|dish|max|peak|tx|rx)*gain\w*",
     "diameter_m": r"diam\w*|\w*diamet\w*",
     "height_m": r"(ant|tx|rx)?height\w*|hgt|ht|agl|cent(er|re) ?line",
     "azimuth_deg": r"\w*azim\w*|az|bearing",

@@ -137,7 +137,7 @@ def test_sharing_in_a_study():
     assert np.array(criterion.points) == pytest.approx(
         np.array([(20, -178), (0.0004, 10 * np.log10(short_w))])
     )
-    assert "extrapolated" in log.warnings[0]
+    assert [caveat.id for caveat in log.caveats] == ["extrapolated"]
     assert "ITU-R RS.1884-0" in log.recommendations
     assert choose("sa1160-1670") == CATALOGUE["sa1160-1670"]
 
@@ -160,7 +160,7 @@ def test_criterion_percent_changes_only_our_own_defaults():
     assert choose("m2031-gps-tracking").percents == [20]
     assert choose("ra769-line-1420", CRITERION_PERCENT=5).percents == [5]
     assert choose("sa1160-1670", log, CRITERION_PERCENT=5).percents == [20, 0.025]
-    assert "does not apply" in log.warnings[0]
+    assert log.caveats[0].id == "parameter-not-used"
 
 
 def test_custom():

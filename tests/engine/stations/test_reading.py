@@ -216,7 +216,7 @@ def test_receivers_and_their_criteria():
         receivers(layer(PLAIN, without(criterion="sa1160-2025")), **i_over_n)
     log = RunLog()
     receivers(layer(without(freq_mhz=7000)), log, CRITERION="sa1160-1670")
-    assert "outside the band" in log.warnings[0]
+    assert "outside-criterion" in [caveat.id for caveat in log.caveats]
 
 
 def test_sites_need_only_a_frequency_and_a_height():

@@ -3,13 +3,14 @@ plain link budget, or from the same question asked in another way."""
 
 import math
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
 from pyproj import Transformer
-from scenery import assess, interference_map, verdict_box, write_nsma
+from scenery import assess, fcc_links, interference_map, write_nsma
 from support import Map, features, shared_data, towards, write_raster
+
+from coordzones.engine.studies.verdict import status_of
 
 HERE = (10.0, 50.0)
 ISOTROPIC = {"gain_dbi": 0, "pattern": "isotropic"}
@@ -31,14 +32,6 @@ def zone_study(run, receivers, **parameters):
     return run("protectionzone", RECEIVERS=receivers, **outputs, **parameters)
 
 
-def reported(run, algorithm, **parameters):
-    return verdict_box(run(algorithm, REPORT="TEMPORARY_OUTPUT", **parameters)["REPORT"])
-
-
-def warned(run, words):
-    return any(words in warning for warning in run.warnings)
-
-
 @pytest.fixture
 def pyrenees(tmp_path):
     return shutil.copy(shared_data("dem/N42E001.hgt.zip"), tmp_path)
@@ -48,10 +41,10 @@ def test_a_pass_says_what_shielding_and_clutter_it_rests_on(run, layer, tmp_path
     woods = write_raster(tmp_path / "woods.tif", np.full((60, 60), 15, "float32"), 9.7, 50.3, 0.01)
     study = {"TRANSMITTERS": layer((at(0, 20), {**SOURCE, "eirp_dbw": -60})), "CRITERION": "sa1160-1670"}
     open_site, shielded = (layer((HERE, {**VICTIM, "name": "Dish", "shielding_db": db})) for db in (0, 12))
-    status, plain = reported(run, "assessstations", RECEIVERS=open_site, **study)
-    assert status == "pass" and "rests on" not in plain
-    status, text = reported(run, "assessstations", RECEIVERS=shielded, CLUTTER=woods, **study)
-    assert status == "pass" and "rests on the shielding_db of Dish" in text and "rests on CLUTTER" in text
+    assert status_of(run, "assessstations", RECEIVERS=open_site, **study) == "pass"
+    assert not run.caveats & {"rests-on-shielding", "rests-on-clutter"}
+    assert status_of(run, "assessstations", RECEIVERS=shielded, CLUTTER=woods, **study) == "pass"
+    assert "Dish" in run.said("rests-on-shielding") and "rests-on-clutter" in run.caveats
 
 
 # What the victim receives
@@ -97,9 +90,9 @@ def test_a_receiver_with_no_bandwidth_takes_m2031s_passband(run, layer):
 def test_what_an_assumed_bandwidth_misses_is_named(run, layer):
     sources = layer((at(0, 5), {**SOURCE, "freq_mhz": 1700, "name": "Missed"}))
     assess(run, sources, layer((HERE, {**VICTIM, "bw_mhz": None})))
-    assert warned(run, "not counted: Missed at 1700 MHz")
+    assert "Missed at 1700 MHz" in run.said("outside-assumed-bandwidth")
     assess(run, sources, layer((HERE, VICTIM)))
-    assert not warned(run, "bandwidth was assumed")
+    assert "outside-assumed-bandwidth" not in run.caveats
 
 
 @pytest.mark.parametrize(
@@ -122,7 +115,7 @@ def test_a_noise_figure_alone_is_doubted_for_an_antenna_on_the_sky(run, layer):
     channel = {"freq_mhz": 5013.63, "height_m": 10}
     receiver = layer((HERE, {**channel, "noise_figure_db": 0.8}))
     assess(run, layer((at(0, 50), {**SOURCE, **channel})), receiver, CRITERION="m2031-gps-feeder")
-    assert warned(run, "Give antenna_temp_k")
+    assert "no-antenna-temperature" in run.caveats
 
 
 DROPSONDE = {"freq_mhz": 403, "height_m": 10_000, "criterion": "rs1884-dropsonde", **ISOTROPIC}
@@ -157,7 +150,7 @@ def test_the_transmitter_in_each_cell_takes_the_cut_of_its_polarisation(run, lay
     assert zone.at(*place) == pytest.approx(bare - 25, abs=0.05)
 
     assess(run, layer((place, {**SOURCE, "pattern": dish, "azimuth_deg": 90})), receiver)
-    assert warned(run, "differs between polarisations")
+    assert "pattern-polarisation" in run.caveats
 
 
 def test_the_victims_pattern_is_that_at_each_sources_frequency(run, layer, tmp_path):
@@ -187,7 +180,7 @@ def test_a_bend_in_a_line_is_a_repeater(run, layer):
     first, second = assess(run, source, route, CRITERION="f758-below-3ghz")
     assert (first["name"], second["name"]) == ("Route hop 1", "Route hop 2")
     assert second["i_n_db"] == pytest.approx(21.1, abs=0.1)
-    assert warned(run, "taken as a repeater")
+    assert "repeaters" in run.caveats
     assert [row["sources"] for row in assess(run, route, route, CRITERION="f758-below-3ghz")] == [0, 0]
 
 
@@ -206,7 +199,7 @@ def test_vertices_along_the_geodesic_change_nothing(run, layer):
         for line in (vertices, [REPEATER, HERE])
     )
     assert dense["exceed_db"] == pytest.approx(plain["exceed_db"], abs=1e-6)
-    assert not warned(run, "repeater")
+    assert "repeaters" not in run.caveats
 
 
 def test_a_dish_with_no_aim_may_point_down_from_a_summit(run, layer, pyrenees):
@@ -259,20 +252,19 @@ def test_more_sources_than_were_allowed_for_are_summed_too(run, layer):
         "assessstations",
         RECEIVERS=layer((HERE, RADIOSONDE)),
         OUTPUT="memory:",
-        REPORT="TEMPORARY_OUTPUT",
         **given,
     )
     rows = features(result["OUTPUT"])
     assert (worst(rows), worst(rows, "sum_exc_db")) == pytest.approx((-1.05, 8.95), abs=0.06)
-    assert "sum of the sources" in rows[0]["caveats"]
-    assert verdict_box(result["REPORT"])[0] == "undecided"
+    assert "sum-exceeded" in rows[0]["caveat_ids"]
+    assert run.status == "undecided"
 
     given.update(RADIUS=1, CELL_SIZE=500, PROBE_HEIGHT=30, PROBE_GAIN=0)
     zone_study(run, layer((HERE, RADIOSONDE)), PROBE_EIRP=-90, **given)
-    assert warned(run, "Their sum exceeds")
+    assert "sum-exceeded" in run.caveats
     given.update(RADIUS=None, EXTENT="9.995,10.005,49.995,50.005 [EPSG:4326]")
-    assert reported(run, "interferencemap", **given)[0] == "undecided"
-    assert warned(run, "Their sum exceeds")
+    assert status_of(run, "interferencemap", **given) == "undecided"
+    assert "sum-exceeded" in run.caveats
 
 
 def test_as_many_sources_as_were_allowed_for_are_not_doubted(run, layer):
@@ -285,8 +277,8 @@ def test_more_sources_than_were_allowed_for_are_summed_at_a_satellite(run, layer
     # 20 lg(4πd/λ) is 190.2 dB here, so each brings −143.7 dBW, and three exceed −139.9 dBW.
     uplink = {**SOURCE, "freq_mhz": 2050, "eirp_dbw": 37}
     sources = layer(*((at(azimuth, 10), uplink) for azimuth in (0, 120, 240)))
-    status, box = reported(run, "satelliteinterference", TRANSMITTERS=sources, SAT_LON=10, SOURCES=2)
-    assert (status, "Their sum exceeds" in box) == ("undecided", True)
+    status = status_of(run, "satelliteinterference", TRANSMITTERS=sources, SAT_LON=10, SOURCES=2)
+    assert (status, "sum-exceeded" in run.caveats) == ("undecided", True)
 
 
 # The grid
@@ -299,9 +291,9 @@ def test_the_probes_beam_is_checked_against_the_cells(run, layer):
     grid = {"EXTENT": f"{east - 2000},{east + 2000},{north - 3000},{north + 1000} [EPSG:32632]"}
     probe = {"PROBE_EIRP": 0, "PROBE_GAIN": 47, "PROBE_AZIMUTH": 0, "PROBE_HEIGHT": 30}
     given = {"CRITERION": "sa1160-25500", "CELL_SIZE": 200, "CRS": "EPSG:32632", **grid, **probe}
-    status, box = reported(run, "protectionzone", RECEIVERS=receiver, **given)
+    status = status_of(run, "protectionzone", RECEIVERS=receiver, **given)
     assert status == "undecided"
-    assert "the beam of the station in each cell" in box
+    assert "the station in each cell" in run.said("beam-between-cells")
 
     source = {**SOURCE, "freq_mhz": 26_000, "bw_mhz": 10, "gain_dbi": 47, "azimuth_deg": 0}
     rows = assess(run, layer((at(180, 2, of=corner), source)), receiver, CRITERION="sa1160-25500")
@@ -309,7 +301,7 @@ def test_the_probes_beam_is_checked_against_the_cells(run, layer):
 
     weak = layer((corner, {**source, "gain_dbi": 0, "eirp_dbw": -47}))
     del given["PROBE_EIRP"]
-    assert reported(run, "interferencemap", TRANSMITTERS=weak, PROBE_ELEVATION=0, **given)[0] == "undecided"
+    assert status_of(run, "interferencemap", TRANSMITTERS=weak, PROBE_ELEVATION=0, **given) == "undecided"
 
 
 def test_the_arc_is_tried_where_it_meets_the_horizon(run, layer):
@@ -337,16 +329,15 @@ def test_nothing_in_band_is_no_pass(run, layer, algorithm):
         "satelliteinterference": {},
     }[algorithm]
     sources = layer((at(0, 1), {**SOURCE, "freq_mhz": 1800, "name": "Far off"}))
-    status, box = reported(run, algorithm, TRANSMITTERS=sources, **given)
+    status = status_of(run, algorithm, TRANSMITTERS=sources, **given)
     assert status == "neutral"
-    assert "Nothing was in band" in box
-    assert "Far off at 1800 MHz" in box
+    assert "Far off at 1800 MHz" in run.said("nearest-frequencies")
 
 
 def test_a_new_transmitter_out_of_band_is_no_pass(run, layer):
     given = {"RECEIVERS": layer((HERE, VICTIM)), "PROBE_EIRP": 0, "FREQUENCY": 1800, **SMALL_MAP}
-    status, box = reported(run, "protectionzone", **given)
-    assert (status, "Nothing was in band" in box, "at 1690 MHz" in box) == ("neutral", True, True)
+    status = status_of(run, "protectionzone", **given)
+    assert (status, "at 1690 MHz" in run.said("probe-out-of-band")) == ("neutral", True)
 
 
 def test_a_transmitter_in_the_next_channel_is_named(run, layer):
@@ -362,30 +353,30 @@ def test_a_transmitter_in_the_next_channel_is_named(run, layer):
         ("protectionzone", {"RECEIVERS": receiver, "PROBE_EIRP": -90, **SMALL_MAP}),
         ("interferencemap", {"FREQUENCY": 1690, "PROBE_BANDWIDTH": 1, **SMALL_MAP}),
     ):
-        _, box = reported(run, algorithm, TRANSMITTERS=sources, **given)
-        assert ("Neighbour at 1691 MHz" in box, "Distant channel" in box) == (True, False)
-        assert warned(run, "Neighbour at 1691 MHz")
+        status_of(run, algorithm, TRANSMITTERS=sources, **given)
+        named = run.said("adjacent-channel")
+        assert ("Neighbour at 1691 MHz" in named, "Distant channel" in named) == (True, False)
 
 
-def test_a_study_with_no_terrain_says_so(run, layer):
+def test_a_study_with_no_terrain_says_so(run, layer, tmp_path):
     receiver, weak = layer((HERE, VICTIM)), {**SOURCE, "eirp_dbw": -60}
     given = {"RECEIVERS": receiver, "CRITERION": "sa1160-1670"}
-    status, box = reported(run, "assessstations", TRANSMITTERS=layer((at(0, 90), weak)), **given)
-    assert (status, "There was no terrain" in box, run.warnings) == ("pass", True, [])
+    status = status_of(run, "assessstations", TRANSMITTERS=layer((at(0, 90), weak)), **given)
+    assert (status, "no-terrain" in run.caveats, run.warnings) == ("pass", True, [])
 
-    links = run("importstations", INPUT_FOLDER=str(shared_data("fcc-uls")), LINKS="memory:")["LINKS"]
+    links = fcc_links(run, tmp_path)
     far = layer(((-116, 34), {**VICTIM, "freq_mhz": 6000, "bw_mhz": 500, "noise_temp_k": 1e6}))
     given = {"RECEIVERS": far, "CRITERION": "f758-above-3ghz", "SKIP_INVALID": True}
-    status, box = reported(run, "assessstations", TRANSMITTERS=links, **given)
-    assert (status, "are not used without terrain" in box) == ("undecided", True)
+    status = status_of(run, "assessstations", TRANSMITTERS=links, **given)
+    assert (status, "ground-heights-unused" in run.caveats) == ("undecided", True)
 
 
 def test_a_fixed_receiver_with_no_gain_is_doubted(run, layer):
     given = {**SMALL_MAP, "CRITERION": "f758-below-3ghz", "PROBE_NOISE_TEMP": 500}
     sources = layer((HERE, {**SOURCE, "eirp_dbw": -100}))
-    assert reported(run, "interferencemap", TRANSMITTERS=sources, **given)[0] == "undecided"
-    assert warned(run, "30 to 45 dBi")
-    assert reported(run, "interferencemap", TRANSMITTERS=sources, PROBE_GAIN=0, **given)[0] == "pass"
+    assert status_of(run, "interferencemap", TRANSMITTERS=sources, **given) == "undecided"
+    assert "no-receiver-gain" in run.caveats
+    assert status_of(run, "interferencemap", TRANSMITTERS=sources, PROBE_GAIN=0, **given) == "pass"
 
 
 def test_the_share_that_was_not_computed_is_in_the_verdict(run, layer, tmp_path):
@@ -394,10 +385,8 @@ def test_the_share_that_was_not_computed_is_in_the_verdict(run, layer, tmp_path)
     )
     extent = "561000,581000,5529000,5549000 [EPSG:32632]"  # a hundred times the DEM
     given = {"CRITERION": "sa1160-1670", "DEM": dem, "EXTENT": extent, "CELL_SIZE": 250, "CRS": "EPSG:32632"}
-    _, box = reported(run, "interferencemap", TRANSMITTERS=layer(((9.99, 50.0), SOURCE)), **given)
-    assert "99 % of the map" in box
-    assert "was not computed" in box
-    assert "in a zone of at least" in box
+    status_of(run, "interferencemap", TRANSMITTERS=layer(((9.99, 50.0), SOURCE)), **given)
+    assert "99 % of the map" in run.said("cells-not-computed")
     assert any("% of those computed" in message for message in run.messages)
 
 
@@ -408,28 +397,14 @@ def test_paths_across_filled_voids_are_marked(run, layer, tmp_path):
     weak = {**SOURCE, "eirp_dbw": -80}
     sources = layer((at(0, 9), {**weak, "name": "North"}), (at(180, 10), {**weak, "name": "South"}))
     given = {"TRANSMITTERS": sources, "CRITERION": "sa1160-1670", "DEM": dem}
-    result = run(
-        "assessstations", RECEIVERS=layer((HERE, VICTIM)), PATHS="memory:", REPORT="TEMPORARY_OUTPUT", **given
-    )
+    result = run("assessstations", RECEIVERS=layer((HERE, VICTIM)), PATHS="memory:", **given)
     assert {row["source"]: row["over_void"] for row in features(result["PATHS"])} == {
         "North": True,
         "South": False,
     }
-    status, box = verdict_box(result["REPORT"])
-    assert (status, "The strongest path to 1 crosses a void" in box) == ("undecided", True)
-    assert "cross voids of the DEM" in reported(run, "interferencemap", CELL_SIZE=500, **given)[1]
-
-
-def test_warnings_come_straight_after_the_verdict(run, layer):
-    receiver = layer((HERE, {**VICTIM, "freq_mhz": 1800}))
-    sources = layer((at(0, 9), {**SOURCE, "freq_mhz": 1800}))
-    given = {"TRANSMITTERS": sources, "RECEIVERS": receiver, "CRITERION": "sa1160-1670"}
-    page = Path(run("assessstations", REPORT="TEMPORARY_OUTPUT", **given)["REPORT"]).read_text(
-        encoding="utf-8"
-    )
-    first_section = page.split("<h2>")[1]
-    assert first_section.startswith("Warnings")
-    assert "outside the band of sa1160-1670" in first_section
+    assert (run.status, "strongest-over-void" in run.caveats) == ("undecided", True)
+    status_of(run, "interferencemap", CELL_SIZE=500, **given)
+    assert "paths-over-voids" in run.caveats
 
 
 # What was left open
@@ -510,10 +485,10 @@ def test_what_could_reach_the_arc_leaves_the_verdict_undecided(run, layer):
     dish = {**SOURCE, "freq_mhz": 2050, "eirp_dbw": 55, "gain_dbi": 45, "azimuth_deg": 180}
     elsewhere = ((-100, 0), {**SOURCE, "freq_mhz": 2050, "eirp_dbw": 20})
     grazing = layer(((10, 82.3), {**dish, "elevation_deg": 0}), elsewhere)
-    status, box = reported(run, "satelliteinterference", TRANSMITTERS=grazing)
-    assert (status, "hidden by under 0.5°" in box) == ("undecided", True)
-    status, box = reported(run, "satelliteinterference", TRANSMITTERS=layer((HERE, dish)))
-    assert (status, "an azimuth but no elevation" in box) == ("undecided", True)
+    status = status_of(run, "satelliteinterference", TRANSMITTERS=grazing)
+    assert (status, "source-barely-hidden" in run.caveats) == ("undecided", True)
+    status = status_of(run, "satelliteinterference", TRANSMITTERS=layer((HERE, dish)))
+    assert (status, "no-elevation" in run.caveats) == ("undecided", True)
 
 
 def test_a_zone_smaller_than_a_cell_is_found_or_said_to_be_unchecked(run, layer):
@@ -521,7 +496,7 @@ def test_a_zone_smaller_than_a_cell_is_found_or_said_to_be_unchecked(run, layer)
     corner = Transformer.from_crs(32632, 4326, always_xy=True).transform(500_000, 5_539_000)
     grid = {"EXTENT": "497000,503000,5536000,5542000 [EPSG:32632]", "CRS": "EPSG:32632", "CELL_SIZE": 1000}
     given = {"RECEIVERS": layer((corner, VICTIM)), "CRITERION": "sa1160-1670", "PROBE_EIRP": -70, **grid}
-    status, box = reported(run, "protectionzone", **given)
-    assert (status, "only the centre of each cell" in box) == ("pass", True)
-    status, box = reported(run, "protectionzone", CELL_VALUE="worst", **given)
-    assert (status, "only the centre of each cell" in box) == ("fail", False)
+    status = status_of(run, "protectionzone", **given)
+    assert (status, "cell-centres" in run.caveats) == ("pass", True)
+    status = status_of(run, "protectionzone", CELL_VALUE="worst", **given)
+    assert (status, "cell-centres" in run.caveats) == ("fail", False)

@@ -1,31 +1,17 @@
 """Receivers that track a satellite, in every study."""
 
-import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 from orbit_simulation import s465_dbi, simulated_dbw, track
-from qgis.core import QgsProcessingException
-from scenery import assess, hills, near, verdict_box
-from support import Map, features, write_raster
+from scenery import assess, hills, near
+from support import Map, write_raster
+from tracking_scene import DISH, ORBIT, POINTS, SITE, STUDY, THREE, TRACKER, TX, WEATHER, levels
 
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.processing_algorithms.explain.cell import explain_cell
-
-SITE = (10.0, 45.0)
-ORBIT = {"orbit_alt_km": 800, "orbit_incl_deg": 98.6}
-DISH = {"name": "Dish", "freq_mhz": 8200, "bw_mhz": 10, "height_m": 15, "gain_dbi": 55}
-TRACKER = {**DISH, **ORBIT}
-TX = {"freq_mhz": 8200, "bw_mhz": 10, "height_m": 30, "eirp_dbw": 0}
-STUDY = {"CRITERION": "sa1027-8025", "DELTA_N": 45, "N0": 325}
-POINTS = [20, 0.005]
-WEATHER = np.geomspace(1e-4, 50, 50)
-THREE = [(near(0, 60, SITE), {**TX, "eirp_dbw": 14}), (near(100, 30, SITE), TX), (near(215, 33, SITE), TX)]
-
-
-def levels(run, sources, receiver, **more):
-    return np.array([row["i_dbw"] for row in assess(run, sources, receiver, **{**STUDY, **more})])
 
 
 def brute_force(run, layer, sources, pointings=None, independent=False, **more):
@@ -68,7 +54,7 @@ def test_the_worst_of_several_windows_counts(run, layer):
 def test_independent_paths_are_bounded_from_above(run, layer):
     sources, apart = layer(*THREE), {"AGGREGATION": "independent"}
     found = levels(run, sources, layer((SITE, TRACKER)), **apart)
-    assert any("tracking receiver is an upper bound" in text for text in run.messages)
+    assert "tracking-upper-bound" in run.caveats
     assert (found > brute_force(run, layer, THREE, independent=True)).all()
     assert (
         found < levels(run, sources, layer((SITE, {**DISH, "pattern": "s465", "elevation_deg": 5})), **apart)
@@ -113,23 +99,12 @@ def test_a_paths_gain_is_the_fixed_gain_that_gives_the_same_result(run, layer):
         )
 
 
-def test_the_report_gives_the_worst_pointing(run, layer, tmp_path):
-    report, sources = str(tmp_path / "report.html"), layer(*THREE[1:])
-    levels(run, sources, layer((SITE, TRACKER)), REPORT=report)
-    page = Path(report).read_text(encoding="utf-8").replace("−", "-")
-    table = page.split("Exceedance at the worst pointing")[1].split("</table>")[0]
-    shown = np.array(re.findall(r">(-?[\d.]+)<", table), float).reshape(2, -1)[:, -2]
-    aimed = layer((SITE, {**DISH, "pattern": "s465", "azimuth_deg": 100, "elevation_deg": 5}))
-    assert shown == pytest.approx(levels(run, sources, aimed), abs=0.2)
-    assert "distribution of the gain" in page
-
-
 @pytest.mark.parametrize("existing", [[], THREE[:1], THREE[:2]], ids=["alone", "one", "two"])
 def test_a_zone_agrees_with_the_assessment_or_is_more_cautious(run, layer, existing):
     receiver = layer((SITE, TRACKER))
     existing = [(place, {**fields, "eirp_dbw": fields["eirp_dbw"] - 18}) for place, fields in existing]
     raster = zone(run, receiver, PROBE_EIRP=-8, TRANSMITTERS=layer(*existing) if existing else None)["OUTPUT"]
-    assert any("divided between" in text for text in run.messages) == bool(existing)
+    assert ("tracking-upper-bound" in run.caveats) == bool(existing)
     found = Map(raster)
     for azimuth, km in ((10, 12), (190, 35)):
         place = found.centre(*found.cell(*near(azimuth, km, SITE)))
@@ -141,34 +116,10 @@ def test_a_zone_agrees_with_the_assessment_or_is_more_cautious(run, layer, exist
     assert explanation.exact == pytest.approx(explanation.on_map, abs=0.1)
 
 
-def test_one_stations_contour_under_its_automatic_criterion(run, layer, tmp_path):
-    flat = write_raster(tmp_path / "flat.tif", np.full((80, 120), 1, "float32"), 7, 47, 0.05)
-    typed = {"POINT": "10,45 [EPSG:4326]", "FREQUENCY": 8200, "HEIGHT": 15, "GAIN": 55, "DEM": flat}
-    outputs = {"CONTOUR": "memory:", "DISTANCES": "memory:", "REPORT": str(tmp_path / "zone.html")}
-    orbit = {
-        "ORBIT_ALT": 800,
-        "ORBIT_INCL": 98.6,
-        "PROBE_EIRP": 12,
-        "CELL_SIZE": 8000,
-        "CELL_VALUE": "worst",
-    }
-    result = run("stationzone", **typed, **orbit, **outputs, OUTPUT="TEMPORARY_OUTPUT")
-    assert any("The criterion is SA.1026" in text for text in run.messages)
-    km = features(result["CONTOUR"])[0]["max_dist_km"]
-    inside, outside = (
-        max(row["exceed_db"] for row in assess(run, source, layer((SITE, TRACKER)), CRITERION="sa1026-8025"))
-        for source in (layer((near(0, part * km, SITE), {**TX, "eirp_dbw": 12})) for part in (0.9, 1.01))
-    )
-    assert outside < 0 < inside
-    table = Path(outputs["REPORT"]).read_text(encoding="utf-8").split("Worst pointing, km")[1]
-    tracking_km, worst_km = map(float, re.findall(r">([\d.]+)<", table)[:2])
-    assert 0.9 * km < tracking_km < km and worst_km > 1.5 * km
-
-
-def test_a_tracking_transmitter_keeps_the_upper_bound(run, layer, tmp_path):
-    place, report, receiver = near(0, 30, SITE), str(tmp_path / "report.html"), layer((SITE, DISH))
-    found = levels(run, layer((place, {**TX, "gain_dbi": 55, **ORBIT})), receiver, REPORT=report)
-    assert "track a satellite" in verdict_box(report)[1]
+def test_a_tracking_transmitter_keeps_the_upper_bound(run, layer):
+    place, receiver = near(0, 30, SITE), layer((SITE, DISH))
+    found = levels(run, layer((place, {**TX, "gain_dbi": 55, **ORBIT})), receiver)
+    assert "tracking-upper-bound" in run.caveats
     bound = layer((place, {**TX, "gain_dbi": 55, "pattern": "s465", "elevation_deg": 5}))
     assert found == pytest.approx(levels(run, bound, receiver))
 
@@ -184,5 +135,5 @@ def test_a_tracking_transmitter_keeps_the_upper_bound(run, layer, tmp_path):
     ],
 )
 def test_a_faulty_orbit_is_refused(run, layer, fields, error):
-    with pytest.raises(QgsProcessingException, match=f"Dish.*{error}"):
+    with pytest.raises(InputError, match=f"Dish.*{error}"):
         levels(run, layer(THREE[0]), layer((SITE, {**TRACKER, **fields})))

@@ -1,20 +1,30 @@
 """What each setting of M.1469 changes, and what its verdict says that it did not check."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
-import test_mes_simulation
+from mes_scene import NEAR, NOISE_DBW, RADIO, RX, TX, column, simulator
 from mirror import poland
 from osgeo import gdal
-from qgis.core import QgsProcessingException
 from support import features, shared_data, towards, write_raster
-from test_mes_simulation import NEAR, NOISE_DBW, RADIO, RX, TX, column
 
-simulate = test_mes_simulation.simulate
+from coordzones.engine.core.errors import InputError
+
 FAR = towards(*RX, 90, 70)
 DAY = {"carriers": 1, "hours": "8-20"}
+
+
+@pytest.fixture
+def simulate(run, layer):
+    return simulator(run, layer)
+
+
+def judged(simulate, areas=(NEAR,), radio=None, **given):
+    (row,) = simulate(areas, radio, **{"MES_EIRP": -60, "OBJECTIVES": "10@1", "STEPS": 5000, **given})[
+        "OUTPUT"
+    ]
+    return row
 
 
 def raster(path, heights):
@@ -92,7 +102,7 @@ def test_downloaded_terrain_is_used_unless_it_is_too_large(run, layer, mirror):
             "fdp_percent",
         )
 
-    with pytest.raises(QgsProcessingException, match="MAX_DOWNLOAD"):
+    with pytest.raises(InputError, match="MAX_DOWNLOAD"):
         fdp(TERRAIN_SOURCE="copernicus-90", MAX_DOWNLOAD=0)
     from_file = fdp(DEM=str(dem))
     assert fdp(TERRAIN_SOURCE="copernicus-90") == pytest.approx(from_file, rel=0.02)
@@ -117,32 +127,14 @@ def test_hours_in_local_time(simulate, hours, offset_h, together_percent):
 def test_the_offset_is_read_from_a_shapefile_and_checked(simulate, run, layer, tmp_path):
     path = str(tmp_path / "areas.shp")
     gdal.VectorTranslate(path, layer((NEAR[0], {**DAY, "utc_offset_h": 60})))
-    with pytest.raises(QgsProcessingException, match=r"row 1: utc_offset_h is 60.*−12 to 14"):
+    with pytest.raises(InputError, match=r"row 1: utc_offset_h is 60.*−12 to 14"):
         run(
             "messimulation", LINKS=layer(([TX, RX], RADIO)), AREAS=path, MES_EIRP=0, OUTPUT="TEMPORARY_OUTPUT"
         )
     simulate([(NEAR[0], {**DAY, "time_zone": "CET"})], STEPS=2)
-    assert any("name it utc_offset_h" in text for text in run.warnings)
+    assert "name it utc_offset_h" in run.said("field-not-used")
     simulate([(NEAR[0], DAY), (RX, {**DAY, "utc_offset_h": 1})], STEPS=2)
-    assert any("its hours are taken as UTC" in text for text in run.warnings)
-
-
-@pytest.fixture
-def verdict(simulate, tmp_path):
-    def verdict(areas=(NEAR,), radio=None, **given):
-        path = tmp_path / "report.html"
-        given = {"MES_EIRP": -60, "OBJECTIVES": "10@1", "STEPS": 5000, "REPORT": str(path), **given}
-        words = list(column(simulate(areas, radio, **given)["OUTPUT"], "verdict"))
-        page = Path(path).read_text()
-        return words, page[page.index('<div class="verdict') :].partition("</div>")[0]
-
-    return verdict
-
-
-def test_with_no_traffic_the_verdict_is_neutral(verdict):
-    _, box = verdict([(NEAR[0], {"carriers": 0})])
-    assert box.startswith('<div class="verdict neutral')
-    assert "no interference was studied" in box
+    assert "its hours are taken as UTC" in run.said("value-unusual")
 
 
 @pytest.mark.parametrize(
@@ -150,29 +142,28 @@ def test_with_no_traffic_the_verdict_is_neutral(verdict):
     [{"height_m": 5}, {"height_m": 16}, {"pattern": "f1336", "gain_dbi": 13, "elevation_deg": 8}],
     ids=["beyond the horizon", "grazing", "aimed away"],
 )
-def test_a_hop_whose_carrier_is_overstated_cannot_pass(verdict, radio):
-    words, box = verdict(radio=radio)
-    assert words == ["undecided"]
-    assert "carrier is overstated for Hop" in box
-    assert "more steps" not in box
+def test_a_hop_whose_carrier_is_overstated_cannot_pass(simulate, run, radio):
+    row = judged(simulate, radio=radio)
+    assert (row["verdict"], row["status"], run.status) == ("undecided",) * 3
+    assert row["caveat_ids"].split(";")[0] == "carrier-overstated"
+    assert "more-steps-needed" not in run.caveats
 
 
-def test_a_pass_says_what_was_not_checked(verdict, layer):
+def test_a_pass_says_what_was_not_checked(simulate, run, layer):
     exclude = layer(([[towards(*RX, way, 1) for way in (0, 120, 240, 0)]], {}))
     radio = {"bw_mhz": 0.025, "geoclimatic_k": None}
-    words, box = verdict([NEAR, (RX, {"carriers": 2})], radio, EXCLUDE=exclude, OBJECTIVES="10@f697-es")
-    assert words == ["pass"]
-    for text in (
-        "inside AREAS",
-        "narrower than 1 MHz",
-        "as DN1 is empty",
-        "F.697 preset",
-        "2 busy-hour carriers",
-        "NOISE_ALLOWANCE is 0",
-        "average year",
-        "terrain",
-    ):
-        assert text in box
+    row = judged(simulate, [NEAR, (RX, {"carriers": 2})], radio, EXCLUDE=exclude, OBJECTIVES="10@f697-es")
+    assert (row["verdict"], run.status) == ("pass", "pass")
+    assert "2 busy-hour carriers" in run.said("carriers-not-moved")
+    assert run.caveats >= {
+        "only-given-sources",
+        "narrow-link",
+        "typical-fading",
+        "objectives-unconfirmed",
+        "thermal-noise-only",
+        "time-bases-differ",
+        "no-terrain",
+    }
 
 
 def test_links_that_share_a_row_are_judged_apart(simulate):

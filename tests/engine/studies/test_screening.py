@@ -4,17 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from scenery import HOME, RX, TX, assess, hills, near, verdict_box
-from support import Map, features, towards, write_raster
+from scenery import HOME, RX, TX, assess, hills, near
+from support import Map, features, write_raster
 
 import coordzones
-from coordzones.engine.antennas.antenna import Antenna
-from coordzones.engine.antennas.measured import Cut, OneCut, TwoCuts
-from coordzones.engine.antennas.patterns import make_pattern
-from coordzones.engine.core import geodesy
-from coordzones.engine.core.forecast import Forecast
 
 LINK = {"freq_mhz": 26_000, "bw_mhz": 28, "height_m": 30, "eirp_dbw": 15, "gain_dbi": 42}
 GRID = {"CELL_SIZE": 250, "CRITERION": "sa1160-25500"}
@@ -156,25 +149,6 @@ def test_a_screened_contour_holds_a_distant_summit_in_the_beam(run, layer, tmp_p
     assert features(result["CONTOUR"])[0]["max_dist_km"] == pytest.approx(120.3, abs=0.5)
 
 
-def test_a_second_pass_over_the_map_has_its_own_half_of_the_progress(layer):
-    """A single-entry criterion with many sources is judged again, for their sum."""
-    links = layer(*((near(30 * i, 5), {**TX, "freq_mhz": 8200}) for i in range(12)))
-    done = []
-    coordzones.run(
-        "interferencemap",
-        TRANSMITTERS=links,
-        CRITERION="sa1027-8025",
-        RADIUS=10,
-        CELL_SIZE=1000,
-        progress=done.append,
-    )
-    assert done == sorted(done)
-    assert np.diff([0, *done, 1]).max() < 0.1
-    assert len({each for each in done if each < 0.5}) == pytest.approx(
-        len({each for each in done if each > 0.5}), abs=3
-    )
-
-
 def test_an_assessment_leaves_out_only_what_is_far_below_the_criterion(run, layer):
     rng = np.random.default_rng(5)
     aims = [(near(rng.uniform(0, 360), rng.uniform(3, 150)), rng.uniform(0, 360)) for _ in range(120)]
@@ -192,66 +166,24 @@ def test_an_assessment_leaves_out_only_what_is_far_below_the_criterion(run, laye
 def test_the_verdict_says_that_work_was_saved_and_threads_change_nothing(run, layer, dem):
     given = {"TRANSMITTERS": layer((HOME, {**LINK, "azimuth_deg": 0}), (near(0, 9), LINK)), "DEM": dem}
     given.update(GRID, CELL_SIZE=1000, SCREENING=15, OUTPUT="TEMPORARY_OUTPUT", PROBE_SAT_LON=0)
-    one = run("interferencemap", THREADS=1, REPORT="TEMPORARY_OUTPUT", **given)
-    assert "15 dB or more below the criterion" in verdict_box(one["REPORT"])[1]
+    one = run("interferencemap", THREADS=1, **given)
+    assert "15 dB or more below the criterion" in run.said("screened")
     three = run("interferencemap", THREADS=3, **given)
     assert np.array_equal(Map(one["OUTPUT"]).bands, Map(three["OUTPUT"]).bands, equal_nan=True)
 
 
-RIPPLED = Cut((-180, -120, -60, -10, 0, 15, 70, 130, 180), (20, 45, 12, 30, 0, 28, 9, 50, 20))
-PATTERNS = [
-    make_pattern("f699", 42, None, 26_000),
-    make_pattern("s465", 55, None, 8000),
-    make_pattern("ap7", 50, None, 8000),
-    OneCut("one", 30, "", (), RIPPLED),
-    TwoCuts("two", 15, "", (), RIPPLED, Cut((-90, 0, 90), (25, 0, 25))),
-]
+def test_a_second_pass_over_the_map_has_its_own_half_of_the_progress(layer):
+    """A single-entry criterion with more sources than it allows for is judged again, for their sum."""
+    links = layer(*((near(30 * i, 5), {**TX, "freq_mhz": 8200}) for i in range(12)))
 
+    def progress(sources):
+        done = []
+        given = {"CRITERION": "sa1027-8025", "SOURCES": sources, "RADIUS": 10, "CELL_SIZE": 1000}
+        result = coordzones.run("interferencemap", TRANSMITTERS=links, progress=done.append, **given)
+        assert done == sorted(done) and np.diff([0, *done, 1]).max() < 0.1
+        return np.unique(done), any("Their sum exceeds" in text for text in result["WARNINGS"])
 
-@given(
-    st.sampled_from(PATTERNS),
-    st.one_of(st.none(), st.floats(0, 360)),
-    st.one_of(st.just(0.0), st.floats(-20, 80)),
-    st.floats(0, 360),
-    st.floats(0, 180),
-    st.floats(-10, 90),
-)
-def test_no_path_in_a_range_of_directions_has_more_than_its_greatest_gain(
-    pattern, aim_azimuth, aim_elevation, azimuth, spread, highest
-):
-    antenna = Antenna(pattern, aim_azimuth, aim_elevation)
-    bound = antenna.greatest_gain_within(*np.array([[azimuth], [spread], [highest]]))
-    azimuths, elevations = azimuth + spread * np.linspace(-1, 1, 101), np.linspace(-90, highest, 60)[:, None]
-    assert antenna.gain_towards(azimuths, elevations).max() <= bound.item() + 1e-3
-
-
-@given(st.floats(-180, 180), st.floats(-85, 85), st.floats(0, 360), st.floats(1, 1500))
-def test_bearings_by_vectors_are_those_of_the_geodesic(lon, lat, azimuth, km):
-    end = np.array(towards(lon, lat, azimuth, km))[:, None]
-    there, back, found_km = geodesy.EarthCentred.of(*end).seen_from(lon, lat)
-    turns = np.array([there - azimuth, back - geodesy.between(lon, lat, *end).back_azimuth_deg])
-    assert np.abs((turns + 180) % 360 - 180).max() < 0.01
-    assert found_km.item() == pytest.approx(km, rel=1e-4)
-
-
-def test_a_long_run_says_how_long_it_will_take():
-    now = [0.0]
-    forecast, said = Forecast(lambda: now[0]), {}
-    for second in range(5, 200):  # after 5 s of preparation, the work takes 620 s
-        now[0] = second
-        if text := forecast.at((second - 5) / 620):
-            said[second] = text
-    assert said == {
-        20: "This step will take about 10 min more.",
-        60: "This step will take about 9 min more.",
-        180: "This step will take about 7 min more.",
-    }
-
-
-def test_a_download_does_not_count_towards_the_forecast_of_the_study():
-    now = [0.0]
-    forecast, said = Forecast(lambda: now[0]), []
-    for second in range(125):  # a download of 100 s, and then a study of 600 s
-        now[0] = second
-        said.append(forecast.at(second / 100 if second < 100 else (second - 100) / 600))
-    assert said[100:] == [None] * 20 + ["This step will take about 10 min more."] + [None] * 4
+    (once, summed_once), (twice, summed_twice) = progress(12), progress(3)
+    assert (summed_once, summed_twice) == (False, True)
+    one_pass = once[(once > 0) & (once < 1)]
+    assert twice[(twice > 0) & (twice < 1)] == pytest.approx([*one_pass / 2, *0.5 + one_pass / 2])

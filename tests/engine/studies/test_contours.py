@@ -100,7 +100,7 @@ def test_a_lone_peak_far_outside_is_taken_in_and_a_small_dem_is_told_how_far_to_
         Point(near(90, 40))
     )
     assert ring["truncated"]
-    (warning,) = [text for text in run.warnings if "contour is truncated" in text]
+    warning = run.said("contour-truncated")
     assert "TERRAIN_SOURCE" in warning
     km = float(re.search(r"must reach about (\d+) km", warning)[1])
     assert 130 <= km <= 140
@@ -111,7 +111,7 @@ def test_a_lone_peak_far_outside_is_taken_in_and_a_small_dem_is_told_how_far_to_
 def test_a_zone_that_the_dem_cuts_short_says_how_far_the_dem_must_go(run, layer, tmp_path):
     given = {**FREE_SPACE, "PROBE_EIRP": eirp_for(20), "CELL_SIZE": 2000, "ZONES": "memory:"}
     run("protectionzone", RECEIVERS=layer((HOME, RX)), DEM=plain(tmp_path / "a.tif", 8), **given)
-    assert 70 <= float(re.search(r"must reach about (\d+) km", " ".join(run.warnings))[1]) <= 120
+    assert 70 <= float(re.search(r"must reach about (\d+) km", run.said("dem-too-small"))[1]) <= 120
 
 
 def test_a_contour_reaches_further_over_the_sea(run, layer):
@@ -134,24 +134,6 @@ def test_with_no_allowance_the_contour_is_truncated_and_with_no_exceedance_it_is
     assert dot["max_dist_km"] < 0.03 and not dot["truncated"]
     (ring,) = features(run("protectionzone", TRANSMITTERS=layer((near(0, 5), TX)), **given)["CONTOUR"])
     assert ring["truncated"] and ring["left_pct"] == 0
-
-
-def test_the_contour_names_the_territories_that_it_enters(run, layer):
-    given = {**FREE_SPACE, **COARSE, "PROBE_EIRP": eirp_for(20), "RADIUS": 4, "AFFECTED": "memory:"}
-    given["RECEIVERS"] = layer(((14.6, 52.3), {**RX, "name": "Oder"}))
-    parts = features(run("protectionzone", **given)["AFFECTED"])
-    assert {(row["name"], row["station"]) for row in parts} == {("Germany", "Oder"), ("Poland", "Oder")}
-    west = layer(([[[10, 50], [14.6, 50], [14.6, 55], [10, 55], [10, 50]]], {"code": "W"}))
-    (half,) = features(run("protectionzone", TERRITORIES=west, TERRITORY_FIELD="code", **given)["AFFECTED"])
-    assert (half["name"], half["zone_pct"]) == ("W", pytest.approx(50, abs=0.5))
-
-
-def test_only_the_dialog_starts_with_the_better_defaults(qgis_app):
-    for algorithm, scripts in (("protectionzone", [False, "centre"]), ("stationzone", [True, "worst"])):
-        found = qgis_app.processingRegistry().algorithmById(f"coordzones:{algorithm}")
-        definitions = [found.parameterDefinition(name) for name in ("AUTO_RADIUS", "CELL_VALUE")]
-        assert [each.defaultValue() for each in definitions] == scripts
-        assert [each.defaultValueForGui() for each in definitions] == [True, "worst"]
 
 
 def test_in_the_foothills_no_summit_that_exceeds_the_level_is_left_out(tmp_path):

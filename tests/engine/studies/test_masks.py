@@ -5,11 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from qgis.core import QgsProcessingException
-from scenery import HOME, assess, interference_map, near, verdict_box
+from scenery import HOME, assess, interference_map, near
 from support import Map, features
 
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
+from coordzones.engine.studies.verdict import status_of
 from coordzones.processing_algorithms.explain.cell import explain_cell
 
 LINK = {"name": "Link", "freq_mhz": 1700, "bw_mhz": 10, "height_m": 30, "eirp_dbw": 0}
@@ -18,10 +19,6 @@ SHELF = "50@30; 250@30"
 SMALL_MAP = {"RADIUS": 5, "CELL_SIZE": 1000}
 TELESCOPE = {"name": "Telescope", "freq_mhz": 1413.5, "bw_mhz": 27, "height_m": 30}
 BESIDE_TELESCOPE = {**LINK, "freq_mhz": 1440, "bw_mhz": 2, "power_dbw": 0, "gain_dbi": 0, "eirp_dbw": None}
-
-
-def reported(run, algorithm, **parameters):
-    return verdict_box(run(algorithm, REPORT="TEMPORARY_OUTPUT", **parameters)["REPORT"])
 
 
 def test_paths_give_the_offset_and_the_rejection_and_the_field_wins(run, layer):
@@ -42,9 +39,8 @@ def test_paths_give_the_offset_and_the_rejection_and_the_field_wins(run, layer):
         "Old column": pytest.approx((10, 30, -40)),
         "Own": pytest.approx((10, 45, -55)),
     }
-    warnings = " ".join(run.warnings)
-    assert "mask counts as empty" in warnings
-    assert "adjacent channel, and their unwanted emissions are not counted: Flat at 1700 MHz" in warnings
+    assert "mask counts as empty" in run.said("field-not-used")
+    assert "Flat at 1700 MHz" in run.said("adjacent-channel")
 
 
 def test_a_map_counts_a_source_through_its_mask_alone(run, layer):
@@ -52,7 +48,7 @@ def test_a_map_counts_a_source_through_its_mask_alone(run, layer):
     on_tune = interference_map(run, sources, FREQUENCY=1700, **given)
     beside = interference_map(run, sources, FREQUENCY=1690, MASK=SHELF, **given)
     assert beside.bands == pytest.approx(on_tune.bands - 30, abs=1e-3)
-    assert not any("adjacent channel" in warning for warning in run.warnings)
+    assert "adjacent-channel" not in run.caveats
 
 
 def test_a_zone_counts_the_masks_of_the_new_and_the_existing_transmitters(run, layer):
@@ -69,11 +65,11 @@ def test_a_zone_counts_the_masks_of_the_new_and_the_existing_transmitters(run, l
     )
     both = zone(FREQUENCY=1700, PROBE_MASK=SHELF, PROBE_EIRP=-100, TRANSMITTERS=existing, MASK="50@9; 250@9")
     assert np.nanmin(both.bands[0]) == pytest.approx(used_db, abs=0.01)
-    with pytest.raises(QgsProcessingException, match="Give PROBE_BANDWIDTH"):
+    with pytest.raises(InputError, match="Give PROBE_BANDWIDTH"):
         zone(PROBE_MASK=SHELF, PROBE_BANDWIDTH=None)
-    with pytest.raises(QgsProcessingException, match=r"transmitter's power.*Give PROBE_GAIN"):
+    with pytest.raises(InputError, match=r"transmitter's power.*Give PROBE_GAIN"):
         zone(PROBE_MASK="fcc-101")
-    with pytest.raises(QgsProcessingException, match=r"PROBE_MASK: .*is no mask"):
+    with pytest.raises(InputError, match=r"PROBE_MASK: .*is no mask"):
         zone(PROBE_MASK="etsi")
 
 
@@ -91,7 +87,7 @@ def test_a_preset_takes_the_power_from_the_fields_or_asks(run, layer, fields):
     link, receiver = {**LINK, "freq_mhz": 1730, "mask": "fcc-101"}, layer((HOME, VICTIM))
     (path,) = assess(run, layer((near(0, 10), {**link, **fields})), receiver, "PATHS", MASK_REACH=500)
     assert path["in_band_db"] == pytest.approx(-(43 + 10))
-    with pytest.raises(QgsProcessingException, match=r"row 1.*transmitter's power"):
+    with pytest.raises(InputError, match=r"row 1.*transmitter's power"):
         assess(run, layer((near(0, 10), link)), receiver)
 
 
@@ -108,20 +104,11 @@ def test_a_radio_telescope_beside_a_link(run, layer):
     given = {"CRITERION": "ra769-continuum-1413", "MASK": "sm1541-fixed"}
     source, telescope = layer((near(0, 30), BESIDE_TELESCOPE)), layer((HOME, TELESCOPE))
     (row,) = assess(run, source, telescope, **given)
-    assert (row["status"], "spurious emissions are not counted" in row["caveats"]) == ("undecided", True)
+    assert (row["status"], "spurious-not-counted" in row["caveat_ids"]) == ("undecided", True)
     (path,) = assess(run, source, telescope, "PATHS", MASK_REACH=2000, **given)
     assert path["in_band_db"] == pytest.approx(-43 + 10 * math.log10(27), abs=0.001)
-    report = run(
-        "assessstations",
-        TRANSMITTERS=source,
-        RECEIVERS=telescope,
-        MASK_REACH=2000,
-        REPORT="TEMPORARY_OUTPUT",
-        **given,
-    )["REPORT"]
-    status, box = verdict_box(report)
-    assert (status, "unconfirmed" in box, "MASK_REACH" in box) == ("fail", True, False)
-    assert "The strongest sources as they arrive" in Path(report).read_text(encoding="utf-8")
+    assert (run.status, "mask-unconfirmed" in run.caveats) == ("fail", True)
+    assert not run.caveats & {"spurious-not-counted", "mask-cut-short"}
 
 
 @pytest.mark.parametrize("algorithm", ["assessstations", "interferencemap", "protectionzone"])
@@ -134,8 +121,8 @@ def test_a_mask_that_ends_inside_a_telescopes_band_is_no_pass(run, layer, algori
         "interferencemap": {"TRANSMITTERS": source, **SMALL_MAP},
         "protectionzone": {"RECEIVERS": telescope, **new, **SMALL_MAP},
     }[algorithm]
-    status, box = reported(run, algorithm, CRITERION="ra769-continuum-1413", MASK="sm1541-fixed", **given)
-    assert (status, "Raise MASK_REACH" in box) == ("undecided", True)
+    status = status_of(run, algorithm, CRITERION="ra769-continuum-1413", MASK="sm1541-fixed", **given)
+    assert (status, "spurious-not-counted" in run.caveats) == ("undecided", True)
 
 
 def test_an_ordinary_receiver_passes_and_is_told_what_is_left_out(run, layer):
@@ -143,24 +130,24 @@ def test_an_ordinary_receiver_passes_and_is_told_what_is_left_out(run, layer):
         (near(0, 90), {**LINK, "eirp_dbw": -60}), (near(9, 90), {**LINK, "name": "Far", "freq_mhz": 1800})
     )
     given = {"TRANSMITTERS": sources, "RECEIVERS": layer((HOME, VICTIM)), "CRITERION": "sa1160-1670"}
-    status, box = reported(run, "assessstations", MASK="sm1541-fixed", **given)
+    status = status_of(run, "assessstations", MASK="sm1541-fixed", **given)
     assert status == "pass"
-    assert "do not cover the receiver's channel: Far at 1800 MHz" in box
-    assert "has no selectivity" in box
+    assert "Far at 1800 MHz" in run.said("mask-cut-short")
+    assert "no-selectivity" in run.caveats
 
 
 @pytest.mark.parametrize(
-    ("link", "words"),
+    ("link", "caveat_id"),
     [
-        ({"freq_mhz": 3000, "mask": "50@90; 20000@90"}, "more than 10 % above"),
-        ({"freq_mhz": 1690, "mask": "50@0; 120@-25"}, "mask counts as empty"),
+        ({"freq_mhz": 3000, "mask": "50@90; 20000@90"}, "carrier-far-above"),
+        ({"freq_mhz": 1690, "mask": "50@0; 120@-25"}, "mask-unreadable"),
     ],
 )
-def test_what_else_forbids_a_pass(run, layer, link, words):
+def test_what_else_forbids_a_pass(run, layer, link, caveat_id):
     source = layer((near(0, 90), {**LINK, "eirp_dbw": -60, **link}))
     given = {"TRANSMITTERS": source, "RECEIVERS": layer((HOME, VICTIM)), "CRITERION": "sa1160-1670"}
-    status, box = reported(run, "assessstations", **given)
-    assert (status, words in box) == ("undecided", True)
+    status = status_of(run, "assessstations", **given)
+    assert (status, caveat_id in run.caveats) == ("undecided", True)
 
 
 def test_the_return_transmitter_of_a_duplex_link_is_named_but_forbids_no_pass(run, layer):
@@ -168,7 +155,7 @@ def test_the_return_transmitter_of_a_duplex_link_is_named_but_forbids_no_pass(ru
     links = layer((ends, {**link, "freq_mhz": 7200}), (ends[::-1], {**link, "freq_mhz": 7400}))
     rows = assess(run, links, links, CRITERION="f758-above-3ghz")
     assert {(row["status"], row["sources"]) for row in rows} == {("neutral", 0)}
-    assert any("do not cover the receiver's channel" in message for message in run.messages)
+    assert "mask-cut-short" in run.caveats
 
 
 def test_a_source_beyond_its_reach_forms_no_pair(run, layer):
@@ -206,7 +193,7 @@ def test_the_greatest_eirp_is_doubted_where_the_mask_depends_on_the_power(run, l
     }
     given = {"RECEIVERS": layer((HOME, VICTIM)), "CRITERION": "sa1160-1670", **new, **SMALL_MAP}
     path = run("protectionzone", MAX_EIRP="TEMPORARY_OUTPUT", **given)["MAX_EIRP"]
-    assert any("MAX_EIRP keeps the shape" in warning for warning in run.warnings)
+    assert "max-eirp-mask" in run.caveats
     causes = explain_cell(Path(path), *near(45, 2), {}, None, RunLog()).causes
     row = dict(zip(causes.header, causes.rows[0]))
     assert (row["Frequency offset, MHz"], row["Rejection, dB"]) == pytest.approx((20, 43 - 10))

@@ -1,44 +1,20 @@
-"""M.1469 through Processing. Expected values come from closed forms, and from `pathprofile`'s losses."""
+"""M.1469. Expected values come from closed forms, and from the losses of single paths."""
 
 import math
-from pathlib import Path
 from statistics import NormalDist
 
 import numpy as np
 import pytest
-from qgis.core import QgsProcessingException, QgsVectorLayer
-from support import Map, features, towards, write_raster
+from mes_scene import C_N_DB, NEAR, NOISE_DBW, P0, RADIO, RX, TX, column, outage, simulator, square
+from support import Map, features, rows_in, towards, write_raster
 
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.itu import p530
-
-RX = (10.0, 45.0)
-TX = towards(*RX, 0, 30)
-K = 1e-4
-RADIO = {"name": "Hop", "freq_mhz": 2000, "bw_mhz": 10, "height_m": 50, "eirp_dbw": 30, "gain_dbi": 20}
-RADIO.update(pattern="isotropic", feeder_loss_db=2, noise_temp_k=500, geoclimatic_k=K)
-P0 = K * 30**3.4 * 2**0.8 * 10 ** (-0.00076 * 50)
-NOISE_DBW = 10 * math.log10(1.380649e-23 * 500e6)
-C_N_DB = 30 - 10 - (32.4478 + 20 * math.log10(2000 * 30)) + 20 - 2 - NOISE_DBW
 
 
 @pytest.fixture
 def simulate(run, layer):
-    def simulate(areas, radio=None, links=None, **parameters):
-        outputs = dict.fromkeys(("OUTPUT", "CDF"), "TEMPORARY_OUTPUT")
-        given = {"MES_EIRP": 0, "STEPS": 20_000, "RUNS": 2, **outputs, **parameters}
-        fields = {key: value for key, value in {**RADIO, **(radio or {})}.items() if value is not None}
-        return run("messimulation", LINKS=layer(*links or [([TX, RX], fields)]), AREAS=layer(*areas), **given)
-
-    return simulate
-
-
-def column(table, name):
-    return np.array([row[name] for row in features(table)])
-
-
-def square(azimuth, km, half_km):
-    centre = towards(*RX, azimuth, km)
-    return [[towards(*centre, way, half_km * 2**0.5) for way in (45, 135, 225, 315, 45)]]
+    return simulator(run, layer)
 
 
 def i_n_curve(run, place, eirp_dbw):
@@ -60,10 +36,6 @@ def i_n_curve(run, place, eirp_dbw):
     return lambda percent: eirp_dbw - np.interp(np.log(percent), known, loss) + 20 - 2 - NOISE_DBW
 
 
-def outage(threshold_db, i_n):
-    return p530.outage_percent(C_N_DB - threshold_db - 10 * np.log10(1 + i_n), P0)
-
-
 def test_with_no_carriers_the_distribution_is_that_of_fading(simulate, run):
     result = simulate([(towards(*RX, 90, 5), {"carriers": 0})], OBJECTIVES="10@0.01; 30@0.01")
     ratio_db, percent = column(result["CDF"], "ratio_db"), column(result["CDF"], "percent")
@@ -74,7 +46,7 @@ def test_with_no_carriers_the_distribution_is_that_of_fading(simulate, run):
     assert met["percent"] == pytest.approx(P0 * 10 ** ((10 - C_N_DB) / 10), rel=1e-4)
     assert (met["verdict"], broken["verdict"], met["link_verdict"]) == ("pass", "fail", "fail")
     assert (met["low_percent"], met["fdp_percent"]) == (met["high_percent"], 0)
-    assert any("fading alone exceeds" in text for text in run.warnings)
+    assert "fails-by-fading" in run.caveats
 
 
 @pytest.mark.parametrize(("km", "eirp_dbw"), [(20, 0), (90, 20)])
@@ -148,7 +120,7 @@ def test_a_close_call_is_undecided_until_it_has_the_steps_that_it_asks_for(simul
     given["OBJECTIVES"] = f"10@{1.04 * exact['percent']}"
     (row,) = features(simulate(areas, STEPS=2000, **given)["OUTPUT"])
     assert row["verdict"] == "undecided"
-    assert any(f"{row['steps_needed']:,} STEPS" in text for text in run.warnings)
+    assert f"{row['steps_needed']:,} STEPS" in run.said("more-steps-needed")
     (row,) = features(simulate(areas, STEPS=row["steps_needed"], **given)["OUTPUT"])
     assert (row["verdict"], row["steps_needed"]) == ("pass", None)
     assert row["run_min_percent"] < row["percent"] < row["run_max_percent"]
@@ -163,42 +135,6 @@ def test_one_seed_gives_one_result_on_any_number_of_threads(simulate):
     first = result(THREADS=1)
     assert first[0][0]["zone_km2"]
     assert first == result(THREADS=5) != result(SEED=1)
-
-
-def test_the_zone_mends_the_link_and_a_smaller_one_does_not(simulate, layer, tmp_path):
-    names = {"ZONES": "zones.gpkg", "CONTRIBUTION": "harm.tif", "REPORT": "report.html", "OUTPUT": "v.shp"}
-    paths = {output: str(tmp_path / name) for output, name in names.items()}
-    areas = [(square(0, 0, 10), {"carriers": 4, "name": "<b>$Town"})]
-    given = {"CELL_SIZE": 400, "MES_EIRP": -38, "OBJECTIVES": "10@0.015", "MODEL": "free-space"}
-    simulate(areas, **given, **paths)
-    (row,), (zone,) = features(paths["OUTPUT"]), features(paths["ZONES"])
-    assert (row["verdict"], row["zone_verdi"], zone["confirmed"], zone["truncated"]) == ("fail", "pass", 1, 0)
-
-    # In free space, deep fades make the harm go as 1/d², so the best zone is a disc.
-    x, y = np.meshgrid(*[np.arange(-9.99, 10, 0.02)] * 2)
-    km = np.sort(np.hypot(x, y).ravel())
-    i_n = 10 ** ((-38 - 92.4 - 20 * np.log10(2 * km) - 0.0067 * km + 18 - NOISE_DBW) / 10)
-    beyond = outage(10, 0) * (1 + 4 * np.cumsum(i_n[::-1])[::-1] / len(km))
-    radius_km = km[np.argmax(beyond <= 0.015)]
-    assert radius_km <= math.sqrt(zone["area_km2"] / math.pi) <= 1.08 * radius_km
-    assert zone["max_dist_km"] < 1.08 * radius_km + 0.4
-
-    (again,) = features(simulate(areas, **given, EXCLUDE=paths["ZONES"], SEED=9)["OUTPUT"])
-    assert again["verdict"] == "pass"
-    assert again["percent"] == pytest.approx(row["zone_perce"], rel=0.03)
-    disc = layer(([[towards(*RX, way % 360, 0.9 * radius_km) for way in range(0, 361, 5)]], {}))
-    assert column(simulate(areas, **given, EXCLUDE=disc)["OUTPUT"], "verdict") == ["fail"]
-
-    harm = Map(paths["CONTRIBUTION"])
-    assert np.nansum(harm.bands, axis=(1, 2)) == pytest.approx([100, 100], rel=1e-5)
-    near, far = (harm.centre(*harm.cell(*towards(*RX, 90, km))) for km in (4, 8))
-    squares = [(lon - RX[0]) ** 2 / 2 + (lat - RX[1]) ** 2 for lon, lat in (near, far)]
-    assert harm.at(*near) / harm.at(*far) == pytest.approx(squares[1] / squares[0], rel=0.02)
-    page = Path(paths["REPORT"]).read_text()
-    assert "Objectives not met: 1 link." in page
-    assert "<b>$Town" not in page
-    assert "&lt;b&gt;$Town" in page
-    assert QgsVectorLayer(paths["OUTPUT"]).renderer().type() == "RuleRenderer"
 
 
 def test_one_large_cell_round_the_receiver_gives_the_integral(simulate, tmp_path):
@@ -216,7 +152,7 @@ def test_a_zone_round_given_points_excludes_them(simulate, tmp_path):
     areas = [(towards(*RX, 90, km), {"carriers": 0.5}) for km in (1, 25)]
     given, zones = {"MES_EIRP": -15, "OBJECTIVES": "10@0.02"}, str(tmp_path / "zones.gpkg")
     assert column(simulate(areas, **given, ZONES=zones)["OUTPUT"], "verdict") == ["fail"]
-    assert column(zones, "carriers") == [0.5]
+    assert [row["carriers"] for row in rows_in(zones)] == [0.5]
     (row,) = features(simulate(areas, **given, EXCLUDE=zones)["OUTPUT"])
     assert (row["verdict"], row["mean_carriers"]) == ("pass", pytest.approx(0.5, abs=0.02))
 
@@ -226,8 +162,8 @@ def test_presets_and_a_links_own_objectives(simulate, run):
     areas = [(towards(*RX, 90, 5), {"carriers": 0})]
     result = simulate(areas, links=links, OBJECTIVES="5@f634-ses; 8@f634-es")
     assert column(result["OUTPUT"], "allowed_percent") == pytest.approx([0.000648, 0.00384, 1.5])
-    assert sum("not been checked" in text for text in run.warnings) == 2
-    assert sum("the field objectives is used in its place" in text for text in run.warnings) == 1
+    assert sum(caveat.id == "objectives-unconfirmed" for caveat in run.log.caveats) == 2
+    assert sum(caveat.id == "objectives-replaced" for caveat in run.log.caveats) == 1
     result = simulate(areas, OBJECTIVES="5@f634-ses", F634_LEAST_LENGTH=280, F634_PERCENTS="0.108; 1; 1")
     assert column(result["OUTPUT"], "allowed_percent") == pytest.approx([2 * 0.006048])
 
@@ -236,16 +172,13 @@ def test_k_from_the_terrain_and_an_area_partly_off_the_dem(simulate, run, tmp_pa
     heights = np.tile(np.linspace(500, 900, 800, dtype="f4"), (700, 1))  # its deviation is its range / √12
     dem = write_raster(tmp_path / "dem.tif", heights, 9, 46, 0.0025)
     areas = [(square(90, 78, 5), {"carriers": 2})]
-    given = {"DEM": dem, "DN1": -400, "CELL_SIZE": 1000, "REPORT": str(tmp_path / "report.html")}
+    given = {"DEM": dem, "DN1": -400, "CELL_SIZE": 1000}
     (row,) = features(simulate(areas, {"geoclimatic_k": None}, **given)["OUTPUT"])
     roughness_m = 200 * (110 / 78.66) / math.sqrt(12)
     assert row["geoclimatic_k"] == pytest.approx(10**-3.32 * (10 + roughness_m) ** -0.46, rel=0.005)
     assert (row["verdict"], row["mean_carriers"]) == (None, pytest.approx(2, rel=0.03))
     assert any("no geoclimatic_k, so K is" in text for text in run.messages)
-    assert any("the others take all its carriers" in text for text in run.warnings)
-
-
-NEAR = (towards(*RX, 90, 5), {"carriers": 1})
+    assert "traffic-off-dem" in run.caveats
 
 
 @pytest.mark.parametrize(
@@ -270,7 +203,7 @@ NEAR = (towards(*RX, 90, 5), {"carriers": 1})
     ],
 )
 def test_bad_input(simulate, areas, radio, given, message):
-    with pytest.raises(QgsProcessingException, match=message):
+    with pytest.raises(InputError, match=message):
         simulate(areas, radio, **given)
 
 
@@ -281,7 +214,7 @@ def test_doubts_are_warnings(simulate, run):
         SKIP_INVALID=True,
         STEPS=2,
     )
-    for text in ("outside the 1–3 GHz", "not in line of sight", "Left out: "):
-        assert any(text in warning for warning in run.warnings)
+    assert {"carrier-overstated", "rows-skipped"} <= run.caveats
+    assert "outside the 1–3 GHz" in run.said("value-unusual")
     simulate([NEAR])
     assert not run.warnings

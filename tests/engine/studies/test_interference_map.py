@@ -1,4 +1,4 @@
-"""`interferencemap` and `pathlossmap`, in QGIS."""
+"""The interference map and the loss map, against link budgets and exact paths."""
 
 import json
 import math
@@ -6,10 +6,10 @@ import math
 import numpy as np
 import pytest
 from pyproj import Geod
-from qgis.core import QgsProcessingException
 from scenery import HOME, TX, assess, hills, interference_map, near, path_loss, scottish_dem
-from support import Map, features
+from support import Map, rows_in
 
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.coverage import grid_sweep
 from coordzones.engine.studies.interference_map import aggregate
 
@@ -116,7 +116,7 @@ def test_a_probe_aimed_at_a_satellite_is_the_receiver_that_assessstations_sees(r
         [v for r, c in cells for v in result.bands[1:, r, c]], abs=0.05
     )
     assert result.bands[0][cells[1]] > result.bands[0][cells[3]] + 10  # it looks over the transmitter
-    with pytest.raises(QgsProcessingException, match="below the horizon"):
+    with pytest.raises(InputError, match="below the horizon"):
         interference_map(run, source, PROBE_SAT_LON=140)
 
 
@@ -134,9 +134,9 @@ def test_the_dominant_source_is_the_nearer_one_and_is_named(run, layer):
 
 
 def test_nothing_in_band_is_minus_999_and_not_no_data(run, layer):
-    result = interference_map(run, layer((HOME, {**TX, "freq_mhz": 2400})), REPORT="TEMPORARY_OUTPUT")
+    result = interference_map(run, layer((HOME, {**TX, "freq_mhz": 2400})))
     assert (result.bands == -999).all()
-    assert "No transmitter is in the receiver's band" in run.warnings[0]
+    assert (run.status, "empty-result" in run.caveats) == ("neutral", True)
 
 
 def test_tiles_threads_and_window_groups_do_not_change_a_map(run, layer, tmp_path, monkeypatch):
@@ -145,11 +145,11 @@ def test_tiles_threads_and_window_groups_do_not_change_a_map(run, layer, tmp_pat
     )
     area = {"RADIUS": 30, "CELL_SIZE": 200, "ZONES": str(tmp_path / "zones.gpkg"), "LEVELS": "5"}
     whole = interference_map(run, sources, THREADS=1, **area)
-    (zone,) = features(area["ZONES"])
+    (zone,) = rows_in(area["ZONES"])
     assert np.array_equal(whole.bands, interference_map(run, sources, THREADS=3, **area).bands)
     monkeypatch.setattr(grid_sweep, "TILE_BYTES", 1)
     assert interference_map(run, sources, **area).bands == pytest.approx(whole.bands, abs=1e-3)
-    (tiled,) = features(area["ZONES"])
+    (tiled,) = rows_in(area["ZONES"])
     assert tiled["geometry"].is_valid
     assert len(tiled["geometry"].geoms) == len(zone["geometry"].geoms)
     assert tiled["area_km2"] == pytest.approx(zone["area_km2"], rel=1e-4)
@@ -190,7 +190,7 @@ def test_every_bad_row_is_named_at_once_or_skipped_on_request(run, layer, tmp_pa
         ((20, 20), {**TX, "name": "Elsewhere", "freq_mhz": 7000}),
     )
     area = {"DEM": hills(tmp_path / "dem.tif"), "RADIUS": 3}
-    with pytest.raises(QgsProcessingException) as caught:
+    with pytest.raises(InputError) as caught:
         interference_map(run, sources, **area)
     for words in (
         "row 2 (North Hill): freq_mhz",
@@ -202,24 +202,8 @@ def test_every_bad_row_is_named_at_once_or_skipped_on_request(run, layer, tmp_pa
         assert words in str(caught.value)
     assert "Elsewhere" not in str(caught.value)
     skipped = interference_map(run, sources, SKIP_INVALID=True, **area)
-    assert sum(text.startswith("Left out") for text in run.warnings) == 4
+    assert sum(caveat.id == "skipped-row" for caveat in run.log.caveats) == 4
     assert np.array_equal(skipped.bands, interference_map(run, layer((HOME, TX)), **area).bands)
-
-
-def test_only_the_selected_features_count_and_keep_their_row_numbers(run, layer):
-    from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
-
-    sources = QgsProject.instance().addMapLayer(
-        QgsVectorLayer(layer((near(0, 5), {**TX, "freq_mhz": 0}), (HOME, TX)))
-    )
-    sources.selectByIds([1])
-    try:
-        result = interference_map(
-            run, QgsProcessingFeatureSourceDefinition(sources.id(), True), output="DOMINANT"
-        )
-    finally:
-        QgsProject.instance().removeMapLayer(sources.id())
-    assert (result.bands == 2).all()
 
 
 @pytest.mark.parametrize(
@@ -233,5 +217,5 @@ def test_only_the_selected_features_count_and_keep_their_row_numbers(run, layer)
     ],
 )
 def test_impossible_maps_are_refused_with_a_cure(run, layer, parameters, words):
-    with pytest.raises(QgsProcessingException, match=words):
+    with pytest.raises(InputError, match=words):
         interference_map(run, layer((HOME, TX)), **parameters)

@@ -1,18 +1,14 @@
-"""`protectionzone` and `zonepolygons`, in QGIS."""
+"""The zones round receivers, against single paths and the assessment."""
 
 import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scenery import HOME, RX, TX, assess, hills, near, path_loss
-from shapely.geometry import MultiPolygon, Point
-from support import Map, features, write_raster
+from shapely.geometry import Point
+from support import Map, rows_in
 
 import coordzones
-from coordzones.engine.outputs.zones import ZoneTracer
-from coordzones.engine.terrain.frame import Block, Frame
 
 PROBE = {"CRITERION": "sa1160-1670", "PROBE_EIRP": 0, "RADIUS": 12, "CELL_SIZE": 200}
 
@@ -20,7 +16,8 @@ PROBE = {"CRITERION": "sa1160-1670", "PROBE_EIRP": 0, "RADIUS": 12, "CELL_SIZE":
 def protect(run, receivers, **parameters):
     outputs = {"OUTPUT": "TEMPORARY_OUTPUT", "MAX_EIRP": "TEMPORARY_OUTPUT", "ZONES": "memory:"}
     result = run("protectionzone", RECEIVERS=receivers, **{**PROBE, **outputs, **parameters})
-    return Map(result["OUTPUT"]), Map(result["MAX_EIRP"]), features(result["ZONES"])
+    zones = result["ZONES"]
+    return Map(result["OUTPUT"]), Map(result["MAX_EIRP"]), rows_in(zones) if isinstance(zones, str) else zones
 
 
 @pytest.mark.parametrize("home", [HOME, (179.95, -17.0), (25.0, 70.0)])
@@ -81,7 +78,11 @@ def test_zones_at_higher_levels_nest_and_each_receiver_has_its_own(run, layer, t
         (near(90, 4), {**RX, "name": "Link", "criterion": "f758-below-3ghz", "noise_figure_db": 4}),
     )
     exceedance, _, zones = protect(
-        run, receivers, DEM=hills(tmp_path / "dem.tif"), LEVELS="0; 10; 25", REPORT="TEMPORARY_OUTPUT"
+        run,
+        receivers,
+        DEM=hills(tmp_path / "dem.tif"),
+        LEVELS="0; 10; 25",
+        ZONES=str(tmp_path / "zones.gpkg"),
     )
     assert exceedance.names == ("Worst exceedance",)
     for name, criterion in (("Dish", "sa1160-1670"), ("Link", "f758-below-3ghz")):
@@ -104,90 +105,26 @@ def test_a_receiver_with_no_allowance_left_is_reported(run, layer):
     assert (greatest.bands == -999).all()
     assert (exceedance.bands[0] > 0).all()
     assert zone["left_pct"] == 0
-    assert "(Swamped) has no allowance left" in run.warnings[0]
+    assert "Swamped" in run.said("no-allowance")
 
 
 def test_a_new_transmitter_in_another_band_harms_nobody(run, layer):
-    exceedance, greatest, zones = protect(run, layer((HOME, RX)), FREQUENCY=1700, REPORT="TEMPORARY_OUTPUT")
+    exceedance, greatest, zones = protect(run, layer((HOME, RX)), FREQUENCY=1700)
     assert ((exceedance.bands == -999).all(), (greatest.bands == 999).all(), zones) == (True, True, [])
-    assert "out of the band" in run.warnings[0]
+    assert "probe-out-of-band" in run.caveats
 
 
 def test_a_zone_that_is_cut_off_says_so_and_says_what_to_enlarge(run, layer, tmp_path):
     assert protect(run, layer((HOME, RX)))[2][0]["truncated"]
-    assert "EXTENT or RADIUS" in run.warnings[0]
+    assert "EXTENT or RADIUS" in run.said("zone-truncated")
     small = hills(tmp_path / "dem.tif", half_deg=0.05, pixels=100)
     exceedance, _, (zone,) = protect(run, layer((HOME, RX)), DEM=small, PROBE_EIRP=40)
     assert zone["truncated"]
     assert np.isnan(exceedance.at(*near(90, 8)))
-    assert "larger DEM" in run.warnings[-1]
+    assert "dem-too-small" in run.caveats
 
 
-@pytest.fixture
-def doughnut(tmp_path):
-    """On the central meridian of a UTM zone: a 4 km square with a 1 km hole, and one stray cell."""
-    values = np.full((100, 100), -999, "float32")
-    values[30:70, 30:70], values[45:55, 45:55], values[32:36, 32:36], values[10, 10] = 5, -1, 15, 5
-    return write_raster(tmp_path / "in.tif", values, 495_000, 6_155_000, 100, "EPSG:32630")
-
-
-def test_polygons_keep_their_holes_and_have_geodesic_areas(run, doughnut):
-    low, high = features(run("zonepolygons", INPUT=doughnut, LEVELS="0;10;20", OUTPUT="memory:")["OUTPUT"])
-    assert sorted(len(patch.interiors) for patch in low["geometry"].geoms) == [0, 1]
-    assert low["area_km2"] == pytest.approx(15.01 / 0.9996**2, rel=1e-6)
-    assert high["area_km2"] == pytest.approx(0.16 / 0.9996**2, rel=1e-6)
-    assert not low["truncated"]
-
-
-def test_small_patches_go_with_a_note_and_growing_only_enlarges(run, doughnut):
-    (plain,) = features(run("zonepolygons", INPUT=doughnut, MIN_AREA=0.05, OUTPUT="memory:")["OUTPUT"])
-    assert plain["geometry"].area == 15e6
-    assert any("1 patches under 0.05 km² are removed" in text for text in run.messages)
-    (grown,) = features(
-        run("zonepolygons", INPUT=doughnut, MIN_AREA=0.05, GROW=600, OUTPUT="memory:")["OUTPUT"]
-    )
-    assert grown["geometry"].contains(plain["geometry"].buffer(600 * 0.9996, 64))
-    assert grown["area_km2"] == pytest.approx(16 + 16 * 0.6 + math.pi * 0.36, rel=0.01)
-
-
-def test_the_zone_is_shared_out_among_territories(run, doughnut, layer):
-    def land(name, west, east):
-        return [[[west, 50], [east, 50], [east, 60], [west, 60], [west, 50]]], {"NAME": name}
-
-    territories = layer(land("West", -10, -3), land("East", -3, 5), land("Far", 100, 120))
-    rows = features(
-        run("zonepolygons", INPUT=doughnut, TERRITORIES=territories, AFFECTED="memory:")["AFFECTED"]
-    )
-    assert {row["name"]: row["area_km2"] * 0.9996**2 for row in rows} == pytest.approx(
-        {"West": 7.51, "East": 7.5}, abs=1e-3
-    )
-
-
-def test_a_geographic_raster_has_the_area_of_its_part_of_the_ellipsoid(run, tmp_path):
-    path = write_raster(tmp_path / "in.tif", np.ones((10, 10), "float32"), 179.5, 1, 0.1)
-    (zone,) = features(run("zonepolygons", INPUT=path, GROW=1, OUTPUT="memory:")["OUTPUT"])
-    assert zone["area_km2"] == pytest.approx(
-        12308.46 + 0.45, abs=0.1
-    )  # one degree square at the equator, and 1 m
-    assert zone["truncated"]
-
-
-@settings(max_examples=150)
-@given(seed=st.integers(0, 10**6), fill=st.floats(0.2, 0.9), tile=st.integers(3, 20))
-def test_any_mask_gives_valid_polygons_of_its_exact_area_across_tiles(seed, fill, tile):
-    random, whole = np.random.default_rng(seed), Block(0, 0, 17, 19)
-    values, computed = fill - random.random((17, 19)), random.random((17, 19)) > 0.003
-    tracer = ZoneTracer(Frame("EPSG:32630", (500_000, 10, 0, 100, 0, -10)), whole, 0)
-    for window in whole.split(tile, tile):
-        tracer.add(window, values[window.inside(whole)], computed[window.inside(whole)])
-    zone, inside, blank = MultiPolygon(tracer.patches()), (values > 0) & computed, np.pad(~computed, 1)
-    assert zone.is_valid
-    assert zone.area == 100 * inside.sum()
-    beside = blank[:-2, 1:-1] | blank[2:, 1:-1] | blank[1:-1, :-2] | blank[1:-1, 2:]
-    assert tracer.meets_no_data == (inside & beside).any()
-
-
-def test_a_beam_that_slips_between_cells_is_not_reported_as_harmless(run, layer, tmp_path):
+def test_a_beam_that_slips_between_cells_is_not_reported_as_harmless(run, layer):
     dish = {
         "freq_mhz": 26_000,
         "bw_mhz": 28,
@@ -196,11 +133,10 @@ def test_a_beam_that_slips_between_cells_is_not_reported_as_harmless(run, layer,
         "azimuth_deg": 0,
         "noise_temp_k": 600,
     }
-    study = {"CRITERION": "f758-above-3ghz", "PROBE_EIRP": -38, "REPORT": str(tmp_path / "report.html")}
+    study = {"CRITERION": "f758-above-3ghz", "PROBE_EIRP": -38}
     between_columns = {"EXTENT": "470000,530000,6140000,6200000 [EPSG:32630]", "CELL_SIZE": 1000}
     assert protect(run, layer((HOME, dish)), **study, **between_columns)[2] == []
-    assert "The cells are wider than the beam" in run.warnings[0]
-    assert 'class="verdict undecided"' in (tmp_path / "report.html").read_text()
+    assert (run.status, "beam-between-cells" in run.caveats) == ("undecided", True)
     (zone,) = protect(run, layer((HOME, dish)), **study, RADIUS=60, CELL_SIZE=1000)[2]
     assert zone["max_dist_km"] > 30
     assert not run.warnings
@@ -214,7 +150,7 @@ def test_a_receiver_off_the_map_is_named(run, layer):
         EXTENT="-2,-1,55.2,55.8 [EPSG:4326]",
         CELL_SIZE=5000,
     )
-    assert "The map does not hold Away" in run.warnings[0]
+    assert "Away" in run.said("off-the-map")
 
 
 def test_the_python_api_keeps_a_zone_astride_180_in_one_piece(layer):

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scenery import hills
-from support import features, towards
+from support import features, rows_in, towards
 
 from coordzones.engine.terrain.frame import Block, Frame
 from coordzones.engine.terrain.polygons import PolygonMask
 
-CASE = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "mes_grid.py"))
+CASE = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "mes_grid.py"))
 RX = CASE["CENTRE"]
 QUICK = {"STEPS": 20_000, "RUNS": 1, "OUTPUT": "TEMPORARY_OUTPUT"}
 
@@ -36,7 +36,7 @@ def test_a_link_in_a_square_of_1000_km_fails(run, layer, tmp_path):
     (row,) = features(run("messimulation", **given, **QUICK, ZONES=zones)["OUTPUT"])
     assert (row["verdict"], row["percent"]) == ("fail", pytest.approx(0.0049, rel=0.05))
     assert row["shifted_percent"] == pytest.approx(0.0049, rel=0.1)
-    (zone,) = features(zones)
+    (zone,) = rows_in(zones)
     assert (zone["confirmed"], zone["shifted"]) == (True, "pass")
     assert zone["area_km2"] < 5  # A cell has 100 km².
 
@@ -64,7 +64,7 @@ def test_a_beam_that_cannot_be_resolved_gives_no_verdict(run, layer, tmp_path, m
     }
     rows = features(run("messimulation", **given, **QUICK)["OUTPUT"])
     assert [(row["verdict"], row["steps_needed"]) for row in rows] == [("undecided", None)] * 2
-    assert any("cannot resolve so narrow a beam" in text for text in run.warnings)
+    assert "beam-unresolved" in run.caveats
 
 
 def test_a_pass_within_the_error_of_the_grid_is_undecided(run, layer, tmp_path):
@@ -79,7 +79,7 @@ def test_a_pass_within_the_error_of_the_grid_is_undecided(run, layer, tmp_path):
     row = row_with(allowed)
     assert row["high_percent"] < allowed
     assert (row["verdict"], row["steps_needed"]) == ("undecided", None)
-    assert any("Halve CELL_SIZE" in text for text in run.warnings)
+    assert "grid-too-coarse" in run.caveats
     assert row_with(allowed, CELL_SIZE=200)["verdict"] == "pass"
 
 

@@ -1,19 +1,15 @@
-"""`assessstations`, in QGIS."""
+"""The assessment of receivers, against link budgets and simulations."""
 
 import math
 from statistics import NormalDist
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from qgis.core import QgsProcessingException
-from scenery import HOME, RX, TX, assess, hills, interference_map, near, path_loss
-from support import shared_data
+from scenery import HOME, RX, TX, assess, fcc_links, hills, interference_map, near, path_loss
+from support import rows_in, shared_data
 
 from coordzones.engine.budget import interferers as incoming
-from coordzones.engine.itu.p452.profile import Profiles, profile_geometry
-from coordzones.engine.propagation.models import P452
+from coordzones.engine.core.errors import InputError
 
 
 def worst(rows):
@@ -76,7 +72,7 @@ def test_a_path_carries_every_term_of_its_budget(run, layer):
             100 * 10 ** ((path["i_dbw"] - verdict["i_dbw"]) / 10), rel=1e-4
         )
     assert len(assess(run, sources, receiver, "PATHS", MAX_PATHS=1)) == 1
-    assert "leaves out 1 weaker paths" in run.warnings[0]
+    assert "leaves out 1 weaker paths" in run.said("output-changed")
 
 
 def test_a_link_does_not_interfere_with_its_own_receiver(run, layer):
@@ -85,7 +81,7 @@ def test_a_link_does_not_interfere_with_its_own_receiver(run, layer):
         ([list(HOME), near(90, 20)], {**link, "name": "A"}),
         ([near(0, 9), near(60, 22)], {**link, "name": "B"}),
     )
-    assert [row["i_dbw"] for row in assess(run, layer(one), layer(one), REPORT="TEMPORARY_OUTPUT")] == [-999]
+    assert [row["i_dbw"] for row in assess(run, layer(one), layer(one))] == [-999]
     both = layer(one, other)
     assert [(row["source"], row["receiver"]) for row in assess(run, both, both, "PATHS")] == [
         ("B", "A"),
@@ -105,7 +101,7 @@ def test_independent_sources_agree_with_a_brute_force_simulation(run, layer):
     places = [near(azimuth, km) for azimuth, km in ((0, 55), (100, 60), (220, 70))]
     criterion = {"CRITERION": "custom", "CUSTOM_POINTS": "-160@20; -150@1; -140@0.1"}
     sources, receiver = layer(*((place, TX) for place in places)), layer((HOME, RX))
-    rows = assess(run, sources, receiver, AGGREGATION="independent", REPORT="TEMPORARY_OUTPUT", **criterion)
+    rows = assess(run, sources, receiver, AGGREGATION="independent", **criterion)
 
     percents, random, count = np.geomspace(0.001, 50, 90), np.random.default_rng(1469), 2_000_000
     deviations = np.linspace(0, 6, 200)
@@ -165,40 +161,17 @@ def test_paths_are_left_out_only_when_they_cannot_matter(run, layer, tmp_path, m
     assert [row["i_dbw"] for row in some] == pytest.approx([row["i_dbw"] for row in every], abs=0.05)
 
 
-@given(
-    seed=st.integers(0, 10**6),
-    km=st.floats(0.01, 1500),
-    freq_mhz=st.floats(100, 50_000),
-    percent=st.sampled_from([1e-5, 0.001, 0.1, 2, 20, 50]),
-    worst_month=st.booleans(),
-    relief_m=st.sampled_from([0, 500]),
-    zone=st.integers(1, 3),
-)
-def test_no_path_loses_less_than_the_bound(seed, km, freq_mhz, percent, worst_month, relief_m, zone):
-    random, model = np.random.default_rng(seed), P452(worst_month=worst_month)
-    profiles = Profiles(
-        np.tile(np.linspace(0, km, 30), (20, 1)),
-        relief_m * random.random((20, 30)),
-        None,
-        np.full((20, 30), zone),
-    )
-    paths = profile_geometry(
-        profiles, 10 ** random.uniform(0, 3.5, 20), 10 ** random.uniform(0, 3.5, 20), 5, 100, 450
-    )
-    assert model.loss(paths, freq_mhz, True).db(percent).min() >= model.least_loss_db(km, freq_mhz, percent)
-
-
 def test_stations_on_one_site_get_a_warning_and_a_real_value(run, layer):
     (row, _) = assess(run, layer((HOME, TX)), layer((HOME, RX)))
     assert row["i_dbw"] == pytest.approx(-32.4 - 20 * math.log10(1690 * math.hypot(0.01, 0.01)), abs=0.01)
-    assert "near field" in run.warnings[0]
+    assert "same-site" in run.caveats
 
 
-def test_the_fcc_links_run_on_a_smooth_earth_and_not_on_a_dem_that_misses_them(run):
-    links = run("importstations", INPUT_FOLDER=str(shared_data("fcc-uls")), LINKS="memory:")["LINKS"]
+def test_the_fcc_links_run_on_a_smooth_earth_and_not_on_a_dem_that_misses_them(run, tmp_path):
+    links = fcc_links(run, tmp_path)
     criterion = {"CRITERION": "custom", "CUSTOM_POINTS": "-150@20"}
     rows = assess(run, links, links, **criterion)
-    assert len(rows) == links.featureCount() > 150
+    assert len(rows) == len(rows_in(links)) > 150
     assert all(row["i_dbw"] == -999 or -400 < row["i_dbw"] < 20 for row in rows)
     assert any(row["verdict"] == "fail" for row in rows)
     result = interference_map(run, links, CELL_SIZE=4000, **criterion)
@@ -208,7 +181,7 @@ def test_the_fcc_links_run_on_a_smooth_earth_and_not_on_a_dem_that_misses_them(r
         lambda: assess(run, links, links, DEM=dem, **criterion),
         lambda: interference_map(run, links, DEM=dem, **criterion),
     ):
-        with pytest.raises(QgsProcessingException, match=r"^The DEM covers none of the stations"):
+        with pytest.raises(InputError, match=r"^The DEM covers none of the stations"):
             study()
 
 
@@ -220,22 +193,17 @@ def test_another_link_between_the_same_towers_counts(run, layer):
 
 def test_heights_above_sea_level_are_checked_at_both_ends_and_doubted_without_a_dem(run, layer, tmp_path):
     link = layer(([list(HOME), near(90, 5)], {**TX, "gain_dbi": 30, "rx_height_amsl_m": 30}))
-    with pytest.raises(
-        QgsProcessingException, match="30 at the link's other end, which is not above the ground"
-    ):
+    with pytest.raises(InputError, match="30 at the link's other end, which is not above the ground"):
         assess(run, link, layer((near(0, 5), RX)), DEM=hills(tmp_path / "dem.tif"))
     assess(run, layer((HOME, {**TX, "height_m": None, "height_amsl_m": 280})), layer((near(0, 5), RX)))
-    assert "whole height_amsl_m above the ground" in run.warnings[0]
+    assert "height-without-dem" in run.caveats
 
 
-def test_skipping_invalid_rows_never_gives_a_plain_pass(run, layer, tmp_path):
+def test_skipping_invalid_rows_never_gives_a_plain_pass(run, layer):
     bad, faint = (near(0, 5), {**TX, "freq_mhz": 1.69}), (near(0, 50), {**TX, "eirp_dbw": -60})
-    options = {"SKIP_INVALID": True, "REPORT": str(tmp_path / "report.html")}
+    options = {"SKIP_INVALID": True}
     for transmitters, receivers, side in ((bad, (HOME, RX), "Transmitters"), (faint, bad, "Receivers")):
-        with pytest.raises(QgsProcessingException, match=f"{side}: no valid station is left"):
+        with pytest.raises(InputError, match=f"{side}: no valid station is left"):
             assess(run, layer(transmitters), layer(receivers), **options)
     assess(run, layer(bad, faint), layer((HOME, RX)), **options)
-    assert (
-        "1 invalid row left out"
-        in (tmp_path / "report.html").read_text().split('"verdict undecided"')[1].split("</div>")[0]
-    )
+    assert (run.status, "1 invalid row left out" in run.said("rows-skipped")) == ("undecided", True)

@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from osgeo import gdal
-from qgis.core import QgsProcessingException, QgsRasterLayer
 from scenery import HOME, RX, TX, hills, near, path_loss
 from support import Map, features, shared_data, write_raster
 
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.data import RasterSource
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io import rasters
 from coordzones.engine.sweep.paths import Ends
@@ -129,7 +129,7 @@ def test_feet_are_read_from_the_crs_or_the_parameter_and_never_guessed(run, tmp_
     place = {"west": 6_480_000, "north": 1_860_000, "pixel": 500}
     bare = write_raster(tmp_path / "bare.tif", values, crs="EPSG:2229", **place)
     assert profile(run, *ends, DEM=bare)[1] == pytest.approx(1000)
-    assert "set DEM_UNIT to ft" in run.warnings[0]
+    assert "set DEM_UNIT to ft" in run.said("dem-unit")
     assert profile(run, *ends, DEM=bare, DEM_UNIT="ft")[1] == pytest.approx(304.8)
     compound = write_raster(tmp_path / "compound.tif", values, crs="EPSG:2229+6360", **place)
     assert profile(run, *ends, DEM=compound)[1] == pytest.approx(304.8, abs=0.01)
@@ -189,9 +189,9 @@ def test_land_polygons_flatten_the_sea_floor_but_keep_land_below_sea_level(run, 
     ]
     assert not run.warnings
     profile(run, (0.1, 0), (1.1, 0), DEM=dem)
-    assert "sea floor" in run.warnings[0]
+    assert "dem-unusual" in run.caveats
     profile(run, (0.1, 0), (1.1, 0), DEM=dem, LAND=layer(box(0.7, -2, 3, 2)))
-    assert "outside LAND" in run.warnings[0]
+    assert "land-unusual" in run.caveats
 
 
 def test_the_sea_carries_further_also_without_a_dem_and_astride_180(run, layer):
@@ -219,7 +219,7 @@ def test_voids_are_filled_and_missing_terrain_is_not_computed(run, layer, tmp_pa
     heights[40:60, 30:45], heights[:70, 100:120] = -32768, -32768  # a void, and a notch from the north edge
     dem = write_raster(tmp_path / "dem.tif", heights, 0, 0.05, 0.001)  # the no-data value is not declared
     lon, filled, _, _ = profile(run, (0.01, 0), (0.19, 0), DEM=dem)
-    assert "1 of 1 paths cross terrain that the DEM does not have" in run.warnings[0]
+    assert "1 of 1 paths" in run.said("paths-over-gaps")
     true = profile(run, (0.01, 0), (0.19, 0), DEM=plane)[1]
     assert filled[np.abs(lon - 0.11) > 0.011] == pytest.approx(true[np.abs(lon - 0.11) > 0.011], abs=0.01)
     assert at(lon, filled, 0.11) == [0]
@@ -227,8 +227,8 @@ def test_voids_are_filled_and_missing_terrain_is_not_computed(run, layer, tmp_pa
         run, layer(((0.01, 0), TX)), DEM=dem, EXTENT="-0.05,0.2,-0.05,0.05 [EPSG:4326]", CELL_SIZE=150
     )
     assert [np.isnan(result.at(lon, 0)) for lon in (-0.03, 0.037, 0.11, 0.15)] == [True, False, True, False]
-    assert "paths cross terrain" in run.warnings[0]
-    with pytest.raises(QgsProcessingException, match="row 2: the DEM has no data there"):
+    assert "paths-over-gaps" in run.caveats
+    with pytest.raises(InputError, match="row 2: the DEM has no data there"):
         loss_map(run, layer(((0.01, 0), TX), ((0.11, 0), TX)), DEM=dem)
 
 
@@ -247,15 +247,13 @@ def test_clutter_on_its_own_grid_casts_a_shadow_as_on_the_single_path(run, layer
 
 def test_pictures_and_rasters_without_a_crs_are_refused_with_advice(run, tmp_path):
     grey = np.full((20, 20), 180, "uint8")
-    tiles = QgsRasterLayer(f"type=xyz&url=file://{tmp_path}/{{z}}/{{x}}/{{y}}.png", "tiles", "wms")
     for dem, words in (
         (write_raster(tmp_path / "shade.tif", grey, -3.1, 55.6, 0.01), "hillshade"),
         (write_raster(tmp_path / "lost.tif", grey.astype("int16"), -3.1, 55.6, 0.01, crs=None), "no CRS"),
         (write_raster(tmp_path / "tall.tif", grey.astype("int16") * 70, -3.1, 55.6, 0.01), "DEM_UNIT"),
         (write_raster(tmp_path / "wrong.tif", grey.astype("int16"), 495_000, 6_155_000, 500), "true CRS"),
-        (tiles, "web tile layer"),
     ):
-        with pytest.raises(QgsProcessingException, match=words):
+        with pytest.raises(InputError, match=words):
             profile(run, HOME, near(0, 2), DEM=dem)
 
 
@@ -351,11 +349,11 @@ def test_land_cover_classes_are_not_taken_for_clutter_heights(run, tmp_path):
         tmp_path / "cover.tif", np.tile(np.uint8([10, 30, 40, 10]), (20, 5)), -3.1, 55.6, 0.01
     )
     profile(run, HOME, near(0, 2), CLUTTER=classes)
-    assert "land-cover classes" in run.warnings[0]
+    assert "clutter-too-high" in run.caveats
     file = gdal.Open(classes, gdal.GA_Update)
     colours = gdal.ColorTable()
     colours.SetColorEntry(10, (0, 100, 0))
     file.GetRasterBand(1).SetColorTable(colours)
     del file
-    with pytest.raises(QgsProcessingException, match="Reclassify by table"):
+    with pytest.raises(InputError, match="Reclassify by table"):
         profile(run, HOME, near(0, 2), CLUTTER=classes)

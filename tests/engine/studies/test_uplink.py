@@ -1,13 +1,10 @@
-"""`satelliteinterference` in QGIS, against budgets worked by hand."""
-
-from pathlib import Path
+"""The interference into a geostationary satellite, against budgets worked by hand."""
 
 import numpy as np
 import pytest
-from qgis.core import QgsProcessingException
 from support import features, write_layer, write_raster
 
-from coordzones.engine.itu import p834
+from coordzones.engine.core.errors import InputError
 
 FIELDS = {"freq_mhz": 2050, "bw_mhz": 10, "height_m": 20, "eirp_dbw": 40}
 OVERHEAD_DBW = 40 - 10 - (32.448 + 20 * np.log10(2050 * 35_786)) + 9.5
@@ -32,22 +29,6 @@ def longitude_at(elevation_deg):
     return (
         90 - elevation_deg - np.degrees(np.arcsin(6378.137 / 42_164.17 * np.cos(np.radians(elevation_deg))))
     )
-
-
-@pytest.mark.parametrize("height_km", [0.0, 1.0, 3.0])
-@pytest.mark.parametrize("apparent_deg", [0.0, 1.0, 5.0])
-def test_refraction_agrees_with_a_ray_through_the_reference_atmosphere(height_km, apparent_deg):
-    h = height_km + np.linspace(1e-4, 12, 20_001) ** 2
-    n = 1 + 315e-6 * np.exp(-0.1361 * h)
-    start = (6370 + height_km) * (1 + 315e-6 * np.exp(-0.1361 * height_km)) * np.cos(np.radians(apparent_deg))
-    bending = 0.1361 * (n - 1) / n / np.tan(np.arccos(start / ((6370 + h) * n)))
-    free_deg = apparent_deg - np.degrees((bending * np.gradient(h)).sum())
-    assert p834.apparent_elevation_deg(free_deg, height_km) == pytest.approx(apparent_deg, abs=0.03)
-
-
-def test_refraction_never_lifts_a_satellite_from_far_below_the_horizon():
-    for height_km in (0.0, 0.5, 3.0, 8.0):
-        assert (np.diff(p834.apparent_elevation_deg(np.linspace(-90, 90, 5000), height_km)) > 0).all()
 
 
 def test_a_transmitter_under_the_satellite(study):
@@ -86,7 +67,7 @@ def test_refraction_shows_a_satellite_just_below_the_horizon(study, run):
     assert study(((0, 0), {}), SAT_LON=float(longitude_at(-0.5)))[1][0]["visible"]
     rows, (path,) = study(((0, 0), {"eirp_dbw": 50}), SAT_LON=float(longitude_at(-1.2)))
     assert (rows[0]["i_dbw"], rows[0]["exceed_db"], path["visible"]) == (-999, -999, False)
-    assert any("hidden by under" in warning for warning in run.warnings)
+    assert (run.status, "source-barely-hidden" in run.caveats) == ("undecided", True)
 
 
 def test_a_ridge_hides_the_satellite(study, tmp_path):
@@ -111,29 +92,17 @@ def test_the_arc_finds_a_beam_narrower_than_its_step(study, run):
     assert worst["sat_lon_deg"] == pytest.approx(-100.23, abs=0.005)
     assert paths[0]["eirp_dbw"] == pytest.approx(70, abs=0.01)
     assert paths[0]["i_dbw"] == pytest.approx(worst["i_dbw"])
-    assert any("its own uplink" in warning for warning in run.warnings)
+    assert "aimed-at-satellite" in run.caveats
 
 
-def test_the_report_leads_with_the_verdict(study, tmp_path):
-    report = str(tmp_path / "report.html")
-    study(((179, 0), {"name": "<script>", "eirp_dbw": 51}), REPORT=report)
-    page = Path(report).read_text(encoding="utf-8")
-    assert f"exceeded by {OVERHEAD_DBW + 11 + 139.9:.1f} dB at 179° E" in page
-    assert "° E to " in page and "° W." in page
-    assert "<script>" not in page and "<img" in page and "P.452" not in page
-    study(((179, 0), {"name": "$_$"}), REPORT=report, SAT_LON=179)
-    assert "meet the criterion" in Path(report).read_text(encoding="utf-8")
-
-
-def test_nothing_in_band_is_no_pass(study, run, tmp_path):
-    rows, paths = study(((0, 0), {"freq_mhz": 6000}), REPORT=str(tmp_path / "report.html"))
+def test_nothing_in_band_is_no_pass(study, run):
+    rows, paths = study(((0, 0), {"freq_mhz": 6000}))
     assert ({row["i_dbw"] for row in rows}, paths) == ({-999}, [])
-    assert "is in band" in run.warnings[0]
-    assert "verdict neutral" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert (run.status, "empty-result" in run.caveats) == ("neutral", True)
 
 
 def test_refusals(study):
-    with pytest.raises(QgsProcessingException, match="SAT_NOISE_TEMP"):
+    with pytest.raises(InputError, match="SAT_NOISE_TEMP"):
         study(((0, 0), {}), CRITERION="custom", CUSTOM_POINTS="-10@20", CUSTOM_UNIT="i/n")
-    with pytest.raises(QgsProcessingException, match="row 2"):
+    with pytest.raises(InputError, match="row 2"):
         study(((0, 0), {}), ((0, 0), {"azimuth_deg": 999, "gain_dbi": 30}))
