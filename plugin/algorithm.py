@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, Callable, TypeVar
+from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProjUtils
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 from qgis.PyQt.QtGui import QIcon
 
 from coordzones.engine.core.errors import Cancelled, InputError
-from coordzones.engine.core.libraries import require_proj_data
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
 from coordzones.plugin import inputs, manual, outputs, parameters, settings
 from coordzones.plugin.compat import tr
 from coordzones.plugin.result_loading import Arrival, Result
 from coordzones.plugin.result_notes import Notes
+from coordzones.plugin.threads import on_lasting_thread, on_python_thread
 from coordzones.plugin.world_map import world_map_reader
 from coordzones.processing_algorithms.common.checking import check_typed_values, checked_values, described
 from coordzones.processing_algorithms.common.declaration import (
@@ -32,20 +31,13 @@ from coordzones.processing_algorithms.common.request import Outcome
 from coordzones.processing_algorithms.common.running import run_algorithm
 from coordzones.processing_algorithms.common.study_names import study_name
 
-Value = TypeVar("Value")
 ICONS = Path(__file__).parents[1] / "icons"
+_SPATIAL = (Product.RASTER, Product.POINTS, Product.LINES, Product.POLYGONS)
 
 
 def icon_path(name: str) -> str:
     path = ICONS / f"{name}.svg"
     return str(path if path.exists() else ICONS / "coordzones.svg")
-
-
-def on_python_thread(function: Callable[..., Value], *arguments: Any) -> Value:
-    """Call a function on a thread that Python made. On a Qt worker thread, pyproj 3.7 crashes QGIS."""
-    with ThreadPoolExecutor(1, thread_name_prefix="coordzones-study") as pool:
-        pool.submit(require_proj_data, QgsProjUtils.searchPaths()).result()
-        return pool.submit(function, *arguments).result()
 
 
 def as_labelled(name: str, label: str, in_brackets: bool) -> str:
@@ -116,7 +108,10 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         self._refusal: InputError | None = None
         self._climate_folder, self._download = settings.climate_folder(), settings.download_settings()
         try:
-            self._given = inputs.gather_inputs(self, self.declared, values, context)
+            # On QGIS 3.22, a model prepares its steps on its worker thread.
+            self._given = on_lasting_thread(
+                context, inputs.gather_inputs, self, self.declared, values, context
+            )
         except InputError as error:
             self._refusal = error
         return True
@@ -154,11 +149,15 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
     def _run(self, values: dict[str, Any], context: Any, staging: Staging, log: RunLog) -> dict[str, Any]:
         layers = {parameter.name for parameter in self.declared.inputs if parameter.kind is Kind.LAYER}
         given = {name: value(log) if name in layers else value for name, value in self._given.items()}
-        destinations = outputs.gather_destinations(self, self.declared, values, context)
+        destinations = on_lasting_thread(
+            context, outputs.gather_destinations, self, self.declared, values, context
+        )
         self._naming.spare([*given.values(), *destinations.values()])
         wanted = [output for output in self.declared.outputs if output.name in destinations]
         files = {
-            output.name: outputs.TableFile(self, output, destinations[output.name], staging, context, log)
+            output.name: on_lasting_thread(
+                context, outputs.TableFile, self, output, destinations[output.name], staging, context, log
+            )
             for output in wanted
             if output.product in TABLES and outputs.is_file(destinations[output.name])
         }
@@ -174,21 +173,27 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
             world_map_reader(),
         )
         results: dict[str, Any] = {**destinations, **outcome.values}
-        for output in wanted:
-            if output.name in files:
-                files[output.name].write(outcome.tables[output.name])
-                results[output.name] = files[output.name].address
-            elif output.product is Product.FOLDER:
-                self.finish_folder(staged[output.name], log)
-            elif output.name in staged:
-                outputs.save_style(staged[output.name], output.style)
-        for output in wanted:
-            if output.name not in staged and output.name not in files:
-                results[output.name] = outputs.store_in_provider(
-                    self, values, output, outcome.tables[output.name], staging, context, log
-                )
+
+        def store() -> None:
+            for output in wanted:
+                if output.name in files:
+                    files[output.name].write(outcome.tables[output.name])
+                    results[output.name] = files[output.name].address
+                elif output.product is Product.FOLDER:
+                    self.finish_folder(staged[output.name], log)
+                elif output.name in staged:
+                    outputs.save_style(staged[output.name], output.style)
+            for output in wanted:
+                if output.name not in staged and output.name not in files:
+                    results[output.name] = outputs.store_in_provider(
+                        self, values, output, outcome.tables[output.name], staging, context, log
+                    )
+
+        on_lasting_thread(context, store)
         log.progress(1)
         staging.commit()
+        spatial = [results[each.name] for each in wanted if each.product in _SPATIAL]
+        on_lasting_thread(context, outputs.open_for_model, spatial, context)
         checked = checked_values(self.declared, given)
         self._arrival = Arrival(
             self.declared,

@@ -16,6 +16,7 @@ from qgis.core import (
 from coordzones.engine.core.data import Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
+from coordzones.plugin.threads import on_python_thread
 from coordzones.processing_algorithms.common.declaration import Parameter
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".ods")
@@ -46,7 +47,6 @@ def file_to_import(parameter: Parameter, raw: Any, context: Any) -> str | None:
 
 def read_file(parameter: Parameter, source: str, skip_invalid: bool, log: RunLog) -> Table:
     from coordzones.engine.stations.layers.invalid_rows import InvalidRows
-    from coordzones.plugin.algorithm import on_python_thread
     from coordzones.processing_algorithms.common.from_files import load_layer
 
     invalid = InvalidRows(skip_invalid, log)

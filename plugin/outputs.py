@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
     QgsProperty,
     QgsRasterLayer,
     QgsVectorFileWriter,
@@ -183,6 +184,16 @@ def fill_sink(
             raise OSError(f"row {count + 1} was refused: {sink.lastError()}")
     sink.flushBuffer()
     return address
+
+
+def open_for_model(addresses: list[str], context: Any) -> None:
+    """In a step of a model, open the results in `context`, where the model looks for them first.
+
+    A model opens every result before its next step, and would do that on its worker thread.
+    """
+    if context.expressionContext().indexOfScope("algorithm_inputs") >= 0:
+        for address in addresses:
+            QgsProcessingUtils.mapLayerFromString(address, context)
 
 
 def open_layer(path: Path, name: str = "") -> Any:

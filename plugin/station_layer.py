@@ -14,8 +14,8 @@ from coordzones.engine.io.staging import Staging
 from coordzones.engine.stations.schema.fields import BY_NAME, FIELDS, Field
 from coordzones.engine.studies.m1469.areas import MOST_CARRIERS
 from coordzones.plugin import compat, outputs, styles, typed_positions
-from coordzones.plugin.algorithm import on_python_thread
 from coordzones.plugin.compat import tr
+from coordzones.plugin.threads import on_python_thread
 from coordzones.processing_algorithms.common.parameters import PATTERN_FILES
 
 _MAIN = ("name", "freq_mhz", "bw_mhz", "height_m", "eirp_dbw")

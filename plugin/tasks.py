@@ -8,7 +8,7 @@ from qgis.core import QgsApplication, QgsTask
 
 from coordzones.engine.core.errors import Cancelled, InputError
 from coordzones.engine.core.log import RunLog
-from coordzones.plugin.algorithm import on_python_thread
+from coordzones.plugin.threads import on_python_thread
 
 _running: set[EngineTask] = set()  # QGIS owns them, but their Python halves must outlive the run
 
