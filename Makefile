@@ -16,7 +16,7 @@ lint:
 	$(RUN) mypy -p coordzones
 
 test-ltr:
-	scripts/in-debian13.sh scripts/with-qgis.sh python -m pytest -p no:cacheprovider $(PYTEST_ARGS)
+	$(RUN) --ltr python -m pytest $(PYTEST_ARGS)
 
 dist:
 	$(RUN) python scripts/build_dist.py dist
