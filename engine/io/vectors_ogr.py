@@ -29,6 +29,9 @@ def read(file: Path, layer_name: str, name: str, log: RunLog) -> Table:
         source = _opened(file)
         layer = source.GetLayerByName(layer_name)
         require_field_limit(layer.GetLayerDefn().GetFieldCount(), file)
+        if encoding := _ignored_encoding(layer):
+            source = _opened(file, f"ENCODING={encoding}")
+            layer = source.GetLayerByName(layer_name)
         require_row_limit(layer.GetFeatureCount(), name)
         columns = {field.GetName(): _python_type(field) for field in layer.schema}
         reference = layer.GetSpatialRef()
@@ -148,11 +151,21 @@ def _require(status: int) -> None:
         raise OSError(f"GDAL error {status}")
 
 
-def _opened(file: Path) -> Any:
-    source = gdal.OpenEx(str(file), gdal.OF_VECTOR)
+def _opened(file: Path, *options: str) -> Any:
+    source = gdal.OpenEx(str(file), gdal.OF_VECTOR, open_options=list(options))
     if source is None:
         raise OSError("its format is not known")
     return source
+
+
+def _ignored_encoding(layer: Any) -> str | None:
+    """Return the encoding that a shapefile declares, if GDAL does not use it: QGIS turns that off.
+
+    Many programs declare ISO-8859-1 whatever they write, so such text is left for `_typed` to judge.
+    """
+    found = layer.GetMetadata("SHAPEFILE") or {}  # its SOURCE_ENCODING is then empty
+    declared = found.get("ENCODING_FROM_CPG") or found.get("ENCODING_FROM_LDID")
+    return None if layer.TestCapability(ogr.OLCStringsAsUTF8) or declared == "ISO-8859-1" else declared
 
 
 def _crs(reference: Any) -> str | None:
