@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qgis import core, utils
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QObject, pyqtSignal, pyqtSlot
 
 from coordzones.plugin import compat, styles
@@ -74,8 +75,9 @@ class Arrival:
             is_unnamed = details.name in ("", result.output.name, tr(result.output.label))
             if is_unnamed and result.title:
                 details.name, details.forceName = result.title, True
-            _receivers.append(_Receiver(self, result, details.project or context.project(), is_unnamed))
-            details.setPostProcessor(_receivers[-1])
+            receiver = _Receiver(self, result, details.project or context.project(), is_unnamed)
+            details.setPostProcessor(receiver)
+            sip.transferto(receiver, receiver)  # its Python half then lives until `context` deletes it
 
     def refresh(self, project: Any) -> None:
         for layer, result in itertools.product(project.mapLayers().values(), self._results):
@@ -216,5 +218,4 @@ class _Refresher(QObject):
         arrival.refresh(project)
 
 
-_receivers: list[_Receiver] = []  # QGIS owns them, but their Python halves must outlive the run
 _refresher = _Refresher()

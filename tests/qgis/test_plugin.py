@@ -1,5 +1,6 @@
 """What QGIS shows: icons, styles, forms, settings and translations."""
 
+import gc
 import runpy
 from xml.etree import ElementTree
 
@@ -148,3 +149,58 @@ def test_strings_are_extracted_and_translations_kept(tmp_path):
     found = {m.findtext("source"): m.findtext("translation") for m in ElementTree.parse(path).iter("message")}
     assert found["Report"] == "Rapport"
     assert {"Interference map", "Explain This Cell", "−10 to 0 dB: met", "Dish diameter (m)"} < set(found)
+
+
+def test_a_runs_results_are_held_until_they_are_loaded_and_no_longer(qgis_app, layer):
+    import processing
+    from qgis import core
+
+    from coordzones.plugin.result_loading import Result
+
+    def held():
+        gc.collect()
+        return sum(isinstance(each, Result) for each in gc.get_objects())
+
+    before, project, context = held(), core.QgsProject(), core.QgsProcessingContext()
+    context.setProject(project)
+    given = {"TRANSMITTERS": layer(((9.1, 50), STATION)), "RECEIVERS": layer(((9, 50), STATION))}
+    given |= {
+        "CRITERION": "sa1160-1670",
+        "OUTPUT": core.QgsProcessingOutputLayerDefinition("memory:", project),
+    }
+    results = processing.run("coordzones:assessstations", given, context=context, is_child_algorithm=True)
+    assert held() == before + 1
+    verdicts = project.addMapLayer(context.takeResultLayer(results["OUTPUT"]))
+    details = context.layerToLoadOnCompletionDetails(results["OUTPUT"])
+    details.postProcessor().postProcessLayer(verdicts, context, core.QgsProcessingFeedback())
+    assert verdicts.renderer().type() == "RuleRenderer"
+    del details, context
+    assert held() == before
+
+
+@pytest.mark.parametrize("declared_in", ["cpg", "dbf"])
+@pytest.mark.parametrize(
+    ("encoding", "language_driver", "name"), [("CP1250", 200, "Łódź Żółć"), ("CP1251", 201, "Витоша")]
+)
+def test_a_shapefile_is_read_in_its_own_code_page(
+    run, tmp_path, declared_in, encoding, language_driver, name
+):
+    from osgeo import gdal
+    from qgis.core import QgsVectorLayer
+
+    text = "#" * len(name)
+    source = write_layer(tmp_path / "a.geojson", ((20, 50), {**STATION, "ZZZZ": text}))
+    path = tmp_path / "a.shp"
+    gdal.VectorTranslate(str(path), source)
+    table = bytearray(path.with_suffix(".dbf").read_bytes())
+    table = table.replace(text.encode(), name.encode(encoding)).replace(b"ZZZZ", name[:4].encode(encoding))
+    table[29] = language_driver if declared_in == "dbf" else 0
+    path.with_suffix(".dbf").write_bytes(table)
+    if declared_in == "cpg":
+        path.with_suffix(".cpg").write_text(encoding)
+    layer = QgsVectorLayer(str(path))  # QGIS turns GDAL's recoding off when it first opens a file
+    for given in ({"INPUT": str(path)}, {"INPUT_LAYER": layer}):
+        (row,) = features(
+            run("importstations", **given, COLUMNS=f"name={name[:4]}", OUTPUT="memory:")["OUTPUT"]
+        )
+        assert row["name"] == name
