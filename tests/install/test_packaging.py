@@ -122,6 +122,11 @@ def test_the_wheel_assesses_stations_as_the_checkout_does(with_wheel, from_qgis)
     assert found == pytest.approx(expected, abs=0.01)
 
 
+def test_the_wheel_runs_as_a_module(with_wheel):
+    printed = run_in(with_wheel, "python", "-m", "coordzones", "criteria").stdout
+    assert "sa1160-1670" in printed and printed == run_in(with_wheel, "coordzones", "criteria").stdout
+
+
 def test_the_wheel_reads_and_writes_layers_through_pyogrio(with_wheel):
     shutil.copy(CHECKOUT / "tests/engine/io/test_vector_io.py", with_wheel)
     assert "[pyogrio" in run_in(with_wheel, "pytest", "-v", "test_vector_io.py").stdout
