@@ -28,6 +28,8 @@ _PIN = Look("#1d2430", 1.1, labelled=True)
 _TYPES = {str: "string", int: "int", float: "double", bool: "bool"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _PIXELS_PER_MM = 5.0
+# One of Google Earth's own icons. It is white, so it takes the colour of its style.
+_ICON = "<Icon><href>https://maps.google.com/mapfiles/kml/shapes/placemark_circle.png</href></Icon>"
 
 
 def write_kml(table: Table, file: Path, layer: str, looks: Looks, log: RunLog) -> None:
@@ -91,7 +93,7 @@ def _placemark(row: Row, table: Table, schema: int, look: Look) -> str:
 def _style(look: Look, values: dict[str, Any], geometry_type: str | None) -> str:
     line, fill = _colour(look.colour, 1.0), _colour(look.colour, look.fill_opacity)
     if geometry_type == "Point":
-        drawn = f"<IconStyle><color>{line}</color><scale>{look.width_mm:g}</scale></IconStyle>"
+        drawn = f"<IconStyle><color>{line}</color><scale>{look.width_mm:g}</scale>{_ICON}</IconStyle>"
         drawn += "" if look.labelled else "<LabelStyle><scale>0</scale></LabelStyle>"
     else:
         width = max(look.width_mm * _PIXELS_PER_MM, 1)

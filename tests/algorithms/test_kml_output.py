@@ -53,6 +53,7 @@ def test_the_command_writes_kmz_with_the_licence_and_with_text_as_text(mirror, t
     contour, pin = document.iterfind("Document/Placemark", KML)
     assert contour.findtext("Style/LineStyle/color", namespaces=KML) == "ff2b18b2"
     assert pin.findtext("Point/coordinates", namespaces=KML) == "22.50000000,51.50000000"
+    assert pin.findtext("Style/IconStyle/Icon/href", namespaces=KML).endswith("/placemark_circle.png")
     for placemark in (contour, pin):
         assert placemark.findtext("name", namespaces=KML) == f"{NAME}\ufffd"
         balloon = placemark.findtext("Style/BalloonStyle/text", namespaces=KML)
