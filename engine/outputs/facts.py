@@ -1,7 +1,7 @@
 """What a result raster says of itself in its metadata, in every format that has been released.
 
 Each fact is an item `COORDZONES_<NAME>` that holds JSON. Format 2 adds `quantity`, `subject` and `climate`,
-and format 3 adds `notices`.
+format 3 adds `notices`, and format 4 adds a `digest` to a parameter that is a VRT.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ import numpy as np
 from coordzones.engine.io.rasters import open_raster
 from coordzones.engine.terrain.climate import Climate
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _PREFIX = "COORDZONES_"
 _FROM_MAP = "map"
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from coordzones.engine.core.data import RasterSource, Table
 from coordzones.engine.io import gdal_paths
+from coordzones.engine.io.vrt import vrt_digest
 from coordzones.engine.outputs.facts import Facts, climate_facts
 from coordzones.engine.terrain.climate import Climate
 from coordzones.processing_algorithms.common.request import Inputs
@@ -47,5 +48,7 @@ def _storable(value: Any, staged: set[Path]) -> Any:
         if Path(value.path).parent in staged:  # it moves into place beside the result
             facts["path"] = Path(value.path).name
         file = gdal_paths.file_of(value.path)
+        if file and (digest := vrt_digest(file)):
+            facts["digest"] = digest
         return {**facts, "bytes": os.path.getsize(file)} if file else facts
     return value if isinstance(value, (str, float, int, list)) else None

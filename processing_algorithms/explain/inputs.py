@@ -10,6 +10,7 @@ from coordzones.engine.core.data import RasterSource, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io import gdal_paths
+from coordzones.engine.io.vrt import vrt_digest
 from coordzones.engine.outputs.facts import Facts
 from coordzones.engine.stations.layers.invalid_rows import InvalidRows
 from coordzones.processing_algorithms.common.checking import checked_values
@@ -46,11 +47,11 @@ def restore_values(
         elif parameter.kind is Kind.RASTER:
             path = _find(parameter, stored["path"], result)
             value = RasterSource(path, stored["crs"], tuple(map(tuple, stored["nodata"])))
-            if _has_changed(path, stored.get("bytes"), result):
+            if _has_changed(path, stored, result):
                 changed.append(parameter.label)
         elif parameter.kind is Kind.FILE:
             value = _find(parameter, stored, result)
-            if _has_changed(value, None, result):
+            if _has_changed(value, {}, result):
                 changed.append(parameter.label)
         given[parameter.name] = value
     return checked_values(algorithm, given), changed
@@ -88,10 +89,15 @@ def _find(parameter: Parameter, stored: str | None, result: Path) -> str:
     raise InputError(f"{parameter.label}: {stored} no longer exists. {_RERUN}")
 
 
-def _has_changed(path: str, size: int | None, result: Path) -> bool:
-    """Say whether a file has another size, or is newer by more than copying a folder would make it."""
+def _has_changed(path: str, stored: dict[str, Any], result: Path) -> bool:
+    """Say whether a file has another size, or is newer by more than copying a folder would make it.
+
+    A VRT is judged by its digest instead, since QGIS writes statistics into it.
+    """
     file = gdal_paths.file_of(path)
     if file is None:
         return False
-    status = Path(file).stat()
+    if stored.get("digest"):
+        return vrt_digest(file) != stored["digest"]
+    size, status = stored.get("bytes"), Path(file).stat()
     return size not in (None, status.st_size) or status.st_mtime > result.stat().st_mtime + 10

@@ -104,6 +104,30 @@ def test_a_moved_study_is_explained_and_a_changed_dem_is_noticed(tmp_path):
     assert "since the map was made: Terrain heights (DEM)." in explain(moved / "map.tif").warnings[0]
 
 
+def test_statistics_in_a_vrt_are_no_change_but_other_heights_are(qgis_app, tmp_path):
+    from osgeo import gdal
+    from qgis.core import QgsRasterLayer
+
+    tile = write_raster(
+        tmp_path / "n50.tif", np.full((100, 100), 50, "int16"), 9.5, 50.5, 0.01, nodata=-32768
+    )
+    vrt = tmp_path / "dem.vrt"
+    gdal.BuildVRT(str(vrt), [tile])
+    path = interference_map(tmp_path, DEM=vrt)
+    layer = QgsRasterLayer(str(vrt))
+    layer.dataProvider().bandStatistics(1)
+    layer.dataProvider().histogram(1, 10)
+    del layer
+    with_statistics = vrt.read_text()
+    assert "STATISTICS_MEAN" in with_statistics
+    assert_agrees(explain(path))
+    assert not any("have changed" in warning for warning in explain(path).warnings)
+    shutil.copy(tile, tmp_path / "n050.tif")
+    for old, new in (("<NoDataValue>", "<Scale>2</Scale><NoDataValue>"), ("n50.tif", "n050.tif")):
+        vrt.write_text(with_statistics.replace(old, new))
+        assert "since the map was made: Terrain heights (DEM)." in explain(path).warnings[0]
+
+
 def test_changed_and_missing_stations_are_noticed(tmp_path):
     path = interference_map(tmp_path)
     transmitters(tmp_path, eirp_dbw=0.5)
