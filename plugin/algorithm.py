@@ -9,6 +9,7 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 from qgis.PyQt.QtGui import QIcon
 
 from coordzones.engine.core.errors import Cancelled, InputError
+from coordzones.engine.core.libraries import prepare_thread
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
 from coordzones.plugin import inputs, manual, outputs, parameters, settings
@@ -127,6 +128,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         try:
             if self._refusal:
                 raise self._refusal
+            prepare_thread()
             with Staging() as staging:
                 return self._run(values, context, staging, log)
         except (InputError, Cancelled) as error:

@@ -11,14 +11,14 @@ from typing import Any, Callable, TypeVar
 from qgis.core import QgsProjUtils
 from qgis.PyQt.QtCore import QCoreApplication, QThread
 
-from coordzones.engine.core.libraries import require_proj_data
+from coordzones.engine.core.libraries import prepare_thread, require_proj_data
 
 Value = TypeVar("Value")
 
 
 def on_python_thread(function: Callable[..., Value], *arguments: Any) -> Value:
     """Call a function on a thread that Python made. On a Qt worker thread, pyproj 3.7 crashes QGIS."""
-    with ThreadPoolExecutor(1, thread_name_prefix="coordzones-study") as pool:
+    with ThreadPoolExecutor(1, "coordzones-study", prepare_thread) as pool:
         pool.submit(require_proj_data, QgsProjUtils.searchPaths()).result()
         return pool.submit(function, *arguments).result()
 
@@ -38,6 +38,7 @@ def on_lasting_thread(context: Any, function: Callable[..., Value], *arguments: 
 
     def work() -> Value:
         try:
+            prepare_thread()
             return function(*arguments)
         finally:
             context.pushToThread(caller)

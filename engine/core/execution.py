@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any, Callable, TypeVar
 
+from coordzones.engine.core.libraries import prepare_thread
 from coordzones.engine.core.log import RunLog
 
 Item = TypeVar("Item")
@@ -39,6 +40,11 @@ def checkpoints_of(log: RunLog) -> Iterator[None]:
         yield
     finally:
         _thread.log = before
+
+
+def _start_thread(log: RunLog) -> None:
+    _thread.log = log
+    prepare_thread()
 
 
 @cache
@@ -122,10 +128,7 @@ class Threads(Executor):
         self._count = count or cores or 1
         self._stopped = threading.Event()
         self._pool = futures.ThreadPoolExecutor(
-            self._count,
-            "coordzones",
-            initializer=setattr,
-            initargs=(_thread, "log", RunLog(is_cancelled=self._stopped.is_set)),
+            self._count, "coordzones", _start_thread, (RunLog(is_cancelled=self._stopped.is_set),)
         )
         keep_freed_memory()
 
@@ -149,7 +152,7 @@ class BackgroundThread:
     def __init__(self, threads: int | None, log: RunLog) -> None:
         self._pool = None
         if threads != 1:
-            self._pool = futures.ThreadPoolExecutor(1, "coordzones-aside", setattr, (_thread, "log", log))
+            self._pool = futures.ThreadPoolExecutor(1, "coordzones-aside", _start_thread, (log,))
 
     def __enter__(self) -> BackgroundThread:
         return self

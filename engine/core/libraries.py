@@ -6,13 +6,17 @@ Matplotlib 3.3. `tests/test_old_libraries.py` lists what they lack, which only t
 
 from __future__ import annotations
 
+import gc
 import importlib.util
 import os
 import sys
+import threading
 from collections.abc import Iterable
 from typing import Any, Callable
 
 from coordzones.engine.core.errors import InputError
+
+_COLLECTOR_SWITCH = threading.Lock()
 
 
 def uses_osgeo() -> bool:
@@ -47,6 +51,29 @@ def transformed(geometry: Any, move: Callable[[Any, Any], Any]) -> Any:
     if hasattr(shapely, "transform"):  # Shapely 2
         return shapely.transform(geometry, lambda xy: np.column_stack(move(*xy.T)))
     return shapely.ops.transform(lambda x, y, z=None: move(x, y), geometry)
+
+
+def prepare_thread() -> None:
+    """Make Shapely ready on a new thread, before that thread meets a geometry.
+
+    Shapely 1 fills a table of GEOS's functions on each thread's first call. If the garbage collector frees a
+    geometry while that table is half filled, Shapely prints "Failed to delete GEOS geom".
+    """
+    if not _is_installed("shapely"):
+        return
+    import shapely
+
+    if shapely.__version__.startswith("1."):
+        from shapely.geos import lgeos
+
+        with _COLLECTOR_SWITCH:
+            was_collecting = gc.isenabled()
+            gc.disable()
+            try:
+                vars(lgeos)  # any use fills the table
+            finally:
+                if was_collecting:
+                    gc.enable()
 
 
 def require_proj_data(folders: Iterable[str] = ()) -> None:

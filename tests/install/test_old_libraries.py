@@ -1,6 +1,7 @@
 """The libraries of QGIS's macOS installer: Shapely 1.7, GDAL 3.3, NumPy 1.20, pyproj 3.2, Matplotlib 3.3."""
 
 import ast
+import gc
 import sys
 import types
 from pathlib import Path
@@ -18,6 +19,8 @@ from support import CHECKOUT, features, write_raster
 import coordzones
 from coordzones.engine.core import libraries
 from coordzones.engine.core.data import Row, Table
+from coordzones.engine.core.execution import Threads
+from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.vectors import write_table
 
 HOME_OF_DIFFERENCES = CHECKOUT / "engine" / "core" / "libraries.py"
@@ -171,3 +174,17 @@ def test_pyproj_is_pointed_at_the_data_of_qgis(run, monkeypatch):
 def test_qgis_4_is_told_that_rasters_are_geotiff(qgis_app):
     provider = qgis_app.processingRegistry().providerById("coordzones")
     assert provider.supportedOutputRasterLayerFormatAndExtensions() == [("GTiff", "tif"), ("GTiff", "tiff")]
+
+
+def test_shapely_1_frees_geometries_quietly_on_a_new_thread(caplog):
+    """Each round leaves a geometry in a cycle, and the collector's next pass a little nearer."""
+    for count in range(0, 700, 50):
+        gc.collect()
+        cycle = [box(0, 0, 1, 1)]
+        cycle.append(cycle)
+        del cycle
+        counted = [RunLog.__new__(RunLog) for _ in range(count)]
+        with Threads(1, RunLog()) as threads:
+            assert list(threads.map(lambda _, side: box(0, 0, side, side).area, None, [2])) == [4]
+        del counted
+    assert "Failed to delete" not in caplog.text and gc.isenabled()
