@@ -7,7 +7,8 @@ trap 'rm -rf "$profile"' EXIT
 export QGIS_CUSTOM_CONFIG_PATH=$profile XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-$profile}
 
 # Debian 12's wrapper passes a flag that the program rejects.
-qgis_process=$(command -v qgis_process.bin || command -v qgis_process)
+qgis_process=$(command -v qgis_process)
+if [ -x "$qgis_process.bin" ]; then qgis_process+=.bin; fi
 "$qgis_process" plugins enable coordzones > /dev/null
 "$qgis_process" run coordzones:examplestudy -- "FOLDER=$folder"
 echo "Look at $folder/map.png and report.html, or open example.qgz in QGIS."

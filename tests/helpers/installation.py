@@ -48,12 +48,13 @@ class Profile:
         (self.folder / "QGIS" / "QGIS3.ini").write_text(SETTINGS)
         # qgis_process is reached under that name, although Debian 12's wrapper for it is broken.
         (root / "bin").mkdir()
-        program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+        programs = os.path.dirname(shutil.which("qgis_process"))  # a second QGIS may be later on the PATH
+        program = shutil.which("qgis_process.bin", path=programs) or shutil.which("qgis_process")
         (root / "bin" / "qgis_process").symlink_to(program)
         self.environment = {
             **outside_checkout(),
             "QGIS_CUSTOM_CONFIG_PATH": str(root),
-            "PATH": f"{root / 'bin'}:/usr/bin:/bin",
+            "PATH": f"{root / 'bin'}:{programs}:/usr/bin:/bin",
         }
 
     def install(self, archive):

@@ -48,7 +48,9 @@ def new_venv(folder, *requirements):
 
 
 def run_in(folder, program, *arguments):
-    return check([folder / "venv" / "bin" / program, *arguments], env=outside_checkout(), cwd=folder)
+    """The wheels bring their own GDAL and PROJ, and must not be pointed at those of QGIS."""
+    environment = {k: v for k, v in outside_checkout().items() if not k.startswith(("GDAL_", "PROJ_"))}
+    return check([folder / "venv" / "bin" / program, *arguments], env=environment, cwd=folder)
 
 
 @pytest.fixture(scope="module")
