@@ -90,11 +90,18 @@ def help_panel(declared: Algorithm) -> str:
 
 
 def _choose_widget(definition: Any, parameter: Parameter) -> None:
+    def choose(widget: str, **more: Any) -> None:
+        name = f"{_WIDGETS}.{widget}"
+        definition.setMetadata({"widget_wrapper": {"class": name, "widget_type": name, **more}})
+
+    # The widgets of QGIS would start such a parameter at 0, or at its first choice.
+    must_be_given = parameter.required and parameter.default is None
     if parameter.captions:
-        titles = dict(zip(parameter.choices, map(tr, parameter.captions)))
-        definition.setMetadata({"widget_wrapper": {"class": f"{_WIDGETS}.TitledChoice", "titles": titles}})
-    elif parameter.kind is Kind.NUMBER and parameter.required and parameter.default is None:
-        definition.setMetadata({"widget_wrapper": {"class": f"{_WIDGETS}.RequiredNumber"}})
+        choose("TitledChoice", titles=dict(zip(parameter.choices, map(tr, parameter.captions))))
+    elif parameter.kind is Kind.CHOICE and must_be_given:
+        choose("TitledChoice")
+    elif parameter.kind is Kind.NUMBER and must_be_given:
+        choose("RequiredNumber")
 
 
 def _limit(definition: Any, parameter: Parameter) -> None:

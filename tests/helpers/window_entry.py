@@ -1,11 +1,25 @@
 """Steps of the window's session in which a user enters values: the forms, and the algorithms' dialogs."""
 
+from unittest.mock import patch
+
 import processing
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from processing.gui.wrappers import WidgetWrapperFactory, dialogTypes
+from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
+from qgis.core import (
+    NULL,
+    Qgis,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelParameter,
+    QgsProcessingParameterNumber,
+)
+from qgis.gui import QgsGui
 from qgis.PyQt import QtWidgets as widgets
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.utils import iface
-from window_driver import HERE, answer, canvas, choose, layer, pause, picture, project, registry, seen
+from window_driver import HERE, answer, canvas, choose, layer, pause, picture, project, registry, seen, window
 
 
 def draw(*pixels):
@@ -109,46 +123,83 @@ def new_area():
     iface.messageBar().clearWidgets()
 
 
-def required_numbers():
-    """Open every dialog that needs a number, and note what it starts with."""
-    seen["required numbers"] = {}
+def must_be_given(algorithm):
+    """Return the names of the numbers and choices that are required, and have no default."""
+    return [
+        each.name()
+        for each in algorithm.parameterDefinitions()
+        if each.type() in ("number", "enum") and not each.flags() & each.Flag.FlagOptional
+        if each.defaultValue() in (None, NULL)
+    ]
+
+
+def required_values(note):
+    """Open every dialog that needs a number or a choice, and note what it starts with."""
+    note["required values"] = {}
     for algorithm in registry.providerById("coordzones").algorithms():
-        names = [
-            each.name()
-            for each in algorithm.parameterDefinitions()
-            if each.type() == "number" and not each.checkValueIsAcceptable(None) and not each.defaultValue()
-            if each.defaultValue() != 0
-        ]
-        if names:
+        if names := must_be_given(algorithm):
             dialog = processing.createAlgorithmDialog(algorithm.id())
             wrappers = dialog.mainWidget().wrappers
-            seen["required numbers"][algorithm.name()] = {
-                name: [wrappers[name].wrappedWidget().text(), wrappers[name].wrappedLabel().text()]
+            note["required values"][algorithm.name()] = {
+                name: [wrappers[name].parameterValue() in (None, NULL), wrappers[name].wrappedLabel().text()]
                 for name in names
             }
             dialog.deleteLater()
 
 
-def refusals():
+def untouched_batch_row(note):
+    dialog = BatchAlgorithmDialog(registry.createAlgorithmById("coordzones:protectionzone"), parent=window)
+    if not dialog.mainWidget().batchRowCount():
+        dialog.mainWidget().addRow()
+    row = {one.parameterDefinition().name(): one for one in filter(None, dialog.mainWidget().wrappers[0])}
+    note["batch starts empty"] = row["PROBE_EIRP"].parameterValue() in (None, NULL)
+    dialog.deleteLater()
+
+
+def untouched_model_step(note):
+    """Add a step to a model that has a number as its input, and note what the step's dialog offers."""
+    model = QgsProcessingModelAlgorithm()
+    model.addModelParameter(
+        QgsProcessingParameterNumber("POWER", "Power"), QgsProcessingModelParameter("POWER")
+    )
+    dialog = ModelerParametersDialog(registry.algorithmById("coordzones:protectionzone"), model)
+    panel = dialog.widget.widget
+    widget = panel.wrappers["PROBE_EIRP"]
+    boxes = widget.findChildren(widgets.QComboBox)
+    note["model step"] = {
+        "values": [one.staticValue() for one in sources(dialog) if one.staticValue() not in (None, NULL)],
+        "label": panel.widget_labels["PROBE_EIRP"].text(),
+        "offers the input": any(box.findText("Power") >= 0 for box in boxes),
+    }
+    widget.setWidgetValue(QgsProcessingModelChildParameterSource.fromStaticValue(-7.5))
+    note["model step"]["typed"] = [source.staticValue() for source in sources(dialog)]
+    dialog.deleteLater()
+
+
+def sources(dialog):
+    return dialog.createAlgorithm().parameterSources().get("PROBE_EIRP", [])
+
+
+def refusals(note, name):
     """Press Run too early, twice."""
     dialog = processing.createAlgorithmDialog("coordzones:stationzone")
     dialog.resize(900, 900)
     dialog.show()
     boxes = {name: wrapper.wrappedWidget() for name, wrapper in dialog.mainWidget().wrappers.items()}
-    seen["in view"] = [name for name, box in boxes.items() if box.isVisible()]
+    note["in view"] = [name for name, box in boxes.items() if box.isVisible()]
     criteria = boxes["CRITERION"]
-    seen["criteria"] = [criteria.itemText(index) for index in range(criteria.count())]
+    note["criteria"] = [criteria.itemText(index) for index in range(criteria.count())]
     dialog.runButton().click()
-    seen["empty number"] = dialog.messageBar().currentItem().text()
-    picture(dialog, "dialog-empty")
-    for name, text in {"FREQUENCY": "1690,5", "HEIGHT": "10", "PROBE_EIRP": "0"}.items():
-        boxes[name].setText(text)
+    note["empty number"] = dialog.messageBar().currentItem().text()
+    picture(dialog, f"dialog-empty-{name}")
+    for key, text in {"FREQUENCY": "1690,5", "HEIGHT": "10", "PROBE_EIRP": "0"}.items():
+        boxes[key].setText(text)
     criteria.setCurrentIndex(criteria.findText("F.758 below 3 GHz", Qt.MatchFlag.MatchStartsWith))
     given = dialog.createProcessingParameters()
-    seen["typed values"] = [given[name] for name in ("FREQUENCY", "PROBE_EIRP", "CRITERION")]
+    note["typed values"] = [given[name] for name in ("FREQUENCY", "PROBE_EIRP", "CRITERION")]
 
     def read(box):
-        seen["missing noise"] = box.text()
+        note["missing noise"] = box.text()
         box.accept()
 
     answer(widgets.QMessageBox, read)
@@ -157,4 +208,31 @@ def refusals():
     dialog.close()
 
 
-ENTRY_STEPS = (typed_station, typed_link, new_area, required_numbers, refusals)
+def dialogs(name="as it is"):
+    note = seen.setdefault("dialogs", {})[name] = {}
+    required_values(note)
+    untouched_batch_row(note)
+    untouched_model_step(note)
+    refusals(note, name)
+
+
+def dialogs_without_python_wrappers():
+    """Make Processing ignore a widget's `class`, as QGIS 4.4 does. Before 3.40 it has no other way."""
+
+    def from_registry(definition, dialog, *_):
+        widget_registry, kind = QgsGui.processingGuiRegistry(), type(dialog).__name__
+        if kind == "ModelerParametersDialog":
+            made = widget_registry.createModelerParameterWidget(
+                dialog.model, dialog.childId, definition, dialog.context
+            )
+        else:
+            made = widget_registry.createParameterWidgetWrapper(definition, dialogTypes[kind])
+        made.setDialog(dialog)
+        return made
+
+    if Qgis.QGIS_VERSION_INT >= 34000:
+        with patch.object(WidgetWrapperFactory, "create_wrapper_from_metadata", from_registry):
+            dialogs("without wrappers")
+
+
+ENTRY_STEPS = (typed_station, typed_link, new_area, dialogs, dialogs_without_python_wrappers)

@@ -36,7 +36,15 @@ def test_a_models_inputs_are_those_of_its_algorithms(qgis_app, name):
     for key in set(model.parameterComponents()) - {"LINKS"}:  # which is the transmitters or the receivers
         ours = model.parameterDefinition(key).toVariantMap()
         theirs = next(filter(None, (step.parameterDefinition(key) for step in steps))).toVariantMap()
-        for aspect in ("parameter_type", "default", "options", "uses_static_strings", "min", "max"):
+        for aspect in (
+            "parameter_type",
+            "default",
+            "options",
+            "uses_static_strings",
+            "min",
+            "max",
+            "metadata",
+        ):
             assert ours.get(aspect) == theirs.get(aspect), (key, aspect)
 
 

@@ -102,22 +102,42 @@ def test_the_legends_explain_every_colour_and_name_no_band(seen):
     assert zones == ["above −10 dB", "above 0 dB", "above 10 dB"]
 
 
-def test_a_required_number_starts_empty_and_is_asked_for(seen):
-    boxes = seen["required numbers"]
+@pytest.fixture(params=["as it is", "without wrappers"])
+def dialogs(request, seen):
+    """What the dialogs showed: in this QGIS, and when it ignores Python's widget wrappers as 4.4 does."""
+    from qgis.core import Qgis
+
+    if request.param == "without wrappers" and Qgis.QGIS_VERSION_INT < 34000:
+        pytest.skip("a parameter chooses its widget's factory from QGIS 3.40 on")
+    return seen["dialogs"][request.param]
+
+
+def test_a_required_value_starts_empty_and_is_asked_for(dialogs):
+    boxes = dialogs["required values"]
     for job in ALGORITHMS.values():
-        required = {p.name for p in job.inputs if p.kind is Kind.NUMBER and p.required and p.default is None}
-        assert set(boxes.get(job.id, ())) == required
+        typed = [p for p in job.inputs if p.kind in (Kind.NUMBER, Kind.INTEGER, Kind.CHOICE)]
+        assert set(boxes.get(job.id, ())) == {p.name for p in typed if p.required and p.default is None}
     assert "PROBE_EIRP" in boxes["Cross-border coordination"]
-    assert all(not text and "optional" not in label for job in boxes.values() for text, label in job.values())
-    assert seen["empty number"].endswith("Frequency (MHz)")
-    assert seen["typed values"][:2] == [1690.5, 0]
+    assert "DIRECTION" in boxes["Earth-station coordination"]
+    assert all(
+        is_empty and "optional" not in label for job in boxes.values() for is_empty, label in job.values()
+    )
+    assert dialogs["empty number"].endswith("Frequency (MHz)")
+    assert dialogs["typed values"][:2] == [1690.5, 0]
+    assert dialogs["batch starts empty"]
 
 
-def test_a_criterion_is_chosen_by_title_and_what_it_needs_is_asked_for(seen):
-    assert {"SA.1160 1670–1710 MHz", "RS.1884 dropsonde (400.15–406 MHz)"} < set(seen["criteria"])
-    assert seen["typed values"][2] == "f758-below-3ghz"
-    assert {"BANDWIDTH", "GAIN", "NOISE_TEMP"} < set(seen["in view"])
-    assert "Give “System noise temperature (K)”" in seen["missing noise"]
+def test_a_new_step_of_a_model_has_no_power_until_it_is_given(dialogs):
+    step = dialogs["model step"]
+    assert (step["values"], step["typed"]) == ([], [-7.5])
+    assert step["offers the input"] and "optional" not in step["label"]
+
+
+def test_a_criterion_is_chosen_by_title_and_what_it_needs_is_asked_for(dialogs):
+    assert {"SA.1160 1670–1710 MHz", "RS.1884 dropsonde (400.15–406 MHz)"} < set(dialogs["criteria"])
+    assert dialogs["typed values"][2] == "f758-below-3ghz"
+    assert {"BANDWIDTH", "GAIN", "NOISE_TEMP"} < set(dialogs["in view"])
+    assert "Give “System noise temperature (K)”" in dialogs["missing noise"]
 
 
 def test_help_opens_the_algorithms_page_of_the_installed_manual(seen, folder):
