@@ -160,5 +160,5 @@ def _degrees_in_view(axes: Any, frame: Frame) -> tuple[float, float, float, floa
 
 
 def _angle_name(degrees: float, letters: str) -> str:
-    degrees = round(longitude_deg(degrees), 6)
+    degrees = round(float(longitude_deg(degrees)), 6)
     return f"{abs(degrees):g}°" + ("" if degrees % 180 == 0 else f" {letters[degrees < 0]}")
