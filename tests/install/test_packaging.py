@@ -48,7 +48,9 @@ def new_venv(folder, *requirements):
 
 
 def run_in(folder, program, *arguments):
-    return check([folder / "venv" / "bin" / program, *arguments], env=outside_checkout(), cwd=folder)
+    """The wheels bring their own GDAL and PROJ, and must not be pointed at those of QGIS."""
+    environment = {k: v for k, v in outside_checkout().items() if not k.startswith(("GDAL_", "PROJ_"))}
+    return check([folder / "venv" / "bin" / program, *arguments], env=environment, cwd=folder)
 
 
 @pytest.fixture(scope="module")
@@ -120,6 +122,11 @@ def test_the_wheel_assesses_stations_as_the_checkout_does(with_wheel, from_qgis)
     expected = [row["exceed_db"] for row in coordzones.run("assessstations", **given)["OUTPUT"]]
     found = [float(row["exceed_db"]) for row in csv.DictReader(io.StringIO(printed))]
     assert found == pytest.approx(expected, abs=0.01)
+
+
+def test_the_wheel_runs_as_a_module(with_wheel):
+    printed = run_in(with_wheel, "python", "-m", "coordzones", "criteria").stdout
+    assert "sa1160-1670" in printed and printed == run_in(with_wheel, "coordzones", "criteria").stdout
 
 
 def test_the_wheel_reads_and_writes_layers_through_pyogrio(with_wheel):
