@@ -1,5 +1,6 @@
 # Every target installs what it needs (Debian or Ubuntu). PYTEST_ARGS narrows the tests.
 RUN := scripts/with-qgis.sh
+PYTEST := python -m pytest --numprocesses logical --maxprocesses 4 --dist loadfile
 export PYTEST_ARGS
 
 .PHONY: demo test lint test-ltr dist bench docs
@@ -8,7 +9,7 @@ demo:
 	$(RUN) --no-tools scripts/demo.sh demo
 
 test: lint
-	$(RUN) python -m pytest $(PYTEST_ARGS)
+	$(RUN) $(PYTEST) $(PYTEST_ARGS)
 
 lint:
 	$(RUN) ruff check .
@@ -16,7 +17,7 @@ lint:
 	$(RUN) mypy -p coordzones
 
 test-ltr:
-	$(RUN) --ltr python -m pytest $(PYTEST_ARGS)
+	$(RUN) --ltr $(PYTEST) -m "not once" $(PYTEST_ARGS)
 
 dist:
 	$(RUN) python scripts/build_dist.py dist

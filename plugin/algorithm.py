@@ -14,7 +14,7 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
 from coordzones.plugin import inputs, manual, outputs, parameters, settings
 from coordzones.plugin.compat import tr
-from coordzones.plugin.result_loading import Arrival, Result
+from coordzones.plugin.result_loading import Result, ResultLoader
 from coordzones.plugin.result_notes import Notes
 from coordzones.plugin.threads import on_lasting_thread, on_python_thread
 from coordzones.plugin.world_map import world_map_reader
@@ -142,7 +142,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         raise QgsProcessingException(naming(message))
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
-        self._arrival.prepare(context, feedback)
+        self._loader.prepare(context, feedback)
         return self._results
 
     def finish_folder(self, folder: Path, log: RunLog) -> None:
@@ -197,7 +197,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         spatial = [results[each.name] for each in wanted if each.product in _SPATIAL]
         on_lasting_thread(context, outputs.open_for_model, spatial, context)
         checked = checked_values(self.declared, given)
-        self._arrival = Arrival(
+        self._loader = ResultLoader(
             self.declared,
             study_name(self.declared, checked),
             {label: value for _, label, value in described(self.declared, checked)},

@@ -45,7 +45,7 @@ class Result:
         return is_same_file and (not name_in_file or own_name.lower() == name_in_file.lower())
 
 
-class Arrival:
+class ResultLoader:
     def __init__(
         self, declared: Algorithm, study: str, inputs: dict[str, str], results: list[Result]
     ) -> None:
@@ -194,12 +194,12 @@ def _place_below_stations(root: Any, arriving: list[Result]) -> int:
 
 
 class _Receiver(core.QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, arrival: Arrival, result: Result, project: Any, is_unnamed: bool) -> None:
+    def __init__(self, loader: ResultLoader, result: Result, project: Any, is_unnamed: bool) -> None:
         super().__init__()
-        self._arrival, self._result, self._project, self._is_unnamed = arrival, result, project, is_unnamed
+        self._loader, self._result, self._project, self._is_unnamed = loader, result, project, is_unnamed
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        self._arrival.receive(layer, self._result, self._project, is_unnamed=self._is_unnamed, moves=True)
+        self._loader.receive(layer, self._result, self._project, is_unnamed=self._is_unnamed, moves=True)
 
 
 class _Refresher(QObject):
@@ -214,8 +214,8 @@ class _Refresher(QObject):
         self.wanted.connect(self._refresh)
 
     @pyqtSlot(object, object)
-    def _refresh(self, arrival: Arrival, project: Any) -> None:
-        arrival.refresh(project)
+    def _refresh(self, loader: ResultLoader, project: Any) -> None:
+        loader.refresh(project)
 
 
 _refresher = _Refresher()

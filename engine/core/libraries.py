@@ -1,7 +1,7 @@
 """The differences between installations of the libraries, all in one place.
 
 The oldest are those of QGIS's macOS installer: Shapely 1.7, GDAL 3.3, NumPy 1.20, pyproj 3.2 and
-Matplotlib 3.3. `tests/test_old_libraries.py` lists what they lack, which only this module may use.
+Matplotlib 3.3. `test_old_libraries.py` lists what they lack, which only this module may use.
 """
 
 from __future__ import annotations

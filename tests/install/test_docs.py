@@ -3,16 +3,19 @@ import re
 import runpy
 from urllib.parse import unquote
 
+import pytest
 from support import CHECKOUT
 
 from coordzones.processing_algorithms.registry import ALGORITHMS
 
 
+@pytest.mark.once
 def test_the_reference_pages_are_those_that_make_docs_writes():
     pages = runpy.run_path(str(CHECKOUT / "scripts/write_reference.py"))["pages"]()
     assert [path.name for path, text in pages.items() if path.read_text(encoding="utf-8") != text] == []
 
 
+@pytest.mark.once
 def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
     pages = [CHECKOUT / "README.md", *(CHECKOUT / "docs").glob("*.md")]
     for page in pages:
@@ -28,6 +31,7 @@ def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
     assert [page.name for page in pages[1:] if f"(docs/{page.name})" not in readme] == []
 
 
+@pytest.mark.once
 def test_the_html_manual_has_a_page_for_each_algorithm_and_no_broken_link():
     pages = runpy.run_path(str(CHECKOUT / "scripts/manual_pages.py"))["manual_pages"]()
     assert {f"docs/help-{name}.html" for name in ALGORITHMS} < set(pages)

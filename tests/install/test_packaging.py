@@ -76,6 +76,7 @@ def with_git(tmp_path_factory):
     return new_venv(folder, f"git+{clone.as_uri()}")
 
 
+@pytest.mark.once
 def test_the_zip_is_what_the_plugin_repository_wants(archive):
     with zipfile.ZipFile(archive) as file:
         names, metadata = file.namelist(), configparser.ConfigParser()
@@ -86,6 +87,7 @@ def test_the_zip_is_what_the_plugin_repository_wants(archive):
     assert not [name for name in names if "/tests/" in name or "/." in name or name.endswith((".pyc", ".sh"))]
 
 
+@pytest.mark.once
 def test_bandit_finds_nothing_in_the_zip(archive, tmp_path):
     shutil.unpack_archive(archive, tmp_path)
     report = check([sys.executable, "-m", "bandit", "--recursive", "--ignore-nosec", tmp_path]).stdout
@@ -106,6 +108,7 @@ def test_the_zips_models_run_through_qgis_process(from_qgis, profile, qgis_app):
     assert len(features(str(zones))) == 3
 
 
+@pytest.mark.once
 @pytest.mark.parametrize("installation", ["with_wheel", "with_git"])
 def test_the_command_gives_the_numbers_of_qgis(installation, from_qgis, request):
     folder = request.getfixturevalue(installation)
@@ -115,6 +118,7 @@ def test_the_command_gives_the_numbers_of_qgis(installation, from_qgis, request)
     np.testing.assert_allclose(ours.bands, theirs.bands, rtol=0, atol=0.01)
 
 
+@pytest.mark.once
 def test_the_wheel_assesses_stations_as_the_checkout_does(with_wheel, from_qgis):
     files = {"TRANSMITTERS": "links.gpkg", "RECEIVERS": "earth_stations.gpkg", "DEM": "dem.tif"}
     given = {name: from_qgis / file for name, file in files.items()}
@@ -124,11 +128,13 @@ def test_the_wheel_assesses_stations_as_the_checkout_does(with_wheel, from_qgis)
     assert found == pytest.approx(expected, abs=0.01)
 
 
+@pytest.mark.once
 def test_the_wheel_runs_as_a_module(with_wheel):
     printed = run_in(with_wheel, "python", "-m", "coordzones", "criteria").stdout
     assert "sa1160-1670" in printed and printed == run_in(with_wheel, "coordzones", "criteria").stdout
 
 
+@pytest.mark.once
 def test_the_wheel_reads_and_writes_layers_through_pyogrio(with_wheel):
     shutil.copy(CHECKOUT / "tests/engine/io/test_vector_io.py", with_wheel)
     assert "[pyogrio" in run_in(with_wheel, "pytest", "-v", "test_vector_io.py").stdout

@@ -11,6 +11,7 @@ import pytest
 import support
 from support import CHECKOUT
 
+pytestmark = pytest.mark.once
 MODULES = sorted((CHECKOUT / "tests").rglob("*.py"))
 
 

@@ -11,8 +11,9 @@ of the reference bandwidth, wherever that lies in the receiver's channel. So for
 
 Adding at one percentage takes all paths to be enhanced at the same time. Under a single-entry criterion each
 source has the whole limit to itself, so the greater of `used` and `share × new` takes the place of their sum.
+`used` is then that of the strongest existing source.
 
-A receiver that tracks a satellite needs one more step, which `_divide_time` describes.
+Otherwise a receiver that tracks a satellite needs one more step, which `_divide_time` describes.
 """
 
 from __future__ import annotations
@@ -79,7 +80,8 @@ class Allowance:
     def greatest_eirp_dbw(self, received_dbw: Floats, eirp_dbw: float) -> Floats:
         """Return for each place the e.i.r.p. that makes the worst exceedance 0 dB.
 
-        `received_dbw` [point, place] is what arrives when the new transmitter has `eirp_dbw`.
+        `received_dbw` [point, place] is what arrives when the new transmitter has `eirp_dbw`. If nothing is
+        `left`, the result is `NOTHING_DB` everywhere.
         """
         if not self.left:
             return np.full(received_dbw.shape[1], NOTHING_DB)
@@ -139,7 +141,8 @@ class NewChannel:
 
         With a frequency, the new transmitter joins the spectrum as a source with no power, so that the
         windows which are worst for it are among those judged. With none, it is put in the window where most
-        is used. That may be another window at each point, which errs towards more interference.
+        is used. That may be another window at each point, and its share is the greatest that any window can
+        take, which errs towards more interference. With no existing transmitters it is put mid-channel.
         """
         limits_dbw, freq_mhz = receiver.limits_dbw, self.freq_mhz
         if interferers is None:

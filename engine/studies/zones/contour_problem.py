@@ -69,7 +69,7 @@ class ContourProblem:
         That is where the upper bound of the budget falls below the lowest level. The receiver's gain is its
         greatest up to the highest elevation at which a path can arrive: that of the site's own horizon, or
         that of the highest mountain on Earth at that distance, or at `NEAREST_KM` if that is nearer. The
-        terrain must reach `NEAREST_KM`.
+        terrain must reach `NEAREST_KM`. A distance is capped at `FARTHEST_KM`, and there it is no bound.
         """
         site, km = self.at.site, np.arange(_BOUND_STEP_KM, FARTHEST_KM + 1, _BOUND_STEP_KM)
         azimuths, highest_km = np.arange(360) + 0.5, _HIGHEST_GROUND_KM + self.at.height_m / 1000

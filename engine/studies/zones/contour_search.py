@@ -4,15 +4,18 @@ The circle round a receiver is cut into equal sectors, with a vertex on each bou
 keeps, for each sector, the farthest place found that exceeds the level. Receivers at one site share a search.
 
 1. **How far to look** (`site_contours.py`). The budget's upper bound gives a distance beyond which no place
-   can exceed the level. A DEM is examined to that distance. Terrain that must be downloaded starts nearer.
+   can exceed the level, up to `reach.FARTHEST_KM`. A DEM is examined to that distance. Terrain that must be
+   downloaded, and a smooth Earth, start nearer.
 2. **The coarse search** (`site_search.py`) tries the highest place in each stretch of many rays.
 3. **The fine search** tries closer rays and shorter stretches, where the coarse one came near the level.
 4. **Summits** of the DEM outside the ring are tried by exact paths, if their estimates come near the level.
 5. **The map's cells** that exceed the level are added (`take_in`).
 
 Steps 2 to 4 are repeated with a larger radius until the ground has been examined a margin beyond every
-vertex (`reach.with_margin`). If the DEM or the greatest distance does not allow that, the contour is
-truncated.
+vertex (`reach.with_margin`), and again after step 5 if that moved a vertex. The contour is truncated if the
+DEM, a pole or the greatest distance does not allow that margin. It is also truncated, and has no outer edge,
+if the existing transmitters reach the level by themselves. A contour that is not truncated may still miss
+high ground between the examined radius and the bound, and a caveat then says so.
 
 Each vertex is then moved out until the ring holds every place that was found. Apart from the distance of step
 1, nothing here is a bound: a place that is smaller than the spacing of the trials can stay outside the ring.

@@ -17,11 +17,12 @@ from coordzones.engine.sweep.wedges import Cells
 from coordzones.engine.terrain.terrain import Terrain
 
 FARTHEST_KM = 1200.0
-"""No contour is sought further out."""
+"""The ground is examined to this distance and its margin. A contour that goes further is truncated."""
 NEAREST_KM = 100.0
-"""The site's horizon is sought this far out. Without screening, the ground is always examined that far."""
+"""The site's horizon is sought this far out. The ground is examined that far too, unless the setting
+`screens` lets each direction stop at its own bound and margin."""
 LEAST_MARGIN_KM, MARGIN_SHARE = 50.0, 0.2
-"""A contour is complete if the ground was examined this far beyond it, or this part of its distance."""
+"""Ground is examined beyond a contour by the greater of this length and this part of its distance."""
 _POLAR_LIMIT_DEG = 88.5
 
 

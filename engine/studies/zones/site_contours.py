@@ -2,7 +2,7 @@
 
 `contour_search.py` lists all five steps. These distances, in km from the site, decide it:
 
-- `bound_km`: beyond it no place can exceed a level, whatever the terrain.
+- `bound_km`: beyond it no place can exceed a level, whatever the terrain. It is capped at `FARTHEST_KM`.
 - `terrain_km`: the farthest ground that can be examined. It ends with the DEM, or at the greatest distance.
 - `found.radius_km`: how far the ground has been examined so far.
 - `needed_km()`: the farthest vertex so far, with the margin. The radius grows until it covers this, or
@@ -32,12 +32,13 @@ from coordzones.engine.sweep.fans import exact_cells
 LEAST_KM = 0.02
 """The radius of a contour where no place exceeds the level."""
 _MOUNTAIN_KM = 400.0
-"""A download starts this far out, at least. From further away, no mountain is in sight of the plain."""
+"""A download starts this far out, unless the bound is nearer. Further off, no mountain is in sight."""
 _LAST_KM = float(with_margin(reach.FARTHEST_KM))
 _GROWTH = 1.2
 """A new radius is this many times the needed one, so that a slightly larger contour needs no third search."""
 _AT_EDGE = 0.8
-"""Where places come near the level beyond this part of the examined distance, the contour may go on."""
+"""Where places come near the level beyond this part of the examined distance, a truncated contour may go on.
+This only raises the size of the DEM that is advised."""
 _EDGE_FACTOR, _EDGE_SPARE_KM = 1.03, 1.0
 """The DEM's edge is found in steps, so the search goes a little beyond it. Missing ground stops a ray."""
 _LEAST_MAP_KM = 10.0
@@ -102,7 +103,7 @@ class SiteContours:
         )
 
     def contour(self, row: int) -> Contour:
-        """Return one contour. It is truncated if any vertex lacks its margin of examined ground."""
+        """Return one contour. It is truncated if it has no outer edge, or a vertex lacks its margin."""
         (one, level_db), found = self.problem.rows[row], self.found
         distance_km = self._distances_km(row)
         examined_km = np.minimum(found.examined.km, np.roll(found.examined.km, 1))
@@ -155,7 +156,8 @@ class SiteContours:
         """Return the radius of the first round.
 
         A DEM costs nothing more to have, so it is examined to the bound at once. A download starts at the
-        smooth-Earth estimate or `_MOUNTAIN_KM`, whichever is further, but not beyond the bound.
+        smooth-Earth estimate or `_MOUNTAIN_KM`, whichever is further, but not beyond the bound. A smooth
+        Earth starts at its estimate. The estimate is not used if any row has no outer edge.
         """
         self._find_edges(environment)
         near_km = min(reach.NEAREST_KM, self.terrain_km)

@@ -92,6 +92,7 @@ class SiteSearch:
         """Step 3: sweep densely each beam's axis, and the belt from the contour to the last near place.
 
         A place that exceeds a level stands for its whole stretch of the ray, so the contour takes that in.
+        A smooth Earth has no summits, so there the rays stay coarse, and end 10 km beyond the contour.
         """
         problem, step_km, belt = self.problem, propagation.terrain.step_km, Sectors(360)
         belt.km = np.minimum(_BELT_FACTOR * self.near.km + _SMOOTH_RUN_KM, self._ends.km)
