@@ -1,7 +1,9 @@
 # Every target installs what it needs (Debian or Ubuntu). PYTEST_ARGS narrows the tests.
 RUN := scripts/with-qgis.sh
-PYTEST := python -m pytest --numprocesses logical --maxprocesses 4 --dist loadfile
+PYTEST := python -m pytest --numprocesses logical --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 export PYTEST_ARGS
+# The tests start Python many times, and it should compile each module once.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint test-ltr dist bench docs
 

@@ -30,6 +30,18 @@ os.mkdir(os.environ["COORDZONES_TERRAIN_URL"])
 _alive = []  # QGIS crashes if Python collects its application or a provider
 
 
+def pytest_collection_modifyitems(items):
+    """The files that start other programs take longest, so they go first, and no core idles at the end."""
+    longest = [
+        "test_window.py",
+        "test_packaging.py",
+        "test_background.py",
+        "test_cluster.py",
+        "test_tutorial.py",
+    ]
+    items.sort(key=lambda item: longest.index(item.path.name) if item.path.name in longest else len(longest))
+
+
 def pytest_runtest_setup():
     support.test_thread = threading.current_thread()
 

@@ -88,7 +88,9 @@ class Assessor:
             narrow = replace(receiver, criterion=receiver.criterion.within(receiver.bw_mhz))
             own_windows, _ = self._worst_windows(narrow, interferers)
         levels = [
-            point._replace(
+            point._replace(window_mhz=window.centre_mhz)
+            if decibels(window.level_w) <= NOTHING_DB
+            else point._replace(
                 in_channel_dbw=float(decibels(own_window.level_w)),
                 level_dbw=float(decibels(window.level_w)),
                 window_mhz=window.centre_mhz,

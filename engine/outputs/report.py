@@ -12,6 +12,7 @@ from typing import Any
 
 from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB
 from coordzones.engine.core.version import product_version
 from coordzones.engine.outputs.plots.canvas import key_of
 from coordzones.engine.outputs.verdict_text import VerdictText
@@ -166,8 +167,8 @@ def png_bytes(figure: Any, dpi: int = 140) -> bytes:
 
 
 def _cell_text(value: Any) -> str:
-    if value is None:
-        return "–"
+    if value is None or (isinstance(value, float) and (value in (NOTHING_DB, NO_SIGNAL_DB))):
+        return "–"  # those two are markers, and no figures
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{value:.1f}".replace("-", "−") if isinstance(value, float) else str(value)

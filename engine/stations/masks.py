@@ -168,7 +168,7 @@ def _leave_unused(given: StationInput, field: str, text: str, error: ValueError,
     """Warn of text that cannot be read. A layer may have a column of this name that means something else."""
     text_of_caveat = f"{field} counts as empty. {error}"
     if "@" in text:  # points were meant, and they could reach any distance from the channel
-        given.caveat(caveat_id, text_of_caveat, EVERY_FREQUENCY)
+        given.caveat(caveat_id, text_of_caveat, EVERY_FREQUENCY if field == "mask" else ())
     else:
         given.caveat("field-not-used", text_of_caveat)
 

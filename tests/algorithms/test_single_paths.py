@@ -24,13 +24,18 @@ def point(lon, lat):
 @pytest.mark.parametrize("name", validation_cases.NAMES)
 def test_itu_validation_examples_through_profileloss(run, name):
     file, cases = validation_cases.load(name)
+    alike = {}  # one run gives every percentage
     for case in cases:
+        inputs = ("f", "htg", "hrg", "Gt", "Gr", "pol", "dct", "dcr", "press", "temp", "DN", "N0")
+        alike.setdefault(tuple(case[name] for name in inputs), []).append(case)
+    for group in alike.values():
+        case = group[0]
         result = run(
             "profileloss",
             PROFILE=str(file),
             FREQUENCY=case["f"] * 1000,
             LATITUDE=case["latitude"],
-            TIME_PERCENTS=str(case["p"]),
+            TIME_PERCENTS=";".join({str(each["p"]): None for each in group}),
             START_HEIGHT=case["htg"],
             END_HEIGHT=case["hrg"],
             START_GAIN=case["Gt"],
@@ -44,20 +49,22 @@ def test_itu_validation_examples_through_profileloss(run, name):
             N0=case["N0"],
             OUTPUT="memory:",
         )
-        (row,) = features(result["OUTPUT"])
-        ours = [
-            row[f"{key}_db"]
-            for key in ("loss", "free_space", "los", "diffraction", "troposcatter", "ducting")
-        ]
-        theirs = [
-            case["Lb"],
-            case["Lbfsg"],
-            case["Lb0p"],
-            case["Lb0p"] + case["Ldp"],
-            case["Lbs"],
-            case["Lba"],
-        ]
-        assert ours == pytest.approx(theirs, abs=1e-3)
+        rows = {row["percent"]: row for row in features(result["OUTPUT"])}
+        for case in group:
+            row = rows[case["p"]]
+            ours = [
+                row[f"{key}_db"]
+                for key in ("loss", "free_space", "los", "diffraction", "troposcatter", "ducting")
+            ]
+            theirs = [
+                case["Lb"],
+                case["Lbfsg"],
+                case["Lb0p"],
+                case["Lb0p"] + case["Ldp"],
+                case["Lbs"],
+                case["Lba"],
+            ]
+            assert ours == pytest.approx(theirs, abs=1e-3)
 
 
 def test_a_smooth_earth_path_gives_the_itu_figure_for_flat_land(run):

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 from qgis import core
-from qgis.PyQt.QtCore import QEventLoop, Qt, QThread, QTimer
+from qgis.PyQt.QtCore import QEventLoop, Qt, QThread, QThreadPool, QTimer
 
 import coordzones
 
@@ -46,6 +46,9 @@ def main():
     application.initQgis()
     plugin = coordzones.classFactory(None)
     plugin.initProcessing()
+    manager = application.taskManager()
+    pool = manager.threadPool() if hasattr(manager, "threadPool") else QThreadPool.globalInstance()
+    pool.setExpiryTimeout(1000)  # Qt ends an idle thread after this many ms, and by default after 30 s
     context, threads, layers = core.QgsProcessingContext(), [], {}
     for title, (name, parameters) in json.loads(Path(sys.argv[1]).read_text()).items():
         for output, address in run_in_background(name, parameters, context, threads).items():
@@ -61,7 +64,7 @@ def main():
     gc.collect()
 
     assert threads and application.thread() not in threads
-    while not all(thread.isFinished() for thread in threads):  # Qt ends an idle thread after 30 s
+    while not all(thread.isFinished() for thread in threads):
         loop = QEventLoop()
         QTimer.singleShot(500, loop.quit)
         loop.exec()

@@ -105,7 +105,7 @@ def station_zone():
     choose("stationzone")
     (dialog,) = (one for one in window.findChildren(gui.QgsProcessingAlgorithmDialogBase) if one.isVisible())
     typed = {"STATION_LAT": "51°30'N", "STATION_LON": "23°30'E", "FREQUENCY": 26000, "HEIGHT": 10}
-    made = fill_and_run(dialog, "stationzone", {**typed, "SAT_LON": 0, "PROBE_EIRP": 45, "CELL_SIZE": 300})
+    made = fill_and_run(dialog, "stationzone", {**typed, "SAT_LON": 0, "PROBE_EIRP": 15, "CELL_SIZE": 300})
     seen["station zone"] = looks(made)
     contour = next(one for one in made if one.name().startswith("Coordination contour"))
     seen["contour is truncated"] = [feature["truncated"] for feature in contour.getFeatures()]
@@ -158,6 +158,7 @@ def batch():
         panel.addRow()
     for row, eirp in enumerate((-10, 0)):
         values = {"RECEIVERS": str(EXAMPLE / "earth_stations.gpkg"), "PROBE_EIRP": eirp, "CELL_SIZE": 500}
+        values["RADIUS"] = 5
         for wrapper in filter(None, panel.wrappers[row]):
             name = wrapper.parameterDefinition().name()
             if name in values or name == "DEM":

@@ -61,7 +61,7 @@ def with_wheel(dist, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def with_git(tmp_path_factory):
+def with_git(tmp_path_factory, with_wheel):
     """From a repository of the working files, so that it is these that are tested, whoever owns them."""
     folder = tmp_path_factory.mktemp("git")
     unwanted = shutil.ignore_patterns(".git", ".*_cache", ".hypothesis", "__pycache__", "demo", "dist")
@@ -73,7 +73,10 @@ def with_git(tmp_path_factory):
         ["commit", "--no-verify", "--no-gpg-sign", "-m", "Working files"],
     ):
         check([*git, *command], cwd=clone)
-    return new_venv(folder, f"git+{clone.as_uri()}")
+    new_venv(folder, "--no-deps", f"git+{clone.as_uri()}")
+    (own,), (libraries,) = (each.glob("venv/lib/*/site-packages") for each in (folder, with_wheel))
+    (own / "libraries.pth").write_text(str(libraries))  # the wheel has shown that pip finds them
+    return folder
 
 
 @pytest.mark.once

@@ -5,12 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scenery import HOME, assess, interference_map, near
+from scenery import HOME, assess, interference_map, near, status_of
 from support import Map, features
 
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.studies.verdict import status_of
 from coordzones.processing_algorithms.explain.cell import explain_cell
 
 LINK = {"name": "Link", "freq_mhz": 1700, "bw_mhz": 10, "height_m": 30, "eirp_dbw": 0}

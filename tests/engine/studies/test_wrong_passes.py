@@ -7,10 +7,8 @@ import shutil
 import numpy as np
 import pytest
 from pyproj import Transformer
-from scenery import assess, fcc_links, interference_map, write_nsma
+from scenery import assess, fcc_links, interference_map, status_of, write_nsma
 from support import Map, features, shared_data, towards, write_raster
-
-from coordzones.engine.studies.verdict import status_of
 
 HERE = (10.0, 50.0)
 ISOTROPIC = {"gain_dbi": 0, "pattern": "isotropic"}
