@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from coordzones.engine.antennas.geostationary import DailyTrack
 from coordzones.engine.antennas.shapes import Pattern
 from coordzones.engine.core.arrays import FloatOrArray, Floats
 
@@ -31,6 +32,8 @@ class Antenna:
     azimuth_deg: FloatOrArray | None
     """Clockwise from true north. None: it may point anywhere at its elevation or above."""
     elevation_deg: FloatOrArray
+    track: DailyTrack | None = None
+    """What it follows about that aim. Each path then takes the greatest gain on the track."""
 
     @property
     def gain_dbi(self) -> float:
@@ -49,7 +52,9 @@ class Antenna:
         """Return the gain in dBi along a path; with no azimuth of its own, the greatest that it may be."""
         dtype = _precision(azimuth_deg, elevation_deg)
         aim, elevation = np.asarray(self.elevation_deg, dtype), np.asarray(elevation_deg, dtype)
-        if self.azimuth_deg is None:
+        if self.track:
+            gain = self.pattern.gain_beyond(self.track.nearest_deg(azimuth_deg, elevation))
+        elif self.azimuth_deg is None:
             gain = self.pattern.gain_unaimed(aim, elevation)
         else:
             gain = self.pattern.gain_aimed(aim, self._turn_deg(azimuth_deg, dtype), elevation)
@@ -66,7 +71,7 @@ class Antenna:
     def greatest_gain_towards(self, azimuth_deg: FloatOrArray) -> Floats:
         """Return a gain that `gain_towards` does not exceed at this azimuth and any elevation."""
         dtype = _precision(azimuth_deg)
-        if self.azimuth_deg is None:
+        if self.azimuth_deg is None or self.track:
             return self._spread(self.gain_dbi, dtype, azimuth_deg)
         aim = np.asarray(self.elevation_deg, dtype)
         return self._spread(
@@ -76,6 +81,9 @@ class Antenna:
     def greatest_gain_within(self, azimuth_deg: Floats, spread_deg: Floats, highest_deg: Floats) -> Floats:
         """Return a gain that no path exceeds within `spread_deg` of an azimuth, up to an elevation."""
         dtype = _precision(azimuth_deg)
+        if self.track:
+            anywhere_above = Antenna(self.pattern, None, self.track.lowest_deg)
+            return anywhere_above.greatest_gain_within(azimuth_deg, spread_deg, highest_deg)
         turn_deg = None if self.azimuth_deg is None else self._turn_deg(azimuth_deg, dtype)
         gain = self.pattern.gain_bound_below(
             np.asarray(self.elevation_deg, dtype), turn_deg, spread_deg, highest_deg

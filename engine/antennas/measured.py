@@ -104,6 +104,16 @@ class TwoCuts(Pattern):
             np.minimum(loss, np.interp(elevations, _ELEVATIONS_DEG, table), out=loss, where=steps == step)
         return self.gain_dbi - loss
 
+    def gain_beyond(self, angle_deg: Floats) -> FloatOrArray:
+        """Such a direction is at least 1/√2 of the angle off the boresight in one of the two cuts."""
+        least_deg = angle_deg / np.sqrt(2)
+        losses_db = [
+            cut.least_loss_db(*edges_deg)
+            for cut in (self.horizontal, self.vertical)
+            for edges_deg in ((least_deg, 180.0), (-180.0, -least_deg))
+        ]
+        return self.gain_dbi - np.min(losses_db, axis=0)
+
     def gain_bound(self, aim_deg: Floats, turn_deg: Floats) -> FloatOrArray:
         """Return a bound on the gain.
 

@@ -162,3 +162,7 @@ _TABLE = (
 )
 REFERENCES = {reference.id: reference for reference in _TABLE}
 """In the order of the algorithms' choices, which saved models hold by number: add to the end."""
+
+
+def is_earth_station_pattern(pattern: Pattern) -> bool:
+    return pattern.name in REFERENCES and REFERENCES[pattern.name].is_for_earth_stations

@@ -58,6 +58,10 @@ class Pattern:
         """
         return self.gain_dbi
 
+    def gain_beyond(self, angle_deg: Floats) -> FloatOrArray:
+        """Return a gain that is not exceeded this far off the boresight, or further."""
+        return self.gain_dbi
+
 
 @dataclass(frozen=True)
 class Omnidirectional(Pattern):
@@ -87,6 +91,9 @@ class Beam(Pattern):
     def greatest_between(self, low_deg: FloatOrArray, high_deg: FloatOrArray) -> Floats:
         """Return the greatest gain over a range of off-axis angles."""
         raise NotImplementedError
+
+    def gain_beyond(self, angle_deg: Floats) -> FloatOrArray:
+        return self.greatest_between(angle_deg, 180.0)
 
     def gain_unaimed(self, aim_deg: Floats, elevation_deg: Floats) -> FloatOrArray:
         nearest = np.maximum(aim_deg - elevation_deg, 0.0)

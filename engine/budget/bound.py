@@ -16,7 +16,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from coordzones.engine.antennas.antenna import Directions
-from coordzones.engine.budget.budget import Source, Terminals
+from coordzones.engine.budget.budget import Source, Terminals, arrival_mhz
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.propagation.models import PropagationModel
 from coordzones.engine.stations.model import Receiver
@@ -28,7 +28,7 @@ def greatest_terminals(
     """Return the stations' terms for any path that leaves and arrives in these directions, or in any."""
     gain_t_dbi, gain_r_dbi = (
         source.antenna.greatest_gain(leaving),
-        victim.greatest_gain(arriving, source.freq_mhz),
+        victim.greatest_gain(arriving, arrival_mhz(source, victim)),
     )
     return Terminals(source, victim, gain_t_dbi, gain_r_dbi)
 
@@ -45,7 +45,7 @@ def greatest_dbw(
 ) -> Floats:
     """Return a level [percentage, path] that no path of `least_km` or more exceeds, whatever its terrain."""
     before_loss_dbw = greatest_terminals(source, victim, leaving, arriving).before_loss_dbw
-    freq_mhz = np.atleast_1d(source.freq_mhz)
+    freq_mhz = np.atleast_1d(arrival_mhz(source, victim))
     return np.array(
         [before_loss_dbw - model.least_loss_db(least_km, freq_mhz, float(each)) for each in percents]
     )

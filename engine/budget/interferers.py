@@ -12,14 +12,15 @@ from coordzones.engine.antennas.antenna import Directions
 from coordzones.engine.budget.bound import greatest_dbw
 from coordzones.engine.budget.budget import OMITTED_SHARE, Budget
 from coordzones.engine.core import geodesy
-from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.core.arrays import Bools, Floats, Ints
 from coordzones.engine.core.execution import Executor
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import power
 from coordzones.engine.itu.m1469 import LEAST_PERCENT
+from coordzones.engine.propagation.near_obstacles import behind_near_obstacles
 from coordzones.engine.propagation.propagation import PathCount, Propagation
 from coordzones.engine.spectrum.named_pairs import NamedPairs
-from coordzones.engine.spectrum.pairing import Pairing
+from coordzones.engine.spectrum.pairing import SAME_SITE_KM, Pairing
 from coordzones.engine.spectrum.spectrum import Emissions, Spectrum
 from coordzones.engine.stations.arrays import TransmitterArrays
 from coordzones.engine.stations.model import Receiver, by_site
@@ -40,6 +41,8 @@ class Interferers(NamedTuple):
     budget: Budget
     starts: Ends
     """Where each path starts."""
+    near_obstacle: Bools
+    """Whether a low obstacle near either end blocks it."""
 
     def received_dbw(self, percents: list[float]) -> Floats:
         """Return the level [percentage, source] of each whole emission."""
@@ -112,8 +115,9 @@ def trace_interferers(
         )
     close.tell(
         "same-site",
-        f"These share a site and a band: {{}}. They are taken to be {LEAST_PATH_KM * 1000:g} m apart, but "
-        "P.452 and the patterns are not valid in the near field. Assess them by their measured isolation.",
+        f"These share a site and a band: {{}}. They are taken to be at least {LEAST_PATH_KM * 1000:g} m "
+        "apart, but P.452 and the patterns are not valid in the near field. Assess them by their measured "
+        "isolation.",
         log,
     )
     return [results[number] for number in range(len(receivers))]
@@ -173,7 +177,7 @@ class _Tracer:
                 continue
             paths = first if later is None else Paths.joined([first, later])
             result = self.evaluate(victim.receiver, self._interferers(victim.receiver, sources, paths))
-            close = sources[paths.geometry.distance_km <= LEAST_PATH_KM * 1.0001].tolist()
+            close = sources[paths.geometry.distance_km <= SAME_SITE_KM].tolist()
             results.append(
                 _Done(victim.number, result, PathCount.of(paths), len(victim.sources) - len(sources), close)
             )
@@ -182,7 +186,8 @@ class _Tracer:
     def _interferers(self, receiver: Receiver, sources: Ints, paths: Paths) -> Interferers:
         arrays = self.arrays.take(sources)
         budget = Budget.over(paths, self.propagation.model, arrays, receiver)
-        return Interferers(sources, self.emissions.take(sources), budget, arrays.end)
+        near_obstacle = np.logical_or(*behind_near_obstacles(paths.geometry))
+        return Interferers(sources, self.emissions.take(sources), budget, arrays.end, near_obstacle)
 
     def _ranked(self, receiver: Receiver, sources: Ints) -> tuple[Ints, Floats | None]:
         """Return the sources, the most threatening first, and the most that each can bring [point, source].

@@ -11,12 +11,16 @@ import numpy as np
 from coordzones.engine.budget.budget import Terms
 from coordzones.engine.budget.interferers import Interferers
 from coordzones.engine.budget.sums_in_time import SumsInTime, sums_in_time
+from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.core.units import NOTHING_DB, decibels, exceedance_db
+from coordzones.engine.core.units import NOTHING_DB, decibels, exceedance_db, power
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.itu.noise import noise_dbw
 from coordzones.engine.spectrum.spectrum import Spectrum, WorstWindow
 from coordzones.engine.stations.model import Receiver
+
+_OBSTACLE_DB = 30.0
+"""About the most that one low obstacle adds to a loss."""
 
 
 class Level(NamedTuple):
@@ -55,6 +59,13 @@ class Assessment:
     """Whether the strongest path at the worst point crosses a filled void of the DEM."""
     worst_pointing_dbw: tuple[float, ...] = ()
     """For a tracking receiver, the level at each point if it stayed where it receives most."""
+    rests_on_near_obstacle: bool = False
+    """Whether it passes, but might not without a low obstacle near one end of a path."""
+
+    @property
+    def room(self) -> Floats:
+        """The part of the limit that is free, at each point."""
+        return 1 - power(np.array([level.exceed_db for level in self.levels]))
 
     @property
     def worst(self) -> Level:
@@ -115,6 +126,8 @@ class Assessor:
             curve_dbw=tuple(float(decibels(window.level_w)) for window in windows[len(points) :]),
             strongest_over_void=bool(columns["over_void"][window.strongest or 0]),
             worst_pointing_dbw=_at_worst_pointing_dbw(in_time, levels),
+            rests_on_near_obstacle=worst.exceed_db <= 0
+            and bool((interferers.near_obstacle & (columns["exceed_db"] > -_OBSTACLE_DB)).any()),
         )
 
     def _worst_windows(

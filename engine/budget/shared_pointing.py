@@ -16,10 +16,12 @@ sources at once, and too low where it faces them in turn, each for less than p %
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import Callable
 
 import numpy as np
 
+from coordzones.engine.antennas.sky import Pointings
 from coordzones.engine.budget.budget import VaryingBudget
 from coordzones.engine.budget.varying_gain import loss_percents, mixed_db
 from coordzones.engine.core.arrays import Floats, Ints
@@ -44,13 +46,24 @@ class SharedPointing:
         self._greatest_w = self._watts(budget.greatest_dbw(percents))
         # An entry's sources share a path, and so its gain.
         self._is_one_path = spectrum.single_entry or budget.path_count == 1
+        counted_w = self._greatest_w * spectrum.best_share
+        weight = (counted_w / np.maximum(counted_w.max(1, keepdims=True), 1e-300)).max(0)
+        order = np.argsort(-weight[: budget.path_count], kind="stable")
+        self._followed, self._weak = np.split(order, [_MOST_SOURCES])
         if not self._is_one_path:
-            counted_w = self._greatest_w * spectrum.best_share
-            weight = (counted_w / np.maximum(counted_w.max(1, keepdims=True), 1e-300)).max(0)
-            order = np.argsort(-weight[: budget.path_count], kind="stable")
-            self._followed, self._weak = np.split(order, [_MOST_SOURCES])
-            self._shares, gains_db = budget.below_greatest_by_pointing(self._followed)
-            self._gains = power(gains_db)
+            self._follow()
+
+    def _follow(self) -> None:
+        self._shares, gains_db = self._budget.below_greatest_by_pointing(self._followed)
+        self._gains = power(gains_db)
+
+    def curves(self, at_percents: Floats, windows: Ints) -> tuple[Pointings, Floats]:
+        """Return the pointings, and S(k, q) as [at_percents, pointing] in the worst of some windows."""
+        if self._is_one_path:
+            self._follow()
+        curves_w = self._watts(self._budget.greatest_dbw(at_percents, least_coupling=True))
+        sums_w = (self._by_pointing(curves_w * self._spectrum.windows.share_in(each)) for each in windows)
+        return self._budget.varying_gain.pointings(self._followed), reduce(np.maximum, sums_w)
 
     def sums(self, only: Ints | None = None) -> Floats:
         """Return the power that is exceeded if all paths are at the same percentage of time.

@@ -32,16 +32,13 @@ _SAME_PATH_KM = 2.0
 
 
 def sums_in_time(interferers: Interferers, spectrum: Spectrum, *, independent: bool) -> SumsInTime:
-    return (_WithVaryingGain if interferers.budget.varying_gain else SumsInTime)(
+    return (SumsWithVaryingGain if interferers.budget.varying_gain else SumsInTime)(
         interferers, spectrum, independent
     )
 
 
 class SumsInTime:
     """With steady gains."""
-
-    peaks_apart = False
-    """Whether sources peak at different times even if their paths are correlated."""
 
     def __init__(self, interferers: Interferers, spectrum: Spectrum, independent: bool) -> None:
         self._interferers, self.spectrum = interferers, spectrum
@@ -91,26 +88,26 @@ class SumsInTime:
                 )
 
 
-class _WithVaryingGain(SumsInTime):
-    peaks_apart = True
+class SumsWithVaryingGain(SumsInTime):
+    """Sources then peak at different times, even if their paths are correlated."""
 
     def exceeded(self, percents: Sequence[float], plotted: Sequence[float] = ()) -> Floats:
         if self._independent and self._path_of.any():
             return self._independent_bound([*percents, *plotted])
-        sums = self._by_pointing(percents).sums()
+        sums = self.by_pointing(percents).sums()
         if not plotted:
             return sums
         likely = np.union1d(sums.argmax(1), self._added(self.each_w([*percents, *plotted])).argmax(1))
-        return np.vstack([sums, self._by_pointing(plotted).sums(likely)])
+        return np.vstack([sums, self.by_pointing(plotted).sums(likely)])
 
     def at_worst_pointing(self, percents: Sequence[float]) -> Floats | None:
-        return self._by_pointing(percents).at_worst_pointing()
+        return self.by_pointing(percents).at_worst_pointing()
 
     @property
     def _budget(self) -> VaryingBudget:
         return cast(VaryingBudget, self._interferers.budget)
 
-    def _by_pointing(self, percents: Sequence[float]) -> SharedPointing:
+    def by_pointing(self, percents: Sequence[float]) -> SharedPointing:
         return SharedPointing(self._budget, self.spectrum, percents)
 
     def _independent_bound(self, percents: list[float]) -> Floats:
@@ -119,7 +116,7 @@ class _WithVaryingGain(SumsInTime):
         greatest_dbw = partial(self._budget.greatest_dbw, least_coupling=True)
         sums = self._added(power(greatest_dbw(at_percents).astype(float)))
         self._convolve(greatest_dbw(PERCENT_GRID).astype(float), at_percents.tolist(), sums)
-        return self._by_pointing(percents).bound(sums, at_percents)
+        return self.by_pointing(percents).bound(sums, at_percents)
 
 
 def _shared_paths(lon_deg: Floats, lat_deg: Floats) -> Ints:

@@ -13,6 +13,10 @@ class Severity(Enum):
     MAY_UNDERSTATE = "A level may be too low, or its limit too high. The status cannot be pass."
     DOUBT = "The result may be wrong. There is a warning, and the verdict lists it."
     LIMIT = "Something was not checked. The verdict lists it."
+    DEFAULT = (
+        "A field is empty, and its true value could give more interference. One line of the verdict has all."
+    )
+    GENERAL = "It holds for nearly every study. One line of the verdict has all."
     WARNING = "An input or an output deserves a second look. The verdict does not list it."
 
     @property
@@ -22,11 +26,7 @@ class Severity(Enum):
     @property
     def is_warning(self) -> bool:
         """Whether the log shows it as a warning."""
-        return self is not Severity.LIMIT
-
-    @property
-    def limits_verdict(self) -> bool:
-        return self is not Severity.WARNING
+        return self not in (Severity.LIMIT, Severity.DEFAULT, Severity.GENERAL)
 
 
 class Kind(NamedTuple):
@@ -37,7 +37,14 @@ class Kind(NamedTuple):
 
 
 _MAY_OMIT = {
-    "duplex-line": ("{} is on a duplex line, of which one direction is studied", "give a row for each"),
+    "beyond-mask": (
+        "what lies beyond the end of a mask or a filter could exceed the criterion, from {}",
+        "raise MASK_REACH, or add a farther point",
+    ),
+    "co-sited-adjacent": (
+        "{} shares the site on a near channel, and is left out",
+        "assess it by its measured isolation",
+    ),
     "first-layer-only": ("only the first layer of a file was read", "choose the layer"),
     "mask-unreadable": ("the mask of {} cannot be read", "correct the field mask"),
     "outside-assumed-bandwidth": ("{} is in band, but outside the bandwidth that was assumed", "give bw_mhz"),
@@ -49,7 +56,10 @@ _MAY_OMIT = {
         "a strong transmitter is hidden from the satellite by very little",
         "check its horizon",
     ),
-    "spurious-not-counted": ("spurious emissions are not counted for {}", "raise MASK_REACH"),
+    "spurious-line": (
+        "one spurious line of {} at its limit could exceed the criterion",
+        "give its measured emissions as a mask",
+    ),
 }
 
 _MAY_UNDERSTATE = {
@@ -57,14 +67,16 @@ _MAY_UNDERSTATE = {
     "azimuth-step-too-large": ("a contour's azimuths may miss a beam", "make AZIMUTH_STEP smaller"),
     "beam-between-cells": ("a beam passes between the centres of the map's cells", "make CELL_SIZE smaller"),
     "beam-unresolved": ("the grid cannot resolve so narrow a beam", "check gain_dbi, or give smaller AREAS"),
-    "carrier-far-above": (
-        "the unwanted emissions of {} may have less path loss than its carrier",
-        "give them as a transmitter of their own",
+    "carrier-far-off": (
+        "{} arrives through both its mask and the filter, from over 10 % away",
+        "give its unwanted emissions as a transmitter of their own",
     ),
     "carrier-overstated": ("the hop is obstructed, or an antenna points away", "check heights and aims"),
+    "clutter-may-be-classes": ("CLUTTER may hold classes and not heights", "set CLUTTER_CLASSES"),
     "clutter-too-high": ("the clutter is unusually high", "check CLUTTER and CLUTTER_CLASSES"),
     "contour-truncated": ("the contour is truncated", "give a larger DEM, or check PROBE_EIRP"),
     "ground-heights-unused": ("the ground height of {} is not used without terrain", "give a DEM"),
+    "land-incomplete": ("high ground outside LAND is taken as sea", "give LAND for all of the area, or none"),
     "narrow-source": ("{} is narrower than the bandwidth that was assumed", "give bw_mhz"),
     "no-antenna-temperature": ("the sky is colder than was assumed", "give antenna_temp_k or noise_temp_k"),
     "no-elevation": ("{} has an azimuth but no elevation", "give elevation_deg or sat_lon_deg"),
@@ -88,6 +100,7 @@ _DOUBT = {
     "dem-ellipsoidal": "the DEM's heights are above the ellipsoid",
     "dem-missing-tile": "an area of the DEM at 0 m ends abruptly at high ground",
     "dem-sea-not-at-zero": "water that is not at 0 m is taken as land",
+    "ground-height-differs": "the DEM disagrees with the ground height that is filed for {}",
     "max-eirp-mask": "MAX_EIRP keeps the shape that the mask has at PROBE_EIRP",
     "narrow-link": "the receiver is narrower than 1 MHz",
     "no-coast": "ground beyond the terrain is taken as sea",
@@ -108,10 +121,10 @@ _LIMIT = {
     "cell-centres": "only the centre of each cell was checked",
     "cells-not-computed": "the DEM has no data in a part of the map",
     "coastal-term": "Appendix 7's coastal term can be read in two ways",
+    "co-sited": "{} shares the site on another channel, and is left out",
     "contour-beyond-map": "the contour reaches beyond the map",
     "criterion-incomplete": "a part of the criterion's Recommendation is not checked",
     "far-ground-not-examined": "distant high ground was not examined",
-    "gases-at-sea-level": "gases absorb as at sea level",
     "mask-cut-short": "the mask of {} ends short of the receiver's channel",
     "mask-unconfirmed": "the mask of {} is an unconfirmed preset",
     "near-horizon": "the horizon is nearer than 0.5 km",
@@ -119,26 +132,44 @@ _LIMIT = {
     "no-ducting": "the model has no ducting and no scatter",
     "no-existing-transmitters": "no existing transmitter is counted",
     "no-objective": "the link has no objective",
-    "no-rain-scatter": "scatter from rain is not modelled",
     "no-sea": "all paths are taken to be inland",
     "no-selectivity": "the filter is taken to pass nothing of the carrier of {}",
     "no-terrain": "no terrain",
     "nothing-in-band": "nothing in band",
     "one-polarisation": "the pattern file was taken for one polarisation",
     "only-given-sources": "only the given transmitters or areas are counted",
+    "percent-of-each-flight": "the percentages are of each flight",
     "paths-over-voids": "paths cross voids of the DEM",
     "rests-on-clutter": "the result rests on CLUTTER",
+    "rests-on-near-obstacle": "the result rests on a low obstacle near a station",
     "rests-on-shielding": "the result rests on the shielding of {}",
-    "screened": "weak interference is only estimated",
+    "same-system": "{} is on the same hop, and is left out",
+    "satellites-not-counted": "satellites are not counted",
     "thermal-noise-only": "the links have thermal noise alone",
     "time-bases-differ": "interference is for the year, and fading for the worst month",
     "tracking-parked": "a tracking antenna is not checked between passes",
     "tracking-upper-bound": "the result with a tracking antenna is an upper bound",
-    "typical-climate": "the climate is a mid-latitude one",
     "wettest-rain-zone": "the rain zone is of the wettest group",
     "zero-receiver-gain": "the receiver has no gain, so 0 dBi",
 }
 
+_DEFAULT = {
+    "default-antenna": "no gain_dbi, so the criterion's typical antenna",
+    "default-bandwidth": "no bw_mhz, so the criterion's",
+    "default-elevation": "no elevation_deg for {}",
+    "default-inclination": "no sat_incl_deg for {}, so 0°",
+    "default-mask": "no mask for {}, so no unwanted emissions",
+    "default-noise": "the noise rests on a default",
+    "default-noise-figure": "no noise, so NOISE_FIGURE",
+    "default-pattern": "no pattern for {}, so a reference one",
+    "default-selectivity": "no selectivity, so nothing of {} is received",
+}
+_GENERAL = {
+    "gases-at-sea-level": "gases absorb as at sea level",
+    "no-rain-scatter": "scatter from rain is not modelled",
+    "screened": "weak interference is only estimated",
+    "typical-climate": "the climate is a mid-latitude one",
+}
 _WARNING = {
     "aimed-at-satellite": "a transmitter is aimed at the satellite, and may be its own uplink",
     "antenna-too-high": "an antenna is too high for P.452",
@@ -179,5 +210,7 @@ KINDS: dict[str, Kind] = {
     **{name: Kind(Severity.MAY_UNDERSTATE, *words) for name, words in _MAY_UNDERSTATE.items()},
     **{name: Kind(Severity.DOUBT, reason) for name, reason in _DOUBT.items()},
     **{name: Kind(Severity.LIMIT, reason) for name, reason in _LIMIT.items()},
+    **{name: Kind(Severity.DEFAULT, reason) for name, reason in _DEFAULT.items()},
+    **{name: Kind(Severity.GENERAL, reason) for name, reason in _GENERAL.items()},
     **{name: Kind(Severity.WARNING, reason) for name, reason in _WARNING.items()},
 }

@@ -16,7 +16,8 @@ from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.coverage.grid_sweep import GridSweep
 from coordzones.engine.stations.model import Station
-from coordzones.engine.sweep.paths import Ends
+from coordzones.engine.sweep.fans import beam_crossings_km
+from coordzones.engine.sweep.paths import LEAST_PATH_KM, Ends
 from coordzones.engine.sweep.wedges import Cells
 
 _MOST_STATIONS = 200  # those with the narrowest beams
@@ -24,6 +25,8 @@ _POINTS = 24
 _ROUNDS = 4
 _MISSED_DB = 6.0
 _STEEPEST_PATH_DEG = 20.0
+_LEVEL_DEG, _CROSSING_KM = 1.0, 20.0
+"""A beam that is nearer to level, or meets an antenna further out, does so along a whole cell."""
 
 
 def check_beams(
@@ -54,7 +57,8 @@ def check_beams(
         if probe_is_aimed:
             beams.append(("the station in each cell", probe, partial(_probe_axis, probe)))
         for name, owner, axis in beams:
-            if km := _missed_km(sweep, station, axis, partial(exceedance_db, i)):
+            checks = (_missed_km, _missed_crossing_km)
+            if km := max(check(sweep, station, axis, partial(exceedance_db, i)) for check in checks):
                 beamwidth_deg = 10 ** ((44.5 - owner.antenna.gain_dbi) / 20)  # F.699, recommends 4
                 names[name] = None
                 reaches_km.append(km)
@@ -127,3 +131,30 @@ def _missed_km(
     as_mapped = paths._replace(azimuth_t_deg=out_deg[i], azimuth_r_deg=back_deg[i])
     on_axis_db, as_mapped_db = (exceedance_db(Cells(i, each, lon[i], lat[i])) for each in (paths, as_mapped))
     return float(km[i][(on_axis_db > 0) & (as_mapped_db <= 0) & ~paths.crosses_gap].max(initial=0))
+
+
+def _missed_crossing_km(
+    sweep: GridSweep, station: Station, find_axis: _FindAxis, exceedance_db: Callable[[Cells], Floats]
+) -> float:
+    """Return the farthest place where a steep beam meets the other antenna and fails, but its cell passes."""
+    grid, site, terrain = sweep.grid, station.site, sweep.propagation.terrain
+    _, _, antenna, is_at_station = find_axis(station, np.array([LEAST_PATH_KM]))
+    azimuth_deg, elevation_deg = (
+        np.asarray(antenna.azimuth_deg).item(),
+        np.asarray(antenna.elevation_deg).item(),
+    )
+    if abs(elevation_deg) < _LEVEL_DEG:
+        return 0.0
+    if not is_at_station:
+        azimuth_deg, elevation_deg = azimuth_deg + 180, -elevation_deg
+    km = beam_crossings_km(terrain, station.end, azimuth_deg, elevation_deg, sweep.height_m, _CROSSING_KM)
+    lon, lat = geodesy.along(site.lon_deg, site.lat_deg, azimuth_deg, km)
+    i = np.flatnonzero(grid.holds(lon, lat))
+    if not len(i):
+        return 0.0
+    centres = grid.frame.lonlat(*np.rint(grid.frame.pixel(lon[i], lat[i])))
+    in_beam_db, at_centre_db = (
+        exceedance_db(Cells(i, sweep.propagation.paths(station.end, Ends(*places, sweep.height_m)), *places))
+        for places in ((lon[i], lat[i]), centres)
+    )
+    return float(km[i][(in_beam_db > 0) & (at_centre_db <= 0)].max(initial=0))

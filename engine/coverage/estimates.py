@@ -19,6 +19,7 @@ import numpy as np
 
 from coordzones.engine.antennas.antenna import Directions
 from coordzones.engine.budget.bound import greatest_dbw, greatest_terminals
+from coordzones.engine.budget.budget import arrival_mhz
 from coordzones.engine.core.arrays import Bools, Floats, Ints
 from coordzones.engine.itu.p452.geometry import PathGeometry
 from coordzones.engine.propagation.propagation import Propagation
@@ -138,9 +139,11 @@ def _levels_dbw(
         np.maximum.reduceat(elevation_deg, firsts) + _ELEVATION_MARGIN_DEG
         for elevation_deg in propagation.model.elevations_deg(geometry)
     )
+    if propagation.terrain.has_clutter:  # the coarse sweep has none, and a path over clutter may be steep
+        at_site_deg = at_probe_deg = np.full_like(at_site_deg, 90)
     ends = greatest_terminals(*_aimed(pair, squares, chosen, bearings, at_site_deg, at_probe_deg))
     path = geometry if pair.probe_receives else geometry.reversed()
-    loss = propagation.model.loss(path, pair.source.freq_mhz, pair.source.vertical)
+    loss = propagation.model.loss(path, arrival_mhz(pair.source, pair.victim), pair.source.vertical)
     least_db = []
     for percent in pair.percents:
         loss_db = loss.db(percent)

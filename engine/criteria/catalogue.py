@@ -30,6 +30,7 @@ def _sa1160() -> Iterator[Criterion]:
             bw_mhz,
             points,
             protects_satellite=satellite,
+            shared_with_satellites=not satellite,
             typical=TypicalReceiver(gain_dbi, "isotropic")
             if satellite
             else TypicalReceiver(gain_dbi, "s465", None, 3.0),
@@ -138,10 +139,7 @@ def _m2031_feeders() -> Iterator[Criterion]:
 
 
 def _rs1884() -> Iterator[Criterion]:
-    conditions = (
-        "RS.1884's levels are for all sources together. They are applied at the antenna output.",
-        "RS.1884's percentages apply to each flight, while those of propagation are long-term averages.",
-    )
+    conditions = ("RS.1884's levels are for all sources together. They are applied at the antenna output.",)
     uhf = (400.15, 406.0)
     for name, title, band_mhz, bw_mhz, long_term_dbw, *data_and_lock in (
         ("rdf", "direction-finding radiosonde", (1668.4, 1700.0), 1.3, -155.2, (0.8, -139.4), (0.02, -135.3)),
@@ -167,6 +165,8 @@ def _rs1884() -> Iterator[Criterion]:
             bw_mhz,
             _points((20, long_term_dbw), *data_and_lock),
             airborne=name == "dropsonde",
+            shared_with_satellites=True,
+            per_flight=True,
             conditions=conditions,
             needs_gain=name in ("rdf", "gps", "navaid-directional", "rocketsonde"),
         )
@@ -220,6 +220,7 @@ def _low_orbit() -> Iterator[Criterion]:
             (low, high),
             10.0,
             points,
+            shared_with_satellites=name == "SA.1026",
             typical=TypicalReceiver(least_elevation_deg=5.0 if name == "SA.1026" else None),
             conditions=(*conditions, _second_hand(name)),
             needs_gain=True,
@@ -282,6 +283,7 @@ def _ra769() -> Iterator[Criterion]:
                 (low, high),
                 float(bw_mhz),
                 _points((2, level_dbw)),
+                is_passive=True,
                 typical=TypicalReceiver(0.0, "isotropic"),
                 conditions=(*shared, band) if kind == "line" else shared,
                 percent_assumed=True,

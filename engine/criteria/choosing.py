@@ -60,6 +60,14 @@ class CriterionChooser:
                 raise InputError(no_allowance(criterion, point))
         if not share.is_whole:
             self._comment_on_sharing(criterion, points)
+        self._tell_of_other_sources(criterion, share)
+        if len(criterion.points) == 1 and (
+            share.time_percent != share.power_percent or share.enhanced_fraction != 1 / share.sources
+        ):
+            self._log.assume(
+                f"TERRESTRIAL_TIME_SHARE and ENHANCED_FRACTION have no effect on {criterion.id}, which has "
+                "no short-term level."
+            )
         points = with_checks(criterion, points, self._settings, self._log)
         if points[-1].percent < _LEAST_MODELLED_PERCENT and not self._satellite:
             self._log.caveat(
@@ -82,6 +90,21 @@ class CriterionChooser:
             raise InputError(
                 f"The criterion {criterion.id} does not protect a satellite. Choose sa1160-2025 or custom; "
                 "or use assessstations for receivers on the ground."
+            )
+
+    def _tell_of_other_sources(self, criterion: Criterion, share: Sharing) -> None:
+        name = criterion.title.split()[0]
+        if criterion.shared_with_satellites and share.power_percent == 100:
+            self._log.caveat(
+                "satellites-not-counted",
+                f"{name}'s levels are for all sources together, and satellites are not counted. To leave a "
+                "part for them, lower TERRESTRIAL_SHARE.",
+            )
+        if criterion.per_flight:
+            self._log.caveat(
+                "percent-of-each-flight",
+                f"{name}'s percentages are of each flight, but those of propagation are long-term averages. "
+                "A flight during ducting can fail.",
             )
 
     def _comment_on_sharing(self, criterion: Criterion, points: list[Point]) -> None:

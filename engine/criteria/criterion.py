@@ -45,6 +45,12 @@ class Criterion:
     """The levels for all of those sources together, if there are several."""
     protects_satellite: bool = False
     airborne: bool = False
+    is_passive: bool = False
+    """Whether it protects a service that only receives, and so has no transmitters of its own at the site."""
+    shared_with_satellites: bool = False
+    """Whether its levels are for satellites and terrestrial sources together."""
+    per_flight: bool = False
+    """Whether its percentages are of each flight."""
     reports_cn0: bool = False
     typical: TypicalReceiver = TypicalReceiver()
     conditions: tuple[str, ...] = ()
@@ -73,6 +79,11 @@ class Criterion:
     @property
     def percents(self) -> list[float]:
         return [point.percent for point in self.points]
+
+    @property
+    def is_for_links(self) -> bool:
+        """Whether its receivers may be those of fixed links, which point about level."""
+        return self.at_receiver_input or not self.source
 
     @property
     def single_entry(self) -> bool:

@@ -18,6 +18,7 @@ EDGE_PCT = 50.0
 SPURIOUS_PCT = 250.0
 """Where the spurious domain begins."""
 
+EARTH_SPURIOUS_BW_MHZ = 0.004
 SM1541_FIXED: Points = ((EDGE_PCT, 0.0), (55.0, 0.0), (120.0, 25.0), (180.0, 40.0), (SPURIOUS_PCT, 40.0))
 """Annex 12, for digital fixed links. It has not been confirmed against the text."""
 SM1541_EARTH: Points = tuple((EDGE_PCT * 5 ** (i / 32), 40 * math.log10(5) * i / 32) for i in range(33))
@@ -46,12 +47,16 @@ def fcc_101_spurious_db(freq_mhz: float, bw_mhz: float, power_dbw: float) -> flo
 
 def fixed_spurious_db(freq_mhz: float, bw_mhz: float, power_dbw: float) -> float:
     """Return Appendix 3's limit for a fixed link."""
-    return _below_in_band(min(43 + power_dbw, 70), 1.0 if freq_mhz > 1000 else 0.1, bw_mhz)
+    return _below_in_band(min(43 + power_dbw, 70), fixed_spurious_bw_mhz(freq_mhz), bw_mhz)
+
+
+def fixed_spurious_bw_mhz(freq_mhz: float) -> float:
+    return 1.0 if freq_mhz > 1000 else 0.1
 
 
 def earth_spurious_db(freq_mhz: float, bw_mhz: float, power_dbw: float) -> float:
     """Return Appendix 3's limit for an earth station, which is the same at every frequency."""
-    return _below_in_band(min(43 + power_dbw, 60), 0.004, bw_mhz)
+    return _below_in_band(min(43 + power_dbw, 60), EARTH_SPURIOUS_BW_MHZ, bw_mhz)
 
 
 def _below_in_band(dbc: float, reference_mhz: float, bw_mhz: float) -> float:

@@ -10,6 +10,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+from coordzones.engine.core.caveat_table import Severity
 from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB
@@ -106,7 +107,11 @@ class Report:
         """Write the page: the verdict, its warnings, the study's own parts, and how the study was made."""
         self.heading("Inputs")
         self.table(["Parameter", "Name", "Value"], [(label, name, value) for name, label, value in inputs])
-        for title, items in (("Recommendations used", log.recommendations), ("Assumptions", log.assumptions)):
+        in_brief = [
+            each.text for each in log.caveats if each.severity in (Severity.DEFAULT, Severity.GENERAL)
+        ]
+        assumptions = [*in_brief, *log.assumptions]
+        for title, items in (("Recommendations used", log.recommendations), ("Assumptions", assumptions)):
             self.heading(title)
             self.bullets(items or ["None."])
         now = datetime.datetime.now(datetime.timezone.utc)

@@ -126,7 +126,7 @@ def _satellite(station: Station) -> str:
     if station.sat_lon_deg is None:
         return ""
     text = f"{abs(station.sat_lon_deg):g}° {'W' if station.sat_lon_deg < 0 else 'E'}"
-    if isinstance(station, EarthStation) and station.sat_incl_deg:
+    if station.sat_incl_deg:
         text += f", in an orbit inclined by {station.sat_incl_deg:g}°"
     return text
 

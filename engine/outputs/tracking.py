@@ -25,7 +25,8 @@ def add_skies(report: Report, receivers: Sequence[Receiver]) -> None:
         for each in receivers
         if (sky := each.sky)
     ]
-    report.table([*header, "Over the highest ground, °", "One satellite is tracked for, % of time"], rows)
+    if rows:  # an antenna that follows an inclined geostationary satellite has no sky
+        report.table([*header, "Over the highest ground, °", "One satellite is tracked for, % of time"], rows)
 
 
 def add_gains(

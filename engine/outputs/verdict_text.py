@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from coordzones.engine.core.caveat_table import Severity
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.io.vectors import SHAPEFILE_TEXT_BYTES
 from coordzones.engine.studies.verdict import ReceiverVerdict, Verdict
@@ -35,10 +36,19 @@ def verdict_text(
     if verdict.status is not verdict.by_figures:
         headline, details = undecided, (f"As far as it was checked: {headline}", *details)
     severe = [caveat.text for caveat in verdict.caveats if caveat.severity.prevents_pass]
-    others = [caveat.text for caveat in verdict.caveats if caveat.severity.limits_verdict]
-    return VerdictText(
-        verdict.status, headline, tuple(details), tuple(dict.fromkeys([*severe, *limits, *others]))
-    )
+    lines = [*severe, *limits, *_other_limits(verdict)]
+    return VerdictText(verdict.status, headline, tuple(details), tuple(dict.fromkeys(lines)))
+
+
+def _other_limits(verdict: Verdict) -> Iterator[str]:
+    """Yield the limits of this case, and then one line for the defaults and one for the general limits."""
+    for severity in (Severity.DOUBT, Severity.LIMIT):
+        alike = [caveat for caveat in verdict.caveats if caveat.severity is severity]
+        yield from (caveat.text for caveat in sorted(alike, key=lambda caveat: not caveat.stations))
+    for severity, opening in ((Severity.DEFAULT, "Defaults"), (Severity.GENERAL, "In general")):
+        alike = [caveat for caveat in verdict.caveats if caveat.severity is severity]
+        if reasons := dict.fromkeys(caveat.kind.reason.format("a station") for caveat in alike):
+            yield f"{opening}: {'; '.join(reasons)}."
 
 
 def caveat_fields(verdict: ReceiverVerdict) -> dict[str, str | None]:

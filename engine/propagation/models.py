@@ -49,6 +49,19 @@ class PropagationModel:
         theta_t, theta_r = path.horizon_angles_mrad()
         return theta_t * _DEG_PER_MRAD, theta_r * _DEG_PER_MRAD
 
+    def elevations_over_clutter_deg(self, path: PathGeometry) -> tuple[Floats, Floats] | None:
+        """Return those of the ray that is diffracted over the clutter, if any clutter blocks a path."""
+        if (
+            path.clutter_rise_t is path.rise_t
+            or not (
+                (path.clutter_rise_t > np.maximum(path.rise_t, 0))
+                | (path.clutter_rise_r > np.maximum(path.rise_r, 0))
+            ).any()
+        ):
+            return None
+        theta_t, theta_r = path.clutter_angles_mrad()
+        return theta_t * _DEG_PER_MRAD, theta_r * _DEG_PER_MRAD
+
     def least_loss_db(self, distance_km: Floats, freq_mhz: Floats, percent: float) -> Floats:
         """Return a loss that no path of this length is below, whatever its terrain.
 
@@ -174,6 +187,9 @@ class FreeSpace(PropagationModel):
     def elevations_deg(self, path: PathGeometry) -> tuple[Floats, Floats]:
         theta_t, theta_r = path.direct_angles_mrad()
         return theta_t * _DEG_PER_MRAD, theta_r * _DEG_PER_MRAD
+
+    def elevations_over_clutter_deg(self, path: PathGeometry) -> None:
+        return None
 
 
 class _FreeSpaceLoss(Loss):

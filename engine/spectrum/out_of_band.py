@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from coordzones.engine.core import geodesy
-from coordzones.engine.core.angles import wrapped_deg
-from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.core.arrays import Ints
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.itu.emission_limits import Points
 from coordzones.engine.spectrum.mask_limits import MaskLimits, tell_mask_limits
 from coordzones.engine.spectrum.named_pairs import NamedPairs, with_frequency
-from coordzones.engine.spectrum.pairing import Pairing
+from coordzones.engine.spectrum.pairing import SAME_SITE_KM, Pairing
 from coordzones.engine.spectrum.spectrum import Channel, Spectrum
 from coordzones.engine.stations.model import Receiver, Transmitter, lonlat
 
@@ -22,7 +21,7 @@ NEAR_SHARE = 0.1
 """A frequency is near a receiver's if it differs by no more than this part of it."""
 _NEAREST_FREQUENCIES = 3
 _USUAL_BAND = 0.02  # of the frequency, to each side, where a criterion has no band
-_KM_PER_DEG = 111.2
+_ADJACENT_BANDWIDTHS = 2.5
 _Kind = tuple[str, Channel, bool, Points]
 _TEXTS = {
     "narrow-source": "The receiver's bandwidth was assumed. If it is narrower, it has less noise, and these "
@@ -31,7 +30,13 @@ _TEXTS = {
     "{}.",
     "outside-assumed-bandwidth": "The receiver's bandwidth was assumed, and these are in its band but "
     "outside that channel, so they are not counted: {}. Give the receiver's bandwidth.",
+    "default-mask": "These are on other channels and have no mask, so they emit nothing in this one: {}.",
+    "default-selectivity": "The receiver has no selectivity, so it takes in nothing of these carriers: {}.",
 }
+_CO_SITED = (
+    f"These stand within {SAME_SITE_KM * 1000:g} m of a receiver on {{channel}}, and are left out: {{{{}}}}. "
+    "Assess them by the measured isolation between the antennas."
+)
 
 
 def sources_in_band(transmitters: list[Transmitter], probe: Receiver, log: RunLog) -> list[Transmitter]:
@@ -81,7 +86,12 @@ class OutOfBand:
                 emissions.distance_mhz(*near_mhz) < 0
             )
             is_narrow = emissions.high_mhz - emissions.low_mhz < 0.9 * criterion.ref_bw_mhz
+            is_beside = ~spectrum.carrier_in_band & (emissions.distance_mhz(*near_mhz) < 0)
             doubtful: dict[str, Ints] = {
+                "default-mask": np.flatnonzero(is_beside & (emissions.mask_kind == 0)),
+                "default-selectivity": np.flatnonzero(
+                    is_beside & (receiver.is_tuned and not receiver.selectivity)
+                ),
                 "narrow-source": np.flatnonzero(spectrum.in_band & is_narrow & receiver.may_be_narrower),
                 "adjacent-channel": np.flatnonzero(spectrum.in_next_channel()),
                 "outside-assumed-bandwidth": np.flatnonzero(
@@ -97,6 +107,7 @@ class OutOfBand:
             {caveat_id: NamedPairs() for caveat_id in _TEXTS},
             MaskLimits(self._pairing.transmitters),
         )
+        adjacent, further = NamedPairs(), NamedPairs()
         for receiver in sorted(receivers, key=lambda each: (each.criterion.id, each.freq_mhz, each.bw_mhz)):
             log.check()
             left_out = self.of(receiver)
@@ -106,9 +117,13 @@ class OutOfBand:
                     words = f"{with_frequency(source)} ({km:.3g} km from {receiver.name})"
                     pairs[caveat_id].add(source, receiver, km, words)
             if len(limits.masked):
-                masked = self._pairing.without_own(limits.masked, receiver, log.muted())
-                limits.add(receiver, left_out.spectrum, masked, self._rough_km(masked, receiver))
+                masked = self._pairing.counted(limits.masked, receiver, log.muted())
+                limits.add(receiver, left_out.spectrum, masked, self._pairing.rough_km(masked, receiver))
+            self._pairing.without_own(np.flatnonzero(left_out.spectrum.in_band), receiver, log)
+            self._add_co_sited(receiver, left_out.spectrum, adjacent, further, log)
         limits.tell(log)
+        adjacent.tell("co-sited-adjacent", _CO_SITED.format(channel="a near channel"), log)
+        further.tell("co-sited", _CO_SITED.format(channel="another channel"), log)
         for caveat_id, text in _TEXTS.items():
             pairs[caveat_id].tell(caveat_id, text, log)
 
@@ -126,20 +141,32 @@ class OutOfBand:
                 f"nearest transmitters in frequency are: {', '.join(nearest)}.",
             )
 
+    def _add_co_sited(
+        self, receiver: Receiver, spectrum: Spectrum, adjacent: NamedPairs, further: NamedPairs, log: RunLog
+    ) -> None:
+        """Name what is left out at the receiver's site. On a near channel, that prevents a pass."""
+        for i in self._pairing.co_sited(receiver, log.muted()):
+            source = self._pairing.transmitters[i]
+            apart_mhz = abs(source.freq_mhz - receiver.freq_mhz)
+            is_near = apart_mhz - source.bw_mhz / 2 <= NEAR_SHARE * receiver.freq_mhz
+            is_adjacent = (
+                is_near and apart_mhz <= _ADJACENT_BANDWIDTHS * max(source.bw_mhz, receiver.bw_mhz) + 1e-6
+            )
+            words = f"{with_frequency(source)} (at {receiver.name})"
+            # No duplexer or filter of the site is designed to protect a radio telescope.
+            if is_adjacent or (receiver.criterion.is_passive and source.has_mask):
+                adjacent.add(source, receiver, 0.0, words)
+            elif is_near or source.has_mask or spectrum.in_band[i]:
+                further.add(source, receiver, 0.0, words)
+
     def _nearest(self, among: Ints, receiver: Receiver, log: RunLog) -> tuple[float, Transmitter] | None:
         """Return the distance in km to the nearest of some transmitters, and that one."""
         among = self._pairing.without_own(among, receiver, log.muted())
         if not len(among):
             return None
-        site, i = receiver.site, among[self._rough_km(among, receiver).argmin()]
+        site, i = receiver.site, among[self._pairing.rough_km(among, receiver).argmin()]
         km = geodesy.between(site.lon_deg, site.lat_deg, self._lon_deg[i], self._lat_deg[i]).km
         return float(km), self._pairing.transmitters[i]
-
-    def _rough_km(self, among: Ints, receiver: Receiver) -> Floats:
-        site = receiver.site
-        east_deg = wrapped_deg(self._lon_deg[among] - site.lon_deg)
-        north_deg = self._lat_deg[among] - site.lat_deg
-        return _KM_PER_DEG * np.hypot(east_deg * np.cos(np.radians(site.lat_deg)), north_deg)
 
 
 def _kind(receiver: Receiver) -> _Kind:

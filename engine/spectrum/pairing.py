@@ -1,17 +1,39 @@
-"""Which transmitters count against which receivers."""
+"""Which transmitters count against which receivers.
+
+A transmitter in a receiver's band counts, except in these cases:
+
+1. It is the receiver's own: the same station, or the same link.
+2. It is on the same hop, in either direction, and so a part of one system. It then counts only if its carrier
+   overlaps the receiver's channel, and the two polarisations are not known to differ.
+3. It stands within `SAME_SITE_KM`, and its carrier does not overlap the channel. The isolation between two
+   antennas of one site must be measured, and neither P.452 nor the patterns give it.
+"""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from coordzones.engine.core.arrays import Ints
+from coordzones.engine.core.angles import wrapped_deg
+from coordzones.engine.core.arrays import Bools, Floats, Ints
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.spectrum.spectrum import EmissionIndex, Emissions
+from coordzones.engine.stations.layers.positions import LonLat
 from coordzones.engine.stations.model import Receiver, Station, Transmitter
 
+SAME_SITE_KM = 0.05
 _SAME_PLACE_DEG = 2e-5  # about 2 m
+_KM_PER_DEG = 111.2
+_CROSSED = ({"H", "V"}, {"R", "L"})
+
+
+_SAME_SYSTEM = (
+    "Links with the same two ends are taken as one system. They interfere with each other only where their "
+    "carriers overlap and their polarisations are not known to differ."
+)
 
 
 class Selection(NamedTuple):
@@ -25,7 +47,7 @@ class Selection(NamedTuple):
 
 
 class Pairing:
-    """Finds each receiver's sources. A link is none for its own receiver, nor a station for itself."""
+    """Finds each receiver's sources."""
 
     def __init__(self, transmitters: list[Transmitter], same_rows: set[int]) -> None:
         """`same_rows` numbers the rows that are alike in the layers of transmitters and of receivers."""
@@ -33,19 +55,37 @@ class Pairing:
         self.emissions = Emissions.of(transmitters)
         self._same_rows = same_rows
         self._index = EmissionIndex(self.emissions)
-        self._own_ends = np.reshape([_finish(each) for each in transmitters], (-1, 2))
+        self._ends = np.reshape([_ends_of(each) for each in transmitters], (-1, 8))
 
     def sources_for(self, receiver: Receiver, log: RunLog) -> Ints:
         """Return the indices of the transmitters that count against a receiver."""
-        return self.without_own(self._index.in_band_of(receiver), receiver, log)
+        return self.counted(self._index.in_band_of(receiver), receiver, log)
+
+    def counted(self, sources: Ints, receiver: Receiver, log: RunLog) -> Ints:
+        """Return those of some transmitters that none of the three cases leaves out."""
+        sources = self.without_own(sources, receiver, log)
+        return np.delete(sources, self._beside(sources, receiver))
+
+    def co_sited(self, receiver: Receiver, log: RunLog) -> Ints:
+        """Return the transmitters that the third case leaves out, whether or not they are in band."""
+        return self.without_own(self._beside(np.arange(len(self.transmitters)), receiver), receiver, log)
 
     def without_own(self, sources: Ints, receiver: Receiver, log: RunLog) -> Ints:
-        """Return those of some transmitters that are not the receiver's own."""
-        ends_here = (np.abs(self._own_ends[sources] - _finish(receiver)) < _SAME_PLACE_DEG).all(1)
-        own = [
-            i for i in np.flatnonzero(ends_here) if self._is_own(self.transmitters[sources[i]], receiver, log)
-        ]
+        """Return those of some transmitters that the first two cases do not leave out."""
+        if not receiver.layer:  # it may stand anywhere
+            return sources
+        finish, site = _finish(receiver), _place(receiver.site.lon_deg, receiver.site.lat_deg)
+        ends = self._ends[sources]
+        is_near = np.abs(ends - [*finish, *finish, *site, *site]) < _SAME_PLACE_DEG
+        ends_here = is_near.reshape(-1, 4, 2).all(2).any(1)
+        own = [i for i in np.flatnonzero(ends_here) if self._is_own(int(sources[i]), receiver, log)]
         return np.delete(sources, own) if own else sources
+
+    def rough_km(self, among: Ints, receiver: Receiver) -> Floats:
+        """Return the distances of some transmitters, as on a plane."""
+        site, (lon_deg, lat_deg) = receiver.site, self._ends[among, 4:6].T
+        east_deg = wrapped_deg(lon_deg - site.lon_deg) * math.cos(math.radians(site.lat_deg))
+        return _KM_PER_DEG * np.hypot(east_deg, lat_deg - site.lat_deg)
 
     def select(self, receivers: list[Receiver], log: RunLog) -> Selection:
         """Sort the stations by whether they matter, and log the transmitters that do not."""
@@ -61,27 +101,50 @@ class Pairing:
                 undisturbed.append(receiver)
         if others := [each.name for each, counts in zip(self.transmitters, matters) if not counts]:
             log.assume(
-                f"In no receiver's band but their own link's, and so left out: {some_of(others)}. Unwanted "
-                "emissions count only as far as a transmitter's mask reaches."
+                "In no receiver's band, but for those of their own hop or site, and so left out: "
+                f"{some_of(others)}. Unwanted emissions count only as far as a transmitter's mask reaches."
             )
         return Selection([self.transmitters[i] for i in np.flatnonzero(matters)], victims, undisturbed)
 
-    def _is_own(self, transmitter: Transmitter, receiver: Receiver, log: RunLog) -> bool:
+    def _beside(self, sources: Ints, receiver: Receiver) -> Ints:
+        """Return the positions, among some transmitters, of those at the site on another channel."""
+        if not receiver.layer:
+            return np.zeros(0, int)
+        near = np.flatnonzero(np.abs(self._ends[sources, 5] - receiver.site.lat_deg) <= SAME_SITE_KM / 110)
+        if len(near):
+            near = near[self.rough_km(sources[near], receiver) <= SAME_SITE_KM]
+        return near[~self._overlap(sources[near], receiver)] if len(near) else near
+
+    def _overlap(self, sources: Ints, receiver: Receiver) -> Bools:
+        """Say which carriers overlap the receiver's channel, or its criterion's wider window."""
+        criterion = receiver.criterion
+        half_mhz = max(receiver.bw_mhz / 2, criterion.ref_bw_mhz / 2, criterion.passband_mhz or 0.0)
+        low_mhz, high_mhz = self.emissions.low_mhz[sources], self.emissions.high_mhz[sources]
+        return np.maximum(low_mhz - receiver.freq_mhz, receiver.freq_mhz - high_mhz) < half_mhz - 1e-6
+
+    def _is_own(self, index: int, receiver: Receiver, log: RunLog) -> bool:
+        transmitter = self.transmitters[index]
         same_row = transmitter.row == receiver.row and transmitter.row in self._same_rows
         if not transmitter.line:
             if same_row:
                 log.assume("A station that is in both layers is not counted against itself.")
             return same_row
         same_frequency = transmitter.freq_mhz == receiver.freq_mhz
-        if receiver.line:
-            apart_deg = np.abs(
-                np.subtract(_place(*transmitter.line.start), _place(*receiver.line.start))
-            ).max()
-            same_link = same_row or (same_frequency and transmitter.line.name == receiver.line.name)
-            if apart_deg < _SAME_PLACE_DEG and same_link:
+        if line := receiver.line:
+            is_alike = same_frequency and transmitter.line.name == line.name
+            if same_row or (is_alike and _are_same(transmitter.line[1:], line[1:])):
                 log.assume("A link is not counted against its own receiver.")
                 return True
-        if same_frequency:
+            if _are_same(_hop(transmitter), _hop(receiver)) or _are_same(
+                _hop(transmitter), _hop(receiver)[::-1]
+            ):
+                is_crossed = {transmitter.pol, receiver.pol} in _CROSSED
+                if is_crossed or not self._overlap(np.array([index]), receiver)[0]:
+                    log.caveat(
+                        "same-system", _SAME_SYSTEM, [receiver.id], causes={receiver.id: transmitter.name}
+                    )
+                    return True
+        if same_frequency and _are_same([_finish(transmitter)], [_finish(receiver)]):
             log.caveat(
                 "own-link-counted",
                 f"{transmitter.label} ends at {receiver.label} on its frequency, and counts as interference. "
@@ -90,6 +153,25 @@ class Pairing:
                 causes={receiver.id: transmitter.name},
             )
         return False
+
+
+def _ends_of(transmitter: Transmitter) -> list[float]:
+    """Return where its line finishes and starts, and then where its own hop starts and finishes."""
+    hop = _hop(transmitter)
+    places = *(transmitter.line[:0:-1] if transmitter.line else hop), *hop
+    return [degrees for place in places for degrees in _place(*place)]
+
+
+def _hop(station: Station) -> list[LonLat]:
+    """Return its own place and its far end; or its place twice, if it is on no line."""
+    return [(site.lon_deg, site.lat_deg) for site in (station.site, station.far_end or station.site)]
+
+
+def _are_same(places: Sequence[LonLat], others: Sequence[LonLat]) -> bool:
+    return all(
+        abs(wrapped_deg(place[0] - other[0])) < _SAME_PLACE_DEG and abs(place[1] - other[1]) < _SAME_PLACE_DEG
+        for place, other in zip(places, others)
+    )
 
 
 def _finish(station: Station) -> tuple[float, float]:

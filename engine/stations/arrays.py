@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coordzones.engine.antennas.antenna import Antenna, Directions
+from coordzones.engine.antennas.geostationary import DailyTrack
 from coordzones.engine.antennas.shapes import Pattern
 from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
 from coordzones.engine.stations.model import Station, Transmitter
@@ -23,8 +24,8 @@ def ends_of(stations: Sequence[Station]) -> Ends:
 class AntennaArrays:
     """Many antennas, which answer to the same names as one `Antenna`."""
 
-    kinds: list[tuple[Pattern, bool]]
-    """Each distinct pattern, and whether it has an azimuth."""
+    kinds: list[tuple[Pattern, bool, DailyTrack | None]]
+    """Each distinct pattern, whether it has an azimuth, and any track that it follows."""
     kind: Ints
     azimuth_deg: Floats
     elevation_deg: Floats
@@ -32,8 +33,10 @@ class AntennaArrays:
 
     @staticmethod
     def of(antennas: Sequence[Antenna]) -> AntennaArrays:
-        kinds: dict[tuple[Pattern, bool], int] = {}
-        kind = [kinds.setdefault((a.pattern, a.azimuth_deg is not None), len(kinds)) for a in antennas]
+        kinds: dict[tuple[Pattern, bool, DailyTrack | None], int] = {}
+        kind = [
+            kinds.setdefault((a.pattern, a.azimuth_deg is not None, a.track), len(kinds)) for a in antennas
+        ]
         return AntennaArrays(
             list(kinds),
             np.array(kind, int),
@@ -67,8 +70,8 @@ class AntennaArrays:
     def _by_kind(self) -> Iterator[tuple[Ints, Antenna]]:
         for kind in np.unique(self.kind):
             i = np.flatnonzero(self.kind == kind)
-            pattern, is_aimed = self.kinds[kind]
-            yield i, Antenna(pattern, self.azimuth_deg[i] if is_aimed else None, self.elevation_deg[i])
+            pattern, is_aimed, track = self.kinds[kind]
+            yield i, Antenna(pattern, self.azimuth_deg[i] if is_aimed else None, self.elevation_deg[i], track)
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,8 @@ class TransmitterArrays:
     end: Ends
     antenna: AntennaArrays
     freq_mhz: Floats
+    bw_mhz: Floats
+    has_mask: Bools
     eirp_dbw: Floats
     shielding_db: Floats
     vertical: Bools
@@ -88,6 +93,8 @@ class TransmitterArrays:
             ends_of(transmitters),
             AntennaArrays.of([each.antenna for each in transmitters]),
             np.array([each.freq_mhz for each in transmitters], float),
+            np.array([each.bw_mhz for each in transmitters], float),
+            np.array([each.has_mask for each in transmitters], bool),
             np.array([each.eirp_dbw for each in transmitters], float),
             np.array([each.shielding_db for each in transmitters], float),
             np.array([each.vertical for each in transmitters], bool),
@@ -98,6 +105,8 @@ class TransmitterArrays:
             Ends(*(np.take(values, index) for values in self.end)),
             self.antenna.take(index),
             self.freq_mhz[index],
+            self.bw_mhz[index],
+            self.has_mask[index],
             self.eirp_dbw[index],
             self.shielding_db[index],
             self.vertical[index],

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import difflib
+import re
 from typing import Callable, NamedTuple
 
 from coordzones.engine.core.caveats import EVERY_FREQUENCY
@@ -15,6 +17,8 @@ FLAT = "flat"
 MOST_REACH_PCT = 1e6
 _MOST_DB = 300.0
 _MOST_POINTS = 100
+_LIKE_NAME = 0.6
+_STANDARDS = re.compile(r"fcc|cfr|1541|etsi|hcm|^itu|en30\d")
 _FORM = (
     "points of per cent of the bandwidth from the centre and dB below the level in the channel, such as "
     "50@0; 120@25; 250@40"
@@ -27,6 +31,8 @@ class Preset(NamedTuple):
     description: str
     points: Callable[[float, float, float], Points]
     spurious_db: Callable[[float, float, float], float]
+    spurious_bw_mhz: Callable[[float], float]
+    """The bandwidth in which the spurious limit is measured, at a frequency."""
     needs_power: bool = False
     """Whether it depends on the power even before the spurious domain."""
     is_confirmed: bool = True
@@ -34,16 +40,24 @@ class Preset(NamedTuple):
 
 PRESETS = {
     "fcc-101": Preset(
-        "the limit of 47 CFR 101.111(a)(2)", limits.fcc_101, limits.fcc_101_spurious_db, needs_power=True
+        "the limit of 47 CFR 101.111(a)(2)",
+        limits.fcc_101,
+        limits.fcc_101_spurious_db,
+        lambda _: 1.0,
+        needs_power=True,
     ),
     "sm1541-fixed": Preset(
         "the limit of ITU-R SM.1541 Annex 12",
         lambda *_: limits.SM1541_FIXED,
         limits.fixed_spurious_db,
+        limits.fixed_spurious_bw_mhz,
         is_confirmed=False,
     ),
     "sm1541-earth": Preset(
-        "the limit of ITU-R SM.1541 Annex 5", lambda *_: limits.SM1541_EARTH, limits.earth_spurious_db
+        "the limit of ITU-R SM.1541 Annex 5",
+        lambda *_: limits.SM1541_EARTH,
+        limits.earth_spurious_db,
+        lambda _: limits.EARTH_SPURIOUS_BW_MHZ,
     ),
 }
 
@@ -57,6 +71,7 @@ class Mask(NamedTuple):
     """Where a preset ends."""
     power_dbw: float = 0.0
     """Into the antenna line."""
+    is_power_known: bool = True
 
     @property
     def needs_power(self) -> bool:
@@ -130,7 +145,10 @@ def mask_of(
             _leave_unused(given, "mask", text, error, "mask-unreadable")
     if mask is None or mask.preset is None:
         return mask
-    preset, mask = PRESETS[mask.preset], mask._replace(reach_pct=settings.reach_pct, power_dbw=power_dbw)
+    preset, mask = (
+        PRESETS[mask.preset],
+        mask._replace(reach_pct=settings.reach_pct, power_dbw=power_dbw, is_power_known=is_power_known),
+    )
     if mask.needs_power and not is_power_known:
         given.faults.append(
             f"the preset {mask.preset} depends on the transmitter's power, which the e.i.r.p. alone does not "
@@ -167,10 +185,17 @@ def selectivity_of(given: StationInput, has_bandwidth: bool) -> Points:
 def _leave_unused(given: StationInput, field: str, text: str, error: ValueError, caveat_id: str) -> None:
     """Warn of text that cannot be read. A layer may have a column of this name that means something else."""
     text_of_caveat = f"{field} counts as empty. {error}"
-    if "@" in text:  # points were meant, and they could reach any distance from the channel
+    if _is_meant_as_curve(text):  # it could reach any distance from the channel
         given.caveat(caveat_id, text_of_caveat, EVERY_FREQUENCY if field == "mask" else ())
     else:
         given.caveat("field-not-used", text_of_caveat)
+
+
+def _is_meant_as_curve(text: str) -> bool:
+    """Say whether a text looks like points in any notation, or like the name of a preset."""
+    word, names = squashed(text), [squashed(name) for name in PRESETS]
+    is_like_name = difflib.get_close_matches(word[:60], names, 1, _LIKE_NAME) or _STANDARDS.search(word)
+    return "@" in text or len(re.findall(r"\d+", text)) >= 4 or bool(is_like_name)
 
 
 def _point(item: str) -> tuple[float, float]:

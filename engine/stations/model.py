@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from coordzones.engine.antennas.antenna import Antenna, Directions
-from coordzones.engine.antennas.geostationary import look_angles
+from coordzones.engine.antennas.geostationary import DailyTrack, look_angles
 from coordzones.engine.antennas.shapes import Pattern
 from coordzones.engine.antennas.sky import Orbit, Sky
 from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints
@@ -56,16 +56,27 @@ class Station:
     line: Line | None
     has_ground_height: bool
     """Whether its row says how high the ground is, as registers do. Only a DEM gives the ground's height."""
+    filed_ground_m: float | None
+    """That height, if its unit is known."""
     freq_mhz: float
     antenna: Antenna
     """Aimed as the fields say. `placing` aims it at `far_end` or `sat_lon_deg`, which needs the terrain."""
     sat_lon_deg: float | None
-    vertical: bool
-    """Circular polarisation counts as vertical."""
+    sat_incl_deg: float
+    pol: str | None
+    """H, V, R (right-hand circular) or L. None where it is not known, or is just circular."""
     feeder_loss_db: float
     shielding_db: float
     orbit: Orbit | None
     """That of the satellite which it tracks. `antenna` then has no azimuth, and gives the greatest gain."""
+
+    columns_read: frozenset[str] = field(compare=False)
+    """The columns of its row that went into it."""
+
+    @property
+    def vertical(self) -> bool:
+        """Circular polarisation counts as vertical."""
+        return self.pol != "H"
 
     @property
     def id(self) -> StationId:
@@ -87,7 +98,10 @@ class Station:
         if self.sat_lon_deg is None:
             return self
         azimuth_deg, elevation_deg, _ = look_angles(lon_deg, lat_deg, height_amsl_m, self.sat_lon_deg)
-        return replace(self, antenna=Antenna(self.antenna.pattern, azimuth_deg, elevation_deg))
+        track = None
+        if self.sat_incl_deg:
+            track = DailyTrack(lon_deg, lat_deg, height_amsl_m, self.sat_lon_deg, self.sat_incl_deg)
+        return replace(self, antenna=Antenna(self.antenna.pattern, azimuth_deg, elevation_deg, track))
 
 
 @dataclass(frozen=True)
@@ -99,6 +113,10 @@ class Transmitter(Station):
     """Whether it has an azimuth but was given no elevation."""
     mask: Mask | None = None
     """What it emits outside its channel. None is nothing."""
+
+    @property
+    def has_mask(self) -> bool:
+        return self.mask is not None
 
 
 @dataclass(frozen=True)
@@ -118,6 +136,13 @@ class Receiver(Station):
     """Where it points, once it is placed, if it has an orbit."""
     selectivity: Points = ()
     """What its filter passes outside its channel."""
+    track_in_time: bool = False
+    """Whether its gain varies in time along its antenna's track. If not, the greatest gain holds always."""
+
+    @property
+    def filter_reach_mhz(self) -> float:
+        """How far from the channel's centre its filter passes anything. It is 0 with no filter."""
+        return self.selectivity[-1][0] / 100 * self.bw_mhz if self.selectivity else 0.0
 
     @property
     def channel_mhz(self) -> tuple[float, float] | None:
@@ -203,12 +228,17 @@ class EarthStation(Station):
     """None where it receives."""
     noise_temp_k: float | None
     """At the receiver input. None where it transmits, or is not known."""
-    sat_incl_deg: float
+    has_orbit_fields: bool
 
     @property
     def tracks(self) -> bool:
         """Whether it follows satellites that are not geostationary."""
-        return self.sat_lon_deg is None and self.antenna.azimuth_deg is None
+        return self.sat_lon_deg is None and self.antenna.azimuth_deg is None and self.has_orbit_fields
+
+    @property
+    def may_be_fixed(self) -> bool:
+        """Whether it may be a fixed dish on any azimuth, since it has neither an aim nor an orbit."""
+        return self.sat_lon_deg is None and self.antenna.azimuth_deg is None and not self.has_orbit_fields
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from coordzones.engine.antennas.geostationary import look_angles
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.errors import InputError
-from coordzones.engine.core.log import RunLog
+from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.itu.p452.radiometeorology import SEA, median_radius_km
 from coordzones.engine.stations.layers.invalid_rows import InvalidRows
 from coordzones.engine.stations.model import AnyStation, Receiver, Site, Station, ids_of, lonlat, names_of
@@ -23,6 +22,8 @@ from coordzones.engine.terrain.terrain import Terrain
 
 _LEAST_HEIGHT_M = 0.1
 _CLIFF_M = 15.0
+_GROUND_TOLERANCE_M = 30.0
+"""Trees, roofs and a summit between two pixels explain less than this."""
 
 
 def check_on_dem(stations: Sequence[Station], dem: HeightRaster, invalid: InvalidRows) -> None:
@@ -98,8 +99,7 @@ def place(
             tilt_deg = antenna.elevation_deg if antenna.pattern.is_omnidirectional else float(elevation[i])
             antenna = replace(antenna, azimuth_deg=float(azimuth[i]), elevation_deg=tilt_deg)
         elif station.sat_lon_deg is not None:
-            aim = look_angles(lon[i], lat[i], heights[i], station.sat_lon_deg)
-            antenna = replace(antenna, azimuth_deg=float(aim[0]), elevation_deg=float(aim[1]))
+            antenna = station.aimed_from(float(lon[i]), float(lat[i]), float(heights[i])).antenna
             if antenna.elevation_deg < 0:
                 invalid.reject(
                     station,
@@ -120,6 +120,7 @@ def place(
             ids_of(guessed),
         )
     if terrain.dem:
+        _compare_ground_heights(stations, np.where(code < MISSING, ground, np.nan), log)
         _warn_of_sunken([s for s, zone in zip(stations, code) if zone == SEA], terrain.dem, log)
     elif masts := [s for s in stations if s.site.height_m is None]:
         log.caveat(
@@ -143,6 +144,23 @@ def _standing(site: Site, amsl_m: float, ground_m: float) -> Site:
     return Site(site.lon_deg, site.lat_deg, max(above_m, _LEAST_HEIGHT_M), float(amsl_m))
 
 
+def _compare_ground_heights(stations: Sequence[Station], ground_m: Floats, log: RunLog) -> None:
+    """Doubt a position, or the DEM, where a filed height of the ground is far from the DEM's."""
+    above_m = {
+        station.id: station.filed_ground_m - float(dem_m)
+        for station, dem_m in zip(stations, ground_m)
+        if station.filed_ground_m is not None and abs(station.filed_ground_m - dem_m) > _GROUND_TOLERANCE_M
+    }
+    if worst_first := sorted(above_m, key=lambda each: -abs(above_m[each])):
+        named = some_of([f"{each.name} ({above_m[each]:+.0f} m)" for each in worst_first])
+        log.caveat(
+            "ground-height-differs",
+            f"The filed height of the ground is over {_GROUND_TOLERANCE_M:g} m from the DEM's, which is "
+            f"used: {named}. Check the positions. If the filed heights are right, give height_amsl_m alone.",
+            worst_first,
+        )
+
+
 def _warn_of_sunken(at_sea: Sequence[Station], dem: HeightRaster, log: RunLog) -> None:
     """Warn where a coarse coastline has put a cliff-top station in the sea."""
     sunken = []
@@ -152,7 +170,7 @@ def _warn_of_sunken(at_sea: Sequence[Station], dem: HeightRaster, log: RunLog) -
             sunken.append(station)
     if sunken:
         log.caveat(
-            "land-unusual",
+            "land-incomplete",
             f"These stations are outside LAND and so stand at 0 m, although the DEM has them on high ground: "
             f"{names_of(sunken)}. Use a more exact coastline, or none.",
             ids_of(sunken),

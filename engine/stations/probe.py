@@ -34,6 +34,7 @@ class Probe:
     gain_dbi: float | None = None
     pattern: str | None = None
     sat_lon_deg: float | None = None
+    sat_incl_deg: float | None = None
     azimuth_deg: float | None = None
     elevation_deg: float | None = None
     pol: str | None = "V"
@@ -57,6 +58,8 @@ class Probe:
         else:
             received_mhz, given = [], self._given(self.freq_mhz, self.bw_mhz)
         made = StationFactory(None, log).receiver(given, self._identity, criterion, received_mhz)
+        if not criterion.relative_to_noise:
+            given.ignore("noise_temp_k")
         receiver = self._checked(made, given, log)
         if receiver.sat_lon_deg is None and receiver.antenna.is_directional:
             for doubt in criterion.doubts_about_elevation(float(receiver.antenna.elevation_deg)):
@@ -79,6 +82,8 @@ class Probe:
                 log.caveat(caveat_id, self._worded(text))
             else:
                 log.assume(self._worded(text))
+        if unused := [name for name in self.names if name in given.ignored and given.get(name) is not None]:
+            log.assume(self._worded(f"these are not used in this study: {', '.join(unused)}."))
         return station
 
     def _worded(self, text: str) -> str:
@@ -93,6 +98,10 @@ def describe_probe(probe: Station, log: RunLog) -> None:
         aim = ""
     elif probe.sat_lon_deg is not None:
         aim = f", aimed at the geostationary satellite at {probe.sat_lon_deg:g}° east"
+        if probe.sat_incl_deg:
+            aim += (
+                f", with its greatest gain on the daily track of an orbit inclined by {probe.sat_incl_deg:g}°"
+            )
     elif antenna.azimuth_deg is not None:
         aim = f", aimed at azimuth {antenna.azimuth_deg:g}° and elevation {antenna.elevation_deg:g}°"
     elif antenna.elevation_deg == STRAIGHT_DOWN_DEG:

@@ -16,7 +16,7 @@ from coordzones.engine.propagation.kept_paths import KeptPaths
 from coordzones.engine.propagation.models import PropagationModel
 from coordzones.engine.propagation.propagation import Propagation
 from coordzones.engine.terrain.climate import Climate
-from coordzones.engine.terrain.clutter import ClutterRaster
+from coordzones.engine.terrain.clutter import HEIGHTS, ClutterRaster
 from coordzones.engine.terrain.download.copernicus import Product
 from coordzones.engine.terrain.download.mosaic import Mosaic
 from coordzones.engine.terrain.download.tile_cache import TileCache, tiles_round
@@ -92,9 +92,12 @@ class Environment(ExitStack):
 
     def _open_clutter(self) -> ClutterRaster | None:
         settings, log = self.settings, self.log
-        classes = ClutterClasses(settings.clutter_classes) if settings.clutter_classes else None
+        is_heights = (settings.clutter_classes or "").lower() == HEIGHTS
+        classes = (
+            ClutterClasses(settings.clutter_classes) if settings.clutter_classes and not is_heights else None
+        )
         if not settings.clutter:
-            if classes:
+            if settings.clutter_classes:
                 log.caveat("parameter-not-used", "CLUTTER_CLASSES has no effect without CLUTTER.")
             return None
         if self.dem and self.dem.is_surface_model:
@@ -103,7 +106,7 @@ class Environment(ExitStack):
                 "The terrain is a surface model, which already includes buildings and trees. CLUTTER counts "
                 "them twice, which understates interference. Leave it out, or use a DEM of the bare ground.",
             )
-        return ClutterRaster(settings.clutter, classes, log)
+        return ClutterRaster(settings.clutter, classes, log, is_heights=is_heights)
 
     @property
     def downloads(self) -> bool:

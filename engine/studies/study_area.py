@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -19,6 +20,7 @@ from coordzones.engine.stations.building import orbits
 from coordzones.engine.stations.layers.invalid_rows import InvalidRows
 from coordzones.engine.stations.model import AnyStation, Receiver, Station, ids_of, lonlat, names_of
 from coordzones.engine.stations.station_set import Stations
+from coordzones.engine.stations.unused_fields import Ignores, tell_of_unused_fields
 from coordzones.engine.studies.environment import Environment, Places
 from coordzones.engine.sweep.paths import Ends, Paths
 from coordzones.engine.terrain.grid import Grid, choose_grid
@@ -36,13 +38,21 @@ class GridSettings:
 class StudyArea:
     """Call `check` with the stations that matter, `grid` if there is a map, `propagation`, and `place`."""
 
-    def __init__(self, stations: Stations, environment: Environment) -> None:
+    def __init__(self, stations: Stations, environment: Environment, ignores: Ignores | None = None) -> None:
         self.environment = environment
         self.log = environment.log.branch(inherits=True)
         """It holds the caveats of the environment, of the stations and of this call, and of no other call."""
 
         self.log.add(caveat for layer in stations.layers for caveat in layer.caveats)
         self.invalid = InvalidRows.of_all([layer.invalid for layer in stations.layers], self.log)
+        tell_of_unused_fields(stations, ignores, self.log)
+
+    def aside(self) -> StudyArea:
+        """Return an area for a check beside the study. It says nothing, and leaves out invalid stations."""
+        aside = copy.copy(self)
+        aside.log = self.log.muted()
+        aside.invalid = InvalidRows(True, aside.log)
+        return aside
 
     @property
     def dem(self) -> Dem | None:
@@ -116,7 +126,7 @@ class StudyArea:
         receivers = placing.place(invalid.valid(receivers), terrain, climate, invalid, self.log)
         receivers = [self._with_sky(each) if each.orbit else each for each in invalid.valid(receivers)]
         sources, receivers = invalid.valid(sources), invalid.valid(receivers)
-        orbits.tell_of_upper_bound(sources, self.log)
+        orbits.tell_of_upper_bound([*sources, *receivers], self.log)
         invalid.raise_if_invalid()
         everyone: list[Station] = [*sources, *receivers]
         if had_stations:

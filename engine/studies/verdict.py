@@ -27,6 +27,7 @@ from coordzones.engine.spectrum.pairing import Pairing
 from coordzones.engine.stations.model import Receiver, Transmitter
 
 _MOST_NAMES = 2
+_OF_NO_RECEIVER = (Severity.LIMIT, Severity.GENERAL, Severity.WARNING)
 _GENERAL_BUT_LISTED = frozenset({"no-terrain"})
 """Other limits and warnings of the whole study are not repeated for each receiver."""
 
@@ -152,7 +153,7 @@ class _Reach:
         caveat, severity = self.caveat, self.caveat.severity
         if by_figures is Status.NEUTRAL:
             return severity is Severity.MAY_OMIT or (bool(caveat.stations) and not severity.prevents_pass)
-        is_general = not caveat.stations and severity in (Severity.LIMIT, Severity.WARNING)
+        is_general = not caveat.stations and severity in _OF_NO_RECEIVER
         return not is_general or caveat.id in _GENERAL_BUT_LISTED
 
     def subject_at(self, receiver: Receiver, sources: Ints) -> str | None:
@@ -172,8 +173,7 @@ class _Reach:
 
     def _may_send_near(self, receiver: Receiver) -> bool:
         low_mhz, high_mhz = receiver.channel_mhz or (0.0, math.inf)
-        filter_mhz = receiver.selectivity[-1][0] / 100 * receiver.bw_mhz if receiver.selectivity else 0.0
-        near_mhz = max(NEAR_SHARE * receiver.freq_mhz, filter_mhz)
+        near_mhz = max(NEAR_SHARE * receiver.freq_mhz, receiver.filter_reach_mhz)
         low_mhz, high_mhz = (
             min(low_mhz, receiver.freq_mhz - near_mhz),
             max(high_mhz, receiver.freq_mhz + near_mhz),

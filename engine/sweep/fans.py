@@ -9,7 +9,7 @@ import numpy as np
 
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints
-from coordzones.engine.sweep.paths import Ends, Paths, trace_paths
+from coordzones.engine.sweep.paths import LEAST_PATH_KM, Ends, Paths, trace_paths
 from coordzones.engine.sweep.radial import Rays, Targets, last_sample, least_distance_km, sweep_geometry
 from coordzones.engine.sweep.wedges import Cells
 from coordzones.engine.terrain.climate import Climate
@@ -18,6 +18,10 @@ from coordzones.engine.terrain.ground import FILLED, MISSING, ZONE_BITS
 from coordzones.engine.terrain.terrain import Terrain
 
 _KNOT_KM = 10.0  # geodesics are solved this far apart, and are within 3 m of straight between
+
+
+_CROSSING_STEPS = 60
+_MEDIAN_RADIUS_KM = 8930.0  # with ΔN 45
 
 
 class Spots(NamedTuple):
@@ -133,6 +137,24 @@ def close_places(terrain: Terrain, azimuth_deg: Floats, count: int = 12) -> tupl
     """Return the azimuths and distances of places that are too close to a station to be swept."""
     km = np.linspace(0.01, least_distance_km(terrain.step_km), count)
     return azimuth_deg.repeat(count), np.tile(km, len(azimuth_deg))
+
+
+def beam_crossings_km(
+    terrain: Terrain, origin: Ends, azimuth_deg: float, elevation_deg: float, height_m: float, far_km: float
+) -> Floats:
+    """Return the distances at which a beam from a station passes through an antenna `height_m` above ground.
+
+    A narrow beam meets that antenna only within a few metres of these, and so between the sweep's samples.
+    """
+    steps = np.arange(terrain.step_km, far_km, terrain.step_km)
+    km = np.union1d(np.geomspace(LEAST_PATH_KM, max(far_km, LEAST_PATH_KM), _CROSSING_STEPS), steps)
+    ground_m = terrain.at(
+        *geodesy.along(origin.lon_deg, origin.lat_deg, azimuth_deg, np.append(0.0, km))
+    ).height_m
+    beam_m = ground_m[0] + origin.height_m + 1000 * km * math.tan(math.radians(elevation_deg))
+    above_m = beam_m + 500 * km**2 / _MEDIAN_RADIUS_KM - (ground_m[1:] + height_m)
+    i = np.flatnonzero((above_m[:-1] > 0) != (above_m[1:] > 0))
+    return km[i] + (km[i + 1] - km[i]) * above_m[i] / (above_m[i] - above_m[i + 1])
 
 
 def _between_knots(values: Floats, ray: Ints, km: Floats) -> Floats:

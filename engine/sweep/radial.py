@@ -91,10 +91,13 @@ def sweep_geometry(rays: Rays, targets: Targets) -> PathGeometry:
     view = _View(bare, median, bends[0])
     string = _taut_string(bare, view, beta, (duct_r - duct_t) / length)
     smooth = geometry.diffraction_ends_m(fitted, ground, string.obstruction, string.alpha_t, string.alpha_r)
+    rises = clutter_rises = view.rise_t / step, view.rise_r / step
     if rays.clutter_m is None:
         nu = view.nu, _beta_view(bare, beta, bends[1], string.rise_beta).nu
     else:
-        nu = _cluttered_nu(rays, rays.clutter_m, relative, bare, (median, beta), bends, d)
+        over_median, over_beta = _over_clutter(rays, rays.clutter_m, relative, bare, (median, beta), bends, d)
+        nu = over_median.nu, over_beta.nu
+        clutter_rises = over_median.rise_t / step, over_median.rise_r / step
     flat = -smooth[0], h_rs - h_ts - smooth[1]  # (38)
     to_km = 1 / math.sqrt(step)
 
@@ -105,8 +108,10 @@ def sweep_geometry(rays: Rays, targets: Targets) -> PathGeometry:
         radius_km=radius,
         latitude_deg=each(targets.latitude_deg),
         n0=each(targets.n0),
-        rise_t=view.rise_t / step,
-        rise_r=view.rise_r / step,
+        rise_t=rises[0],
+        rise_r=rises[1],
+        clutter_rise_t=clutter_rises[0],
+        clutter_rise_r=clutter_rises[1],
         horizon_t_km=view.horizon_t * step,
         horizon_r_km=(length - view.horizon_r) * step,
         smooth_t_m=smooth[0] + h_ts,
@@ -301,7 +306,7 @@ def _beta_view(skyline: Skyline, sights: Sights, bend: float, rise_r: Floats) ->
     return _Bullington(rise_t, rise_r, nu)
 
 
-def _cluttered_nu(
+def _over_clutter(
     rays: Rays,
     clutter_m: Floats,
     relative: Floats,
@@ -309,8 +314,8 @@ def _cluttered_nu(
     sights: tuple[Sights, Sights],
     bends: tuple[float, float],
     d: Floats,
-) -> tuple[Floats, Floats]:
-    """Return ν for both radii over terrain and clutter. The samples next to each antenna stay bare."""
+) -> tuple[_Bullington, _Bullington]:
+    """Return the view for both radii over terrain and clutter. The samples next to each antenna stay bare."""
     beyond: Bools = np.arange(relative.shape[1]) * rays.step_km >= CLUTTER_FREE_KM
     last = np.minimum(((d - CLUTTER_FREE_KM) / rays.step_km).astype(np.intp), sights[0].last)
     median, beta = (whole._replace(last=last) for whole in sights)
@@ -332,7 +337,8 @@ def _cluttered_nu(
             rise_t[who] = np.maximum(rise_t.take(who), clearance / at)
             rise_r[who] = np.maximum(rise_r.take(who), clearance / (some.length - at))
             nu[who] = np.maximum(nu.take(who), geometry.edge_nu(clearance, at, some.length))
-        results.append(np.where(rise_t > 0, geometry.bullington_nu(rise_t, rise_r, whole.length), nu))
+        beyond_nu = geometry.bullington_nu(rise_t, rise_r, whole.length)
+        results.append(_Bullington(rise_t, rise_r, np.where(rise_t > 0, beyond_nu, nu)))
     return results[0], results[1]
 
 

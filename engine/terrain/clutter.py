@@ -14,15 +14,21 @@ from coordzones.engine.terrain.heights import HeightRaster
 from coordzones.engine.terrain.land_cover import TALLEST_CLUTTER_M, ClutterClasses
 from coordzones.engine.terrain.surface import Pixels
 
+HEIGHTS = "heights"
+"""In place of a legend, it says that the raster holds heights."""
+_MOST_CLASSES, _FEW_ZEROS = 60, 0.1
+
 
 class ClutterRaster(HeightRaster):
     """Heights of buildings and trees above the ground."""
 
     error_prefix, _subject = "CLUTTER:", "The CLUTTER"
 
-    def __init__(self, source: RasterSource, classes: ClutterClasses | None, log: RunLog) -> None:
-        """With `classes`, the raster holds their codes."""
-        self._classes = classes
+    def __init__(
+        self, source: RasterSource, classes: ClutterClasses | None, log: RunLog, *, is_heights: bool = False
+    ) -> None:
+        """With `classes`, the raster holds their codes. `is_heights` is the user's word that it does not."""
+        self._classes, self._is_heights = classes, is_heights
         super().__init__(source, "m" if classes else "auto", log)
         if classes:
             log.assume(classes.in_words())
@@ -40,12 +46,15 @@ class ClutterRaster(HeightRaster):
     def spot_check(self, block: Block, log: RunLog) -> None:
         """State how high the clutter is in the middle of a block, and warn if that is unlikely."""
         middle = Block(block.row + block.height // 2, block.column + block.width // 2, 0, 0)
-        heights = self.pixels(middle.grown(500, 500).overlap(block)).height_m
+        middle = middle.grown(500, 500).overlap(block)
+        heights = self.pixels(middle).height_m
         log.assume(
             f"In the middle of the study, clutter is {heights.mean():.1f} m high on average, and up to "
             f"{heights.max():.0f} m."
         )
-        are_like_codes = heights.min() >= 10 and not (heights % 10).any() and heights.max() > 20
+        are_like_codes = (
+            not self._is_heights and heights.min() >= 10 and not (heights % 10).any() and heights.max() > 20
+        )
         if self._classes and heights.mean() > 25:
             log.caveat(
                 "clutter-too-high",
@@ -58,6 +67,13 @@ class ClutterRaster(HeightRaster):
                 "CLUTTER is unusually high, which would understate interference. Check that it holds heights "
                 "in metres. If it holds land-cover classes, set CLUTTER_CLASSES.",
             )
+        elif not (self._classes or self._is_heights) and _may_be_classes(self.read(middle).height_m):
+            log.caveat(
+                "clutter-may-be-classes",
+                "CLUTTER holds a few whole numbers and hardly any zeros, as a map of land-cover classes "
+                "does. They are taken as heights in metres. Set CLUTTER_CLASSES to the map's legend, or to "
+                f"{HEIGHTS}.",
+            )
 
     def _read(self, block: Block) -> Floats:
         values = super()._read(block)
@@ -65,8 +81,16 @@ class ClutterRaster(HeightRaster):
 
     def _refuse_pictures(self, info: RasterInfo) -> None:
         super()._refuse_pictures(info)
-        if info.has_palette and not self._classes:
+        if info.has_palette and not (self._classes or self._is_heights):
             raise InputError(
                 "CLUTTER: this raster has a colour table, like a map of land-cover classes. Set "
                 "CLUTTER_CLASSES, or make heights in metres with Reclassify by table."
             )
+
+
+def _may_be_classes(values: Floats) -> bool:
+    """Real heights have open ground at 0 m. One value everywhere is a height that the user chose."""
+    values = values[np.isfinite(values)]
+    distinct = np.unique(values)
+    is_few = 1 < len(distinct) <= _MOST_CLASSES and not (distinct % 1).any()
+    return is_few and np.count_nonzero(values == 0) < _FEW_ZEROS * values.size

@@ -101,8 +101,8 @@ def _pair(item: str) -> tuple[int, float]:
         height_m = None
     if not (code.isdecimal() and len(code) <= 5 and int(code) <= _HIGHEST_CODE) or height_m is None:
         raise InputError(
-            f"CLUTTER_CLASSES: {item[:60]!r} is not understood. Give one of {', '.join(LEGENDS)}, or pairs "
-            "of code and metres such as 10=15; 50=10."
+            f"CLUTTER_CLASSES: {item[:60]!r} is not understood. Give one of {', '.join(LEGENDS)}, heights, "
+            "or pairs of code and metres such as 10=15; 50=10."
         )
     if not 0 <= height_m <= TALLEST_CLUTTER_M:
         raise InputError(

@@ -91,7 +91,7 @@ class HeightChecks:
             )
         if self._flattened_km2 >= 25:
             log.caveat(
-                "land-unusual",
+                "land-incomplete",
                 f"{self._flattened_km2:,.0f} km² that the DEM puts above 100 m lie outside LAND, and are "
                 "taken as sea at 0 m. Check that LAND covers the whole area, lakes included.",
             )

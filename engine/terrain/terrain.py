@@ -62,7 +62,7 @@ class Terrain:
             self.step_km = min(pixel_km) if dem else SMOOTH_STEP_KM
             if mask and mask.is_empty:
                 log.caveat(
-                    "land-unusual",
+                    "land-incomplete",
                     "No LAND polygon is near this study, so all of it is sea. Check the layer and its CRS.",
                 )
         if clutter:
@@ -85,6 +85,10 @@ class Terrain:
     @property
     def is_uniform(self) -> bool:
         return not (self._ground or self._clutter)
+
+    @property
+    def has_clutter(self) -> bool:
+        return self._clutter is not None
 
     def close(self) -> None:
         for raster in (self.dem, self._clutter_raster):

@@ -58,8 +58,8 @@ ALGORITHM = Algorithm(
             "Earth stations",
             "Points with freq_mhz, height_m, and gain_dbi or diameter_m. One that transmits needs bw_mhz, "
             "and eirp_dbw or power_dbw; one that receives may need noise_temp_k. With sat_lon_deg (and "
-            "sat_incl_deg) or azimuth_deg the antenna is fixed. Any other tracks, down to elevation_deg "
-            "(5°).",
+            "sat_incl_deg) or azimuth_deg the antenna is fixed. With an orbit it tracks, down to "
+            "elevation_deg (5°). With none of these, the contour holds both cases.",
             required=True,
             geometries=("point",),
         ),

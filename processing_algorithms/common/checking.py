@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from coordzones.engine.core import limits
@@ -38,6 +39,15 @@ def tell_of_commas(algorithm: Algorithm, given: dict[str, Any], log: RunLog) -> 
                 f"{parameter.label} [{parameter.name}]: {quoted(text)} is read as the one number "
                 f"{parse_number(text):.10g}. For a list, put semicolons between the numbers, as in 1;10.",
             )
+
+
+def tell_of_unused(algorithm: Algorithm, values: dict[str, Any], wanted: Iterable[str], log: RunLog) -> None:
+    """Say which parameters were given a value that can have no effect on this run."""
+    known = {**values, **dict.fromkeys(wanted, True)}
+    for parameter in algorithm.inputs:
+        value, needs = values[parameter.name], parameter.needs
+        if needs and value not in (None, parameter.default) and not needs.holds(known):
+            log.assume(f"{parameter.name} has no effect without {needs.words}.")
 
 
 def described(algorithm: Algorithm, values: dict[str, Any]) -> list[tuple[str, str, str]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from coordzones.engine.criteria.catalogue import CATALOGUE, CUSTOM
-from coordzones.processing_algorithms.common.declaration import Kind, Parameter
+from coordzones.processing_algorithms.common.declaration import Kind, Parameter, any_of
 from coordzones.processing_algorithms.common.parameters import number
 
 WHICH_CRITERION = (
@@ -38,6 +38,7 @@ CRITERIA = (
         default="dbw",
         choices=("dbw", "i/n"),
         advanced=True,
+        needs=any_of("CUSTOM_POINTS"),
     ),
     number(
         "CUSTOM_BANDWIDTH",
@@ -46,6 +47,7 @@ CRITERIA = (
         1e-6,
         50_000,
         default=1.0,
+        needs=any_of("CUSTOM_POINTS"),
     ),
     Parameter(
         "CHECK_PERCENTS",

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
-from typing import Any, Callable
+from typing import Any, Callable, NamedTuple
 
 from coordzones.processing_algorithms.common.request import Outcome, Request
 
@@ -45,6 +46,18 @@ TABLES = (Product.TABLE, Product.POINTS, Product.LINES, Product.POLYGONS)
 VALUES = (Product.TEXT, Product.NUMBER)
 
 
+class Condition(NamedTuple):
+    words: str
+    """They follow "It has no effect without"."""
+    holds: Callable[[Mapping[str, Any]], object]
+    """It takes the run's values, and True under the name of each output that is wanted."""
+
+
+def any_of(*names: str) -> Condition:
+    """Return the condition that one of these parameters is given, or one of these outputs is wanted."""
+    return Condition(" or ".join(names), lambda values: any(values.get(name) is not None for name in names))
+
+
 @dataclass(frozen=True)
 class Parameter:
     name: str
@@ -68,6 +81,8 @@ class Parameter:
     """Whether saved models may lack it. QGIS calls those invalid unless it is marked as optional."""
     dialog_default: Any = None
     """A better value for the dialog to start with, where scripts must keep the released default."""
+    needs: Condition | None = None
+    """Without this it has no effect. A run that is given it anyway says so."""
 
     @property
     def layer_name(self) -> str:

@@ -7,7 +7,14 @@ from typing import Any
 from coordzones.engine.antennas.patterns import PATTERNS
 from coordzones.engine.propagation.models import MODELS
 from coordzones.engine.terrain.download.copernicus import PRODUCTS
-from coordzones.processing_algorithms.common.declaration import Kind, Output, Parameter, Product
+from coordzones.processing_algorithms.common.declaration import (
+    Condition,
+    Kind,
+    Output,
+    Parameter,
+    Product,
+    any_of,
+)
 
 
 def number(name: str, label: str, help: str, low: float, high: float, **more: Any) -> Parameter:
@@ -19,6 +26,12 @@ def stations(name: str, label: str, help: str, **more: Any) -> Parameter:
     """Declare a layer of stations (points) or links (lines)."""
     return Parameter(name, Kind.LAYER, label, help, geometries=("point", "line"), **more)
 
+
+DOWNLOADS = Condition(
+    "a download", lambda values: not values.get("DEM") and values.get("TERRAIN_SOURCE") != "none"
+)
+HAS_TERRAIN = Condition("terrain", lambda values: values.get("DEM") or DOWNLOADS.holds(values))
+IN_P452 = Condition("the model p452", lambda values: values.get("MODEL") != "free-space")
 
 TRANSMITTERS = stations(
     "TRANSMITTERS",
@@ -59,6 +72,7 @@ MAX_DOWNLOAD = number(
     2000,
     default=5.0,
     added_later=True,
+    needs=DOWNLOADS,
 )
 TERRAIN = (
     DEM,
@@ -79,6 +93,9 @@ TERRAIN = (
         "as sea.",
         default=True,
         advanced=True,
+        needs=Condition(
+            "terrain that has no LAND", lambda values: HAS_TERRAIN.holds(values) and not values.get("LAND")
+        ),
     ),
     Parameter(
         "CLUTTER",
@@ -93,7 +110,8 @@ TERRAIN = (
         Kind.TEXT,
         "Land-cover classes of the clutter",
         "If CLUTTER holds class codes: worldcover, corine or nlcd; or pairs of code and metres such as "
-        "10=15; 50=10. Pairs after a name change its heights.",
+        "10=15; 50=10. Pairs after a name change its heights. Write heights if CLUTTER holds metres but "
+        "looks like codes.",
         advanced=True,
     ),
     Parameter(
@@ -104,6 +122,7 @@ TERRAIN = (
         default="auto",
         choices=("auto", "m", "ft"),
         advanced=True,
+        needs=any_of("DEM"),
     ),
     MAX_DOWNLOAD,
 )
@@ -122,6 +141,7 @@ N0 = number(
     "Empty: from the ITU's maps if the provider's settings name their folder, else 325.",
     200,
     450,
+    needs=IN_P452,
 )
 TEMPERATURE = number("TEMPERATURE", "Air temperature (°C)", "For absorption by gases.", -70, 60, default=15.0)
 PRESSURE = number("PRESSURE", "Dry-air pressure (hPa)", "For absorption by gases.", 300, 1100, default=1013.0)
@@ -133,6 +153,7 @@ TIME_BASE = Parameter(
     default="year",
     choices=("year", "worst-month"),
     advanced=True,
+    needs=IN_P452,
 )
 MODEL = Parameter(
     "MODEL",
@@ -168,6 +189,7 @@ GRID = (
         0.01,
         3000,
         advanced=False,
+        needs=Condition("an empty EXTENT", lambda values: not values.get("EXTENT")),
     ),
     CELL_SIZE,
     CRS,
@@ -218,6 +240,14 @@ PROBE_ANTENNA = (
         advanced=False,
     ),
     number(
+        "PROBE_SAT_INCL",
+        "Inclination of that satellite (°)",
+        "Each path takes the greatest gain on the satellite's daily track. Empty: 0°.",
+        0,
+        20,
+        needs=any_of("PROBE_SAT_LON"),
+    ),
+    number(
         "PROBE_AZIMUTH",
         "Azimuth in each cell (° from true north)",
         "Empty: the antenna may point anywhere at its elevation or above, and each path takes the "
@@ -253,7 +283,8 @@ MASKS = (
         "MASK_REACH",
         "Reach of the preset masks (% of the bandwidth)",
         "From the centre. Beyond 250 % a preset runs at its spurious limit, which needs the transmitter's "
-        "power or gain. Nothing is counted beyond the reach.",
+        "power or gain. Nothing is counted beyond the reach, but there is no pass if that could "
+        "matter.",
         51,
         1_000_000,
         default=250.0,
@@ -371,6 +402,7 @@ LEVELS = Parameter(
     minimum=-300,
     maximum=300,
     advanced=True,
+    needs=any_of("ZONES", "REPORT", "CONTOUR", "DISTANCES", "AFFECTED", "SCREENING"),
 )
 EXCEEDANCE = Output(
     "OUTPUT",

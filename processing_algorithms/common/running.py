@@ -14,7 +14,12 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.io import gdal_paths, geopackage
 from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.io.staging import Staging
-from coordzones.processing_algorithms.common.checking import checked_values, described, tell_of_commas
+from coordzones.processing_algorithms.common.checking import (
+    checked_values,
+    described,
+    tell_of_commas,
+    tell_of_unused,
+)
 from coordzones.processing_algorithms.common.declaration import Algorithm, Kind, Product
 from coordzones.processing_algorithms.common.parameters import STATUS
 from coordzones.processing_algorithms.common.request import Outcome, Request, no_world_map
@@ -41,6 +46,7 @@ def run_algorithm(
     if algorithm.check:
         algorithm.check(values)
     tell_of_commas(algorithm, given, log)
+    tell_of_unused(algorithm, values, destinations, log)
     _protect_inputs(algorithm, values, destinations)
     paths = {}
     for output in algorithm.outputs:

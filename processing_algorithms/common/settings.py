@@ -22,11 +22,13 @@ from coordzones.engine.studies.study_area import GridSettings
 from coordzones.engine.terrain.climate import MID_LATITUDE, Climate
 from coordzones.engine.terrain.download.copernicus import PRODUCTS
 from coordzones.processing_algorithms.common.request import Inputs
+from coordzones.processing_algorithms.common.unused_defaults import tell_of_unused_defaults
 
 _PROBE_PARAMETERS = {
     "bw_mhz": "PROBE_BANDWIDTH",
     "gain_dbi": "PROBE_GAIN",
     "sat_lon_deg": "PROBE_SAT_LON",
+    "sat_incl_deg": "PROBE_SAT_INCL",
     "azimuth_deg": "PROBE_AZIMUTH",
     "elevation_deg": "PROBE_ELEVATION",
     "pol": "POLARIZATION",
@@ -115,6 +117,7 @@ def probe(inputs: Inputs) -> Probe:
         gain_dbi=inputs["PROBE_GAIN"],
         pattern=inputs["PROBE_PATTERN_FILE"] or inputs["PROBE_PATTERN"],
         sat_lon_deg=inputs["PROBE_SAT_LON"],
+        sat_incl_deg=inputs["PROBE_SAT_INCL"],
         azimuth_deg=aim[0],
         elevation_deg=aim[1],
         pol=inputs["POLARIZATION"],
@@ -150,7 +153,9 @@ def stations(inputs: Inputs, noise: UnknownNoise | None = None) -> Stations:
     """Read the layers of transmitters and receivers that an algorithm has."""
     transmitters = [inputs[name] for name in ("TRANSMITTERS", "MORE_TRANSMITTERS") if inputs.get(name)]
     reading = ReadingSettings(criterion_settings(inputs), masks(inputs), noise, skips_invalid(inputs))
-    return read_stations(transmitters, inputs.get("RECEIVERS"), reading, inputs.log)
+    read = read_stations(transmitters, inputs.get("RECEIVERS"), reading, inputs.log)
+    tell_of_unused_defaults(inputs, read, reading.masks.default)
+    return read
 
 
 def open_environment(inputs: Inputs) -> Environment:

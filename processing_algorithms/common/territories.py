@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from coordzones.processing_algorithms.common.declaration import Kind, Output, Parameter, Product
+from coordzones.processing_algorithms.common.declaration import Kind, Output, Parameter, Product, any_of
 from coordzones.processing_algorithms.common.request import Inputs, Request
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ TERRITORY_FIELD = Parameter(
     "Field that names a territory",
     "Empty: name, or another usual one.",
     advanced=True,
+    needs=any_of("TERRITORIES"),
 )
 AFFECTED = Output(
     "AFFECTED",

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 from coordzones.processing_algorithms.common import parameters as shared
 from coordzones.processing_algorithms.common import territories
 from coordzones.processing_algorithms.common.criterion_parameters import (
@@ -12,11 +15,13 @@ from coordzones.processing_algorithms.common.criterion_parameters import (
 )
 from coordzones.processing_algorithms.common.declaration import (
     Algorithm,
+    Condition,
     Group,
     Kind,
     Output,
     Parameter,
     Product,
+    any_of,
 )
 from coordzones.processing_algorithms.common.request import Outcome, Request
 
@@ -25,6 +30,11 @@ def _run(request: Request) -> Outcome:
     from coordzones.processing_algorithms.protectionzone.run import run
 
     return run(request)
+
+
+def _draws_contours(values: Mapping[str, Any]) -> bool:
+    """The zone of one typed station, which has HEIGHT, always has a contour."""
+    return any(values.get(name) for name in ("CONTOUR", "DISTANCES", "AFFECTED", "AUTO_RADIUS", "HEIGHT"))
 
 
 ALGORITHM = Algorithm(
@@ -74,6 +84,10 @@ ALGORITHM = Algorithm(
             default=False,
             dialog_default=True,
             added_later=True,
+            needs=Condition(
+                "an empty EXTENT and RADIUS",
+                lambda values: not (values.get("EXTENT") or values.get("RADIUS")),
+            ),
         ),
         Parameter(
             "CELL_VALUE",
@@ -95,8 +109,9 @@ ALGORITHM = Algorithm(
             45,
             default=1.0,
             added_later=True,
+            needs=Condition("a contour", _draws_contours),
         ),
-        territories.TERRITORIES_OR_WORLD,
+        territories.TERRITORIES_OR_WORLD.but(needs=any_of("AFFECTED", "REPORT")),
         territories.TERRITORY_FIELD,
         *CRITERIA[1:],
         *SHARING,

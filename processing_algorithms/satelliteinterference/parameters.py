@@ -9,6 +9,7 @@ from coordzones.processing_algorithms.common import needs
 from coordzones.processing_algorithms.common.criterion_parameters import CRITERIA, CRITERION, SHARING
 from coordzones.processing_algorithms.common.declaration import Algorithm, Group, Output, Product
 from coordzones.processing_algorithms.common.parameters import (
+    HAS_TERRAIN,
     MASKS,
     REPORT,
     SKIP_INVALID,
@@ -83,7 +84,8 @@ ALGORITHM = Algorithm(
         ),
         *CRITERIA[1:],
         *SHARING,
-        *(parameter for parameter in TERRAIN[2:] if parameter.name not in ("CLUTTER", "CLUTTER_CLASSES")),
+        TERRAIN[2].but(needs=HAS_TERRAIN),
+        *(parameter for parameter in TERRAIN[3:] if parameter.name not in ("CLUTTER", "CLUTTER_CLASSES")),
         *MASKS,
         SKIP_INVALID,
     ),

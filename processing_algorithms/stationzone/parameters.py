@@ -66,6 +66,13 @@ _STATION = (
         90,
         advanced=False,
     ),
+    shared.number(
+        "SAT_INCL",
+        "Inclination of the geostationary satellite (°)",
+        "Each path takes the greatest gain on the satellite's daily track. Empty: 0°.",
+        0,
+        20,
+    ),
     shared.number("DIAMETER", "Dish diameter (m)", "Empty: from the gain.", 0.01, 500),
     shared.number(
         "AZIMUTH",
@@ -123,6 +130,11 @@ _LEFT_OUT = {
     "NOISE_FIGURE",
     *(parameter.name for parameter in (*_STATION, *_MAIN)),
 }
+_PROBE_FREQUENCY = _ZONES["FREQUENCY"].but(
+    name="PROBE_FREQUENCY",
+    help="For an adjacent channel, with PROBE_MASK. Empty: in the station's worst window.",
+    advanced=True,
+)
 _OTHERS = tuple(
     parameter.with_best_default().but(advanced=True)
     for name, parameter in _ZONES.items()
@@ -150,7 +162,7 @@ ALGORITHM = Algorithm(
     command="station-zone",
     run=_run,
     check=partial(needs.require_noise, noise_parameter="NOISE_TEMP"),
-    inputs=(*_STATION, *_MAIN, *_OTHERS),
+    inputs=(*_STATION, *_MAIN, _PROBE_FREQUENCY, *_OTHERS),
     outputs=(
         *(_OUTPUTS[name].but(only_if_named=False) for name in ("CONTOUR", "DISTANCES")),
         *(output for name, output in _OUTPUTS.items() if name not in ("CONTOUR", "DISTANCES")),

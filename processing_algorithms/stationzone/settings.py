@@ -15,6 +15,7 @@ from coordzones.engine.stations.station_set import ReadingSettings, Stations, re
 from coordzones.engine.studies.zones.settings import ZoneSettings
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.request import Inputs
+from coordzones.processing_algorithms.common.unused_defaults import tell_of_unused_defaults
 from coordzones.processing_algorithms.protectionzone.settings import zone_settings
 from coordzones.processing_algorithms.stationzone.parameters import AUTO
 
@@ -30,7 +31,7 @@ _FIELDS = {
     "elevation_deg": "ELEVATION",
     "noise_temp_k": "NOISE_TEMP",
 }
-_ORBIT_FIELDS = {"orbit_alt_km": "ORBIT_ALT", "orbit_incl_deg": "ORBIT_INCL"}
+_ORBIT_FIELDS = {"orbit_alt_km": "ORBIT_ALT", "orbit_incl_deg": "ORBIT_INCL", "sat_incl_deg": "SAT_INCL"}
 _PARAMETERS = {**_FIELDS, **_ORBIT_FIELDS}
 _GEOSTATIONARY = "SA.1160", "sa1160-", "a geostationary satellite"
 _LOW_ORBIT = "SA.1026", "sa1026-", "a satellite that it tracks"
@@ -53,13 +54,18 @@ def with_existing(station: Table, inputs: Inputs) -> Stations:
     """Read the station, and any existing transmitters."""
     criterion = replace(settings.criterion_settings(inputs), id=station.rows[0].values["criterion"])
     existing = [inputs["TRANSMITTERS"]] if inputs["TRANSMITTERS"] else []
-    return read_stations(existing, station, ReadingSettings(criterion, settings.masks(inputs)), inputs.log)
+    reading = ReadingSettings(criterion, settings.masks(inputs))
+    read = read_stations(existing, station, reading, inputs.log)
+    tell_of_unused_defaults(inputs, read, reading.masks.default)
+    return read
 
 
 def station_zone_settings(inputs: Inputs, wanted: frozenset[str] = frozenset()) -> ZoneSettings:
-    """FREQUENCY is the station's own here. The new transmitter goes in its worst window."""
+    """FREQUENCY is the station's own here. The new transmitter's is PROBE_FREQUENCY."""
     chosen = zone_settings(inputs, wanted)
-    return replace(chosen, probe=replace(chosen.probe, freq_mhz=None), draws_contours=True)
+    return replace(
+        chosen, probe=replace(chosen.probe, freq_mhz=inputs["PROBE_FREQUENCY"]), draws_contours=True
+    )
 
 
 def _place(inputs: Inputs) -> Place:

@@ -41,6 +41,8 @@ class PathGeometry:
     n0: Floats  # N_0
     rise_t: Floats  # S_tim − S_tr on the bare terrain
     rise_r: Floats  # S_rim + S_tr on the bare terrain
+    clutter_rise_t: Floats  # the same two over the clutter
+    clutter_rise_r: Floats
     horizon_t_km: Floats  # d_lt
     horizon_r_km: Floats  # d_lr
     smooth_t_m: Floats  # h_std
@@ -65,6 +67,10 @@ class PathGeometry:
     def horizon_angles_mrad(self) -> tuple[Floats, Floats]:
         """Return θ_t and θ_r: towards the horizons, or towards each other in line of sight."""
         return self._angles_mrad(np.maximum(self.rise_t, 0), np.maximum(self.rise_r, 0))  # (152, 157)
+
+    def clutter_angles_mrad(self) -> tuple[Floats, Floats]:
+        """Return the same towards the top of the clutter, where that is higher."""
+        return self._angles_mrad(np.maximum(self.clutter_rise_t, 0), np.maximum(self.clutter_rise_r, 0))
 
     def direct_angles_mrad(self) -> tuple[Floats, Floats]:
         """Return θ_td and θ_rd: towards each other, whatever lies between."""

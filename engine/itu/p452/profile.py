@@ -66,9 +66,11 @@ def profile_geometry(
     between = (index >= np.minimum(l_t, l_r)[:, None]) & (index <= np.maximum(l_t, l_r)[:, None])
     roughness = np.where(between, h - inner.line(duct_t, duct_r), -np.inf).max(1)  # (171)
 
+    clutter_rises = rise_t, rise_r
     if profiles.clutter_m is not None:
         clear = (inner.km < CLUTTER_FREE_KM) | (inner.km > d[:, None] - CLUTTER_FREE_KM)
         above_chord = above_chord + np.where(clear, 0, profiles.clutter_m[:, 1:-1])
+        clutter_rises = inner.rises(above_chord + bulge_median)
     flat_chord = inner.line(h_ts - smooth[0], h_rs - smooth[1])  # (38)
 
     return PathGeometry(
@@ -80,6 +82,8 @@ def profile_geometry(
         n0=per_path(n0),
         rise_t=rise_t,
         rise_r=rise_r,
+        clutter_rise_t=clutter_rises[0],
+        clutter_rise_r=clutter_rises[1],
         horizon_t_km=inner.km[rows, l_t],
         horizon_r_km=d - inner.km[rows, l_r],
         smooth_t_m=smooth[0],

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from coordzones.engine.antennas.antenna import STRAIGHT_DOWN_DEG
-from coordzones.engine.antennas.shapes import Pattern
+from coordzones.engine.antennas.shapes import Omnidirectional, Pattern
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.angles import wrapped_deg
 from coordzones.engine.criteria.criterion import TypicalReceiver
@@ -55,22 +55,45 @@ def aim_as_filed(
         return None, STRAIGHT_DOWN_DEG
     if elevation_deg is None:
         elevation_deg = least_deg or 0.0
-        if is_directional:
+        if is_directional or isinstance(pattern, Omnidirectional):
             whose = "the criterion's minimum elevation of " if least_deg else ""
-            given.assumptions.append(f"no elevation_deg, so {whose}{elevation_deg:g}°.")
-        if is_directional and least_deg and azimuth_deg is not None:
-            given.caveat(
-                "no-elevation",
-                f"there is an azimuth but no elevation, so only {least_deg:g}° was checked. The beam may "
-                "meet more interference at its real elevation. Give elevation_deg or sat_lon_deg, or clear "
-                "azimuth_deg.",
-            )
+            given.caveat("default-elevation", f"no elevation_deg, so {whose}{elevation_deg:g}°.")
     if azimuth_deg is None and is_directional:
         given.assumptions.append(
             "no azimuth_deg, so the antenna may point anywhere at its elevation or above. Each path takes "
             "the greatest gain that this allows, which for a sum is an upper bound."
         )
     return None if azimuth_deg is None else azimuth_deg % 360, elevation_deg
+
+
+def inclination_deg(given: StationInput, pattern: Pattern) -> float:
+    """Return the inclination of the geostationary satellite at which an antenna is aimed."""
+    if not pattern.is_directional:
+        return 0.0
+    if given.get("sat_incl_deg") is None:
+        given.caveat("default-inclination", "no sat_incl_deg, so the satellite stays on the equator.")
+    return given.get("sat_incl_deg") or 0.0
+
+
+def doubt_missing_elevation(given: StationInput, station: Station) -> None:
+    """Prevent a pass for an earth station that has an azimuth but no elevation."""
+    antenna = station.antenna
+    if antenna.has_boresight and not station.far_end and given.get("elevation_deg") is None:
+        given.caveat(
+            "no-elevation",
+            f"there is an azimuth but no elevation, so only {antenna.elevation_deg:g}° was checked. At its "
+            "real elevation the beam may give more interference. Give elevation_deg or sat_lon_deg, or clear "
+            "azimuth_deg.",
+        )
+
+
+def ignore_what_has_no_effect(given: StationInput, station: Station) -> None:
+    """Note the fields of the aim that a pattern with no beam does not use."""
+    pattern = station.antenna.pattern
+    if not pattern.is_directional:
+        given.ignore("azimuth_deg")
+        if not isinstance(pattern, Omnidirectional):
+            given.ignore("elevation_deg", "sat_lon_deg")
 
 
 def faces_sky(station: Station) -> bool:

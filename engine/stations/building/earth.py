@@ -33,8 +33,8 @@ def give_defaults(given: StationInput) -> None:
         )
     elif given.get("azimuth_deg") is None:
         given.assumptions.append(
-            "no sat_lon_deg or azimuth_deg, so the antenna tracks satellites in any direction, and has the "
-            "time-invariant gain of Appendix 7."
+            "no sat_lon_deg, azimuth_deg or orbit, so the antenna may track, or be fixed on any azimuth. The "
+            "contour holds both cases. If it tracks, give orbit_alt_km and orbit_incl_deg."
         )
 
 

@@ -14,12 +14,20 @@ from typing import NamedTuple
 import numpy as np
 
 from coordzones.engine.antennas.antenna import Antenna
-from coordzones.engine.antennas.patterns import make_pattern
+from coordzones.engine.antennas.patterns import PATTERNS, make_pattern
+from coordzones.engine.antennas.references import is_earth_station_pattern
 from coordzones.engine.core.angles import longitude_deg
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.criterion import Criterion, TypicalReceiver
 from coordzones.engine.stations.building import earth
-from coordzones.engine.stations.building.aiming import aim_as_filed, along_line, faces_sky
+from coordzones.engine.stations.building.aiming import (
+    aim_as_filed,
+    along_line,
+    doubt_missing_elevation,
+    faces_sky,
+    ignore_what_has_no_effect,
+    inclination_deg,
+)
 from coordzones.engine.stations.building.noise import NOISE_FIELDS, UnknownNoise, system_temp_k
 from coordzones.engine.stations.building.orbits import least_elevation_deg, orbit_of
 from coordzones.engine.stations.building.pattern_choice import PatternChooser, gain_is_assumed
@@ -27,7 +35,7 @@ from coordzones.engine.stations.building.powers import line_power_dbw, total_eir
 from coordzones.engine.stations.building.station_input import StationInput
 from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings, mask_of, selectivity_of
 from coordzones.engine.stations.model import EarthStation, Line, Receiver, Site, Station, Transmitter
-from coordzones.engine.stations.schema.values import emission_bandwidth_mhz, is_vertical
+from coordzones.engine.stations.schema.values import emission_bandwidth_mhz, polarisation
 
 _WIDE_CHANNEL = 0.02  # of the frequency
 _PATTERNS_IN_CHANNEL = 17
@@ -45,6 +53,7 @@ class Identity(NamedTuple):
     far_end: Site | None = None
     line: Line | None = None
     has_ground_height: bool = False
+    filed_ground_m: float | None = None
 
 
 class StationFactory:
@@ -62,13 +71,11 @@ class StationFactory:
 
     def isotropic(self, given: StationInput, identity: Identity) -> Station | None:
         """Make a station of which only the place, the frequency and the polarisation matter."""
-        freq_mhz, vertical = _frequency_mhz(given), _is_vertical(given)
+        freq_mhz, pol = _frequency_mhz(given), _polarisation(given)
         if given.faults or freq_mhz is None:
             return None
         antenna = Antenna(make_pattern("isotropic", 0.0, None, freq_mhz), None, 0.0)
-        return Station(
-            *identity, freq_mhz, antenna, None, vertical, feeder_loss_db=0.0, shielding_db=0.0, orbit=None
-        )
+        return Station(*identity, freq_mhz, antenna, None, 0.0, pol, 0.0, 0.0, None, frozenset())
 
     def transmitter(self, given: StationInput, identity: Identity) -> Transmitter | None:
         station = self._station(given, identity, None)
@@ -84,6 +91,8 @@ class StationFactory:
         mask = mask_of(given, self._masks, *line_power_dbw(given, station, eirp_dbw))
         if given.faults:
             return None
+        if given.together("eirp_dbw", "power_dbw")[0] is not None and not (mask and mask.preset):
+            given.ignore("feeder_loss_db")
         return Transmitter(
             **vars(station), bw_mhz=bw_mhz, eirp_dbw=eirp_dbw, is_assumed_level=is_level, mask=mask
         )
@@ -101,7 +110,7 @@ class StationFactory:
         bw_mhz = own_bw_mhz or criterion.passband_mhz or criterion.ref_bw_mhz
         if own_bw_mhz is None:
             what = "passband" if criterion.passband_mhz else "reference bandwidth"
-            given.assumptions.append(f"no bw_mhz, so the criterion's {what} of {bw_mhz:g} MHz.")
+            given.caveat("default-bandwidth", f"no bw_mhz, so the criterion's {what} of {bw_mhz:g} MHz.")
         noise_temp_k = system_temp_k(
             given, criterion, station is not None and faces_sky(station), self._noise
         )
@@ -110,6 +119,14 @@ class StationFactory:
             return None
         for doubt in criterion.doubts_about_frequency(station.freq_mhz):
             given.caveat("outside-criterion", doubt)
+        if not criterion.is_for_links:
+            doubt_missing_elevation(given, station)
+        if noise_temp_k is None and not criterion.at_receiver_input:
+            given.ignore("feeder_loss_db")
+        if noise_temp_k is None:
+            given.ignore("wanted_dbw")
+        if station.antenna.pattern.name in PATTERNS and not station.far_end:
+            given.ignore("pol")  # the loss takes the transmitter's
         if gain_is_assumed(given, station) and criterion.typical.gain_dbi != 0:
             _doubt_missing_gain(given, criterion)
         if not received_mhz and bw_mhz > _WIDE_CHANNEL * station.freq_mhz:
@@ -130,7 +147,6 @@ class StationFactory:
     ) -> EarthStation | None:
         """Make an earth station for Appendix 7, which has system parameters in place of a criterion."""
         earth.give_defaults(given)
-        sat_incl_deg = given.get("sat_incl_deg") or 0.0
         station: Station | None
         bw_mhz = eirp_dbw = noise_temp_k = None
         if transmitting:
@@ -145,14 +161,18 @@ class StationFactory:
             return None
         shared = {field.name: getattr(station, field.name) for field in fields(Station)}
         return EarthStation(
-            **shared, bw_mhz=bw_mhz, eirp_dbw=eirp_dbw, noise_temp_k=noise_temp_k, sat_incl_deg=sat_incl_deg
+            **shared,
+            bw_mhz=bw_mhz,
+            eirp_dbw=eirp_dbw,
+            noise_temp_k=noise_temp_k,
+            has_orbit_fields=given.get("orbit_alt_km") is not None,
         )
 
     def _station(
         self, given: StationInput, identity: Identity, typical: TypicalReceiver | None
     ) -> Station | None:
         """Make what transmitters and receivers share. `typical` is None for a transmitter."""
-        freq_mhz, vertical = _frequency_mhz(given), _is_vertical(given)
+        freq_mhz, pol = _frequency_mhz(given), _polarisation(given)
         sat_lon_deg = given.get("sat_lon_deg")
         if identity.far_end and sat_lon_deg is not None:
             given.caveat(
@@ -163,7 +183,7 @@ class StationFactory:
             sat_lon_deg = longitude_deg(sat_lon_deg)
         orbit = orbit_of(given, identity.far_end is not None)
         pattern = self._patterns.of(
-            given, freq_mhz, typical, sat_lon_deg is not None or bool(orbit), vertical
+            given, freq_mhz, typical, sat_lon_deg is not None or bool(orbit), pol != "H"
         )
         if orbit and pattern and not pattern.is_directional:
             given.caveat(
@@ -172,8 +192,7 @@ class StationFactory:
             orbit = None
         azimuth_deg: float | None
         if identity.far_end:
-            filed_deg = given.own("azimuth_deg") if typical else given.get("azimuth_deg")
-            azimuth_deg = along_line(given, identity.site, identity.far_end, filed_deg)
+            azimuth_deg = along_line(given, identity.site, identity.far_end, given.own("azimuth_deg"))
             is_upright = pattern is not None and pattern.is_omnidirectional
             elevation_deg = (given.get("elevation_deg") or 0.0) if is_upright else 0.0
         elif orbit:
@@ -184,9 +203,14 @@ class StationFactory:
         if pattern is None or freq_mhz is None:
             return None
         antenna = Antenna(pattern, azimuth_deg, elevation_deg)
-        return Station(
-            *identity, freq_mhz, antenna, sat_lon_deg, vertical, feeder_loss_db, shielding_db, orbit
+        satellite = sat_lon_deg, inclination_deg(given, pattern) if sat_lon_deg is not None else 0.0
+        station = Station(
+            *identity, freq_mhz, antenna, *satellite, pol, feeder_loss_db, shielding_db, orbit, frozenset()
         )
+        ignore_what_has_no_effect(given, station)
+        if is_earth_station_pattern(pattern):
+            doubt_missing_elevation(given, station)
+        return station
 
 
 def _doubt_missing_gain(given: StationInput, criterion: Criterion) -> None:
@@ -221,16 +245,16 @@ def bandwidth_mhz(given: StationInput, *, required: bool) -> float | None:
     return bw_mhz
 
 
-def _is_vertical(given: StationInput) -> bool:
+def _polarisation(given: StationInput) -> str | None:
     pol = given.get("pol")
     if pol is None:
         given.assumptions.append("no pol, so vertical polarisation.")
-        return True
+        return None
     try:
-        return is_vertical(pol)
+        return polarisation(pol)
     except ValueError as error:
         given.faults.append(str(error))
-        return True
+        return None
 
 
 def _loss_db(given: StationInput, field: str) -> float:

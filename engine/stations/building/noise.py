@@ -8,6 +8,7 @@ from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.stations.building.station_input import StationInput
 
 NOISE_FIELDS = ("noise_temp_k", "noise_figure_db", "receiver_temp_k")
+_TEMPERATURES = ("antenna_temp_k", "feeder_temp_k")
 _REFERENCE_TEMP_K = 290.0
 
 
@@ -34,13 +35,14 @@ def system_temp_k(
     if [temp_k, figure_db, receiver_k].count(None) < 2:
         used = "noise_figure_db" if temp_k is None else "noise_temp_k"
         given.assumptions.append(f"the noise is given in more than one way; {used} is used.")
+        given.ignore(*NOISE_FIELDS[NOISE_FIELDS.index(used) + 1 :])
     if temp_k is not None:
         return temp_k
     loss = 10 ** ((given.get("feeder_loss_db") or 0.0) / 10)
     is_needed = criterion.relative_to_noise and not criterion.typical.noise_temp_k
     if is_needed and figure_db is None and receiver_k is None and unknown and unknown.figure_db is not None:
         figure_db = unknown.figure_db
-        given.assumptions.append(f"no noise is given, so the {figure_db:g} dB of NOISE_FIGURE.")
+        given.caveat("default-noise-figure", f"no noise is given, so the {figure_db:g} dB of NOISE_FIGURE.")
     if figure_db is not None:
         receiver_k = _REFERENCE_TEMP_K * (10 ** (figure_db / 10) - 1)
     if receiver_k is not None:
@@ -51,20 +53,30 @@ def system_temp_k(
                 f"the antenna faces the sky, which is much colder than the {_REFERENCE_TEMP_K:g} K that are "
                 "taken for it, so the limit is too high. Give antenna_temp_k, or noise_temp_k.",
             )
-        antenna_k, feeder_k = _temperature_k(given, "antenna_temp_k"), _temperature_k(given, "feeder_temp_k")
+        antenna_k, feeder_k = (_temperature_k(given, criterion, name) for name in _TEMPERATURES)
+        if loss == 1:
+            given.ignore("feeder_temp_k")
         return max(antenna_k / loss + feeder_k * (1 - 1 / loss) + receiver_k, 1.0)  # M.1469-2
     typical_k = criterion.typical.noise_temp_k
     if typical_k:
-        given.assumptions.append(f"no noise_temp_k, so the criterion's typical {typical_k:g} K.")
+        _took_default(given, criterion, f"no noise_temp_k, so the criterion's typical {typical_k:g} K.")
         return typical_k if criterion.at_receiver_input else typical_k / loss
     if is_needed and not (unknown and unknown.may_stay_unknown):
         given.missing(missing_noise(criterion, has_default=unknown is not None), *NOISE_FIELDS)
     return None
 
 
-def _temperature_k(given: StationInput, field: str) -> float:
+def _temperature_k(given: StationInput, criterion: Criterion, field: str) -> float:
     temp_k = given.get(field)
     if temp_k is None:
-        given.assumptions.append(f"no {field}, so {_REFERENCE_TEMP_K:g} K.")
+        _took_default(given, criterion, f"no {field}, so {_REFERENCE_TEMP_K:g} K.")
         return _REFERENCE_TEMP_K
     return temp_k
+
+
+def _took_default(given: StationInput, criterion: Criterion, text: str) -> None:
+    """A default of the noise bears on the verdict only where the criterion is relative to the noise."""
+    if criterion.relative_to_noise:
+        given.caveat("default-noise", text)
+    else:
+        given.assumptions.append(text)

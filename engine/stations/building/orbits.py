@@ -50,7 +50,9 @@ def least_elevation_deg(given: StationInput, typical: TypicalReceiver | None) ->
     elevation_deg = given.get("elevation_deg")
     if elevation_deg is None:
         elevation_deg = (typical.least_elevation_deg if typical else None) or LEAST_ELEVATION_DEG
-        given.assumptions.append(f"no elevation_deg, so the antenna tracks down to {elevation_deg:g}°.")
+        given.caveat(
+            "default-elevation", f"no elevation_deg, so the antenna tracks down to {elevation_deg:g}°."
+        )
     elif elevation_deg < 0:
         given.faults.append(
             f"elevation_deg is {elevation_deg:g}. With an orbit, give the minimum elevation at which the "
@@ -98,11 +100,19 @@ def with_sky(receiver: Receiver, terrain: Terrain | None, invalid: InvalidRows, 
 
 
 def tell_of_upper_bound(stations: Sequence[Station], log: RunLog) -> None:
-    """Say which stations have an orbit, but are taken at their greatest gain."""
-    if tracking := [station for station in stations if station.orbit]:
+    """Say which stations follow a satellite, but are taken at their greatest gain."""
+    if tracking := [each for each in stations if each.orbit and not isinstance(each, Receiver)]:
         log.caveat(
             "tracking-upper-bound",
             "These transmitters track a satellite, but each path takes the greatest gain at or above their "
             f"minimum elevation for all of the time, which is an upper bound: {names_of(tracking)}.",
             ids_of(tracking),
+        )
+    inclined = [each for each in stations if each.sat_incl_deg]
+    if steady := [each for each in inclined if not (isinstance(each, Receiver) and each.track_in_time)]:
+        log.caveat(
+            "tracking-upper-bound",
+            "These follow a satellite in an inclined orbit, but each path takes the greatest gain on its "
+            f"daily track for all of the time, which is an upper bound: {names_of(steady)}.",
+            ids_of(steady),
         )

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from coordzones.engine.antennas.patterns import make_pattern
-from coordzones.engine.antennas.shapes import Pattern
+from coordzones.engine.antennas.shapes import Dish, Pattern
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.criterion import TypicalReceiver
@@ -49,9 +49,10 @@ class PatternChooser:
             return None
         key = _pattern_key(given, freq_mhz, typical, aimed_at_satellite, vertical)
         if key.gain_dbi is not None and not _has_antenna(given):
-            given.assumptions.append(
+            given.caveat(
+                "default-antenna",
                 "no gain, diameter or pattern, so the criterion's typical antenna: "
-                f"{key.gain_dbi:g} dBi, {key.pattern}."
+                f"{key.gain_dbi:g} dBi, {key.pattern}.",
             )
         pattern = self._made(key)
         if isinstance(pattern, InputError):
@@ -60,6 +61,10 @@ class PatternChooser:
         if pattern.source:
             self._log.cite(pattern.source)
         given.assumptions += pattern.notes
+        if key.gain_dbi is not None and not isinstance(pattern, Dish):
+            given.ignore("diameter_m")
+        if key.pattern is None and pattern.is_directional:
+            given.caveat("default-pattern", "no pattern, so a reference one. Real side lobes may be higher.")
         if key.pattern and vertical and not _is_plainly_vertical(given):
             horizontal = self._made(key._replace(vertical=False))
             if isinstance(horizontal, Pattern) and not _same_shape(pattern, horizontal):

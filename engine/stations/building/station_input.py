@@ -20,6 +20,19 @@ class StationInput:
         self.caveats: list[Remark] = []
         self._unreadable: set[str] = set()
         self._defaults: dict[str, Any] = {}
+        self.ignored: set[str] = set()
+        self._columns_read: dict[str, set[str]] = {}
+
+    @property
+    def columns_read(self) -> frozenset[str]:
+        """The columns that have gone into the station so far."""
+        return frozenset().union(
+            *(each for field, each in self._columns_read.items() if field not in self.ignored)
+        )
+
+    def ignore(self, *fields: str) -> None:
+        """Note that these fields have no effect, although they were read to check them."""
+        self.ignored.update(fields)
 
     def caveat(self, caveat_id: str, text: str, unstudied_mhz: tuple[Band, ...] = ()) -> None:
         """Note a caveat of this station. `Caveat` describes the arguments."""
@@ -39,7 +52,7 @@ class StationInput:
         self.assumptions.append(assumption)
 
     def own(self, field: str) -> Any:
-        """Return the value that was given for this end alone, and not for both ends of a link."""
+        """Return a value that differs between a link's ends. A plain one is the first vertex's."""
         return self.get(field)
 
     def together(self, *fields: str) -> list[Any]:
@@ -82,7 +95,7 @@ class RowEnd(StationInput):
     def __init__(self, attributes: Attributes, row: Row, side: str) -> None:
         super().__init__()
         self._attributes = attributes
-        self._row = row
+        self._row, self.side = row, side
         self._sources = attributes.by_side[side]
         self._changes: dict[str, Any] = {}
         if changes := attributes.table.changes.get(row.number):
@@ -101,7 +114,27 @@ class RowEnd(StationInput):
 
     def own(self, field: str) -> Any:
         own, _ = self._sources[field]
-        return self._read(field, own)
+        return self.get(field) if self.side == "tx" else self._read(field, own)
+
+    def has_own(self, *fields: str) -> bool:
+        """Say whether one of these fields is given with this end's prefix."""
+        changes = self._attributes.table.changes.get(self._row.number, {})
+        return any(
+            f"{self.side}_{field}" in changes or self._read(field, self._sources[field][0]) is not None
+            for field in fields
+        )
+
+    def take(self, **values: Any) -> None:
+        """Replace the row's values, and those that stand for them, at this end."""
+        self._changes = {**self._changes, **values}
+
+    def take_from(self, other: RowEnd, *fields: str) -> None:
+        """Take the other end's values of fields that describe one thing, if only it has any."""
+        if any(value is not None for value in self.together(*fields)):
+            return
+        if values := {name: v for name, v in zip(fields, other.together(*fields)) if v is not None}:
+            self.take(**values)
+            self.assumptions.append(f"only one end has {next(iter(values))}, so the other takes the same.")
 
     def together(self, *fields: str) -> list[Any]:
         """Return this end's own values if it has any of them, and else the plain ones."""
@@ -117,6 +150,7 @@ class RowEnd(StationInput):
         return values
 
     def _read(self, field: str, sources: list[Source]) -> Any:
+        self._columns_read.setdefault(field, set()).update([source[0] for source in sources])
         try:
             return self._attributes.value(self._row, sources)
         except InputError:

@@ -9,13 +9,15 @@ from typing import Any, Callable
 
 from shapely.geometry import LineString, Point
 
-from coordzones.engine.antennas.patterns import PATTERNS
+from coordzones.engine.antennas.patterns import PATTERNS, make_pattern
 from coordzones.engine.core.data import WGS84, Row, Table
+from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.vectors import require_row_limit
 from coordzones.engine.stations.importers.options import ImportOptions
 from coordzones.engine.stations.layers.positions import LonLat, doubt_about
 from coordzones.engine.stations.layers.remarks import Remark, Remarks
+from coordzones.engine.stations.schema.columns import Meaning
 
 _ALTERNATIVES = (
     ("height_m", "height_amsl_m"),
@@ -26,6 +28,13 @@ _ALTERNATIVES = (
     ("noise_temp_k", "noise_figure_db", "receiver_temp_k"),
 )
 """Fields that say one thing in different ways."""
+_DISPLACED = {
+    "sat_lon_deg": ("azimuth_deg", "elevation_deg", "downtilt_deg", "orbit_alt_km", "orbit_incl_deg"),
+    "orbit_alt_km": ("azimuth_deg", "sat_lon_deg"),
+    "orbit_incl_deg": ("azimuth_deg", "sat_lon_deg"),
+}
+"""The ways to aim an antenna that each of these would win over."""
+_ANY_MHZ = 5000.0
 
 
 def alternatives_of(field: str) -> tuple[str, ...]:
@@ -68,19 +77,42 @@ class Imported:
             f"Rejected rows, {source.stem}", {"source_row": int, "reason": str, **rejected_columns}
         )
         self.remarks = Remarks(source.name)
+        self._has_gain: dict[str, bool] = {}
         self.unselected = 0
         self.rejected_names: dict[int, str | None] = {}
 
-    def fill_defaults(self, values: dict[str, Any]) -> list[str]:
+    def fill_defaults(self, values: dict[str, Any], *, is_line: bool = True) -> list[str]:
         """Fill what is empty, and say in words what was filled."""
-        given = {name for name, value in values.items() if value is not None}
+        given = {name: value for name, value in values.items() if value is not None}
         filled = []
         for meaning, value in self.options.defaults:
-            prefix = f"{meaning.end}_" if meaning.end else ""
-            if not any(prefix + name in given for name in alternatives_of(meaning.field.name)):
+            if not self._would_displace(meaning, given, is_line):
                 values[meaning.name] = value
                 filled.append(f"{meaning.name} is the default, {value}.")
         return filled
+
+    def _would_displace(self, default: Meaning, given: dict[str, Any], is_line: bool) -> bool:
+        """Say whether a default would win over something that a row gives, in this way or in another."""
+        field, prefix = default.field.name, f"{default.end}_" if default.end else ""
+        others = (*alternatives_of(field), *_DISPLACED.get(field, ()))
+        # A plain field of a register is often the transmitter's alone, so an end's own default may stand
+        # beside it. What only a receiver or only a transmitter has cannot be the other end's.
+        is_one_ends = default.field.role != "both" or not is_line
+        if any(start + name in given for name in others for start in (prefix, "" if is_one_ends else prefix)):
+            return True
+        if field not in ("gain_dbi", "diameter_m"):
+            return False
+        files = [given.get(f"{start}pattern") for start in ([prefix, ""] if prefix else ["", "tx_", "rx_"])]
+        return any(self._gives_gain(pattern) for pattern in files if pattern)
+
+    def _gives_gain(self, pattern: str) -> bool:
+        if pattern not in self._has_gain:
+            try:
+                made = make_pattern(self._whole_path(pattern), None, None, _ANY_MHZ)
+                self._has_gain[pattern] = made.gain_dbi != 0
+            except InputError:  # it needs a gain, or the study will say what is wrong
+                self._has_gain[pattern] = False
+        return self._has_gain[pattern]
 
     def accept(
         self,

@@ -19,7 +19,7 @@ from coordzones.engine.stations.importers.spreadsheet.coordinates import coordin
 from coordzones.engine.stations.importers.spreadsheet.locating import Position
 from coordzones.engine.stations.importers.spreadsheet.rows import ListReader
 from coordzones.engine.stations.importers.spreadsheet.sheets import Sheet, read_sheet
-from coordzones.engine.stations.schema.values import is_vertical
+from coordzones.engine.stations.schema.values import polarisation
 
 _HEADINGS = (
     *((f"{end}_lon", f"{word}_geo_{end}") for end in ("tx", "rx") for word in ("Dl", "Dł")),
@@ -128,7 +128,7 @@ class _Register(ListReader):
             permit, number = self._cell(cells, "Nr_pozw/dec"), self._cell(cells, "L.p.")
             values["name"] = " ".join(filter(None, (permit, number and f"no. {number}"))) or None
         try:
-            is_vertical(values.get("pol", "V"))
+            polarisation(values.get("pol", "V"))
         except ValueError:
             position.warnings.append(
                 f"the polarisation {quoted(values.pop('pol'))} is not known, and is not used."

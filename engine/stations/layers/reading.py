@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 
 from coordzones.engine.core import limits
 from coordzones.engine.core.caveats import EVERY_FREQUENCY, Band, StationId
@@ -14,19 +13,29 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.renaming import renamed
 from coordzones.engine.criteria.choosing import CriterionChooser
 from coordzones.engine.criteria.criterion import Criterion
-from coordzones.engine.io.text import squashed
 from coordzones.engine.itu.ap7.climate import HIGHEST_GHZ
 from coordzones.engine.stations.building.factory import Identity, StationFactory, bandwidth_mhz
 from coordzones.engine.stations.building.noise import NOISE_FIELDS, UnknownNoise
+from coordzones.engine.stations.building.powers import line_power_dbw
 from coordzones.engine.stations.building.station_input import RowEnd
 from coordzones.engine.stations.layers.attributes import Attributes
+from coordzones.engine.stations.layers.features import Feature, Features
+from coordzones.engine.stations.layers.ground_heights import GroundHeights
 from coordzones.engine.stations.layers.invalid_rows import InvalidRows, row_label
-from coordzones.engine.stations.layers.positions import LonLat, Shape, doubt_about, row_shapes
+from coordzones.engine.stations.layers.positions import LonLat, row_shapes
 from coordzones.engine.stations.layers.remarks import Remarks
-from coordzones.engine.stations.layers.repeaters import TURN_DEG, hop_ends
 from coordzones.engine.stations.layers.unit_errors import check_bandwidth, check_power
 from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings
-from coordzones.engine.stations.model import EarthStation, Line, Link, Receiver, Site, Station, Transmitter
+from coordzones.engine.stations.model import (
+    AnyStation,
+    EarthStation,
+    Line,
+    Link,
+    Receiver,
+    Site,
+    Station,
+    Transmitter,
+)
 
 
 def read_transmitters(
@@ -104,50 +113,8 @@ def rows_in_common(first: Table, second: Table) -> set[int]:
     return {row.number for row in second.rows if values.get(row.number) == row.values}
 
 
-def _rows_with_ground_heights(table: Table) -> set[int]:
-    """Return the numbers of the rows that say how high the ground is, as those of registers do."""
-    names = {column: re.sub("^[tr]x", "", squashed(column)) for column in table.columns}
-    ground, above_sea, above_ground = (
-        [column for column, name in names.items() if re.fullmatch(pattern, name)]
-        for pattern in (_GROUND, _ABOVE_SEA, _ABOVE_GROUND)
-    )
-
-    def has(row: Row, columns: list[str]) -> bool:
-        return any(row.values.get(column) for column in columns)
-
-    return {
-        row.number
-        for row in table.rows
-        if has(row, ground) or (has(row, above_sea) and has(row, above_ground))
-    }
-
-
-_GROUND = (
-    r"(ground(elev(ation)?|height|level|amsl)?|siteelev(ation)?|(site)?alt(itude)?)(m|ft)?|elevation(m|ft)"
-)
-_ABOVE_SEA, _ABOVE_GROUND = r"heightamsl(m|ft)", r"height(m|ft)"
 _NO_CRITERION = Criterion("", "", "", None, 1.0, ())
 """It stands in for one that is not known, so that the row's other faults are found too."""
-
-
-@dataclass
-class _Feature:
-    """A point, one point of a multipoint, or one hop of a line, with the row's fields for each end."""
-
-    row: Row
-    start: LonLat
-    finish: LonLat | None
-    """None for a point."""
-    tx: RowEnd
-    rx: RowEnd
-    suffix: str
-    line_ends: tuple[LonLat, LonLat] | None = None
-    name: str = ""
-    """Of its station, once that is made."""
-
-    @property
-    def faults(self) -> list[str]:
-        return self.tx.faults + self.rx.faults
 
 
 class _Layer:
@@ -176,13 +143,14 @@ class _Layer:
             raise InputError(f"{table.name}: this table has no geometry. Run Import stations on it first.")
         invalid.require_some_of(table, noun)
         self._table, self._transmits, self._masks = table, transmits, masks
-        self._with_ground_heights = _rows_with_ground_heights(table)
+        self._ground_heights = GroundHeights(table)
         self._invalid = invalid
         self._log = log
         self._shapes = row_shapes(table, log)
-        self._line_ends = {(shape.places[0], shape.places[-1]) for shape in self._shapes if shape.is_line}
         self._factory = StationFactory(table.path.parent if table.path else None, log, masks, noise)
         self._remarks = Remarks(table.name)
+        self._column_sets: dict[frozenset[str], frozenset[str]] = {}
+        """Most stations read the same columns, and share one set of them."""
         self.attributes = Attributes(table, log)
 
     def require_site_fields(self, side: str) -> None:
@@ -208,39 +176,43 @@ class _Layer:
         if any(shape.is_line for shape in self._shapes):
             self.attributes.require("rx" if side == "tx" else "tx", "height_m", "height_amsl_m")
 
-    def features(self) -> Iterator[_Feature]:
+    def features(self) -> Iterator[Feature]:
         """Yield each feature in turn. Its faults and remarks are gathered once the caller has read it."""
+        features = Features(self.attributes, self._shapes)
         for index, (row, shape) in enumerate(zip(self._table.rows, self._shapes)):
             if not index % 256:
                 self._log.check()
-            for feature in self._features_of(row, shape):
+            for feature in features.of(row, shape):
                 yield feature
                 self._gather(feature)
         self._remarks.tell(self._log)
 
-    def site(self, feature: _Feature) -> Station | None:
+    def site(self, feature: Feature) -> Station | None:
         site = self._site(feature, feature.tx, feature.start)
-        return self._factory.isotropic(feature.tx, self._named(feature, feature.tx, site, None))
+        station = self._factory.isotropic(feature.tx, self._named(feature, feature.tx, site, None))
+        return self._finished(station, feature)
 
-    def transmitter(self, feature: _Feature) -> Transmitter | None:
+    def transmitter(self, feature: Feature) -> Transmitter | None:
         site = self._site(feature, feature.tx, feature.start)
         far_end = self._site(feature, feature.rx, feature.finish) if feature.finish else None
+        if feature.is_return and not feature.tx.has_own("eirp_dbw", "power_dbw"):
+            self._take_power_of_first_vertex(feature, site)
         transmitter = self._factory.transmitter(feature.tx, self._named(feature, feature.tx, site, far_end))
         if transmitter:
             check_bandwidth(transmitter, feature.tx)
             check_power(transmitter, feature.tx)
-        return None if feature.faults else transmitter
+        return self._finished(transmitter, feature)
 
-    def receiver(self, feature: _Feature, criterion: Criterion) -> Receiver | None:
+    def receiver(self, feature: Feature, criterion: Criterion) -> Receiver | None:
         site = self._site(feature, feature.rx, feature.finish or feature.start)
         far_end = self._site(feature, feature.tx, feature.start) if feature.finish else None
         identity = self._named(feature, feature.rx, site, far_end)
         receiver = self._factory.receiver(feature.rx, identity, criterion)
         if receiver:
             check_bandwidth(receiver, feature.rx)
-        return None if feature.faults else receiver
+        return self._finished(receiver, feature)
 
-    def earth_station(self, feature: _Feature, transmitting: bool) -> EarthStation | None:
+    def earth_station(self, feature: Feature, transmitting: bool) -> EarthStation | None:
         end = feature.tx if transmitting else feature.rx
         if feature.finish:
             end.faults.append("it is a line. Give each earth station as a point.")
@@ -250,81 +222,56 @@ class _Layer:
         if station:
             check_bandwidth(station, end)
             check_power(station, end)
-        return None if feature.faults else station
+        return self._finished(station, feature)
 
-    def link(self, feature: _Feature, criterion: Criterion) -> Link | None:
+    def link(self, feature: Feature, criterion: Criterion) -> Link | None:
         if not (feature.finish or feature.faults):
             feature.tx.faults.append("it is a point. Draw each link as a line from transmitter to receiver.")
         geoclimatic_k = feature.rx.get("geoclimatic_k")
         transmitter, receiver = self.transmitter(feature), self.receiver(feature, criterion)
         return Link(transmitter, receiver, geoclimatic_k) if transmitter and receiver else None
 
-    def _features_of(self, row: Row, shape: Shape) -> Iterator[_Feature]:
-        if shape.fault:
-            nowhere = self._feature(row, (0.0, 0.0))
-            nowhere.tx.faults.append(shape.fault)
-            yield nowhere
-        elif shape.is_line:
-            for hop in self._hops(row, hop_ends(shape.places)):
-                if self._lacks_return(row, shape):
-                    hop.tx.caveat(
-                        "duplex-line",
-                        "the line's two ends have different frequencies, as a duplex link has, but a line "
-                        "is studied only from its first vertex to its last. Give a row for each direction, "
-                        "each with one frequency.",
-                        self._may_send_mhz(row, ("tx", "rx")),
-                    )
-                yield hop
-        elif len(shape.places) == 1:
-            yield self._feature(row, shape.places[0])
+    def _take_power_of_first_vertex(self, feature: Feature, site: Site) -> None:
+        """Give the last vertex of a duplex link the same transmitter, which feeds its own antenna."""
+        first = RowEnd(self.attributes, feature.row, "tx")
+        identity = Identity("", "", 0, "", replace(site, lon_deg=0.0, lat_deg=0.0), Site(0.0, 0.1, 1.0))
+        sender = self._factory.transmitter(first, identity)
+        if sender is None:  # the first direction reports its faults
+            return
+        power_dbw, is_known = line_power_dbw(first, sender, sender.eirp_dbw)
+        has_gain = any(value is not None for value in feature.tx.together("gain_dbi", "diameter_m"))
+        if is_known or has_gain:
+            feature.tx.take(eirp_dbw=None, power_dbw=power_dbw)
         else:
-            for number, place in enumerate(shape.places, 1):
-                part = self._feature(row, place, suffix=f" #{number}")
-                part.tx.assumptions.append("each point of the multipoint is a station with the row's values.")
-                yield part
+            feature.tx.take(eirp_dbw=sender.eirp_dbw, power_dbw=None)
+        feature.tx.assumptions.append("the last vertex has no power of its own, so it has that of the first.")
 
-    def _lacks_return(self, row: Row, shape: Shape) -> bool:
-        """Return whether a line has a frequency for each end, and no line runs the other way."""
-        if (shape.places[-1], shape.places[0]) in self._line_ends:
-            return False
-        sent_mhz, received_mhz = (RowEnd(self.attributes, row, side).get("freq_mhz") for side in ("tx", "rx"))
-        return bool(sent_mhz and received_mhz and sent_mhz != received_mhz)
+    def _finished(self, station: AnyStation | None, feature: Feature) -> AnyStation | None:
+        if station is None or feature.faults:
+            return None
+        columns = feature.tx.columns_read | feature.rx.columns_read
+        return replace(station, columns_read=self._column_sets.setdefault(columns, columns))
 
-    def _hops(self, row: Row, ends: list[LonLat]) -> Iterator[_Feature]:
-        has_repeaters = len(ends) > 2
-        for number, (start, finish) in enumerate(zip(ends, ends[1:]), 1):
-            hop = self._feature(row, start, finish, f" hop {number}" if has_repeaters else "")
-            hop.line_ends = ends[0], ends[-1]
-            if has_repeaters:
-                hop.tx.caveat(
-                    "repeaters",
-                    f"the line bends by more than {TURN_DEG:g}°, so each bend is taken as a repeater. Every "
-                    "hop has the row's values, and the hops do not interfere with each other. Draw each hop "
-                    "as a line of its own if they differ.",
-                )
-            yield hop
-
-    def _feature(self, row: Row, start: LonLat, finish: LonLat | None = None, suffix: str = "") -> _Feature:
-        tx, rx = RowEnd(self.attributes, row, "tx"), RowEnd(self.attributes, row, "rx")
-        if doubt := doubt_about(start):
-            tx.caveat("position-unusual", doubt)
-        return _Feature(row, start, finish, tx, rx, suffix)
-
-    def _site(self, feature: _Feature, end: RowEnd, place: LonLat) -> Site:
+    def _site(self, feature: Feature, end: RowEnd, place: LonLat) -> Site:
         cure = "Give the antenna's height above ground, or height_amsl_m."
-        if end is feature.rx and self.attributes.sources("rx", "height_m"):
+        if end.side == "rx" and self.attributes.sources("rx", "height_m"):
             cure = "Give it or rx_height_m, the receiving antenna's height above ground."
         return Site(*place, *end.either("height_m", "height_amsl_m", cure))
 
-    def _named(self, feature: _Feature, end: RowEnd, site: Site, far_end: Site | None) -> Identity:
+    def _named(self, feature: Feature, end: RowEnd, site: Site, far_end: Site | None) -> Identity:
         row, name = feature.row, end.get("name")
         label = row_label(self._table.name, row.number, name)
         line = Line(f"{name or row.number}", *feature.line_ends) if feature.line_ends else None
         feature.name = f"{name or row.number}{feature.suffix}"
-        has_ground_height = row.number in self._with_ground_heights
-        return Identity(
-            feature.name, self._table.name, row.number, label, site, far_end, line, has_ground_height
+        sides = (end.side,) if feature.finish and end.side == "rx" else (end.side, "")
+        is_repeater = bool(feature.line_ends) and (site.lon_deg, site.lat_deg) not in (
+            feature.line_ends or ()
         )
+        ground = (
+            self._ground_heights.are_in(row),
+            None if is_repeater else self._ground_heights.metres(row, sides),
+        )
+        return Identity(feature.name, self._table.name, row.number, label, site, far_end, line, *ground)
 
     def _may_send_mhz(self, row: Row, sides: tuple[str, ...]) -> tuple[Band, ...]:
         """Return where these ends of a row may send, as far as its fields can be read."""
@@ -339,7 +286,7 @@ class _Layer:
             (freq_mhz - (bw_mhz or 0) / 2, freq_mhz + (bw_mhz or 0) / 2) for freq_mhz, bw_mhz in channels
         )
 
-    def _gather(self, feature: _Feature) -> None:
+    def _gather(self, feature: Feature) -> None:
         layer, number, tx, rx = self._table.name, feature.row.number, feature.tx, feature.rx
         name = tx.get("name") or rx.get("name")
         if feature.faults:

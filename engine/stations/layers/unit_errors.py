@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from coordzones.engine.antennas.references import REFERENCES
+from coordzones.engine.antennas.references import is_earth_station_pattern
 from coordzones.engine.stations.building.station_input import StationInput
 from coordzones.engine.stations.model import EarthStation, Receiver, Transmitter
 
@@ -27,11 +27,10 @@ def check_power(transmitter: Transmitter | EarthStation, given: StationInput) ->
     if transmitter.eirp_dbw is None:
         return
     antenna = transmitter.antenna
-    reference = REFERENCES.get(antenna.pattern.name)
     to_space = transmitter.far_end is None and (
         transmitter.sat_lon_deg is not None
         or antenna.elevation_deg >= _EARTH_STATION_ELEVATION_DEG
-        or (reference is not None and reference.is_for_earth_stations)
+        or is_earth_station_pattern(antenna.pattern)
     )
     most_eirp_dbw = _EARTH_STATION_EIRP_DBW if to_space else _TERRESTRIAL_EIRP_DBW
     most_power_dbw = _LINK_POWER_DBW if antenna.gain_dbi >= 30 and not to_space else _OTHER_POWER_DBW

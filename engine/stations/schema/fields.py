@@ -86,7 +86,7 @@ FIELDS = (
     number_field(
         "freq_mhz",
         "Frequency (MHz)",
-        "Centre frequency; tx_freq_mhz and rx_freq_mhz where they differ.",
+        "Centre frequency. A line whose tx_freq_mhz and rx_freq_mhz do not overlap is a duplex link.",
         "Required.",
         100,
         50_000,
@@ -225,7 +225,7 @@ FIELDS = (
     number_field(
         "sat_incl_deg",
         "Inclination of the satellite's orbit (°)",
-        "With sat_lon_deg, for the Appendix 7 contour. The other studies aim at the nominal position.",
+        "With sat_lon_deg, the antenna follows the satellite's daily track.",
         "0°.",
         0,
         20,
@@ -265,7 +265,7 @@ FIELDS = (
     number_field(
         "shielding_db",
         "Site shielding (dB)",
-        "Extra loss from the site's own screening.",
+        "Extra loss from the site's own walls, banks or fences.",
         "0 dB.",
         0,
         200,

@@ -27,10 +27,13 @@ _EMISSION_UNIT_HZ = {"H": 1.0, "K": 1e3, "M": 1e6, "G": 1e9}
 _WITH_UNIT = re.compile(r"([-+.,\d][-+.,'\d ]*?) ?([A-Za-z°º˚][A-Za-z°º˚ .]*)")
 _SEXAGESIMAL = re.compile(r"""[-+]?\d+ ?[:°º] ?\d[\d.,:'"′″ ]*""")
 _EAST_OR_WEST = re.compile(r"(?i)^[EW]|[EW]$|(east|west)$")
-_HORIZONTAL = frozenset(("h", "hor", "horiz", "horizontal", "hpol", "linearhorizontal"))
-_VERTICAL_OR_CIRCULAR = re.compile(
-    r"v|ver|vert|vpol|(linear)?vertical|c|cp|circ|circular|[lr]|c[lr]|[lr]h?cp?|(left|right)(hand)?(circular)?"
-)
+_POLARISATIONS = {
+    "H": re.compile("h|hor|horiz|hpol|(linear)?horizontal"),
+    "V": re.compile("v|ver|vert|vpol|(linear)?vertical"),
+    "R": re.compile("c?r|rh?cp?|right(hand)?(circular)?"),
+    "L": re.compile("c?l|lh?cp?|left(hand)?(circular)?"),
+    None: re.compile("c|cp|circ|circular"),
+}
 
 
 def is_empty(raw: Any) -> bool:
@@ -129,14 +132,13 @@ def emission_bandwidth_mhz(designator: str) -> float:
     return round(hertz, 3) / 1e6
 
 
-def is_vertical(pol: str) -> bool:
-    """Return whether a polarisation is vertical, as which a circular one counts."""
-    word = squashed(pol)
-    if word in _HORIZONTAL:
-        return False
-    if _VERTICAL_OR_CIRCULAR.fullmatch(word):
-        return True
-    raise ValueError(f"pol is {quoted(pol)}. Write H, V, RHCP or LHCP, with a row for each one in use.")
+def polarisation(text: str) -> str | None:
+    """Return H, V, R or L; or None for a circular polarisation whose sense is not given."""
+    word = squashed(text)
+    for name, spellings in _POLARISATIONS.items():
+        if spellings.fullmatch(word):
+            return name
+    raise ValueError(f"pol is {quoted(text)}. Write H, V, RHCP or LHCP, with a row for each one in use.")
 
 
 def _out_of_range(meaning: Meaning, value: float) -> str:

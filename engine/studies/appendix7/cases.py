@@ -117,7 +117,9 @@ def _systems(station: EarthStation, settings: SystemSettings, log: RunLog) -> li
     in_band = [
         s for s in SYSTEMS.values() if s.transmits == settings.transmits and s.covers(station.freq_mhz)
     ]
-    found: list[System | None] = [system for system in in_band if system.orbit in (orbit, Orbit.ANY)]
+    found: list[System | None] = [
+        system for system in in_band if station.may_be_fixed or system.orbit in (orbit, Orbit.ANY)
+    ]
     if found:
         return found
     if missing := _missing(settings):

@@ -81,6 +81,11 @@ class Contour:
     def mode2_km(self) -> Floats:
         """It is the least distance for an antenna that tracks. An inclined orbit joins several circles."""
         km = np.full(len(self.azimuth_deg), self.least_km)
+        if self.station.may_be_fixed:  # its beam may lie on each azimuth
+            elevation_deg = float(self.station.antenna.elevation_deg)
+            return np.maximum(
+                km, self.rain_radius_km + self.rain.offset_km(self.rain_radius_km, elevation_deg)
+            )
         if self.station.tracks:
             return km
         for beam_deg, elevation_deg in zip(*_aims_deg(self.station, corners_only=True)):
@@ -117,6 +122,8 @@ class Contour:
 def horizon_gain_dbi(station: EarthStation, azimuth_deg: Floats, horizon_deg: Floats) -> Floats:
     """Return Ge: the greatest gain over the satellite's positions, or the time-invariant gain."""
     antenna = station.antenna
+    if station.may_be_fixed:  # a dish that faces the azimuth has more gain than the time-invariant one
+        return antenna.gain_towards(azimuth_deg, horizon_deg)
     if station.tracks:
         turned_away = replace(antenna, azimuth_deg=azimuth_deg + 180)
         greatest_dbi, least_dbi = (

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -15,6 +15,7 @@ from coordzones.engine.core.caveats import Caveat, StationId
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.coverage.screening import describe_screening
 from coordzones.engine.criteria.status import Status
+from coordzones.engine.propagation.near_obstacles import tell_of_near_obstacles
 from coordzones.engine.propagation.propagation import Propagation
 from coordzones.engine.spectrum.out_of_band import OutOfBand
 from coordzones.engine.spectrum.pairing import Pairing, Selection
@@ -22,6 +23,7 @@ from coordzones.engine.stations.building.noise import missing_noise
 from coordzones.engine.stations.layers.invalid_rows import InvalidRows
 from coordzones.engine.stations.model import Receiver, Transmitter, ids_of, names_of
 from coordzones.engine.stations.station_set import Stations
+from coordzones.engine.studies.beyond_ends import check_fixed_paths
 from coordzones.engine.studies.environment import Environment
 from coordzones.engine.studies.study_area import StudyArea
 from coordzones.engine.studies.verdict import Verdict, judge
@@ -64,7 +66,10 @@ def assess(stations: Stations, settings: AssessmentSettings, environment: Enviro
     area = StudyArea(stations, environment)
     area.describe_propagation()
     log, pairing = area.log, Pairing(stations.transmitters, stations.same_rows)
-    receivers = _with_noise_if_needed(stations.receivers, pairing, area.invalid, log)
+    receivers = [
+        replace(each, track_in_time=True) if each.sat_incl_deg else each for each in stations.receivers
+    ]
+    receivers = _with_noise_if_needed(receivers, pairing, area.invalid, log)
     selection = pairing.select(receivers, log)
     _describe(settings, selection, log)
     _tell_of_left_out(OutOfBand(pairing), receivers, selection, log)
@@ -93,6 +98,10 @@ def assess(stations: Stations, settings: AssessmentSettings, environment: Enviro
     assessments.sort(key=lambda each: each.receiver.row)
 
     _tell_of_voids(assessments, log)
+    if area.dem:
+        tell_of_near_obstacles([each.receiver for each in assessments if each.rests_on_near_obstacle], log)
+    as_read = {receiver.id: receiver for receiver in receivers}
+    check_fixed_paths(pairing, [(as_read[each.receiver.id], each.room) for each in assessments], area)
     noise_ratios = {
         each.receiver.id: [against_noise(each.receiver, level.in_channel_dbw, log) for level in each.levels]
         for each in assessments

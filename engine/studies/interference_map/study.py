@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coordzones.engine.budget.many_sources import are_too_many, warn_of_sum
+from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Bools, Floats, Ints
 from coordzones.engine.core.log import RunLog, counted
 from coordzones.engine.core.units import exceedance_db
@@ -19,10 +20,11 @@ from coordzones.engine.criteria.status import Status
 from coordzones.engine.propagation.models import PropagationModel
 from coordzones.engine.propagation.propagation import Propagation
 from coordzones.engine.spectrum.out_of_band import sources_in_band
-from coordzones.engine.spectrum.pairing import Pairing
-from coordzones.engine.stations.model import Receiver, Transmitter
+from coordzones.engine.spectrum.pairing import SAME_SITE_KM, Pairing
+from coordzones.engine.stations.model import Receiver, Transmitter, lonlat
 from coordzones.engine.stations.probe import Probe, check_satellite_in_view, describe_probe
 from coordzones.engine.stations.station_set import Stations
+from coordzones.engine.studies.beyond_ends import check_anywhere
 from coordzones.engine.studies.environment import Environment
 from coordzones.engine.studies.interference_map.aggregate import Aggregate
 from coordzones.engine.studies.study_area import GridSettings, StudyArea
@@ -63,6 +65,10 @@ def map_interference(stations: Stations, settings: MapSettings, environment: Env
     propagation = area.propagation(sources, also=grid.outline())
     sources, _ = area.place(propagation, sources)
     check_satellite_in_view(probe, grid, area.log)
+    transmitters = area.invalid.valid(stations.transmitters)
+    if any(each.has_mask for each in transmitters):
+        least_km = np.maximum(_distances_to_map_km(transmitters, grid), SAME_SITE_KM)
+        check_anywhere(transmitters, [probe], least_km, environment.model, area.log)
     return InterferenceMap(stations, settings, area, grid, propagation, probe, sources)
 
 
@@ -148,6 +154,15 @@ def probe_and_sources(
         )
     area.check(sources)
     return probe, sources
+
+
+def _distances_to_map_km(stations: list[Transmitter], grid: Grid) -> Floats:
+    """Return no more than each station's distance to the nearest cell."""
+    lon_deg, lat_deg = lonlat([each.site for each in stations])
+    rim = np.array(grid.outline())
+    spacing_km = geodesy.between(*rim[:, :-1], *rim[:, 1:]).km.max()
+    to_rim_km = np.min([geodesy.between(lon_deg, lat_deg, *place).km for place in rim.T], axis=0)
+    return np.where(grid.holds(lon_deg, lat_deg), 0.0, to_rim_km - spacing_km / 2)
 
 
 def _describe(probe: Receiver, model: PropagationModel, log: RunLog) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from coordzones.engine.antennas.geostationary import look_angles
-from coordzones.engine.budget.budget import Budget, Route
+from coordzones.engine.budget.budget import Budget, Route, arrival_mhz
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.log import RunLog
@@ -65,7 +65,7 @@ class Uplink:
             terrain, site.lon_deg, site.lat_deg, amsl_m, azimuth_deg[up], above_deg
         )
         self.visible = self.elevation_deg >= self.horizon_deg
-        loss_db = free_space_loss_db(range_km, source.freq_mhz)
+        loss_db = free_space_loss_db(range_km, arrival_mhz(source, satellite))
         route = Route(
             distance_km=range_km,
             in_sight=self.visible,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from coordzones.engine.antennas.patterns import PATTERNS
 from coordzones.engine.budget.budget import Terms
 from coordzones.engine.budget.many_sources import are_too_many, warn_of_sum
 from coordzones.engine.core.angles import longitude_deg, wrapped_deg
@@ -18,12 +19,15 @@ from coordzones.engine.core.units import decibels
 from coordzones.engine.criteria.choosing import CriterionChooser, CriterionSettings
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.criteria.status import Status
+from coordzones.engine.itu.p525 import free_space_loss_db
+from coordzones.engine.propagation.models import FreeSpace
 from coordzones.engine.propagation.propagation import Propagation
 from coordzones.engine.spectrum.out_of_band import sources_in_band
 from coordzones.engine.spectrum.pairing import Pairing
-from coordzones.engine.stations.model import Receiver, Transmitter, ids_of, names_of
+from coordzones.engine.stations.model import Receiver, Station, Transmitter, ids_of, names_of
 from coordzones.engine.stations.probe import Probe
 from coordzones.engine.stations.station_set import Stations
+from coordzones.engine.studies.beyond_ends import check_anywhere
 from coordzones.engine.studies.environment import Environment
 from coordzones.engine.studies.study_area import StudyArea
 from coordzones.engine.studies.uplink.arc import (
@@ -89,11 +93,13 @@ class UplinkResult:
 
 def assess_uplink(stations: Stations, settings: UplinkSettings, environment: Environment) -> UplinkResult:
     """The loss is that of free space, whatever the environment's model. Its climate only tilts the links."""
-    area = StudyArea(stations, environment)
+    area = StudyArea(stations, environment, _ignored_fields)
     log, transmitters = area.log, stations.transmitters
     satellite = _satellite(settings, log)
     area.invalid.require_any(transmitters)
     sources = sources_in_band(transmitters, satellite, log)
+    least_km = np.full(len(transmitters), _ORBIT_HEIGHT_M / 1000)
+    check_anywhere(transmitters, [satellite], least_km, _Vacuum(), log)
     area.check(sources)
     if sources:
         valid = area.invalid.valid(sources)
@@ -137,6 +143,18 @@ def assess_uplink(stations: Stations, settings: UplinkSettings, environment: Env
     return UplinkResult(
         satellite, sources, lon_deg, level_dbw, worst_deg, window_mhz, paths, verdict, log.caveats
     )
+
+
+def _ignored_fields(station: Station) -> tuple[str, ...]:
+    """The loss in free space is the same in each polarisation, and only a pattern file depends on it."""
+    return ("pol",) if station.antenna.pattern.name in PATTERNS else ()
+
+
+class _Vacuum(FreeSpace):
+    """A path to a satellite leaves the air almost at once."""
+
+    def least_loss_db(self, distance_km: Floats, freq_mhz: Floats, percent: float) -> Floats:
+        return free_space_loss_db(distance_km, freq_mhz)
 
 
 def _levels(arc: Arc, sat_lon_deg: float | None) -> tuple[Floats, Floats]:

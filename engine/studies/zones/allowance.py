@@ -13,7 +13,7 @@ Adding at one percentage takes all paths to be enhanced at the same time. Under 
 source has the whole limit to itself, so the greater of `used` and `share × new` takes the place of their sum.
 `used` is then that of the strongest existing source.
 
-Otherwise a receiver that tracks a satellite needs one more step, which `_divide_time` describes.
+Otherwise a receiver that tracks a satellite needs one more step, which `time_division.py` describes.
 """
 
 from __future__ import annotations
@@ -24,15 +24,17 @@ from typing import Any
 import numpy as np
 
 from coordzones.engine.budget.interferers import Interferers
-from coordzones.engine.budget.sums_in_time import SumsInTime, sums_in_time
+from coordzones.engine.budget.sums_in_time import SumsWithVaryingGain, sums_in_time
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.log import RunLog
-from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB, decibels, power
+from coordzones.engine.core.units import decibels, power
 from coordzones.engine.spectrum.spectrum import Emissions, Spectrum
 from coordzones.engine.stations.masks import Mask
 from coordzones.engine.stations.model import Receiver, ids_of, names_of
+from coordzones.engine.studies.zones.time_division import ApartInSky, divide_time
 
-_PARTS_OF_TIME = np.array([0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 0.99])
+_LITTLE_LOST = 0.85
+"""A new transmitter that keeps this part of the time loses about 1 dB by its division, at most."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,9 @@ class Allowance:
     strongest: int | None
     """The index of the strongest existing transmitter."""
     percents: list[float]
-    """At which the new transmitter is judged: the criterion's, less what `_divide_time` gives to others."""
+    """At which the new transmitter is judged: the criterion's, less what `divide_time` gives to others."""
+    apart_in_sky: tuple[ApartInSky | None, ...] = ()
+    """For each point, a second way to pass where much of the time went to others."""
 
     @property
     def existing_db(self) -> float:
@@ -77,16 +81,13 @@ class Allowance:
             np.maximum(worst, self.combine(used, share * new), out=worst)
         return decibels(worst)
 
-    def greatest_eirp_dbw(self, received_dbw: Floats, eirp_dbw: float) -> Floats:
-        """Return for each place the e.i.r.p. that makes the worst exceedance 0 dB.
+    def spare_db(self, received_dbw: Floats) -> Floats:
+        """Return by how much the new transmitter's level [point, place] could rise until a limit is reached.
 
-        `received_dbw` [point, place] is what arrives when the new transmitter has `eirp_dbw`. If nothing is
-        `left`, the result is `NOTHING_DB` everywhere.
+        Something must be `left`.
         """
-        if not self.left:
-            return np.full(received_dbw.shape[1], NOTHING_DB)
         most_dbw = self.limits_dbw + 10 * np.log10((self._room() / self.share[self.share > 0]).min(1))
-        return np.minimum(eirp_dbw + (most_dbw[:, None] - received_dbw).min(0), NO_SIGNAL_DB)
+        return most_dbw[:, None] - received_dbw
 
     def _room(self) -> Floats:
         """Return the fraction [point, window] that is free in the new transmitter's windows."""
@@ -156,17 +157,28 @@ class NewChannel:
             existing = np.column_stack([existing, np.zeros(len(limits_dbw))])
         spectrum = Spectrum.at(receiver, emissions)
         used = np.array([spectrum.sums(row) for row in existing])
-        percents = receiver.criterion.percents
-        if interferers and not spectrum.single_entry:
-            in_time = sums_in_time(interferers, spectrum, independent=False)
-            if in_time.peaks_apart:
-                used, percents = _divide_time(receiver, in_time)
+        percents, windows = receiver.criterion.percents, np.arange(used.shape[1])
+        in_time = (
+            interferers
+            and not spectrum.single_entry
+            and sums_in_time(interferers, spectrum, independent=False)
+        )
+        if isinstance(in_time, SumsWithVaryingGain):
+            used, percents = divide_time(receiver, in_time)
         worst = spectrum.worst(existing[used.max(1).argmax()])
         if freq_mhz is None:  # it meets each point's worst window, wherever that is
             freq_mhz, used = worst.centre_mhz, used.max(1, keepdims=True)
             share = Spectrum.at(receiver, self._emission(receiver, freq_mhz)).best_share
         else:
             share = spectrum.windows.share[:, spectrum.windows.channel_of[-1]]
+            windows = np.flatnonzero(share)
+        apart: list[ApartInSky | None] = []
+        if isinstance(in_time, SumsWithVaryingGain) and used.max() < 1:
+            for point, (left, whole) in enumerate(zip(percents, receiver.criterion.percents)):
+                is_worth = left < _LITTLE_LOST * whole
+                apart.append(
+                    ApartInSky.of(receiver, point, in_time, share, windows, freq_mhz) if is_worth else None
+                )
         strongest = (
             None if interferers is None or worst.strongest is None else interferers.sources[worst.strongest]
         )
@@ -181,6 +193,7 @@ class NewChannel:
             bw_mhz,
             strongest,
             percents,
+            tuple(apart),
         )
 
     def _emission(self, receiver: Receiver, freq_mhz: float) -> Emissions:
@@ -191,29 +204,3 @@ class NewChannel:
             room_mhz = max(high_mhz - low_mhz - bw_mhz, 0) / 2
             freq_mhz = min(max(freq_mhz, receiver.freq_mhz - room_mhz), receiver.freq_mhz + room_mhz)
         return Emissions.centred(freq_mhz, bw_mhz, [self.mask])
-
-
-def _divide_time(receiver: Receiver, existing: SumsInTime) -> tuple[Floats, list[float]]:
-    """Return `used` at a tracking receiver, and the percentages that are left for the new transmitter.
-
-    The beam passes the existing sources and the new transmitter at different times. So each can stay under a
-    limit for all but p % of time while their sum does not, and adding their levels at p % would be too low.
-    This always holds instead, for any part x between 0 and 1: if the existing sum exceeds A for x·p % of
-    time, and the new transmitter exceeds B for (1 − x)·p %, then together they exceed A + B for p % at most.
-
-    So the existing sources are taken at x·p %, and the new transmitter at (1 − x)·p %. Any x is safe. The
-    least x of `_PARTS_OF_TIME` is chosen at which A is no more than x times the limit, so that the existing
-    sources get like parts of the time and of the level. If there is none, the allowance counts as used up.
-    """
-    used, left_percents = [], []
-    for percent, limit_w in zip(receiver.criterion.percents, power(receiver.limits_dbw)):
-        parts = np.append(_PARTS_OF_TIME, 1.0)
-        fractions = existing.exceeded((parts * percent).tolist()) / limit_w
-        fitting = np.flatnonzero(fractions[:-1].max(1, initial=0.0) <= _PARTS_OF_TIME)
-        if len(fitting):
-            used.append(fractions[fitting[0]])
-            left_percents.append(float(percent * (1 - parts[fitting[0]])))
-        else:  # the sums at the whole percentage, raised if need be until the worst window is full
-            used.append(np.maximum(fractions[-1], fractions[-1] / fractions[-1].max()))
-            left_percents.append(percent)
-    return np.array(used), left_percents

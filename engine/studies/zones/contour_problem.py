@@ -20,6 +20,8 @@ from coordzones.engine.sweep.horizons import horizon_deg
 
 _HIGHEST_GROUND_KM = 9.0
 _BOUND_STEP_KM = 5.0
+_NEAR_BOUNDS_KM = (0.01, 0.1, 0.3, 1.0, 2.0, 3.0)
+"""Steps before the first of those, for a transmitter that is too weak to reach it."""
 _HORIZON_SPARE_DEG = 0.5
 """The horizon is sampled once in each degree, and may be this much higher in between."""
 _BEST_SITE_DB = 15.0
@@ -71,12 +73,16 @@ class ContourProblem:
         that of the highest mountain on Earth at that distance, or at `NEAREST_KM` if that is nearer. The
         terrain must reach `NEAREST_KM`. A distance is capped at `FARTHEST_KM`, and there it is no bound.
         """
-        site, km = self.at.site, np.arange(_BOUND_STEP_KM, FARTHEST_KM + 1, _BOUND_STEP_KM)
+        site = self.at.site
+        km = np.append(_NEAR_BOUNDS_KM, np.arange(_BOUND_STEP_KM, FARTHEST_KM + 1, _BOUND_STEP_KM))
+        next_km = np.append(km[1:], FARTHEST_KM)
         azimuths, highest_km = np.arange(360) + 0.5, _HIGHEST_GROUND_KM + self.at.height_m / 1000
         summit_deg = np.degrees(np.arctan(highest_km / np.minimum(km, NEAREST_KM)))
         place = site.lon_deg, site.lat_deg, site.height_amsl_m or 0.0
         horizon = horizon_deg(propagation.terrain, *place, azimuths, np.full(len(azimuths), summit_deg[-1]))
         top_deg = np.maximum(greatest_round_about(horizon, 1)[:, None] + _HORIZON_SPARE_DEG, summit_deg)
+        if propagation.terrain.has_clutter:  # a path over near clutter may be steep
+            top_deg = np.full_like(top_deg, 90)
         azimuth_deg, spread_deg, top_deg = np.broadcast_arrays(azimuths[:, None], 0.5, top_deg)
         arriving, bounds = Directions(azimuth_deg, (spread_deg, top_deg)), Sectors(360)
         for receiver, allowance, probe in self.at.protected:
@@ -85,7 +91,7 @@ class ContourProblem:
             )
             exceedance_db = allowance.exceedance_db(received_dbw.reshape(len(received_dbw), -1)).max(0)
             may_exceed = exceedance_db.reshape(top_deg.shape) > min(self.levels_db)
-            bounds.take_in(azimuths, np.minimum((km * may_exceed).max(1) + _BOUND_STEP_KM, FARTHEST_KM))
+            bounds.take_in(azimuths, np.maximum((next_km * may_exceed).max(1), km[0]))
         return bounds
 
 

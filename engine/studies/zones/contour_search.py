@@ -13,9 +13,10 @@ keeps, for each sector, the farthest place found that exceeds the level. Receive
 
 Steps 2 to 4 are repeated with a larger radius until the ground has been examined a margin beyond every
 vertex (`reach.with_margin`), and again after step 5 if that moved a vertex. The contour is truncated if the
-DEM, a pole or the greatest distance does not allow that margin. It is also truncated, and has no outer edge,
-if the existing transmitters reach the level by themselves. A contour that is not truncated may still miss
-high ground between the examined radius and the bound, and a caveat then says so.
+DEM, a pole or the greatest distance does not allow that margin, unless the ground was examined out to the
+bound. It is also truncated, and has no outer edge, if the existing transmitters reach the level by
+themselves. A contour that is not truncated may still miss high ground between the examined radius and the
+bound, and a caveat then says so.
 
 Each vertex is then moved out until the ring holds every place that was found. Apart from the distance of step
 1, nothing here is a bound: a place that is smaller than the spacing of the trials can stay outside the ring.
@@ -31,6 +32,7 @@ from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Bools, Floats
 from coordzones.engine.core.execution import Executor
 from coordzones.engine.core.log import RunLog, counted, some_of
+from coordzones.engine.propagation.near_obstacles import tell_of_near_obstacles
 from coordzones.engine.stations.model import by_site, ids_of
 from coordzones.engine.studies.environment import Environment
 from coordzones.engine.studies.zones import reach
@@ -161,6 +163,15 @@ class ContourSearch:
                 "far-ground-not-examined",
                 "Places beyond the DEM were not examined. High ground there could still exceed the level.",
             )
+        tell_of_near_obstacles(
+            [
+                one.receiver
+                for site in sites
+                if site.behind_near_obstacle
+                for one in site.problem.at.protected
+            ],
+            log,
+        )
         for cut in Cut:
             own = [contour for contour in contours if contour.cut is cut]
             if own:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from coordzones.engine.budget.interferers import trace_interferers
 from coordzones.engine.budget.many_sources import check_sums
 from coordzones.engine.core.errors import InputError
@@ -12,14 +14,24 @@ from coordzones.engine.propagation.propagation import Propagation
 from coordzones.engine.spectrum.mask_limits import tell_mask_limits
 from coordzones.engine.spectrum.named_pairs import with_frequency
 from coordzones.engine.spectrum.out_of_band import OutOfBand
-from coordzones.engine.spectrum.pairing import Pairing
-from coordzones.engine.stations.model import Receiver, Transmitter, ids_of, names_of
+from coordzones.engine.spectrum.pairing import SAME_SITE_KM, Pairing
+from coordzones.engine.stations.building.noise import NOISE_FIELDS
+from coordzones.engine.stations.model import Receiver, Station, Transmitter, ids_of, names_of
 from coordzones.engine.stations.probe import Probe, describe_probe
 from coordzones.engine.stations.station_set import Stations
+from coordzones.engine.studies.beyond_ends import check_anywhere
 from coordzones.engine.studies.study_area import StudyArea
 from coordzones.engine.studies.zones.allowance import NewChannel
 from coordzones.engine.studies.zones.protected import Protected
 from coordzones.engine.studies.zones.settings import ZoneSettings
+
+
+def ignored_fields(station: Station) -> tuple[str, ...]:
+    """A zone gives no C/I, and needs a receiver's noise only for a criterion that is relative to it."""
+    if not isinstance(station, Receiver):
+        return ()
+    noise = *NOISE_FIELDS, "antenna_temp_k", "feeder_temp_k", "feeder_loss_db"
+    return ("wanted_dbw",) if station.criterion.relative_to_noise else ("wanted_dbw", *noise)
 
 
 def victims_and_existing(
@@ -44,7 +56,7 @@ def victims_and_existing(
             f"which get no zone: {some_of([with_frequency(each) for each in others])}. {uncounted}.",
             ids_of(others),
         )
-    _tell_of_unwanted_emissions(settings, channel, stations.receivers, log)
+    _tell_of_unwanted_emissions(settings, channel, stations.receivers, area)
 
     pairing = Pairing(stations.transmitters, stations.same_rows)
     existing = pairing.select(victims, log).sources
@@ -103,11 +115,16 @@ def _new_channel(probe: Probe, receivers: list[Receiver]) -> NewChannel:
 
 
 def _tell_of_unwanted_emissions(
-    settings: ZoneSettings, channel: NewChannel, receivers: list[Receiver], log: RunLog
+    settings: ZoneSettings, channel: NewChannel, receivers: list[Receiver], area: StudyArea
 ) -> None:
-    if channel.freq_mhz is not None and channel.bw_mhz is not None and channel.mask:
-        probe = settings.probe.transmitter(channel.freq_mhz, channel.bw_mhz, log.muted())
-        tell_mask_limits([replace(probe, name="the new transmitter")], receivers, log)
+    log = area.log
+    if channel.freq_mhz is not None and receivers:
+        bw_mhz = channel.bw_mhz or min(each.criterion.ref_bw_mhz for each in receivers)
+        probe = replace(
+            settings.probe.transmitter(channel.freq_mhz, bw_mhz, log.muted()), name="the new transmitter"
+        )
+        tell_mask_limits([probe], receivers, log)
+        check_anywhere([probe], receivers, np.array([SAME_SITE_KM]), area.environment.model, log)
     if channel.mask and channel.mask.needs_power and settings.gives_greatest_eirp:
         log.caveat(
             "max-eirp-mask",

@@ -19,6 +19,7 @@ from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.execution import Executor
 from coordzones.engine.core.log import RunLog
+from coordzones.engine.propagation.near_obstacles import behind_near_obstacles
 from coordzones.engine.propagation.propagation import Propagation
 from coordzones.engine.studies.environment import Environment
 from coordzones.engine.studies.zones import reach
@@ -56,8 +57,12 @@ class SiteContours:
         self.bound_km = self.terrain_km = self._smooth_earth_km = 0.0
         self._edges, self.has_edge = Sectors(360), False
         """Where the terrain ends in each direction; and whether it is a DEM, which cannot be extended."""
-        self._bounds, self._limits = Sectors(360), Sectors(360, math.inf)
-        """With screening: `bound_km` for each direction, and that with a margin, where the search stops."""
+        self._limits = Sectors(360, math.inf)
+        """With screening: the bound in each direction with a margin, where the search stops."""
+        self._bounds = Sectors(360)
+        """`bound_km` for each direction."""
+        self.behind_near_obstacle = False
+        """Whether a low obstacle near the site is its horizon on some vertex's azimuth."""
         self._horizons: list[tuple[Floats, Floats]] = []
 
     def search(self, environment: Environment, executor: Executor, log: RunLog) -> None:
@@ -103,11 +108,14 @@ class SiteContours:
         )
 
     def contour(self, row: int) -> Contour:
-        """Return one contour. It is truncated if it has no outer edge, or a vertex lacks its margin."""
+        """Return one contour. It is truncated if it has no outer edge, or a vertex lacks its margin.
+
+        No margin is needed beyond the bound, since no place there can exceed the level.
+        """
         (one, level_db), found = self.problem.rows[row], self.found
         distance_km = self._distances_km(row)
         examined_km = np.minimum(found.examined.km, np.roll(found.examined.km, 1))
-        needed_km = with_margin(distance_km)
+        needed_km = np.minimum(with_margin(distance_km), self._certain_km())
         short = examined_km < needed_km
         cut = None
         if not self._bounded[row]:
@@ -130,6 +138,12 @@ class SiteContours:
             cut,
             float(needed_km.max()),
         )
+
+    def _certain_km(self) -> Floats:
+        """Return the bound round each vertex. It is infinite where it was capped, and so is no bound."""
+        azimuth_deg = self._settings.azimuth_deg
+        km = self._bounds.widened(float(azimuth_deg[1]) + 1).at(azimuth_deg)
+        return np.where((km > 0) & (km < reach.FARTHEST_KM), km, np.inf)
 
     def _distances_km(self, row: int) -> Floats:
         """Return the vertices' distances.
@@ -191,14 +205,13 @@ class SiteContours:
         self.terrain_km = float(self._edges.km.max())
 
     def _set_bounds(self, bounds: Sectors) -> None:
-        self.bound_km = max(float(bounds.km.max()), reach.NEAREST_KM)
+        self._bounds, self.bound_km = bounds, max(float(bounds.km.max()), reach.NEAREST_KM)
         if not self._settings.screens:
-            self._bounds = Sectors(360, self.bound_km)
             return
         # A place moves the vertices on both its sides, and each vertex needs the sectors on both of its own.
         step_deg = float(self._settings.azimuth_deg[1])
         widest_km = bounds.widened(2 * step_deg + 2).km / math.cos(math.radians(step_deg / 2))
-        self._bounds, self._limits.km = bounds, with_margin(widest_km + _LIMIT_SPARE_KM)
+        self._limits.km = with_margin(widest_km + _LIMIT_SPARE_KM)
 
     def _propagation(self, environment: Environment, radius_km: float, log: RunLog) -> Propagation:
         quiet = log.muted()
@@ -217,5 +230,6 @@ class SiteContours:
             propagation.terrain, propagation.climate, self.problem.at.origin, azimuth_deg, km, 0.1
         )
         horizon_deg = np.degrees(cells.paths.geometry.horizon_angles_mrad()[0].astype(float) / 1000)
+        self.behind_near_obstacle = bool(behind_near_obstacles(cells.paths.geometry)[0].any())
         antennas = (one.receiver.antenna for one in self.problem.at.protected)
         return [(horizon_deg, antenna.gain_towards(azimuth_deg, horizon_deg)) for antenna in antennas]

@@ -138,12 +138,16 @@ class SiteSearch:
         self._very_near.take_in(task.azimuth_deg, seen.very_near_km, 0.5)
 
     def _try_close_places(self, propagation: Propagation, executor: Executor) -> None:
-        """The rays start a few samples from the site, so nearer places are tried by exact paths."""
+        """The rays start a few samples from the site, so nearer places are tried by exact paths.
+
+        So are the places where a beam meets the other antenna.
+        """
         azimuths, km = self.problem.at.close_places(propagation.terrain, 1.0)
+        spacing_km = km[1] - km[0]
         for tried, effects in self.problem.at.try_exactly(azimuths, km, propagation, executor):
             for reach, above_db in zip(self.reaches, self.problem.exceedance_db(effects)):
                 i = tried[above_db > 0]
-                reach.take_in(azimuths[i], km[i] + km[1] - km[0], 0.5)
+                reach.take_in(azimuths[i], km[i] + spacing_km, 0.5)
 
 
 class _RayBundle(NamedTuple):

@@ -19,6 +19,7 @@ from coordzones.engine.spectrum.pairing import Pairing
 from coordzones.engine.stations.model import Transmitter, ids_of, lonlat, names_of
 from coordzones.engine.stations.probe import check_satellite_in_view
 from coordzones.engine.stations.station_set import Stations
+from coordzones.engine.studies.beyond_ends import ONE_DB, check_fixed_paths
 from coordzones.engine.studies.environment import Environment
 from coordzones.engine.studies.study_area import StudyArea
 from coordzones.engine.studies.tiled_result import TiledResult
@@ -28,7 +29,7 @@ from coordzones.engine.studies.zones.contour_problem import ContourProblem
 from coordzones.engine.studies.zones.contour_search import ContourSearch
 from coordzones.engine.studies.zones.protected import Protected
 from coordzones.engine.studies.zones.protection import protection_tiles
-from coordzones.engine.studies.zones.receivers import protect, victims_and_existing
+from coordzones.engine.studies.zones.receivers import ignored_fields, protect, victims_and_existing
 from coordzones.engine.studies.zones.settings import ZoneSettings
 from coordzones.engine.studies.zones.trials import ProtectedSite
 from coordzones.engine.studies.zones.worst_cells import WorstPlaces
@@ -53,7 +54,7 @@ class ZoneTile(NamedTuple):
 
 
 def find_zones(stations: Stations, settings: ZoneSettings, environment: Environment) -> Zones:
-    area = StudyArea(stations, environment)
+    area = StudyArea(stations, environment, ignored_fields)
     victims, existing = victims_and_existing(stations, settings, area)
     log, centres, everyone = area.log, victims or stations.receivers, [*existing, *victims]
     if settings.finds_radius and victims:
@@ -64,6 +65,7 @@ def find_zones(stations: Stations, settings: ZoneSettings, environment: Environm
     existing, victims = area.place(propagation, existing, victims)
     protected = protect(victims, Pairing(existing, stations.same_rows), settings.probe, propagation, area)
 
+    _check_existing_beyond_ends(stations, protected, area)
     search = _contour_search(settings, area, protected) if settings.has_contours else None
     if search:
         search.search(log.part(0, _SEARCH_PART))
@@ -180,6 +182,16 @@ class Zones(TiledResult[ZoneTile]):
                 "AUTO_RADIUS.",
                 beyond,
             )
+
+
+def _check_existing_beyond_ends(stations: Stations, protected: list[Protected], area: StudyArea) -> None:
+    """What is not counted of the existing transmitters may take 1 dB of what they leave."""
+    as_read = {receiver.id: receiver for receiver in stations.receivers}
+    rooms = [
+        (as_read[receiver.id], np.full(len(allowance.limits_dbw), allowance.left * ONE_DB / (1 + ONE_DB)))
+        for receiver, allowance, _ in protected
+    ]
+    check_fixed_paths(Pairing(stations.transmitters, stations.same_rows), rooms, area)
 
 
 def _contour_search(settings: ZoneSettings, area: StudyArea, protected: list[Protected]) -> ContourSearch:

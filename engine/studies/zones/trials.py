@@ -1,8 +1,8 @@
 """Try the new transmitter at chosen places round one site. Both searches for its worst places do so here.
 
 The contour search wants the farthest place that exceeds a level, and a map wants the worst place in each
-cell. Both try the highest ground along rays, the axes of beams, the places too close to be swept, and
-summits.
+cell. Both try the highest ground along rays, the axes of beams, the places too close to be swept, those
+where a beam meets the other antenna, and summits.
 """
 
 from __future__ import annotations
@@ -13,6 +13,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from coordzones.engine.antennas.antenna import Antenna
+from coordzones.engine.antennas.sky import Sky
+from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats, Ints
 from coordzones.engine.core.data import Place
 from coordzones.engine.core.execution import Executor
@@ -20,14 +23,18 @@ from coordzones.engine.propagation.models import PropagationModel
 from coordzones.engine.propagation.propagation import Propagation
 from coordzones.engine.stations.model import Site
 from coordzones.engine.studies.zones.protected import Effect, Protected
-from coordzones.engine.sweep.fans import Fan, Spots, close_places, exact_cells
+from coordzones.engine.sweep.fans import Fan, Spots, beam_crossings_km, close_places, exact_cells
 from coordzones.engine.sweep.paths import Ends
 from coordzones.engine.sweep.wedges import Cells
+from coordzones.engine.terrain.ground import MISSING
 from coordzones.engine.terrain.summits import NO_SUMMITS, Piece, Summits, find_summits, pieces_round
 from coordzones.engine.terrain.terrain import Terrain
 
 TASK_SAMPLES = 800_000
 """About how many samples of terrain one task holds."""
+_CROSSING_KM = 20.0
+"""Further out, a step of the sweep changes a path's elevation by much less than a beam's width."""
+_TRACK_AIMS = 24
 
 
 @dataclass(frozen=True)
@@ -70,8 +77,30 @@ class ProtectedSite:
         return self.effects(fan.sweep(spots, self.height_m), model)
 
     def close_places(self, terrain: Terrain, step_deg: float) -> tuple[Floats, Floats]:
-        """Return the azimuths and distances of places that are too close to be swept, the axes included."""
-        return close_places(terrain, np.append(np.arange(0.0, 360, step_deg), self.beam_axes_deg))
+        """Return the azimuths and distances of places that no sweep finds.
+
+        They are too close to the site, or are where a beam's elevation crosses that of the path.
+        """
+        close = close_places(terrain, np.append(np.arange(0.0, 360, step_deg), self.beam_axes_deg))
+        azimuth_deg, km = np.hstack([close, self.beam_crossings(terrain)])
+        return azimuth_deg, km
+
+    def beam_crossings(self, terrain: Terrain) -> Floats:
+        """Return [azimuth or distance, place]: where a receiver's beam meets the new transmitter, or its beam
+        meets the receiver.
+        """
+        site, probe = self.site, self.protected[0].probe
+        beams = [aim for one in self.protected for aim in _aims_deg(one.receiver.antenna, one.receiver.sky)]
+        aimed = probe.aimed_from(site.lon_deg, site.lat_deg, site.height_amsl_m or 0.0).antenna
+        beams += [((azimuth + 180) % 360, -elevation) for azimuth, elevation in _aims_deg(aimed, None)]
+        found = [np.zeros((2, 0))]
+        for azimuth_deg, elevation_deg in dict.fromkeys(beams):
+            km = beam_crossings_km(
+                terrain, self.origin, azimuth_deg, elevation_deg, self.height_m, _CROSSING_KM
+            )
+            km = km[terrain.at(*geodesy.along(site.lon_deg, site.lat_deg, azimuth_deg, km)).code < MISSING]
+            found.append(np.array([np.full(len(km), azimuth_deg), km]))
+        return np.hstack(found)
 
     def try_exactly(
         self, azimuth_deg: Floats, km: Floats, propagation: Propagation, executor: Executor
@@ -86,6 +115,22 @@ class ProtectedSite:
         dem = propagation.terrain.dem
         pieces = pieces_round(dem, Place(self.site.lon_deg, self.site.lat_deg), radius_km) if dem else []
         return Summits.joined(list(executor.map(_summits_in, propagation, pieces)))
+
+
+def _aims_deg(antenna: Antenna, sky: Sky | None) -> list[tuple[float, float]]:
+    """Return azimuths and elevations of a beam: its aim, its daily track, or where a thin track rises."""
+    if antenna.track:
+        azimuth_deg, elevation_deg, _ = antenna.track.at(np.arange(_TRACK_AIMS) / _TRACK_AIMS)
+    elif sky:
+        around_deg = np.arange(0.0, 360, 0.02)
+        sides = sky.side_of_orbit(around_deg, sky.floor_at(around_deg))
+        azimuth_deg = around_deg[sides != np.roll(sides, 1)]
+        elevation_deg = sky.floor_at(azimuth_deg)
+    elif antenna.has_boresight:
+        azimuth_deg, elevation_deg = np.array([[antenna.azimuth_deg], [antenna.elevation_deg]], float)
+    else:
+        return []
+    return list(zip((azimuth_deg % 360).tolist(), elevation_deg.tolist()))
 
 
 def _exact_effects(propagation: Propagation, task: tuple[ProtectedSite, Floats, Floats]) -> list[Effect]:

@@ -156,7 +156,7 @@ def worst_places(
     frame: Frame, column: int, row: int, height_m: float, propagation: Propagation, protected: list[Protected]
 ) -> tuple[Ends, list[Effect]]:
     """Search one cell by exact paths. Return its worst place, and the worst that it does to each receiver."""
-    lon, lat = _places_in_cell(frame, column, row, propagation.terrain, protected)
+    lon, lat = _places_in_cell(frame, column, row, height_m, propagation.terrain, protected)
     worst_db, worst = np.full(len(lon), -np.inf), {}
     for origin, members in by_site([one.receiver for one in protected]).items():
         cells = Cells(np.arange(len(lon)), propagation.paths(origin, Ends(lon, lat, height_m)), lon, lat)
@@ -171,7 +171,7 @@ def worst_places(
 
 
 def _places_in_cell(
-    frame: Frame, column: int, row: int, terrain: Terrain, protected: list[Protected]
+    frame: Frame, column: int, row: int, height_m: float, terrain: Terrain, protected: list[Protected]
 ) -> Places:
     """Return the places to try in one cell: its centre, the DEM's pixels, and the beams' axes."""
     cell = Block(row, column, 1, 1)
@@ -195,6 +195,8 @@ def _places_in_cell(
             ProtectedSite([one], 0.0).beam_axes_deg, 0.0
         )  # north, for the station's own cell
         places.append(geodesy.along(site.lon_deg, site.lat_deg, axes_deg[:, None], along_km))
+        crossings = ProtectedSite([one], height_m).beam_crossings(terrain)
+        places.append(geodesy.along(site.lon_deg, site.lat_deg, *crossings))
     lon, lat = (np.concatenate([np.ravel(part) for part in values]) for values in zip(*places))
     usable = cell.holds(*frame.pixel(lon, lat)) & (terrain.at(lon, lat).code < MISSING)
     usable[len(across) ** 2 // 2] = True  # the centre

@@ -185,15 +185,15 @@ def test_a_projected_crs():
 
 
 def test_the_two_ends_of_a_link():
-    values = without(rx_height_amsl_m=400, rx_diameter_m=1.2, rx_freq_mhz=1700, azimuth_deg=180)
+    values = without(rx_height_amsl_m=400, rx_diameter_m=1.2, rx_freq_mhz=1695, azimuth_deg=180)
     table, log = layer((NORTHWARDS, values)), RunLog()
     (tx,), (rx,) = read(table, log=log), receivers(table, CRITERION="sa1160-1670")
     assert (tx.site, tx.far_end) == (rx.far_end, rx.site)
     assert (tx.site.lat_deg, tx.site.height_m, tx.site.height_amsl_m) == (55.5, 30.48, None)
     assert (rx.site.lat_deg, rx.site.height_m, rx.site.height_amsl_m) == (55.7, None, 400)
     assert (tx.antenna.azimuth_deg, rx.antenna.azimuth_deg) == pytest.approx((0, 180), abs=1e-9)
-    assert (tx.freq_mhz, rx.freq_mhz) == (1694.5, 1700)
-    assert rx.antenna.gain_dbi == pytest.approx(7.7 + 20 * math.log10(1.2 * 1700 / 299.792458), abs=1e-6)
+    assert (tx.freq_mhz, rx.freq_mhz) == (1694.5, 1695)
+    assert rx.antenna.gain_dbi == pytest.approx(7.7 + 20 * math.log10(1.2 * 1695 / 299.792458), abs=1e-6)
     assert "position-unusual" in [caveat.id for caveat in log.caveats]
 
 
@@ -252,4 +252,4 @@ def test_damaged_attributes_give_stations_or_our_error(geometry, damage):
         lambda t: receivers(t, CRITERION="sa1160-1670"),
     ):
         with contextlib.suppress(InputError):
-            assert len(reader(table)) == 1
+            assert len(reader(table)) in ((1, 2) if "rx_freq_mhz" in damage else (1,))

@@ -73,11 +73,6 @@ def test_a_skipped_receiver_leaves_the_others_alone_but_the_study_cannot_pass():
     assert (statuses(result), result.verdict.status.value) == ({"Low": "pass", "High": "pass"}, "undecided")
 
 
-def test_the_unstudied_direction_of_a_duplex_line_reaches_a_receiver_with_nothing_in_band():
-    line = ([near(0, 50), near(0, 70)], {**WEAK, "freq_mhz": 7000, "rx_freq_mhz": 2000})
-    assert statuses(assessed([TWO_BANDS[0], line], LOW_AND_HIGH)) == {"Low": "pass", "High": "undecided"}
-
-
 def test_each_hop_of_a_line_has_its_own_status():
     route = [([near(180, 30), near(240, 15), list(HOME)], {**WEAK, **RX, "name": "Route"})]
     result = assessed([(HOME, {**TX, "eirp_dbw": -150})], route)

@@ -44,7 +44,7 @@ def test_paths_give_the_offset_and_the_rejection_and_the_field_wins(run, layer):
 
 def test_a_map_counts_a_source_through_its_mask_alone(run, layer):
     sources, given = layer((HOME, LINK)), {"PROBE_BANDWIDTH": 1, **SMALL_MAP}
-    on_tune = interference_map(run, sources, FREQUENCY=1700, **given)
+    on_tune = interference_map(run, layer((HOME, {**LINK, "freq_mhz": 1690})), FREQUENCY=1690, **given)
     beside = interference_map(run, sources, FREQUENCY=1690, MASK=SHELF, **given)
     assert beside.bands == pytest.approx(on_tune.bands - 30, abs=1e-3)
     assert "adjacent-channel" not in run.caveats
@@ -103,16 +103,16 @@ def test_a_radio_telescope_beside_a_link(run, layer):
     given = {"CRITERION": "ra769-continuum-1413", "MASK": "sm1541-fixed"}
     source, telescope = layer((near(0, 30), BESIDE_TELESCOPE)), layer((HOME, TELESCOPE))
     (row,) = assess(run, source, telescope, **given)
-    assert (row["status"], "spurious-not-counted" in row["caveat_ids"]) == ("undecided", True)
+    assert (row["status"], "beyond-mask" in row["caveat_ids"]) == ("undecided", True)
     (path,) = assess(run, source, telescope, "PATHS", MASK_REACH=2000, **given)
     assert path["in_band_db"] == pytest.approx(-43 + 10 * math.log10(27), abs=0.001)
     assert (run.status, "mask-unconfirmed" in run.caveats) == ("fail", True)
-    assert not run.caveats & {"spurious-not-counted", "mask-cut-short"}
+    assert not run.caveats & {"beyond-mask", "mask-cut-short"}
 
 
 @pytest.mark.parametrize("algorithm", ["assessstations", "interferencemap", "protectionzone"])
 def test_a_mask_that_ends_inside_a_telescopes_band_is_no_pass(run, layer, algorithm):
-    link = {**BESIDE_TELESCOPE, "freq_mhz": 1431.9, "power_dbw": -40, "shielding_db": 150}
+    link = {**BESIDE_TELESCOPE, "freq_mhz": 1431.9, "power_dbw": -40, "shielding_db": 70}
     source, telescope = layer((near(0, 30), link)), layer((HOME, TELESCOPE))
     new = {"FREQUENCY": 1431.9, "PROBE_BANDWIDTH": 2, "PROBE_EIRP": -90, "PROBE_MASK": "sm1541-fixed"}
     given = {
@@ -121,7 +121,7 @@ def test_a_mask_that_ends_inside_a_telescopes_band_is_no_pass(run, layer, algori
         "protectionzone": {"RECEIVERS": telescope, **new, **SMALL_MAP},
     }[algorithm]
     status = status_of(run, algorithm, CRITERION="ra769-continuum-1413", MASK="sm1541-fixed", **given)
-    assert (status, "spurious-not-counted" in run.caveats) == ("undecided", True)
+    assert (status, "beyond-mask" in run.caveats) == ("undecided", True)
 
 
 def test_an_ordinary_receiver_passes_and_is_told_what_is_left_out(run, layer):
@@ -136,25 +136,29 @@ def test_an_ordinary_receiver_passes_and_is_told_what_is_left_out(run, layer):
 
 
 @pytest.mark.parametrize(
-    ("link", "caveat_id"),
+    ("link", "victim", "caveat_id"),
     [
-        ({"freq_mhz": 3000, "mask": "50@90; 20000@90"}, "carrier-far-above"),
-        ({"freq_mhz": 1690, "mask": "50@0; 120@-25"}, "mask-unreadable"),
+        ({"freq_mhz": 3000, "mask": "50@90; 20000@90"}, {"selectivity": "50@90; 2e5@90"}, "carrier-far-off"),
+        ({"freq_mhz": 1690, "mask": "50@0; 120@-25"}, {}, "mask-unreadable"),
     ],
 )
-def test_what_else_forbids_a_pass(run, layer, link, caveat_id):
+def test_what_else_forbids_a_pass(run, layer, link, victim, caveat_id):
     source = layer((near(0, 90), {**LINK, "eirp_dbw": -60, **link}))
-    given = {"TRANSMITTERS": source, "RECEIVERS": layer((HOME, VICTIM)), "CRITERION": "sa1160-1670"}
+    given = {
+        "TRANSMITTERS": source,
+        "RECEIVERS": layer((HOME, {**VICTIM, **victim})),
+        "CRITERION": "sa1160-1670",
+    }
     status = status_of(run, "assessstations", **given)
     assert (status, caveat_id in run.caveats) == ("undecided", True)
 
 
-def test_the_return_transmitter_of_a_duplex_link_is_named_but_forbids_no_pass(run, layer):
+def test_the_return_transmitter_of_a_duplex_link_forbids_no_pass(run, layer):
     ends, link = [list(HOME), near(0, 20)], {**LINK, "gain_dbi": 35, "noise_figure_db": 5, "mask": "fcc-101"}
     links = layer((ends, {**link, "freq_mhz": 7200}), (ends[::-1], {**link, "freq_mhz": 7400}))
     rows = assess(run, links, links, CRITERION="f758-above-3ghz")
     assert {(row["status"], row["sources"]) for row in rows} == {("neutral", 0)}
-    assert "mask-cut-short" in run.caveats
+    assert "beyond-mask" not in run.caveats
 
 
 def test_a_source_beyond_its_reach_forms_no_pair(run, layer):

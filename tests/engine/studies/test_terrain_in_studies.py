@@ -191,7 +191,7 @@ def test_land_polygons_flatten_the_sea_floor_but_keep_land_below_sea_level(run, 
     profile(run, (0.1, 0), (1.1, 0), DEM=dem)
     assert "dem-unusual" in run.caveats
     profile(run, (0.1, 0), (1.1, 0), DEM=dem, LAND=layer(box(0.7, -2, 3, 2)))
-    assert "land-unusual" in run.caveats
+    assert "land-incomplete" in run.caveats
 
 
 def test_the_sea_carries_further_also_without_a_dem_and_astride_180(run, layer):

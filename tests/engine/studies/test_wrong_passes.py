@@ -410,7 +410,6 @@ def test_paths_across_filled_voids_are_marked(run, layer, tmp_path):
 WEAK = {**SOURCE, "eirp_dbw": -70}
 F758 = {"criterion": "f758-below-3ghz", "noise_figure_db": 4}
 OPEN_POINTS = {
-    "a duplex line": ([at(0, 50), at(0, 70)], {"rx_freq_mhz": 1500}, {}, "duplex-line"),
     "a custom band": (
         None,
         {"freq_mhz": 1698},
