@@ -157,6 +157,12 @@ def stations() -> list[str]:
         "transmitter, to its last, the receiver, with each end aimed at the other. `rx_` in front of a field "
         "gives the receiving end's value where it differs. A vertex that turns an antenna by more than 1° "
         "is a repeater: it ends one hop and starts the next, with the same fields and a warning.",
+        "A line whose `tx_freq_mhz` and `rx_freq_mhz` do not overlap is a duplex link, and both directions "
+        "are studied. Its first vertex sends on `tx_freq_mhz`, and its last on `rx_freq_mhz`; repeaters "
+        "alternate them. `rx_` fields describe the last vertex in both directions. With no power of its own, "
+        "it has the first vertex's transmitter into its own antenna. The second direction has the same "
+        "`row`, and ` return` after its name. If another line is drawn the other way on that channel, that "
+        "line is used.",
         "Letter case, spaces and brackets in a name do not matter: `Freq (GHz)` and `EIRP [dBm]` are read. A "
         "unit is never guessed. The log names every default that was taken. See also [Importing "
         "stations](importing.md) and [Antennas](antennas.md).",

@@ -4,7 +4,8 @@ A transmitter in a receiver's band counts, except in these cases:
 
 1. It is the receiver's own: the same station, or the same link.
 2. It is on the same hop, in either direction, and so a part of one system. It then counts only if its carrier
-   overlaps the receiver's channel, and the two polarisations are not known to differ.
+   overlaps the receiver's channel, and the two polarisations are not known to differ. On the receiver's own
+   mast it counts in any polarisation.
 3. It stands within `SAME_SITE_KM`, and its carrier does not overlap the channel. The isolation between two
    antennas of one site must be measured, and neither P.452 nor the patterns give it.
 """
@@ -23,11 +24,11 @@ from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.spectrum.spectrum import EmissionIndex, Emissions
 from coordzones.engine.stations.layers.positions import LonLat
 from coordzones.engine.stations.model import Receiver, Station, Transmitter
+from coordzones.engine.stations.schema.values import are_crossed
 
 SAME_SITE_KM = 0.05
 _SAME_PLACE_DEG = 2e-5  # about 2 m
 _KM_PER_DEG = 111.2
-_CROSSED = ({"H", "V"}, {"R", "L"})
 
 
 _SAME_SYSTEM = (
@@ -135,15 +136,12 @@ class Pairing:
             if same_row or (is_alike and _are_same(transmitter.line[1:], line[1:])):
                 log.assume("A link is not counted against its own receiver.")
                 return True
-            if _are_same(_hop(transmitter), _hop(receiver)) or _are_same(
-                _hop(transmitter), _hop(receiver)[::-1]
-            ):
-                is_crossed = {transmitter.pol, receiver.pol} in _CROSSED
-                if is_crossed or not self._overlap(np.array([index]), receiver)[0]:
-                    log.caveat(
-                        "same-system", _SAME_SYSTEM, [receiver.id], causes={receiver.id: transmitter.name}
-                    )
-                    return True
+            is_parallel = _are_same(_hop(transmitter), _hop(receiver)[::-1])
+            is_on_hop = is_parallel or _are_same(_hop(transmitter), _hop(receiver))
+            is_crossed = is_parallel and are_crossed(transmitter.pol, receiver.pol)
+            if is_on_hop and (is_crossed or not self._overlap(np.array([index]), receiver)[0]):
+                log.caveat("same-system", _SAME_SYSTEM, [receiver.id], causes={receiver.id: transmitter.name})
+                return True
         if same_frequency and _are_same([_finish(transmitter)], [_finish(receiver)]):
             log.caveat(
                 "own-link-counted",

@@ -46,8 +46,8 @@ class ClutterRaster(HeightRaster):
     def spot_check(self, block: Block, log: RunLog) -> None:
         """State how high the clutter is in the middle of a block, and warn if that is unlikely."""
         middle = Block(block.row + block.height // 2, block.column + block.width // 2, 0, 0)
-        middle = middle.grown(500, 500).overlap(block)
-        heights = self.pixels(middle).height_m
+        round_about = self.covered_part(middle.grown(500, 500))
+        heights = self.pixels(round_about.overlap(block)).height_m
         log.assume(
             f"In the middle of the study, clutter is {heights.mean():.1f} m high on average, and up to "
             f"{heights.max():.0f} m."
@@ -67,7 +67,7 @@ class ClutterRaster(HeightRaster):
                 "CLUTTER is unusually high, which would understate interference. Check that it holds heights "
                 "in metres. If it holds land-cover classes, set CLUTTER_CLASSES.",
             )
-        elif not (self._classes or self._is_heights) and _may_be_classes(self.read(middle).height_m):
+        elif not (self._classes or self._is_heights) and _may_be_classes(self.read(round_about).height_m):
             log.caveat(
                 "clutter-may-be-classes",
                 "CLUTTER holds a few whole numbers and hardly any zeros, as a map of land-cover classes "
@@ -89,8 +89,15 @@ class ClutterRaster(HeightRaster):
 
 
 def _may_be_classes(values: Floats) -> bool:
-    """Real heights have open ground at 0 m. One value everywhere is a height that the user chose."""
-    values = values[np.isfinite(values)]
+    """Real heights have open ground at 0 m, or are round figures that the user chose.
+
+    Zeros that run to the edge of a row do not count, since a clip can leave those.
+    """
+    is_there = np.nan_to_num(values) != 0
+    is_within = (
+        np.logical_or.accumulate(is_there, 1) & np.logical_or.accumulate(is_there[:, ::-1], 1)[:, ::-1]
+    )
+    values = values[is_within & np.isfinite(values)]
     distinct = np.unique(values)
-    is_few = 1 < len(distinct) <= _MOST_CLASSES and not (distinct % 1).any()
-    return is_few and np.count_nonzero(values == 0) < _FEW_ZEROS * values.size
+    is_few = 1 < len(distinct) <= _MOST_CLASSES and not (distinct % 1).any() and (distinct % 5).any()
+    return bool(is_few) and np.count_nonzero(values == 0) < _FEW_ZEROS * values.size

@@ -36,7 +36,9 @@ FIXED = {
     "sat_lon_deg": -10,
     "noise_temp_k": 100,
 }
-TRACKING = {"name": "ES", "freq_mhz": 8200, "height_m": 10, "gain_dbi": 55}
+ORBIT = {"orbit_alt_km": 824, "orbit_incl_deg": 98.7}
+DISH = {"name": "ES", "freq_mhz": 8200, "height_m": 10, "gain_dbi": 55}
+TRACKING = {**DISH, **ORBIT}
 UPLINK = {**FIXED, "freq_mhz": 6200, "bw_mhz": 36, "power_dbw": 30, "feeder_loss_db": 2}
 DIGITAL = {"SYSTEM": "rx-3400-fss-n", "TERRESTRIAL_POWER": 0, "RAIN_ZONE": "K"}
 CUSTOM = {"PERCENT": 0.01, "PERMISSIBLE_LEVEL": -140, "REF_BANDWIDTH": 1, "TERRESTRIAL_GAIN": 40}
@@ -179,11 +181,11 @@ def test_an_inclined_orbit_brings_the_beam_nearer_the_horizon(study):
 
 
 def test_only_a_fixed_antenna_has_mode_2(study):
-    for aim, kinds in (({}, 2), ({"azimuth_deg": 90}, 3)):
-        rows = study({**TRACKING, **aim})
+    for aim, kinds in ((ORBIT, 2), ({"azimuth_deg": 90}, 3)):
+        rows = study({**DISH, **aim})
         assert len(study.result["OUTPUT"]) == kinds
     assert (rows[90]["gain_dbi"], rows[270]["gain_dbi"]) == pytest.approx((29 - 25 * math.log10(5), -10))
-    study({**TRACKING, "azimuth_deg": 92.5, "elevation_deg": 2})
+    study({**DISH, "azimuth_deg": 92.5, "elevation_deg": 2})
     assert any("Make AZIMUTH_STEP smaller" in text for text in study.result["WARNINGS"])
 
 
@@ -288,7 +290,7 @@ def test_a_pyrenean_valley_is_shielded_by_its_ridges(study):
 @given(st.floats(-4, 4), st.one_of(st.floats(-90, 90), st.sampled_from([90, -89, 85])), st.floats(-30, 30))
 def test_contours_astride_180_or_round_a_pole_are_valid_and_grow_with_power(tmp_path_factory, east, lat, dbw):
     folder, lon = tmp_path_factory.mktemp("wide"), math.remainder(180 + east, 360)
-    station = {**TRACKING, "freq_mhz": 6200, "bw_mhz": 1, "azimuth_deg": 30, "elevation_deg": 3}
+    station = {**DISH, "freq_mhz": 6200, "bw_mhz": 1, "azimuth_deg": 30, "elevation_deg": 3}
     stations = [((lon, lat), {**station, "power_dbw": dbw + more}) for more in (0, 7)]
     given = {
         "STATIONS": write_layer(folder / "stations.geojson", *stations),

@@ -42,10 +42,11 @@ def test_each_receiver_has_one_status_in_the_layer_and_the_report(run, layer):
     status, box, page = reported(run, "assessstations", AGGREGATION="independent", **given)
 
     rows = {row["name"]: (row["status"], row["caveat_ids"]) for row in reported.rows}
+    defaults = "default-mask;default-selectivity"
     assert rows == {
-        "Clear": ("pass", "no-terrain"),
-        "Open": ("undecided", "no-transmitter-gain;no-terrain"),
-        "Quiet": ("neutral", "nothing-in-band"),
+        "Clear": ("pass", f"no-terrain;{defaults}"),
+        "Open": ("undecided", f"no-transmitter-gain;no-terrain;{defaults}"),
+        "Quiet": ("neutral", f"nothing-in-band;{defaults}"),
     }
     assert (status, "at 1 receiver" in box, "Undecided: Open." in box) == ("undecided", True, True)
     assert "<td>Clear</td><td>pass</td>" in page and "<td>Open</td><td>undecided</td>" in page

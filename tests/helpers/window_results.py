@@ -50,7 +50,7 @@ def rerun():
 
 
 def runs_side_by_side():
-    made = zone(PROBE_EIRP=0) + zone(PROBE_EIRP=0, PROBE_HEIGHT=50) + zone(PROBE_EIRP=-100)
+    made = zone(PROBE_EIRP=0) + zone(PROBE_EIRP=0, PROBE_HEIGHT=50) + zone(PROBE_EIRP=-150)
     seen["side by side"] = tree()
     seen["example's legend"] = legend(layer("Exceedance, SA.1160 25500–27000 MHz"))
     picture(window, "side-by-side")

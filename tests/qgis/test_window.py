@@ -86,7 +86,7 @@ def test_runs_arrive_in_groups_below_the_stations_and_can_be_told_apart(seen):
     tree, study = seen["side by side"], "Dish, 0 dBW, 26000 MHz, -75° E"
     layers = ["Coordination contour", "Coordination zones", "Exceedance"]
     assert groups(tree) == {
-        "Dish, -100 dBW, 26000 MHz, -75° E": ["Coordination contour", "Exceedance"],  # its zones are empty
+        "Dish, -150 dBW, 26000 MHz, -75° E": ["Coordination contour", "Exceedance"],  # its zones are empty
         f"{study}, Antenna height of the new transmitter (m): 50": layers,
         study: layers,
     }

@@ -75,6 +75,17 @@ def inclination_deg(given: StationInput, pattern: Pattern) -> float:
     return given.get("sat_incl_deg") or 0.0
 
 
+def doubt_inclination(given: StationInput, station: Station) -> None:
+    """Prevent a pass for a dish that is aimed by its angles, but follows an inclined satellite."""
+    is_fixed = station.antenna.has_boresight and not station.far_end
+    if is_fixed and given.get("sat_incl_deg"):
+        given.caveat(
+            "inclination-without-satellite",
+            "sat_incl_deg is not used, because the daily track needs the satellite's longitude. Give "
+            "sat_lon_deg.",
+        )
+
+
 def doubt_missing_elevation(given: StationInput, station: Station) -> None:
     """Prevent a pass for an earth station that has an azimuth but no elevation."""
     antenna = station.antenna

@@ -23,6 +23,7 @@ from coordzones.engine.stations.building import earth
 from coordzones.engine.stations.building.aiming import (
     aim_as_filed,
     along_line,
+    doubt_inclination,
     doubt_missing_elevation,
     faces_sky,
     ignore_what_has_no_effect,
@@ -71,7 +72,7 @@ class StationFactory:
 
     def isotropic(self, given: StationInput, identity: Identity) -> Station | None:
         """Make a station of which only the place, the frequency and the polarisation matter."""
-        freq_mhz, pol = _frequency_mhz(given), _polarisation(given)
+        freq_mhz, pol = _frequency_mhz(given), polarisation_of(given)
         if given.faults or freq_mhz is None:
             return None
         antenna = Antenna(make_pattern("isotropic", 0.0, None, freq_mhz), None, 0.0)
@@ -172,7 +173,7 @@ class StationFactory:
         self, given: StationInput, identity: Identity, typical: TypicalReceiver | None
     ) -> Station | None:
         """Make what transmitters and receivers share. `typical` is None for a transmitter."""
-        freq_mhz, pol = _frequency_mhz(given), _polarisation(given)
+        freq_mhz, pol = _frequency_mhz(given), polarisation_of(given)
         sat_lon_deg = given.get("sat_lon_deg")
         if identity.far_end and sat_lon_deg is not None:
             given.caveat(
@@ -208,6 +209,7 @@ class StationFactory:
             *identity, freq_mhz, antenna, *satellite, pol, feeder_loss_db, shielding_db, orbit, frozenset()
         )
         ignore_what_has_no_effect(given, station)
+        doubt_inclination(given, station)
         if is_earth_station_pattern(pattern):
             doubt_missing_elevation(given, station)
         return station
@@ -245,7 +247,7 @@ def bandwidth_mhz(given: StationInput, *, required: bool) -> float | None:
     return bw_mhz
 
 
-def _polarisation(given: StationInput) -> str | None:
+def polarisation_of(given: StationInput) -> str | None:
     pol = given.get("pol")
     if pol is None:
         given.assumptions.append("no pol, so vertical polarisation.")

@@ -81,24 +81,30 @@ class Imported:
         self.unselected = 0
         self.rejected_names: dict[int, str | None] = {}
 
-    def fill_defaults(self, values: dict[str, Any], *, is_line: bool = True) -> list[str]:
-        """Fill what is empty, and say in words what was filled."""
+    def fill_defaults(self, values: dict[str, Any], *, plain_is_transmitters: bool = False) -> list[str]:
+        """Fill what is empty, and say in words what was filled.
+
+        A field with no prefix is for both ends, unless a register files it for the transmitter alone.
+        """
         given = {name: value for name, value in values.items() if value is not None}
         filled = []
         for meaning, value in self.options.defaults:
-            if not self._would_displace(meaning, given, is_line):
+            if not self._would_displace(meaning, given, plain_is_transmitters):
                 values[meaning.name] = value
                 filled.append(f"{meaning.name} is the default, {value}.")
         return filled
 
-    def _would_displace(self, default: Meaning, given: dict[str, Any], is_line: bool) -> bool:
+    def _would_displace(self, default: Meaning, given: dict[str, Any], plain_is_transmitters: bool) -> bool:
         """Say whether a default would win over something that a row gives, in this way or in another."""
         field, prefix = default.field.name, f"{default.end}_" if default.end else ""
-        others = (*alternatives_of(field), *_DISPLACED.get(field, ()))
-        # A plain field of a register is often the transmitter's alone, so an end's own default may stand
-        # beside it. What only a receiver or only a transmitter has cannot be the other end's.
-        is_one_ends = default.field.role != "both" or not is_line
-        if any(start + name in given for name in others for start in (prefix, "" if is_one_ends else prefix)):
+        is_other_ends = plain_is_transmitters and prefix == "rx_" and default.field.role == "both"
+        alike = [
+            start + name
+            for name in alternatives_of(field)
+            for start in (prefix, prefix if is_other_ends else "")
+        ]
+        aims = [start + name for name in _DISPLACED.get(field, ()) for start in ("", "tx_", "rx_")]
+        if any(name in given for name in (*alike, *aims)):
             return True
         if field not in ("gain_dbi", "diameter_m"):
             return False

@@ -25,7 +25,7 @@ _NO_GAIN = {
 
 def fill_link_defaults(imported: Imported, values: dict[str, Any]) -> list[str]:
     """Fill what is empty, and say in words what was filled."""
-    filled = imported.fill_defaults(values)
+    filled = imported.fill_defaults(values, plain_is_transmitters=True)
     height_m = next((v for meaning, v in imported.options.defaults if meaning.name == "height_m"), None)
     # The transmitter's filed height says nothing of the receiver's.
     if values.get("rx_height_m") is None and height_m is not None:

@@ -13,14 +13,17 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from coordzones.engine.core.data import Row
-from coordzones.engine.stations.building.factory import bandwidth_mhz
+from coordzones.engine.stations.building.factory import bandwidth_mhz, polarisation_of
 from coordzones.engine.stations.building.noise import NOISE_FIELDS
 from coordzones.engine.stations.building.station_input import RowEnd
 from coordzones.engine.stations.layers.attributes import Attributes
 from coordzones.engine.stations.layers.positions import LonLat, Shape, doubt_about
 from coordzones.engine.stations.layers.repeaters import TURN_DEG, hop_ends
+from coordzones.engine.stations.schema.values import are_crossed
 
 _PLACE_DECIMALS = 5  # about 1 m
+_NARROWEST = 0.6
+"""Two figures for one channel, such as its spacing and its occupied bandwidth, have at least this ratio."""
 _Groups = list[tuple[str, ...]]
 _OF_BOTH: _Groups = [("bw_mhz", "emission"), ("pol",)]
 _OF_TRANSMITTER: _Groups = [*_OF_BOTH, ("mask",)]
@@ -63,6 +66,13 @@ class Feature:
 class _Channel(NamedTuple):
     freq_mhz: float
     bw_mhz: float
+    pol: str | None
+
+    def is_same_as(self, other: _Channel) -> bool:
+        """Say whether two rows describe one carrier, as far as they tell."""
+        narrower_mhz, wider_mhz = sorted([self.bw_mhz, other.bw_mhz or self.bw_mhz])
+        is_centred = abs(self.freq_mhz - other.freq_mhz) <= wider_mhz / 4
+        return is_centred and narrower_mhz >= _NARROWEST * wider_mhz and not are_crossed(self.pol, other.pol)
 
     def overlaps(self, other: _Channel) -> bool:
         apart_mhz = abs(self.freq_mhz - other.freq_mhz)
@@ -148,12 +158,14 @@ class Features:
     def _is_drawn(self, start: LonLat, finish: LonLat, channel: _Channel) -> bool:
         """Say whether some line runs between these places, and starts on this channel."""
         sent = (self._channel(row, "tx") for row in self._lines.get(_key(start, finish), ()))
-        return any(each and abs(each.freq_mhz - channel.freq_mhz) <= channel.bw_mhz / 4 for each in sent)
+        return any(each and channel.is_same_as(each) for each in sent)
 
     def _channel(self, row: Row, side: str) -> _Channel | None:
         end = RowEnd(self._attributes, row, side)
         freq_mhz = end.get("freq_mhz")
-        return freq_mhz and _Channel(freq_mhz, bandwidth_mhz(end, required=False) or 0.0)
+        return freq_mhz and _Channel(
+            freq_mhz, bandwidth_mhz(end, required=False) or 0.0, polarisation_of(end)
+        )
 
     def _feature(self, row: Row, start: LonLat, finish: LonLat | None = None, suffix: str = "") -> Feature:
         tx, rx = RowEnd(self._attributes, row, "tx"), RowEnd(self._attributes, row, "rx")
@@ -166,6 +178,9 @@ def _tune(hop: Feature, channel: _Channel) -> None:
     for end in (hop.tx, hop.rx):
         end.get("freq_mhz")  # so that its column counts as read
         end.take(freq_mhz=channel.freq_mhz)
+    if (bandwidth_mhz(hop.rx, required=False) or channel.bw_mhz) < _NARROWEST * channel.bw_mhz:
+        hop.rx.take(bw_mhz=channel.bw_mhz)
+        hop.rx.assumptions.append("the ends' bandwidths differ, so each receives all that the other sends.")
 
 
 def _key(start: LonLat, finish: LonLat) -> tuple[float, ...]:

@@ -109,8 +109,8 @@ def read_links(
 
 def rows_in_common(first: Table, second: Table) -> set[int]:
     """Return the numbers of the rows that are alike in both layers, as all are if one is given twice."""
-    values = {row.number: row.values for row in first.rows}
-    return {row.number for row in second.rows if values.get(row.number) == row.values}
+    rows = {row.number: row for row in first.rows}
+    return {row.number for row in second.rows if rows.get(row.number) == row}
 
 
 _NO_CRITERION = Criterion("", "", "", None, 1.0, ())

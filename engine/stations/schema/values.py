@@ -141,6 +141,11 @@ def polarisation(text: str) -> str | None:
     raise ValueError(f"pol is {quoted(text)}. Write H, V, RHCP or LHCP, with a row for each one in use.")
 
 
+def are_crossed(first: str | None, second: str | None) -> bool:
+    """Say whether two results of `polarisation` are known to be orthogonal."""
+    return {first, second} in ({"H", "V"}, {"R", "L"})
+
+
 def _out_of_range(meaning: Meaning, value: float) -> str:
     field = meaning.field
     low, high = field.minimum or 0.0, field.maximum or 0.0

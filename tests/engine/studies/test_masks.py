@@ -112,7 +112,10 @@ def test_a_radio_telescope_beside_a_link(run, layer):
 
 @pytest.mark.parametrize("algorithm", ["assessstations", "interferencemap", "protectionzone"])
 def test_a_mask_that_ends_inside_a_telescopes_band_is_no_pass(run, layer, algorithm):
-    link = {**BESIDE_TELESCOPE, "freq_mhz": 1431.9, "power_dbw": -40, "shielding_db": 70}
+    shielding_db = (
+        70 if algorithm == "interferencemap" else 45
+    )  # a cell can be much nearer than the telescope
+    link = {**BESIDE_TELESCOPE, "freq_mhz": 1431.9, "power_dbw": -40, "shielding_db": shielding_db}
     source, telescope = layer((near(0, 30), link)), layer((HOME, TELESCOPE))
     new = {"FREQUENCY": 1431.9, "PROBE_BANDWIDTH": 2, "PROBE_EIRP": -90, "PROBE_MASK": "sm1541-fixed"}
     given = {

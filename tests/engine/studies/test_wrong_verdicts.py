@@ -204,6 +204,58 @@ def test_land_cover_that_is_numbered_from_1_is_no_pass_until_it_is_named(run, la
     assert run.status == "pass"
 
 
+def test_classes_are_doubted_although_a_clip_left_zeros_round_them(run, layer, tmp_path):
+    classes = np.zeros((40, 40), "uint8")
+    classes[:, 19:], classes[5, 30] = 12, 2
+    clutter = write_raster(tmp_path / "clip.tif", classes, 9.9, 50.1, 0.005)
+    receiver = layer((HERE, {"freq_mhz": 1690, "height_m": 5, "gain_dbi": 0}))
+    assess(run, layer((at(90, 1.5), source(1690, 1, -80))), receiver, CLUTTER=clutter)
+    assert (run.status, "clutter-may-be-classes" in run.caveats) == ("undecided", True)
+
+
+def test_another_link_with_the_same_fields_is_not_the_receivers_own(run, layer):
+    link = {**LINK, "eirp_dbw": 40}
+    assert (
+        assess(run, layer(([at(3, 20), list(HERE)], link)), layer((HOP, link)), **F758)[0]["status"] == "fail"
+    )
+
+
+def test_an_inclination_with_no_satellite_is_no_pass(run, layer):
+    dish = {**INCLINED, "sat_lon_deg": None, "azimuth_deg": 217.7, "elevation_deg": 11.7}
+    assess(run, layer((under_lowest_point(), source(1690, 1, -43))), layer((NORTH, dish)), **CLIMATE)
+    assert (run.status, "inclination-without-satellite" in run.caveats) == ("undecided", True)
+
+
+def test_each_end_of_an_unequal_duplex_link_receives_all_that_the_other_sends(run, layer):
+    line = layer((HOP, {**DUPLEX, "tx_bw_mhz": 56, "rx_bw_mhz": 7}))
+    assert assess(run, layer((at(0, 12), source(7470, 7, -10))), line, **F758)[0]["status"] == "fail"
+
+
+@pytest.mark.parametrize("other", [{"freq_mhz": 7615, "bw_mhz": 3.5}, {"freq_mhz": 7611, "pol": "H"}])
+def test_another_carrier_that_runs_the_other_way_is_no_return(run, layer, other):
+    lines = layer(
+        (HOP, {**DUPLEX, "pol": "V"}), (HOP[::-1], {**LINK, "name": "Other", "eirp_dbw": -90, **other})
+    )
+    victim = layer((at(0, 15), {**LINK, "freq_mhz": 7611, "gain_dbi": 0}))
+    assert {row["source"] for row in assess(run, lines, victim, "PATHS", **F758)} == {"Link return", "Other"}
+
+
+@pytest.mark.parametrize(
+    ("columns", "values", "default", "field"),
+    [
+        ("rx_azimuth_deg", "90", "sat_lon_deg=0", "sat_lon_deg"),
+        ("gain_dbi", "45", "rx_gain_dbi=30", "rx_gain_dbi"),
+        ("gain_dbi", "45", "rx_diameter_m=0.6", "rx_diameter_m"),
+    ],
+)
+def test_a_default_gives_way_to_a_field_with_another_prefix(run, tmp_path, columns, values, default, field):
+    (tmp_path / "list.csv").write_text(f"lat,lon,freq_mhz,{columns}\n50,10,7450,{values}\n")
+    (row,) = run("importstations", INPUT=str(tmp_path / "list.csv"), DEFAULTS=default, OUTPUT="memory:")[
+        "OUTPUT"
+    ]
+    assert row[field] is None
+
+
 # The calculation ends, and what lies beyond counts as nothing
 
 

@@ -78,9 +78,7 @@ class ListReader:
 
     def complete(self, values: dict[str, Any], cells: list[str], position: Position) -> None:
         """Fill in what a valid row lacks. Faults and remarks go to `position`."""
-        position.assumptions += self.imported.fill_defaults(
-            values, is_line=len(position.places) > 1 and not position.is_multipoint
-        )
+        position.assumptions += self.imported.fill_defaults(values)
 
     def length_fault(self, cells: list[str]) -> str | None:
         """Return why a row's cells may not be under their headings."""
