@@ -26,6 +26,8 @@ RUNS = {
     "tracking_zone": [(1, None), (10, None)],
     "station_zone": [(1, None)],
     "assessment": [(1, None), (10, None)],
+    "application": [(1, None)],
+    "application_remedies": [(1, None)],
     "monte_carlo": [(1, None), (10, None)],
     "national_register": [(1, None), (10, None)],
     "huge_map": [(1, None)],

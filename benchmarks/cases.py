@@ -278,3 +278,44 @@ def national_register(folder, scale):
 def whole_register(folder, scale):
     """10 000 such links."""
     return national_map(folder, 10_000)
+
+
+def application(folder, scale):
+    """One duplex link against 10 000 all over south-east Poland, on the 9 channel pairs of a plan."""
+    random, features = np.random.default_rng(5), []
+
+    def duplex(name, start, azimuth_deg, km, channel, is_high):
+        pair_mhz = (7719 + 28 * channel, 8002.5 + 28 * channel)[:: -1 if is_high else 1]
+        fields = {
+            "name": name,
+            "tx_freq_mhz": float(pair_mhz[0]),
+            "rx_freq_mhz": float(pair_mhz[1]),
+            "bw_mhz": 28,
+        }
+        fields.update(height_m=40, eirp_dbw=35, gain_dbi=40, pol="VH"[random.integers(2)], noise_figure_db=5)
+        return [start, list(_GEOD.fwd(*start, azimuth_deg, 1000 * km)[:2])], fields
+
+    for i in range(10_000 * scale):
+        start = ((22, 51) + random.uniform(-1, 1, 2) * (2.7, 1.8)).tolist()
+        aim = random.uniform(0, 360), random.uniform(5, 15)
+        features.append(
+            duplex(f"Invented link {i + 1}", start, *aim, random.integers(1, 10), random.integers(2))
+        )
+    ends, fields = duplex("New link", [22.3, 51.6], 70, 12, 4, False)
+    return "assessapplication", {
+        "APPLICATION": write_layer(
+            folder / "application.geojson", [(ends, {**fields, "threshold_dbw": -100})]
+        ),
+        "REGISTER": write_layer(folder / "register.geojson", features),
+        "DEM": shutil.copy(data("dem/poland_southeast.tif"), folder),
+        "MEASURES": "none",
+        "OUTPUT": str(folder / "receivers.gpkg"),
+        "ANNEX": str(folder / "annex.html"),
+    }
+
+
+def application_remedies(folder, scale):
+    """The same, with the whole plan and every remedy."""
+    algorithm, parameters = application(folder, scale)
+    del parameters["MEASURES"]
+    return algorithm, {**parameters, "CHANNEL_PLAN": "l8-28"}

@@ -11,6 +11,7 @@ from coordzones.cli.console import console_log, discard_standard_output, prepare
 from coordzones.cli.options import as_option, parse
 from coordzones.engine.core.errors import Cancelled, InputError
 from coordzones.engine.io.text import guard_formula
+from coordzones.engine.outputs.letterhead import Sender
 from coordzones.processing_algorithms.common.declaration import TABLES, Algorithm
 from coordzones.processing_algorithms.common.naming import Naming
 from coordzones.processing_algorithms.common.parameters import STATUS
@@ -46,6 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(algorithm: Algorithm, parameters: dict[str, Any], quiet: bool) -> None:
     from coordzones.processing_algorithms.common.from_files import TEMPORARY, run_from_files
 
+    sender = Sender(*(parameters.pop(name, None) for name in Sender._fields))
     unwanted: dict[str, Any] = {output.name: None for output in algorithm.outputs if output.product in TABLES}
     if not any(output.name in parameters for output in algorithm.outputs):
         unwanted[next(iter(unwanted))] = TEMPORARY
@@ -53,7 +55,7 @@ def _run(algorithm: Algorithm, parameters: dict[str, Any], quiet: bool) -> None:
     naming.spare(parameters.values())
     with console_log(algorithm.name, quiet, naming) as log:
         try:
-            results = run_from_files(algorithm, {**unwanted, **parameters}, log, naming.spare)
+            results = run_from_files(algorithm, {**unwanted, **parameters}, log, naming.spare, sender)
         except InputError as error:
             raise InputError(naming(str(error))) from None
     prints_table = any(isinstance(results.get(output.name), list) for output in algorithm.outputs)

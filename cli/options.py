@@ -26,6 +26,11 @@ _PLACEHOLDERS = {
     Kind.POINT: "LON,LAT",
 }
 _MOST_CHOICES_SHOWN = 12
+_SENDER = {
+    "author": ("TEXT", "Who signs the report."),
+    "organisation": ("TEXT", "Who sends the report."),
+    "logo": ("FILE", "A PNG or JPEG picture for the report's heading."),
+}
 _FLAGS = ("--help", "--version", "--quiet")
 
 
@@ -81,6 +86,9 @@ def _add_command(commands: Any, algorithm: Algorithm) -> None:
     for output in algorithm.outputs:
         if output.product not in VALUES:
             _add_output(outputs, output)
+    if any(output.product is Product.REPORT for output in algorithm.outputs):
+        for name, (placeholder, text) in _SENDER.items():
+            advanced.add_argument(_option(name), dest=name, action=_Once, metavar=placeholder, help=text)
 
 
 def _add_input(group: Any, parameter: Parameter) -> None:

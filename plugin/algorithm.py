@@ -14,6 +14,7 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.io.staging import Staging
 from coordzones.plugin import inputs, manual, outputs, parameters, settings
 from coordzones.plugin.compat import tr
+from coordzones.plugin.odt import convert_to_odt
 from coordzones.plugin.result_loading import Result, ResultLoader
 from coordzones.plugin.result_notes import Notes
 from coordzones.plugin.threads import on_lasting_thread, on_python_thread
@@ -33,7 +34,7 @@ from coordzones.processing_algorithms.common.running import run_algorithm
 from coordzones.processing_algorithms.common.study_names import study_name
 
 ICONS = Path(__file__).parents[1] / "icons"
-_SPATIAL = (Product.RASTER, Product.POINTS, Product.LINES, Product.POLYGONS)
+_SPATIAL = (Product.RASTER, Product.POINTS, Product.LINES, Product.POLYGONS, Product.STATIONS)
 
 
 def icon_path(name: str) -> str:
@@ -108,6 +109,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         # An error raised here would reach a script without its text, so it waits for `processAlgorithm`.
         self._refusal: InputError | None = None
         self._climate_folder, self._download = settings.climate_folder(), settings.download_settings()
+        self._sender = settings.sender()
         try:
             # On QGIS 3.22, a model prepares its steps on its worker thread.
             self._given = on_lasting_thread(
@@ -173,6 +175,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
             self._climate_folder,
             self._download,
             world_map_reader(),
+            self._sender,
         )
         results: dict[str, Any] = {**destinations, **outcome.values}
 
@@ -183,6 +186,8 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
                     results[output.name] = files[output.name].address
                 elif output.product is Product.FOLDER:
                     self.finish_folder(staged[output.name], log)
+                elif output.is_editable and staged[output.name].suffix.lower() == ".odt":
+                    convert_to_odt(staged[output.name])
                 elif output.name in staged:
                     outputs.save_style(staged[output.name], output.style)
             for output in wanted:

@@ -34,7 +34,13 @@ ANY_GEOMETRY_IS_FINE = enum(
 )
 SOURCE_TYPES = {
     key: enum(f"Qgis.ProcessingSourceType.Vector{name}", f"QgsProcessing.SourceType.TypeVector{name}")
-    for key, name in (("point", "Point"), ("line", "Line"), ("polygon", "Polygon"), ("table", ""))
+    for key, name in (
+        ("point", "Point"),
+        ("line", "Line"),
+        ("polygon", "Polygon"),
+        ("table", ""),
+        ("any", "AnyGeometry"),
+    )
 }
 WKT2 = enum("Qgis.CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED")
 DISCRETE = enum("Qgis.ShaderInterpolationMethod.Discrete", "QgsColorRampShader.Type.Discrete")

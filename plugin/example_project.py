@@ -34,6 +34,8 @@ def write_project(folder: Path) -> None:
         ("links.gpkg", tr("Fixed links (invented)"), "links", True),
         ("mes_links.gpkg", tr("Links at 1.6 GHz (invented)"), "links", False),
         ("mes_areas.gpkg", tr("Areas of mobile earth stations (invented)"), "territories", False),
+        ("application.gpkg", tr("Application (invented)"), "links", False),
+        ("register.gpkg", tr("Register at 8 GHz (invented)"), "links", False),
         ("districts.gpkg", tr("Districts (invented)"), "territories", False),
         ("zones.gpkg", f"Zones, {criterion}", "zones", True),
         ("strongest_source.tif", f"Strongest source, {criterion}", "dominant", False),

@@ -26,7 +26,18 @@ class Menu:
         self._dialog: Any = None
         self._tool, self._example = ExplainTool(iface), ExampleOpener(iface, self._warn)
         self._layers = NewLayers(iface, self._warn)
-        self._add("stationzone", tr("Zone Round a Station…"), "stationzone", self._open_station_zone)
+        self._add(
+            "stationzone",
+            tr("Zone Round a Station…"),
+            "stationzone",
+            partial(self._open_dialog, "stationzone"),
+        )
+        self._add(
+            "application",
+            tr("Assess an Application…"),
+            "assessapplication",
+            partial(self._open_dialog, "assessapplication"),
+        )
         self._add("layout", tr("Print Layout of a Result"), "layout", self._open_layout)
         self._add("example", tr("Open the Example Study…"), "examplestudy", self._open_example)
         self._add(
@@ -58,11 +69,11 @@ class Menu:
         self._actions.append(action)
         return action
 
-    def _open_station_zone(self) -> None:
+    def _open_dialog(self, algorithm_id: str) -> None:
         try:
             import processing
 
-            dialog = processing.createAlgorithmDialog("coordzones:stationzone")
+            dialog = processing.createAlgorithmDialog(f"coordzones:{algorithm_id}")
         except (ImportError, AttributeError):
             dialog = None
         if not dialog:

@@ -33,7 +33,12 @@ from coordzones.plugin.result_notes import Notes
 from coordzones.processing_algorithms.common.declaration import TABLES, VALUES, Algorithm, Output, Product
 
 _PROVIDER_PREFIX = re.compile(r"[A-Za-z_]\w+:")  # memory:, ogr:, postgres:, but not a drive letter
-_SHAPES = {Product.POINTS: "Point", Product.LINES: "LineString", Product.POLYGONS: "MultiPolygon"}
+_SHAPES = {
+    Product.POINTS: "Point",
+    Product.LINES: "LineString",
+    Product.POLYGONS: "MultiPolygon",
+    Product.STATIONS: "LineString",
+}
 
 
 def gather_destinations(

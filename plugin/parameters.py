@@ -21,7 +21,13 @@ _SIMPLE = {
     Kind.POINT: core.QgsProcessingParameterPoint,
 }
 _WIDGETS = "coordzones.plugin.widgets"
-_SINKS = {Product.TABLE: "table", Product.POINTS: "point", Product.LINES: "line", Product.POLYGONS: "polygon"}
+_SINKS = {
+    Product.TABLE: "table",
+    Product.POINTS: "point",
+    Product.LINES: "line",
+    Product.POLYGONS: "polygon",
+    Product.STATIONS: "any",
+}
 
 
 def input_definition(parameter: Parameter) -> Any:
@@ -69,7 +75,8 @@ def output_definition(output: Output) -> Any:
     if output.product is Product.RASTER:
         definition = core.QgsProcessingParameterRasterDestination(*named, **common)
     elif output.product is Product.REPORT:
-        definition = core.QgsProcessingParameterFileDestination(*named, tr("HTML files (*.html)"), **common)
+        formats = [tr("HTML files (*.html)"), *[tr("OpenDocument text (*.odt)")] * output.is_editable]
+        definition = core.QgsProcessingParameterFileDestination(*named, ";;".join(formats), **common)
     elif output.product is Product.FOLDER:
         definition = core.QgsProcessingParameterFolderDestination(*named, **common)
     else:

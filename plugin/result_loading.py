@@ -19,7 +19,14 @@ from coordzones.plugin.result_notes import Notes
 from coordzones.processing_algorithms.common.declaration import Algorithm, Group, Output, Product
 
 _STUDY, _GIVEN_NAME, _RANK = (f"coordzones/{key}" for key in ("study", "given_name", "rank"))
-_FROM_ABOVE = (Product.POINTS, Product.LINES, Product.POLYGONS, Product.RASTER, Product.TABLE)
+_FROM_ABOVE = (
+    Product.POINTS,
+    Product.STATIONS,
+    Product.LINES,
+    Product.POLYGONS,
+    Product.RASTER,
+    Product.TABLE,
+)
 _MOST_DIFFERENCES = 2
 
 

@@ -7,12 +7,20 @@ from typing import Any
 from qgis.core import QgsSettings
 
 from coordzones.engine.io.download import DownloadSettings
+from coordzones.engine.outputs.letterhead import Sender
 from coordzones.plugin.compat import plain, tr
 from coordzones.plugin.network import fetch_with_qgis
 
 CLIMATE_FOLDER = "COORDZONES_ITU_MAPS"
 TERRAIN_URL = "COORDZONES_TERRAIN_URL"
 TERRAIN_CACHE = "COORDZONES_TERRAIN_CACHE"
+
+
+AUTHOR, ORGANISATION, LOGO = "COORDZONES_AUTHOR", "COORDZONES_ORGANISATION", "COORDZONES_LOGO"
+
+
+def sender() -> Sender:
+    return Sender(_value(AUTHOR), _value(ORGANISATION), _value(LOGO))
 
 
 def climate_folder() -> str | None:
@@ -37,6 +45,9 @@ def register(provider: Any) -> None:
         (CLIMATE_FOLDER, tr("Folder of the ITU's maps DN50.TXT and N050.TXT"), Setting.FOLDER),
         (TERRAIN_URL, tr("Mirror of the terrain tiles, as a URL or a folder"), Setting.STRING),
         (TERRAIN_CACHE, tr("Folder in which downloaded terrain is kept"), Setting.FOLDER),
+        (AUTHOR, tr("Author of reports"), Setting.STRING),
+        (ORGANISATION, tr("Organisation, for reports"), Setting.STRING),
+        (LOGO, tr("Logo for reports (PNG or JPEG)"), Setting.FILE),
     ):
         ProcessingConfig.addSetting(Setting(provider.name(), name, label, "", valuetype=kind))
     ProcessingConfig.readSettings()
@@ -47,5 +58,5 @@ def unregister() -> None:
         from processing.core.ProcessingConfig import ProcessingConfig
     except ImportError:
         return
-    for name in (CLIMATE_FOLDER, TERRAIN_URL, TERRAIN_CACHE):
+    for name in (CLIMATE_FOLDER, TERRAIN_URL, TERRAIN_CACHE, AUTHOR, ORGANISATION, LOGO):
         ProcessingConfig.settings.pop(name, None)

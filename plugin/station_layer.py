@@ -29,6 +29,7 @@ _AIM = (
     "orbit_alt_km",
     "orbit_incl_deg",
 )
+_PLACED_APART = ("az_shielding", "threshold_dbw")
 _FAR_END = {  # with labels short enough for the form's width
     "height_m": "Height (m)",
     "gain_dbi": "Peak gain (dBi)",
@@ -81,7 +82,7 @@ def _tabs(kind: str) -> dict[str, list[Field]]:
     QGIS opens a form at the size of the last one, so both have five tabs, of which the longest has eight
     rows.
     """
-    rest = [field for field in FIELDS if field.name not in (*_MAIN, *_ANTENNA, *_AIM)]
+    rest = [field for field in FIELDS if field.name not in (*_MAIN, *_ANTENNA, *_AIM, *_PLACED_APART)]
     name, *main = (_FIELDS[name] for name in _MAIN)
     position = [Field(name, name.split("_")[-1].title(), "", "", str) for end in _ENDS[kind] for name in end]
     tabs = {
@@ -98,8 +99,20 @@ def _tabs(kind: str) -> dict[str, list[Field]]:
         ]
         tabs[tr("Far end")].append(_FIELDS["receiver_temp_k"])
         tabs[tr("More")].append(_FIELDS["geoclimatic_k"])
-        tabs[tr("Antenna")].insert(0, tabs[tr("Station")].pop())
+        *station, bandwidth, height, eirp = tabs[tr("Station")]
+        back = replace(
+            _FIELDS["freq_mhz"],
+            name="rx_freq_mhz",
+            label="Return frequency (MHz)",
+            absent="The link runs one way.",
+        )
+        tabs[tr("Station")], tabs[tr("Antenna")] = (
+            [*station, back, bandwidth],
+            [height, eirp, *tabs[tr("Antenna")]],
+        )
+        tabs[tr("Reception")].append(_FIELDS["threshold_dbw"])
     else:
+        tabs[tr("Aim")].append(_FIELDS["az_shielding"])
         tabs[tr("More")].append(_FIELDS["receiver_temp_k"])
     return tabs
 

@@ -198,6 +198,28 @@ def _marker(shape: str, fill: str, size: str) -> Any:
     )
 
 
+def _stations_or_links(layer: Any) -> None:
+    if layer.geometryType() in (compat.POINT, compat.LINE):
+        (_links if layer.geometryType() == compat.LINE else _stations)(layer)
+
+
+def _application(layer: Any) -> None:
+    """Most of a register is far below its criterion, and is drawn small."""
+    passes, is_near = "\"status\" = 'pass'", '("role" = \'new\' OR "own_db" > -20)'
+    rules = [
+        (
+            tr("hardly affected"),
+            f"{passes} AND NOT coalesce({is_near}, false)",
+            _marker("circle", "#9aa3ad", "1.6"),
+        ),
+        (tr("the application passes"), f"{passes} AND {is_near}", _marker(*_PASS)),
+        (tr("undecided"), "\"status\" = 'undecided'", _marker("square", "#e69f00", _PASS[2])),
+        (tr("the application fails"), "\"status\" = 'fail'", _marker(*_FAIL)),
+    ]
+    _by_rule(layer, rules)
+    _label(layer, only_if=f"NOT {passes} OR {is_near}")
+
+
 def _verdicts(layer: Any) -> None:
     rules = [
         (tr("nothing in band"), "\"status\" = 'neutral'", _marker("circle", "#9aa3ad", _PASS[2])),
@@ -272,6 +294,8 @@ STYLES: dict[str, Callable[[Any], None]] = {
     "hillshade": _hillshade,
     "stations": _stations,
     "links": _links,
+    "stations_or_links": _stations_or_links,
+    "application": _application,
     "verdicts": _verdicts,
     "paths": _paths,
     "mes_share": partial(_stepped, colours.SHARE, shows_gaps=False),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from coordzones.engine.core.errors import InputError
 from coordzones.processing_algorithms.appendix7 import parameters as appendix7
+from coordzones.processing_algorithms.assessapplication import parameters as assessapplication
 from coordzones.processing_algorithms.assessstations import parameters as assessstations
 from coordzones.processing_algorithms.common.declaration import Algorithm
 from coordzones.processing_algorithms.criteria import parameters as criteria
@@ -29,6 +30,7 @@ ALGORITHMS = {
         protectionzone.ALGORITHM,
         zonepolygons.ALGORITHM,
         appendix7.ALGORITHM,
+        assessapplication.ALGORITHM,
         assessstations.ALGORITHM,
         messimulation.ALGORITHM,
         pathlossmap.ALGORITHM,

@@ -16,6 +16,7 @@ GUIDES = {
     "protectionzone": "zones",
     "zonepolygons": "zones",
     "appendix7": "appendix7",
+    "assessapplication": "applications",
     "assessstations": "verdicts",
     "messimulation": "m1469",
     "pathlossmap": "methods",

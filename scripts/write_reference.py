@@ -6,6 +6,7 @@ from pathlib import Path
 
 from coordzones.engine.core.caveat_table import KINDS, Severity
 from coordzones.engine.criteria.catalogue import CATALOGUE
+from coordzones.engine.itu.channel_plans import PLANS
 from coordzones.engine.stations.schema.fields import FIELDS, UNITS
 from coordzones.processing_algorithms.common import criterion_parameters
 from coordzones.processing_algorithms.common import parameters as shared
@@ -27,6 +28,7 @@ GROUPS = {
 
 
 LONG_LISTS = {
+    "CHANNEL_PLAN": "[an id](catalogue.md#channel-plans)",
     "CRITERION": "[an id](catalogue.md), or `custom`",
     "SYSTEM": "`auto`, [an id](appendix7.md#system-parameters), or `custom`",
 }
@@ -131,12 +133,35 @@ def catalogue() -> list[str]:
         "typical receiver",
     ]
     return [
-        "# Catalogue of criteria",
+        "# Catalogue of criteria and channel plans",
         "A level may be exceeded for its percentage of the time. [Protection criteria](criteria.md) gives "
         "the conditions and the misprints, and [Validation](validation.md#recommendations) says how the "
         "levels were checked. **The three RA.769 bands below 100 MHz cannot be used in a study**, because "
         "no station may have a frequency below P.452's range. F.758 can be used only from 100 MHz.",
         table(header, rows),
+        "## Channel plans",
+        "For [an application](applications.md#channels). The frequencies of a confirmed plan agree with a "
+        "regulator's table or formula. The Recommendations that are named were not seen, and countries "
+        "depart from them: check the first and the last pair against your own plan.",
+        table(
+            [
+                "id",
+                "arrangement",
+                "spacing, MHz",
+                "channels",
+                "first pair, MHz",
+                "last pair, MHz",
+                "standing",
+            ],
+            [
+                [
+                    *(f"`{plan.id}`", plan.arrangement, f"{plan.spacing_mhz:g}", str(plan.channels)),
+                    *(" and ".join(f"{mhz:.10g}" for mhz in plan.pair_mhz(n)) for n in (1, plan.channels)),
+                    "confirmed" if plan.is_confirmed else "**unconfirmed**",
+                ]
+                for plan in PLANS.values()
+            ],
+        ),
     ]
 
 

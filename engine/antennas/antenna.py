@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coordzones.engine.antennas.geostationary import DailyTrack
-from coordzones.engine.antennas.shapes import Pattern
+from coordzones.engine.antennas.shapes import Pattern, off_axis_deg
 from coordzones.engine.core.arrays import FloatOrArray, Floats
 
 STRAIGHT_DOWN_DEG = -90.0
@@ -59,6 +59,18 @@ class Antenna:
         else:
             gain = self.pattern.gain_aimed(aim, self._turn_deg(azimuth_deg, dtype), elevation)
         return self._spread(gain, dtype, azimuth_deg, elevation)
+
+    def discrimination_towards(self, azimuth_deg: Floats, elevation_deg: Floats, gain_dbi: Floats) -> Floats:
+        """Return how far the cross-polar gain is below the co-polar one, which is `gain_dbi`."""
+        if self.azimuth_deg is None:
+            return np.full(np.shape(gain_dbi), self.least_discrimination_db)
+        turn_deg = self._turn_deg(azimuth_deg, float)
+        angle_deg = off_axis_deg(np.asarray(self.elevation_deg), turn_deg, elevation_deg)
+        return self.pattern.discrimination_db(np.where(turn_deg % 360 > 180, -angle_deg, angle_deg), gain_dbi)
+
+    @property
+    def least_discrimination_db(self) -> float:
+        return self.pattern.least_discrimination_db
 
     def greatest_gain(self, directions: Directions | None) -> FloatOrArray:
         """Return a gain that `gain_towards` does not exceed in these directions; with None, in any."""

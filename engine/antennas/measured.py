@@ -52,11 +52,28 @@ class Cut:
         return np.array(rows)
 
 
+class Measured(Pattern):
+    """A pattern from a file, which may have a cross-polar cut too."""
+
+    discrimination: Cut | None
+    """The cross-polar loss less the co-polar one, from −180 to 180°. It holds all round the boresight."""
+
+    def discrimination_db(self, signed_off_axis_deg: Floats, gain_dbi: Floats) -> Floats:
+        if self.discrimination is None:
+            return super().discrimination_db(signed_off_axis_deg, gain_dbi)
+        return self.discrimination.loss_db(signed_off_axis_deg)
+
+    @property
+    def least_discrimination_db(self) -> float:
+        return min(0.0, *self.discrimination.losses_db) if self.discrimination else 0.0
+
+
 @dataclass(frozen=True)
-class OneCut(Beam):
+class OneCut(Measured, Beam):
     """A horizontal cut from −180 to 180°, each half of which is turned about the boresight."""
 
     cut: Cut
+    discrimination: Cut | None = None
 
     def gain_aimed(self, aim_deg: Floats, turn_deg: Floats, elevation_deg: Floats) -> FloatOrArray:
         angle = off_axis_deg(aim_deg, turn_deg, elevation_deg)
@@ -68,13 +85,14 @@ class OneCut(Beam):
 
 
 @dataclass(frozen=True)
-class TwoCuts(Pattern):
+class TwoCuts(Measured):
     """Combines two cuts. The antenna's elevation tilts it; any electrical tilt is in the vertical cut."""
 
     horizontal: Cut
     """From −180 to 180°, clockwise seen from above."""
     vertical: Cut
     """From −90 to 90°, positive upward."""
+    discrimination: Cut | None = None
 
     is_directional: ClassVar[bool] = True
 

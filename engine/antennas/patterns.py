@@ -140,9 +140,9 @@ def _from_file(
         notes.append(
             f"{path.name} has one cut, which is rotated about the boresight to give other directions."
         )
-        return OneCut(path.name, peak, "", tuple(notes), read.horizontal)
+        return OneCut(path.name, peak, "", tuple(notes), read.horizontal, read.discrimination)
     notes.append(
         f"{path.name}: the losses of the horizontal cut and of the vertical cut's front half add, down to "
         f"{DEEPEST_SUM_DB:g} dB or the greater of the two. azimuth_deg and elevation_deg aim the file's 0°."
     )
-    return TwoCuts(path.name, peak, "", tuple(notes), read.horizontal, read.vertical)
+    return TwoCuts(path.name, peak, "", tuple(notes), read.horizontal, read.vertical, read.discrimination)

@@ -14,7 +14,7 @@ import numpy as np
 
 from coordzones.engine.core.angles import wrapped_deg
 from coordzones.engine.core.arrays import FloatOrArray, Floats
-from coordzones.engine.itu import dish, f1336, m2031
+from coordzones.engine.itu import dish, f1336, hcm, m2031
 
 _ROUNDING_DEG = 1e-4
 
@@ -61,6 +61,15 @@ class Pattern:
     def gain_beyond(self, angle_deg: Floats) -> FloatOrArray:
         """Return a gain that is not exceeded this far off the boresight, or further."""
         return self.gain_dbi
+
+    def discrimination_db(self, signed_off_axis_deg: Floats, gain_dbi: Floats) -> Floats:
+        """Return how far the cross-polar gain is below the co-polar one, `gain_dbi`. This is HCM's rule."""
+        return np.maximum(hcm.least_cross_polar_db(self.gain_dbi) - (self.gain_dbi - gain_dbi), 0.0)
+
+    @property
+    def least_discrimination_db(self) -> float:
+        """It is negative if the cross-polar gain is the greater one somewhere."""
+        return 0.0
 
 
 @dataclass(frozen=True)

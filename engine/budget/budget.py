@@ -9,6 +9,7 @@ from typing import Any, Callable, NamedTuple, Union
 
 import numpy as np
 
+from coordzones.engine.antennas.cross_polar import CrossPolar
 from coordzones.engine.budget.gain_in_time import DailyGain, GainInTime, TrackingGain
 from coordzones.engine.budget.varying_gain import convolved_db, gain_percents, loss_percents
 from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
@@ -62,10 +63,11 @@ TERMS = {
     "shielding_db": Term("Shielding, dB"),
     "feeder_db": Term("Feeder loss, dB"),
     "i_dbw": Term("Interference, dBW"),
+    "xpol_db": Term("Cross-polar loss, dB"),
 }
 """By the name of its output field.
 
-i_dbw = path_eirp_dbw + in_band_db − loss_db + rx_gain_dbi − shielding_db − feeder_db.
+i_dbw = path_eirp_dbw + in_band_db − loss_db + rx_gain_dbi − shielding_db − feeder_db − xpol_db.
 """
 MAIN_TERMS = (
     "dist_km",
@@ -77,7 +79,7 @@ MAIN_TERMS = (
     "feeder_db",
     "i_dbw",
 )
-"""Those that a reader needs to follow that sum."""
+"""Those that a reader needs to follow that sum, where xpol_db is 0."""
 
 
 @dataclass(frozen=True)
@@ -111,17 +113,41 @@ def arrival_mhz(source: Source, victim: Receiver) -> FloatOrArray:
 class Terminals:
     """The terms of a budget that belong to the two stations, given their gains along the path."""
 
-    def __init__(self, source: Source, victim: Receiver, gain_t_dbi: Any, gain_r_dbi: Any) -> None:
+    def __init__(
+        self, source: Source, victim: Receiver, gain_t_dbi: Any, gain_r_dbi: Any, route: Route | None = None
+    ) -> None:
+        """With no route, each term that depends on it takes its least favourable value."""
         self.gain_t_dbi, self.gain_r_dbi = gain_t_dbi, gain_r_dbi
         self.eirp_dbw = gain_t_dbi + (source.eirp_dbw - source.antenna.gain_dbi)
-        self.shielding_db = source.shielding_db + victim.shielding_db
+        self.shielding_db: FloatOrArray = source.shielding_db + victim.shielding_db
+        if route:
+            leaving_db = source.shielding_towards(route.azimuth_t_deg)
+            self.shielding_db = leaving_db + victim.shielding_towards(route.azimuth_r_deg)
+        self.cross_polar_db = self._cross_polar_db(source, victim, route)
         # A criterion at the antenna output does not see the feeder.
         self.feeder_db = victim.feeder_loss_db if victim.criterion.at_receiver_input else 0.0
-        self.before_loss_dbw = self.eirp_dbw + gain_r_dbi - (self.shielding_db + self.feeder_db)
+        losses_db = self.shielding_db + self.feeder_db + self.cross_polar_db
+        self.before_loss_dbw = self.eirp_dbw + gain_r_dbi - losses_db
+
+    def _cross_polar_db(self, source: Source, victim: Receiver, route: Route | None) -> FloatOrArray:
+        """Only between two links are both polarisations added."""
+        rule, sender, receiver = victim.cross_polar, source.antenna, victim.antenna
+        if rule is CrossPolar.NONE or not victim.is_link:
+            return 0.0
+        if route is None:
+            loss_db = rule.least_loss_db(sender.least_discrimination_db, receiver.least_discrimination_db)
+        else:
+            loss_db = rule.loss_db(
+                sender.discrimination_towards(route.azimuth_t_deg, route.elevation_t_deg, self.gain_t_dbi),
+                receiver.discrimination_towards(route.azimuth_r_deg, route.elevation_r_deg, self.gain_r_dbi),
+                source.linear_pol * victim.linear_pol,
+                route.in_sight,
+            )
+        return np.where(source.is_link, loss_db, 0.0)
 
 
 class Budget:
-    """I(p) = e.i.r.p. towards the path − L_b(p) + the victim's gain − shielding − feeder loss.
+    """I(p) = e.i.r.p. towards the path − L_b(p) + the victim's gain − the stations' other losses.
 
     This is the whole emission: `Spectrum` says what part of it is in band.
     """
@@ -135,7 +161,7 @@ class Budget:
         gain_r_dbi = victim.gain_towards(
             route.azimuth_r_deg, route.elevation_r_deg, arrival_mhz(source, victim)
         )
-        self._ends = Terminals(source, victim, gain_t_dbi, gain_r_dbi)
+        self._ends = Terminals(source, victim, gain_t_dbi, gain_r_dbi, route)
 
     @staticmethod
     def over(paths: Paths, model: PropagationModel, source: Source, victim: Receiver) -> Budget:
@@ -186,6 +212,7 @@ class Budget:
             "rx_gain_dbi": self._ends.gain_r_dbi,
             "shielding_db": self._ends.shielding_db,
             "feeder_db": self._ends.feeder_db,
+            "xpol_db": self._ends.cross_polar_db,
             "i_dbw": np.maximum(
                 (self._ends.before_loss_dbw - loss_db).astype(float) + in_band_db, NOTHING_DB
             ),

@@ -34,6 +34,8 @@ class Level(NamedTuple):
     """The index of a transmitter, if any signal arrives."""
     in_channel_dbw: float = NOTHING_DB
     """The level in the lesser of the reference bandwidth and the receiver's own."""
+    filtered_dbw: float = NOTHING_DB
+    """All that its channel and its filter take in."""
 
     @property
     def exceed_db(self) -> float:
@@ -98,16 +100,22 @@ class Assessor:
         if receiver.bw_mhz < receiver.criterion.ref_bw_mhz:
             narrow = replace(receiver, criterion=receiver.criterion.within(receiver.bw_mhz))
             own_windows, _ = self._worst_windows(narrow, interferers)
+        filtered_w = (
+            in_time.each_w([*receiver.criterion.percents, *self.curve_percents]) @ spectrum.filtered_share
+        )
         levels = [
             point._replace(window_mhz=window.centre_mhz)
             if decibels(window.level_w) <= NOTHING_DB
             else point._replace(
                 in_channel_dbw=float(decibels(own_window.level_w)),
+                filtered_dbw=float(
+                    decibels(whole_w if spectrum.single_entry else whole_w * _in_time(window))
+                ),
                 level_dbw=float(decibels(window.level_w)),
                 window_mhz=window.centre_mhz,
                 strongest=None if window.strongest is None else int(interferers.sources[window.strongest]),
             )
-            for point, window, own_window in zip(points, windows, own_windows)
+            for point, window, own_window, whole_w in zip(points, windows, own_windows, filtered_w)
         ]
         worst, window = max(zip(levels, windows), key=lambda pair: pair[0].exceed_db)
         columns = interferers.budget.terms(worst.percent, spectrum.best_share).columns
@@ -141,6 +149,11 @@ class Assessor:
         return [spectrum.worst(*rows) for rows in zip(watts, sums)], in_time
 
 
+def _in_time(window: WorstWindow) -> float:
+    """Return the sum as it varies in time, over the plain sum of its sources at the same percentage."""
+    return window.level_w / (window.counted_w.sum() or window.level_w)
+
+
 def _at_worst_pointing_dbw(in_time: SumsInTime, levels: list[Level]) -> tuple[float, ...]:
     sums = in_time.at_worst_pointing([level.percent for level in levels])
     if sums is None:
@@ -156,6 +169,14 @@ class NoiseRatios(NamedTuple):
     i_n_db: float | None = None
     cn0_loss_db: float | None = None
     c_ni_db: float | None = None
+
+
+def degradation_db(receiver: Receiver, level: Level) -> float | None:
+    """Return the threshold degradation: how far all the filtered interference raises the channel's noise."""
+    if receiver.reference_noise_k is None:
+        return None
+    i_n_db = level.filtered_dbw - noise_dbw(receiver.reference_noise_k, receiver.bw_mhz)
+    return 10 * math.log10(1 + 10 ** (i_n_db / 10))
 
 
 def against_noise(receiver: Receiver, level_dbw: float, log: RunLog) -> NoiseRatios:

@@ -49,8 +49,6 @@ class Table:
     """What the user's project calls the layer."""
     typed_as: Mapping[str, str] = field(default_factory=dict)
     """Of one station that was typed into a dialog: what the user calls each of its fields."""
-    changes: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
-    """Of stations: by a row's number, the station fields that replace its own, in the engine's units."""
 
 
 class Look(NamedTuple):

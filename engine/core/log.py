@@ -56,6 +56,12 @@ class RunLog:
         """Return a log that tells nobody, but can still be cancelled."""
         return RunLog(is_cancelled=self._is_cancelled)
 
+    def aside(self) -> RunLog:
+        """Return a muted log that has the caveats which this one is given directly."""
+        aside = self.muted()
+        aside._inherited = self._own_caveats
+        return aside
+
     def only_progress(self) -> RunLog:
         """Return a log that passes on nothing but the progress."""
         quiet = RunLog(on_progress=self.progress, is_cancelled=self._is_cancelled)

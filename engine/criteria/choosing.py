@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria import sharing
+from coordzones.engine.criteria.automatic import AUTO
 from coordzones.engine.criteria.catalogue import CATALOGUE, CUSTOM
 from coordzones.engine.criteria.criterion import Criterion, Point
 from coordzones.engine.criteria.custom import CustomLevels, custom_criterion
@@ -38,6 +39,11 @@ class CriterionChooser:
         self._log = log
         self._satellite = satellite
         self._chosen: dict[str, Criterion] = {}
+
+    @property
+    def is_automatic(self) -> bool:
+        """Whether a receiver that names no criterion takes that of its kind. The caller then names it."""
+        return self._settings.id == AUTO and not self._settings.custom.points
 
     def choose(self, criterion_id: str | None = None) -> Criterion:
         """Return a receiver's own criterion; or, with None, that of the settings."""
@@ -122,7 +128,7 @@ class CriterionChooser:
 
 def named_criterion(settings: CriterionSettings, log: RunLog) -> str | None:
     """Return the id that the settings ask for. Custom levels alone are enough to mean custom."""
-    name = settings.id
+    name = None if settings.id == AUTO else settings.id
     if not settings.custom.points:
         return name
     if name not in (None, CUSTOM):

@@ -15,6 +15,7 @@ from coordzones.engine.core.execution import checkpoint
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import NO_SIGNAL_DB, NOTHING_DB
 from coordzones.engine.core.version import product_version
+from coordzones.engine.outputs.letterhead import Letterhead, Logo
 from coordzones.engine.outputs.plots.canvas import key_of
 from coordzones.engine.outputs.verdict_text import VerdictText
 
@@ -25,7 +26,11 @@ body { font: 15px/1.45 system-ui, "Segoe UI", "DejaVu Sans", sans-serif; color: 
 h1 { font-size: 1.6em; margin: 0 0 .1em; }
 h2 { font-size: 1.15em; margin: 1.8em 0 .5em; border-bottom: 1px solid #c9d1db; break-after: avoid; }
 .byline, figcaption, .note { color: #4d5868; font-size: .9em; }
-.verdict { border-left: .45em solid #2166ac; background: #eef3f9; padding: .7em 1em; margin: 1.2em 0; }
+.byline { margin: .1em 0; }
+.logo { float: right; margin: 0 0 .5em 1em; }
+.logo img { max-width: 16em; object-fit: contain; }
+.verdict { clear: both; border-left: .45em solid #2166ac; background: #eef3f9;
+           padding: .7em 1em; margin: 1.2em 0; }
 .verdict p, .verdict ul { margin: .3em 0; }
 .verdict p:first-child { font-size: 1.15em; font-weight: 600; }
 .verdict.fail { border-color: #b2182b; background: #fbeeee; }
@@ -74,13 +79,16 @@ class Report:
     def paragraph(self, text: str) -> None:
         self._parts.append(f"<p>{escape(text)}</p>")
 
+    def note(self, text: str) -> None:
+        self._parts.append(f'<p class="note">{escape(text)}</p>')
+
     def bullets(self, items: Iterable[str]) -> None:
         self._parts.append(_html_list(items))
 
     def table(self, header: Sequence[str], rows: Sequence[Sequence[Any]], most: int = 200) -> None:
         self._parts.append(html_table(header, rows[:most]))
         if len(rows) > most:
-            self._parts.append(f'<p class="note">The first {most} of {len(rows)} rows are shown.</p>')
+            self.note(f"The first {most} of {len(rows)} rows are shown.")
 
     def long_table(self, header: Sequence[str], rows: Sequence[Sequence[Any]], rows_each: int) -> None:
         """Add a narrow table of many rows, in parts that stand side by side."""
@@ -93,17 +101,20 @@ class Report:
         """Add a table with a column for each key of `headings`."""
         self.table(list(headings.values()), [[record[key] for key in headings] for record in records], most)
 
-    def figure(self, figure: Any, caption: str) -> None:
+    def figure(self, figure: Any, caption: str, width_px: int | None = None) -> None:
         """Embed a Matplotlib figure."""
         checkpoint()
         data = base64.b64encode(png_bytes(figure)).decode("ascii")
         key = "".join(f"<br>{number} <bdi>{escape(name)}</bdi>" for number, name in key_of(figure).items())
+        width = f' width="{width_px}"' if width_px else ""
         self._parts.append(
-            f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{data}">'
+            f'<figure><img alt="{escape(caption)}"{width} src="data:image/png;base64,{data}">'
             f"<figcaption>{escape(caption)}{key}</figcaption></figure>"
         )
 
-    def write(self, path: Path, inputs: Sequence[tuple[str, str, str]], log: RunLog, study: str = "") -> None:
+    def write(
+        self, path: Path, inputs: Sequence[tuple[str, str, str]], log: RunLog, head: Letterhead
+    ) -> None:
         """Write the page: the verdict, its warnings, the study's own parts, and how the study was made."""
         self.heading("Inputs")
         self.table(["Parameter", "Name", "Value"], [(label, name, value) for name, label, value in inputs])
@@ -114,25 +125,40 @@ class Report:
         for title, items in (("Recommendations used", log.recommendations), ("Assumptions", assumptions)):
             self.heading(title)
             self.bullets(items or ["None."])
+        self.write_alone(path, head, [text for text in log.warnings if text not in self._verdict.limits])
+
+    def write_alone(self, path: Path, head: Letterhead, warnings: Sequence[str] = ()) -> None:
+        """Write the verdict and the parts that were added, and no more."""
         now = datetime.datetime.now(datetime.timezone.utc)
-        verdict = self._verdict
-        warnings = [text for text in log.warnings if text not in verdict.limits]
-        title = f"{self._title}: {study}" if study else self._title
+        own_title = f"{self._title}: {head.study}" if head.study else self._title
+        title = head.title or own_title
+        sent_by = head.case and f"Case {head.case}", head.organisation, head.author
+        made_by = (
+            head.title and own_title,
+            f"Coordination Zones {product_version()}",
+            f"{now:%Y-%m-%d %H:%M} UTC",
+        )
+        bylines = (" · ".join(filter(None, parts)) for parts in (sent_by, made_by))
         page = [
             '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             '<meta http-equiv="Content-Security-Policy" '
             "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">",
             f"<title>{escape(title)}</title><style>{_CSS}</style></head><body>",
+            _logo(head.logo) if head.logo else "",
             f"<h1>{escape(title)}</h1>",
-            f'<p class="byline">Coordination Zones {product_version()}',
-            f"· {now:%Y-%m-%d %H:%M} UTC</p>",
-            _verdict_box(verdict),
+            *(f'<p class="byline">{escape(line)}</p>' for line in bylines if line),
+            _verdict_box(self._verdict),
             f"<h2>Warnings</h2>{_html_list(warnings)}" if warnings else "",
             *self._parts,
             "</body></html>\n",
         ]
         path.write_text("\n".join(page), encoding="utf-8")
+
+
+def _logo(logo: Logo) -> str:
+    source = f"data:{logo.media_type};base64,{base64.b64encode(logo.data).decode('ascii')}"
+    return f'<p class="logo" align="right"><img alt="Logo" height="52" src="{source}"></p>'
 
 
 def _verdict_box(verdict: VerdictText) -> str:

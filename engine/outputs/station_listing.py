@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from coordzones.engine.itu.emission_limits import Points
 from coordzones.engine.outputs.report import Report
+from coordzones.engine.stations.masks import points_in_words
 from coordzones.engine.stations.model import EarthStation, Receiver, Station, Transmitter
 
 _MOST_LISTED = 1000
@@ -94,19 +94,14 @@ def _channel(station: Station) -> list[tuple[str, str]]:
     if isinstance(station, Transmitter):
         items.append(("Emission mask", mask_in_words(station)))
     if isinstance(station, Receiver):
-        items.append(("Selectivity", _points(station.selectivity)))
+        items.append(("Selectivity", station.selectivity_name))
         items.append(("Criterion", station.criterion.title))
     return items
 
 
 def mask_in_words(transmitter: Transmitter) -> str:
     """Return its emission mask, as the field would give it."""
-    mask = transmitter.mask
-    return "flat" if mask is None else mask.preset or _points(mask.own_points)
-
-
-def _points(points: Points) -> str:
-    return "; ".join(f"{percent:g}@{below_db:g}" for percent, below_db in points)
+    return transmitter.mask.name if transmitter.mask else "flat"
 
 
 def _antenna(station: Station) -> list[tuple[str, str]]:
@@ -117,6 +112,7 @@ def _antenna(station: Station) -> list[tuple[str, str]]:
         ("Polarisation", "vertical or circular" if station.vertical else "horizontal"),
         ("Feeder loss", figure(station.feeder_loss_db or None, "dB")),
         ("Site shielding, as given", figure(station.shielding_db or None, "dB")),
+        ("Shielding, as azimuth@dB", points_in_words(station.az_shielding)),
         ("Geostationary satellite", _satellite(station)),
         ("Aim", _aim(station)),
     ]

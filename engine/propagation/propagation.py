@@ -21,10 +21,16 @@ class Propagation:
     climate: Climate
     model: PropagationModel = field(default_factory=P452)
     kept: KeptPaths = field(default_factory=KeptPaths, compare=False)
+    steps: int | None = None
+    """Of every profile. None: as many as the terrain needs."""
 
     def paths(self, start: Ends, end: Ends) -> Paths:
         """Trace paths, each over its exact profile."""
-        return trace_paths(self.terrain, self.climate, start, end)
+        return trace_paths(self.terrain, self.climate, start, end, self.steps)
+
+    def coarser(self, steps: int) -> Propagation:
+        """Return the propagation over profiles of only so many steps, for a quick estimate."""
+        return Propagation(self.terrain, self.climate, self.model, steps=steps)
 
     def paths_between_stations(self, start: Ends, end: Ends) -> Paths:
         """Return the same, for paths that a later call of a study may need again."""

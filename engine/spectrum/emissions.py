@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coordzones.engine.core.arrays import FloatOrArray, Floats, Ints
-from coordzones.engine.spectrum.mask_slopes import NO_SLOPES, TICKS_PER_MHZ, MaskSlopes, ticks
+from coordzones.engine.spectrum.mask_slopes import NO_SLOPES, TICKS_PER_MHZ, MaskSlopes, slopes_of, ticks
 from coordzones.engine.stations.masks import Mask
 from coordzones.engine.stations.model import Transmitter
 from coordzones.engine.sweep.paths import Ends
@@ -35,9 +35,9 @@ class Emissions(NamedTuple):
         low_mhz, high_mhz = np.round(emissions[:2], _TOUCHING_DECIMALS).tolist()
         ending: dict[tuple[Ends, float], list[int]] = {}
         for i in np.argsort(low_mhz, kind="stable").tolist():
-            if below := ending.get((transmitters[i].end, low_mhz[i])):
+            if below := ending.get(((end := transmitters[i].end), low_mhz[i])):
                 emissions.entry[i] = emissions.entry[below.pop()]
-            ending.setdefault((transmitters[i].end, high_mhz[i]), []).append(i)
+            ending.setdefault((end, high_mhz[i]), []).append(i)
         return emissions
 
     @staticmethod
@@ -45,11 +45,18 @@ class Emissions(NamedTuple):
         """Return emissions that are each an entry of their own. Without `masks` they are flat."""
         centres_mhz, widths_mhz = np.broadcast_arrays(*np.atleast_1d(freq_mhz, bw_mhz))
         kinds, mask_kind = {NO_SLOPES.curves[0]: 0}, np.zeros(len(centres_mhz), int)
-        for i, (mask, centre_mhz, width_mhz) in enumerate(zip(masks, centres_mhz, widths_mhz)):
+        kind_of: dict[tuple[Mask, float, float], int] = {}
+        for i, (mask, centre_mhz, width_mhz) in enumerate(
+            zip(masks, centres_mhz.tolist(), widths_mhz.tolist())
+        ):
             if mask:
-                mask_kind[i] = kinds.setdefault((mask.points(centre_mhz, width_mhz), width_mhz), len(kinds))
+                if (key := (mask, centre_mhz, width_mhz)) not in kind_of:
+                    kind_of[key] = kinds.setdefault(
+                        (mask.points(centre_mhz, width_mhz), width_mhz), len(kinds)
+                    )
+                mask_kind[i] = kind_of[key]
         low_mhz, high_mhz = centres_mhz - widths_mhz / 2, centres_mhz + widths_mhz / 2
-        slopes = MaskSlopes(list(kinds)) if mask_kind.any() else NO_SLOPES
+        slopes = slopes_of(tuple(kinds)) if mask_kind.any() else NO_SLOPES
         return Emissions(low_mhz, high_mhz, np.arange(len(mask_kind)), mask_kind, slopes)
 
     @property
@@ -80,7 +87,7 @@ class Emissions(NamedTuple):
         """Return the part of one source's power that is in each MHz, at some frequencies."""
         low, high = ticks(self.low_mhz[index]), ticks(self.high_mhz[index])
         level = self.slopes.level(self.mask_kind[[index]], low, high, at_mhz * TICKS_PER_MHZ)
-        return level / (self.high_mhz[index] - self.low_mhz[index])
+        return level * TICKS_PER_MHZ / self.slopes.unit_area(self.mask_kind[[index]], low, max(high, low + 1))
 
     def knots_mhz(self) -> Floats:
         """Return the frequencies at which some spectrum steps or bends."""

@@ -1,18 +1,23 @@
 """Curves that fall away on both sides of a channel, such as masks and filters, and their exact integrals.
 
-Distances are in ticks, outwards from the channel's nearer edge. Levels are relative to that in the channel.
+Distances are in ticks, outwards from the channel's nearer edge. A curve is level at 1 as far as its first
+knot. That is the channel's edge, or for HCM's curves its centre, at a negative distance.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
+from coordzones.engine.itu import hcm
 from coordzones.engine.itu.emission_limits import EDGE_PCT, Points
 
+Curve = tuple[Points, float]
+"""Its points, and its channel's width in MHz. One with no points ends at the edge."""
 TICKS_PER_MHZ = 10**9
 _NEPERS_PER_DB = math.log(10) / 10
 
@@ -25,15 +30,14 @@ def ticks(mhz: FloatOrArray | tuple[float, float]) -> Ints:
 class MaskSlopes:
     """A table of curves, which `kind` chooses from. Each is straight in dB between its knots."""
 
-    def __init__(self, curves: Sequence[tuple[Points, float]]) -> None:
-        """Each curve has its points and its channel's width in MHz. One with no points ends at the edge."""
+    def __init__(self, curves: Sequence[Curve]) -> None:
         self.curves = list(curves)
         count = max(2, *(len(points) for points, _ in curves))
         filled = [points or ((EDGE_PCT, 0.0),) for points, _ in curves]
         table = np.array([points + points[-1:] * (count - len(points)) for points in filled])
         self.knots = ticks((table[..., 0] - EDGE_PCT) / 100 * np.array([[bw_mhz] for _, bw_mhz in curves]))
         """[kind, knot]. The last is repeated to fill the row."""
-        self.reach = self.knots[:, -1]
+        self._first, self.reach = self.knots[:, 0], self.knots[:, -1]
         self._log_level = -_NEPERS_PER_DB * table[..., 1]
         lengths, changes = np.diff(self.knots), np.diff(self._log_level)
         self.rises: Bools = (changes > 0).any(1)
@@ -47,15 +51,25 @@ class MaskSlopes:
         corners = np.sort(np.where(is_corner, self.knots, self.reach[:, None]))
         self.corners = corners[:, : (corners < self.reach[:, None]).sum(1).max() + 1]
         """The knots at which a curve steps or turns downwards. Between them it is convex."""
+        hcm_end = ticks((hcm.END_PCT - EDGE_PCT) / 100 * np.array([bw_mhz for _, bw_mhz in curves]))
+        self._whole_area = 2 * (self._area_beyond[:, 0] - self._beyond(np.arange(len(table)), hcm_end))
+
+    def unit_area(self, kind: Ints, low: Ints, high: Ints) -> Floats:
+        """Return the area that stands for the whole power: the channel's, or all of one of HCM's masks."""
+        return np.where(self._first[kind] < 0, self._whole_area[kind], high - low)
+
+    def level_part(self, kind: Ints, low: Ints, high: Ints) -> tuple[Ints, Ints]:
+        """Return the frequencies between which the level is 1."""
+        return low - self._first[kind], high + self._first[kind]
 
     def level(self, kind: Ints, low: Ints, high: Ints, at: Floats) -> Floats:
         """Return the level at some frequencies, for channels from `low` to `high`."""
         outwards = np.maximum(at - high, low - at)
-        _, level = self._piece_and_level(kind, np.clip(outwards, 0, self.reach[kind]))
-        return np.where(outwards <= 0, 1.0, np.where(outwards < self.reach[kind], level, 0.0))
+        _, level = self._piece_and_level(kind, np.clip(outwards, self._first[kind], self.reach[kind]))
+        return np.where(outwards <= self._first[kind], 1.0, np.where(outwards < self.reach[kind], level, 0.0))
 
     def area(self, kind: Ints, low: Ints, high: Ints, start: int | Ints, end: int | Ints) -> Floats:
-        """Return the integral from `start` to `end` of both slopes, without the channel between them."""
+        """Return the integral from `start` to `end` of both slopes, without the level part between them."""
         above = self._beyond(kind, start - high) - self._beyond(kind, end - high)
         below = self._beyond(kind, low - end) - self._beyond(kind, low - start)
         return np.maximum(above, 0.0) + np.maximum(below, 0.0)
@@ -65,7 +79,7 @@ class MaskSlopes:
         return np.hstack([low[:, None] - self.knots[kind], high[:, None] + self.knots[kind]])
 
     def _beyond(self, kind: Ints, outwards: Ints) -> Floats:
-        outwards = np.clip(outwards, 0, self.reach[kind])
+        outwards = np.clip(outwards, self._first[kind], self.reach[kind])
         piece, level = self._piece_and_level(kind, outwards)
         rest = self.knots[kind, piece + 1] - outwards
         within = rest * level * _mean_growth(self._slope[kind, piece] * rest)
@@ -80,7 +94,14 @@ class MaskSlopes:
 
     def _key(self, kind: Ints, outwards: Floats | Ints) -> Floats:
         """Put all curves one after another on one axis, so that a single search serves them."""
-        return 2.0 * kind + outwards / np.maximum(self.reach[kind], 1)
+        first = self._first[kind]
+        return 2.0 * kind + (outwards - first) / np.maximum(self.reach[kind] - first, 1)
+
+
+@lru_cache(maxsize=256)
+def slopes_of(curves: tuple[Curve, ...]) -> MaskSlopes:
+    """Return a table that is made once for all who ask for the same curves."""
+    return MaskSlopes(curves)
 
 
 def quarter_points(edges: Ints) -> tuple[Floats, Floats]:

@@ -8,18 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from coordzones.engine.core import geodesy
-from coordzones.engine.core.arrays import Ints
+from coordzones.engine.core.arrays import Floats, Ints
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.itu.emission_limits import Points
 from coordzones.engine.spectrum.mask_limits import MaskLimits, tell_mask_limits
 from coordzones.engine.spectrum.named_pairs import NamedPairs, with_frequency
 from coordzones.engine.spectrum.pairing import SAME_SITE_KM, Pairing
 from coordzones.engine.spectrum.spectrum import Channel, Spectrum
+from coordzones.engine.stations.masks import NEAR_SHARE
 from coordzones.engine.stations.model import Receiver, Transmitter, lonlat
 
-NEAR_SHARE = 0.1
-"""A frequency is near a receiver's if it differs by no more than this part of it."""
 _NEAREST_FREQUENCIES = 3
+_MOST_OWN = 16
+"""A receiver seldom has more transmitters of its own."""
 _USUAL_BAND = 0.02  # of the frequency, to each side, where a criterion has no band
 _ADJACENT_BANDWIDTHS = 2.5
 _Kind = tuple[str, Channel, bool, Points]
@@ -111,14 +112,15 @@ class OutOfBand:
         for receiver in sorted(receivers, key=lambda each: (each.criterion.id, each.freq_mhz, each.bw_mhz)):
             log.check()
             left_out = self.of(receiver)
+            rough_km = self._pairing.rough_km(slice(None), receiver)
             for caveat_id, doubtful in left_out.doubtful.items():
-                if nearest := self._nearest(doubtful, receiver, log):
+                if nearest := self._nearest(doubtful, rough_km[doubtful], receiver, log):
                     km, source = nearest
                     words = f"{with_frequency(source)} ({km:.3g} km from {receiver.name})"
                     pairs[caveat_id].add(source, receiver, km, words)
             if len(limits.masked):
                 masked = self._pairing.counted(limits.masked, receiver, log.muted())
-                limits.add(receiver, left_out.spectrum, masked, self._pairing.rough_km(masked, receiver))
+                limits.add(receiver, left_out.spectrum, masked, rough_km[masked])
             self._pairing.without_own(np.flatnonzero(left_out.spectrum.in_band), receiver, log)
             self._add_co_sited(receiver, left_out.spectrum, adjacent, further, log)
         limits.tell(log)
@@ -159,12 +161,18 @@ class OutOfBand:
             elif is_near or source.has_mask or spectrum.in_band[i]:
                 further.add(source, receiver, 0.0, words)
 
-    def _nearest(self, among: Ints, receiver: Receiver, log: RunLog) -> tuple[float, Transmitter] | None:
+    def _nearest(
+        self, among: Ints, rough_km: Floats, receiver: Receiver, log: RunLog
+    ) -> tuple[float, Transmitter] | None:
         """Return the distance in km to the nearest of some transmitters, and that one."""
-        among = self._pairing.without_own(among, receiver, log.muted())
-        if not len(among):
+        if len(among) > _MOST_OWN:
+            nearest = np.sort(np.argpartition(rough_km, _MOST_OWN)[:_MOST_OWN])
+            if found := self._nearest(among[nearest], rough_km[nearest], receiver, log):
+                return found
+        others = self._pairing.without_own(among, receiver, log.muted())
+        if not len(others):
             return None
-        site, i = receiver.site, among[self._pairing.rough_km(among, receiver).argmin()]
+        site, i = receiver.site, others[rough_km[among.searchsorted(others)].argmin()]
         km = geodesy.between(site.lon_deg, site.lat_deg, self._lon_deg[i], self._lat_deg[i]).km
         return float(km), self._pairing.transmitters[i]
 

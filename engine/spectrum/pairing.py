@@ -50,11 +50,13 @@ class Selection(NamedTuple):
 class Pairing:
     """Finds each receiver's sources."""
 
-    def __init__(self, transmitters: list[Transmitter], same_rows: set[int]) -> None:
-        """`same_rows` numbers the rows that are alike in the layers of transmitters and of receivers."""
+    def __init__(
+        self, transmitters: list[Transmitter], same_rows: set[int], new_layer: str | None = None
+    ) -> None:
+        """`Stations` describes `same_rows` and `new_layer`."""
         self.transmitters = transmitters
         self.emissions = Emissions.of(transmitters)
-        self._same_rows = same_rows
+        self._same_rows, self._new_layer = same_rows, new_layer
         self._index = EmissionIndex(self.emissions)
         self._ends = np.reshape([_ends_of(each) for each in transmitters], (-1, 8))
 
@@ -82,11 +84,12 @@ class Pairing:
         own = [i for i in np.flatnonzero(ends_here) if self._is_own(int(sources[i]), receiver, log)]
         return np.delete(sources, own) if own else sources
 
-    def rough_km(self, among: Ints, receiver: Receiver) -> Floats:
+    def rough_km(self, among: Ints | slice, receiver: Receiver) -> Floats:
         """Return the distances of some transmitters, as on a plane."""
         site, (lon_deg, lat_deg) = receiver.site, self._ends[among, 4:6].T
-        east_deg = wrapped_deg(lon_deg - site.lon_deg) * math.cos(math.radians(site.lat_deg))
-        return _KM_PER_DEG * np.hypot(east_deg, lat_deg - site.lat_deg)
+        east_deg, north_deg = np.abs(lon_deg - site.lon_deg % 360), lat_deg - site.lat_deg
+        east_deg = np.minimum(east_deg, 360 - east_deg) * math.cos(math.radians(site.lat_deg))
+        return _KM_PER_DEG * np.sqrt(east_deg * east_deg + north_deg * north_deg)
 
     def select(self, receivers: list[Receiver], log: RunLog) -> Selection:
         """Sort the stations by whether they matter, and log the transmitters that do not."""
@@ -125,14 +128,15 @@ class Pairing:
 
     def _is_own(self, index: int, receiver: Receiver, log: RunLog) -> bool:
         transmitter = self.transmitters[index]
-        same_row = transmitter.row == receiver.row and transmitter.row in self._same_rows
+        layers = {transmitter.layer, receiver.layer}
+        same_row = transmitter.row == receiver.row and (len(layers) == 1 or receiver.row in self._same_rows)
         if not transmitter.line:
             if same_row:
                 log.assume("A station that is in both layers is not counted against itself.")
             return same_row
         same_frequency = transmitter.freq_mhz == receiver.freq_mhz
         if line := receiver.line:
-            is_alike = same_frequency and transmitter.line.name == line.name
+            is_alike = same_frequency and transmitter.line.name == line.name and self._new_layer not in layers
             if same_row or (is_alike and _are_same(transmitter.line[1:], line[1:])):
                 log.assume("A link is not counted against its own receiver.")
                 return True

@@ -17,6 +17,7 @@ from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.itu.emission_limits import Points
 from coordzones.engine.spectrum.band import Band, Channel
 from coordzones.engine.spectrum.emissions import Emissions
+from coordzones.engine.stations.masks import starts_at_centre
 from coordzones.engine.stations.model import Receiver
 
 __all__ = [
@@ -115,6 +116,11 @@ class Spectrum:
         return self._best_share
 
     @property
+    def filtered_share(self) -> Floats:
+        """For each source, the part that the whole channel and its filter take in."""
+        return self._band.filtered_share()
+
+    @property
     def windows(self) -> Windows:
         """The windows of which one is the worst, whatever the sources' powers. There are none out of band."""
         if self._windows is None:
@@ -142,14 +148,19 @@ class Spectrum:
     def tuning(self, share: Floats, centre_mhz: float | None) -> dict[str, Floats]:
         """Return each source's offset from a frequency, and how far `share` is below its share on tune.
 
-        With no frequency, the victim tunes as near to each source as its band allows.
+        With no frequency, the victim tunes as near to each source as its band allows. With one of HCM's
+        filters, the rejection is that of the whole filtered power: its net filter discrimination.
         """
         own_mhz = self._emissions.centre_mhz
         tuned_mhz = own_mhz.clip(*(self._channel_mhz or (0, np.inf))) if centre_mhz is None else centre_mhz
         on_tune = self._emissions
         if self._channel_mhz:
             on_tune = on_tune.moved_to(sum(self._channel_mhz) / 2)
-        most = Band(self._criterion, self._channel_mhz, on_tune, self._selectivity).best_share()
+        band = Band(self._criterion, self._channel_mhz, on_tune, self._selectivity)
+        if starts_at_centre(self._selectivity):
+            most, share = band.filtered_share(), self.filtered_share
+        else:
+            most = band.best_share()
         return {
             "offset_mhz": np.round(own_mhz - tuned_mhz, 9) + 0.0,
             "reject_db": np.where(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from coordzones.engine.antennas.geostationary import DailyTrack
 from coordzones.engine.antennas.shapes import Pattern
 from coordzones.engine.core.arrays import Bools, FloatOrArray, Floats, Ints
 from coordzones.engine.stations.model import Station, Transmitter
+from coordzones.engine.stations.shielding import shielding_at
 from coordzones.engine.sweep.paths import Ends
 
 
@@ -67,6 +69,18 @@ class AntennaArrays:
             )
         return gain_dbi
 
+    def discrimination_towards(self, azimuth_deg: Floats, elevation_deg: Floats, gain_dbi: Floats) -> Floats:
+        """Return how far each antenna's cross-polar gain is below its co-polar one, which is `gain_dbi`."""
+        below_db = np.empty(len(self.kind))
+        for i, antenna in self._by_kind():
+            below_db[i] = antenna.discrimination_towards(azimuth_deg[i], elevation_deg[i], gain_dbi[i])
+        return below_db
+
+    @property
+    def least_discrimination_db(self) -> Floats:
+        used, kind = np.unique(self.kind, return_inverse=True)
+        return np.array([self.kinds[i][0].least_discrimination_db for i in used])[kind]
+
     def _by_kind(self) -> Iterator[tuple[Ints, Antenna]]:
         for kind in np.unique(self.kind):
             i = np.flatnonzero(self.kind == kind)
@@ -86,9 +100,18 @@ class TransmitterArrays:
     eirp_dbw: Floats
     shielding_db: Floats
     vertical: Bools
+    is_link: Bools
+    linear_pol: Ints
+    az_shielding: Any
+    """The points of each, as objects; or None if none has any."""
 
     @staticmethod
     def of(transmitters: Sequence[Transmitter]) -> TransmitterArrays:
+        az_shielding = None
+        if any(each.az_shielding for each in transmitters):
+            az_shielding = np.empty(len(transmitters), object)
+            for i, each in enumerate(transmitters):
+                az_shielding[i] = each.az_shielding
         return TransmitterArrays(
             ends_of(transmitters),
             AntennaArrays.of([each.antenna for each in transmitters]),
@@ -98,7 +121,19 @@ class TransmitterArrays:
             np.array([each.eirp_dbw for each in transmitters], float),
             np.array([each.shielding_db for each in transmitters], float),
             np.array([each.vertical for each in transmitters], bool),
+            np.array([each.is_link for each in transmitters], bool),
+            np.array([each.linear_pol for each in transmitters], int),
+            az_shielding,
         )
+
+    def shielding_towards(self, azimuth_deg: Floats) -> Floats:
+        """Return all of each one's shielding in dB, on its own azimuth."""
+        if self.az_shielding is None:
+            return self.shielding_db
+        loss_db = self.shielding_db.copy()
+        for i in np.flatnonzero(self.az_shielding):
+            loss_db[i] += shielding_at(self.az_shielding[i], azimuth_deg[i])
+        return loss_db
 
     def take(self, index: Ints) -> TransmitterArrays:
         return TransmitterArrays(
@@ -110,4 +145,7 @@ class TransmitterArrays:
             self.eirp_dbw[index],
             self.shielding_db[index],
             self.vertical[index],
+            self.is_link[index],
+            self.linear_pol[index],
+            None if self.az_shielding is None else self.az_shielding[index],
         )

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from coordzones.engine.antennas.antenna import Antenna, Directions
+from coordzones.engine.antennas.cross_polar import CrossPolar
 from coordzones.engine.antennas.geostationary import DailyTrack, look_angles
 from coordzones.engine.antennas.shapes import Pattern
 from coordzones.engine.antennas.sky import Orbit, Sky
@@ -19,6 +20,7 @@ from coordzones.engine.core.log import some_of
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.itu.emission_limits import Points
 from coordzones.engine.stations.masks import Mask
+from coordzones.engine.stations.shielding import shielding_at
 from coordzones.engine.sweep.paths import Ends
 
 AnyStation = TypeVar("AnyStation", bound="Station")
@@ -72,6 +74,25 @@ class Station:
 
     columns_read: frozenset[str] = field(compare=False)
     """The columns of its row that went into it."""
+    az_shielding: Points
+    """Points of azimuth and dB, which add to `shielding_db`."""
+
+    @property
+    def is_link(self) -> bool:
+        return self.far_end is not None
+
+    @property
+    def linear_pol(self) -> int:
+        """1 for vertical, −1 for horizontal, and 0 where it is circular or not known."""
+        return {"V": 1, "H": -1}.get(self.pol or "", 0)
+
+    def shielding_towards(self, azimuth_deg: FloatOrArray) -> FloatOrArray:
+        """Return all of its shielding in dB, on some azimuths."""
+        return (
+            self.shielding_db + shielding_at(self.az_shielding, azimuth_deg)
+            if self.az_shielding
+            else self.shielding_db
+        )
 
     @property
     def vertical(self) -> bool:
@@ -138,6 +159,12 @@ class Receiver(Station):
     """What its filter passes outside its channel."""
     track_in_time: bool = False
     """Whether its gain varies in time along its antenna's track. If not, the greatest gain holds always."""
+    selectivity_name: str = ""
+    """How a field would give it."""
+    cross_polar: CrossPolar = CrossPolar.NONE
+    """How it adds the two polarisations that come from a link."""
+    threshold_dbw: float | None = None
+    """At the receiver input. Only an application reads it."""
 
     @property
     def filter_reach_mhz(self) -> float:
@@ -246,6 +273,18 @@ class Link:
     transmitter: Transmitter
     receiver: Receiver
     geoclimatic_k: float | None
+
+
+def with_values(station: AnyStation, **values: Any) -> AnyStation:
+    """Return what `dataclasses.replace` does, in a tenth of its time. A register has many stations."""
+    changed = object.__new__(type(station))
+    vars(changed).update(vars(station), **values)
+    return changed
+
+
+def shared_fields(station: Station) -> dict[str, Any]:
+    """Return the fields that every kind of station has."""
+    return {name: vars(station)[name] for name in Station.__dataclass_fields__}
 
 
 def ids_of(stations: Iterable[Station]) -> list[StationId]:

@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
+from coordzones.engine.antennas.antenna import Antenna
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.itu.p452.radiometeorology import SEA, median_radius_km
 from coordzones.engine.stations.layers.invalid_rows import InvalidRows
-from coordzones.engine.stations.model import AnyStation, Receiver, Site, Station, ids_of, lonlat, names_of
+from coordzones.engine.stations.model import (
+    AnyStation,
+    Receiver,
+    Site,
+    Station,
+    ids_of,
+    lonlat,
+    names_of,
+    with_values,
+)
 from coordzones.engine.terrain.climate import Climate
 from coordzones.engine.terrain.frame import Block
 from coordzones.engine.terrain.ground import MISSING
@@ -97,7 +106,7 @@ def place(
         elif far_end:
             far_end = _standing(far_end, far_heights[i], far_ground[i])
             tilt_deg = antenna.elevation_deg if antenna.pattern.is_omnidirectional else float(elevation[i])
-            antenna = replace(antenna, azimuth_deg=float(azimuth[i]), elevation_deg=tilt_deg)
+            antenna = Antenna(antenna.pattern, float(azimuth[i]), tilt_deg)
         elif station.sat_lon_deg is not None:
             antenna = station.aimed_from(float(lon[i]), float(lat[i]), float(heights[i])).antenna
             if antenna.elevation_deg < 0:
@@ -109,7 +118,7 @@ def place(
         if isinstance(station, Receiver) and antenna.is_directional and not far_end:
             for doubt in station.criterion.doubts_about_elevation(float(antenna.elevation_deg)):
                 log.caveat("outside-criterion", f"{station.label}: {doubt}", [station.id])
-        placed.append(replace(station, site=site, far_end=far_end, antenna=antenna))
+        placed.append(with_values(station, site=site, far_end=far_end, antenna=antenna))
 
     guessed = [s for s, off in zip(stations, far_unknown) if off and s.far_end and s.far_end.height_m]
     if guessed:

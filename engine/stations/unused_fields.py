@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection
 from typing import Callable
 
-from coordzones.engine.core.data import Table
+from coordzones.engine.core.data import Row, Table
 from coordzones.engine.core.log import RunLog, counted
 from coordzones.engine.core.renaming import renamed
 from coordzones.engine.stations.model import Link, Station
@@ -21,25 +21,27 @@ Ignores = Callable[[Station], Collection[str]]
 def tell_of_unused_fields(stations: Stations, ignores: Ignores | None, log: RunLog) -> None:
     """A row that is in two layers uses a field if either of its stations does."""
     in_both: dict[int, set[str]] = {}
-    used = []
+    used: dict[str, tuple[Table, dict[int, Row], dict[int, set[str]]]] = {}
     for layer in stations.layers:
         fields = _fields_of(layer.table)
-        by_row: dict[int, set[str]] = {}
+        _, rows, by_row = used.setdefault(layer.table.name, (layer.table, {}, {}))
+        rows.update((row.number, row) for row in layer.table.rows)
+        may_be_shared = layer is stations.layers[0] or layer is stations.layers[-1]
         for station in _stations_of(layer):
-            may_be_shared = layer is stations.layers[0] or layer is stations.layers[-1]
             is_shared = may_be_shared and station.row in stations.same_rows
             columns = in_both.setdefault(station.row, set()) if is_shared else by_row.get(station.row, set())
-            ignored = ignores(station) if ignores else ()
-            columns.update(name for name in station.columns_read if fields.get(name) not in ignored)
+            if ignored := ignores and ignores(station):
+                columns.update(name for name in station.columns_read if fields.get(name) not in ignored)
+            else:
+                columns.update(station.columns_read)
             by_row[station.row] = columns
-        used.append((layer.table, fields, by_row))
-    for table, fields, by_row in used:
+    for table, rows, by_row in used.values():
+        fields = _fields_of(table)
         counts = Counter(
             name
-            for row in table.rows
-            if row.number in by_row and row.number not in table.changes
-            for name in fields.keys() - by_row[row.number]
-            if not is_empty(row.values.get(name))
+            for number, columns in by_row.items()
+            for name in fields.keys() - columns
+            if not is_empty(rows[number].values.get(name))
         )
         if counts and table.typed_as:
             names = ", ".join(renamed(name, table.typed_as) for name in table.columns if name in counts)

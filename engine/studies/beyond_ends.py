@@ -20,6 +20,7 @@ from coordzones.engine.budget.bound import greatest_dbw
 from coordzones.engine.budget.budget import Budget
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Floats, Ints
+from coordzones.engine.core.caveats import StationId
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import decibels, power
@@ -39,8 +40,22 @@ ONE_DB = 10**0.1 - 1
 """The part of a limit that raises a level at the limit by 1 dB."""
 _DOWNLOAD_KM = 100.0
 """No terrain is downloaded for a longer path."""
-_LEAST_NOISE_K = 290.0
+LEAST_NOISE_K = 290.0
 """For a receiver with nothing in band, whose noise need not be given."""
+
+
+_TEXTS = {
+    "beyond-mask": "Nothing is counted beyond the end of a mask or a filter. If each kept its last level, "
+    "and a preset its spurious limit, the criterion could be exceeded: {}. Raise MASK_REACH for a preset or "
+    "for HCM's, or add a farther point to your own mask or selectivity.",
+    "spurious-line": "A spurious limit is spread over its own bandwidth, but the criterion's is narrower. "
+    "One spurious line at that limit could exceed the criterion: {}. Give the measured emissions as your own "
+    "mask.",
+    "adjacent-unknown": "These are in the adjacent channel, and there is no mask or no filter to say how "
+    "much is rejected. If nothing were, the criterion could be exceeded: {}. Give the fields mask and "
+    "selectivity.",
+}
+CAVEAT_IDS = frozenset(_TEXTS)
 
 
 @dataclass
@@ -63,30 +78,44 @@ class _Victim:
         return order[np.cumsum(weights[order]) > _UNTRACED]
 
 
-def check_fixed_paths(pairing: Pairing, rooms: Sequence[tuple[Receiver, Floats]], area: StudyArea) -> None:
-    """`pairing` and the receivers are as they were read. `rooms` has each receiver's `_Victim.room`."""
+def check_fixed_paths(
+    pairing: Pairing,
+    rooms: Sequence[tuple[Receiver, Floats]],
+    area: StudyArea,
+    *,
+    missing_is_unknown: bool = False,
+) -> dict[StationId, Floats]:
+    """Return the part of the limit that could be added at each point, where it is more than the room.
+
+    `pairing` and the receivers are as they were read. `rooms` has each receiver's `_Victim.room`.
+    """
     transmitters, log = pairing.transmitters, area.log
-    if not (any(each.has_mask for each in transmitters) or any(each.selectivity for each, _ in rooms)):
-        return
-    held, arrays = (
-        HeldSpectra(transmitters, _LEAST_RISE),
-        TransmitterArrays.of(list(map(_aimed, transmitters))),
-    )
+    has_curves = any(each.has_mask for each in transmitters) or any(each.selectivity for each, _ in rooms)
+    if not (transmitters and (has_curves or missing_is_unknown)):
+        return {}
+    held = HeldSpectra(transmitters, _LEAST_RISE, missing_is_unknown=missing_is_unknown)
+    arrays = TransmitterArrays.of(list(map(aimed_from_sea_level, transmitters)))
     doubtful = []
     for receiver, room in sorted(rooms, key=lambda each: (each[0].criterion.id, each[0].channel_mhz)):
         log.check()
+        if room.min() <= 0:
+            continue
         extra = held.extra_at(receiver)
         counted = np.isin(extra.sources, pairing.counted(extra.sources, receiver, log.muted()))
-        if counted.any() and room.min() > 0:
+        if counted.any():
             if receiver.lacks_noise:
-                receiver = replace(receiver, noise_temp_k=_LEAST_NOISE_K)
-            extra = Extra(extra.sources[counted], extra.share[counted], extra.is_line[counted])
-            bounds_dbw = _bounds_dbw(arrays.take(extra.sources), _aimed(receiver), area.environment.model)
+                receiver = replace(receiver, noise_temp_k=LEAST_NOISE_K)
+            extra = extra.take(counted)
+            bounds_dbw = _bounds_dbw(
+                arrays.take(extra.sources), aimed_from_sea_level(receiver), area.environment.model
+            )
             victim = _Victim(receiver, room, extra, _in_limits(bounds_dbw, extra.share, receiver))
             doubtful += [victim] if victim.is_exceeded else []
     if doubtful:
         _trace(transmitters, doubtful, area.aside())
-    _tell(transmitters, [each for each in doubtful if each.is_exceeded], log)
+    exceeded = [each for each in doubtful if each.is_exceeded]
+    _tell(transmitters, exceeded, log)
+    return {each.receiver.id: each.added.sum(1) for each in exceeded}
 
 
 def check_anywhere(
@@ -108,7 +137,8 @@ def check_anywhere(
     _tell(transmitters, [each for each in victims if each.is_exceeded], log)
 
 
-def _aimed(station: AnyStation) -> AnyStation:
+def aimed_from_sea_level(station: AnyStation) -> AnyStation:
+    """Return a station that is not yet placed, aimed well enough for a bound."""
     return station.aimed_from(station.site.lon_deg, station.site.lat_deg, 0.0)
 
 
@@ -162,24 +192,13 @@ def _near(transmitters: list[Transmitter], victim: _Victim, some: Ints) -> Ints:
 
 
 def _tell(transmitters: list[Transmitter], exceeded: list[_Victim], log: RunLog) -> None:
-    beyond, lines = NamedPairs(), NamedPairs()
+    pairs = {caveat_id: NamedPairs() for caveat_id in _TEXTS}
     for victim in exceeded:
         strongest, receiver = int(victim.added.max(0).argmax()), victim.receiver
         source = transmitters[victim.extra.sources[strongest]]
         over_db = float(decibels(victim.added.sum(1).max()))
         words = with_frequency(source) + (f" into {receiver.name}" if receiver.layer else "")
-        pairs = lines if victim.extra.is_line[strongest] else beyond
-        pairs.add(source, receiver, -over_db, f"{words} (up to {over_db:+.1f} dB against the limit)")
-    beyond.tell(
-        "beyond-mask",
-        "Nothing is counted beyond the end of a mask or a filter. If each kept its last level, and a preset "
-        "its spurious limit, the criterion could be exceeded: {}. Raise MASK_REACH for a preset, or add a "
-        "farther point to your own mask or selectivity.",
-        log,
-    )
-    lines.tell(
-        "spurious-line",
-        "A spurious limit is spread over its own bandwidth, but the criterion's is narrower. One spurious "
-        "line at that limit could exceed the criterion: {}. Give the measured emissions as your own mask.",
-        log,
-    )
+        words += f" (up to {over_db:+.1f} dB against the limit)"
+        pairs[victim.extra.caveat_id[strongest]].add(source, receiver, -over_db, words)
+    for caveat_id, text in _TEXTS.items():
+        pairs[caveat_id].tell(caveat_id, text, log)

@@ -40,12 +40,13 @@ class StudyArea:
 
     def __init__(self, stations: Stations, environment: Environment, ignores: Ignores | None = None) -> None:
         self.environment = environment
-        self.log = environment.log.branch(inherits=True)
+        self.log = environment.log.aside() if stations.is_part else environment.log.branch(inherits=True)
         """It holds the caveats of the environment, of the stations and of this call, and of no other call."""
 
-        self.log.add(caveat for layer in stations.layers for caveat in layer.caveats)
+        self.log.add(stations.caveats)
         self.invalid = InvalidRows.of_all([layer.invalid for layer in stations.layers], self.log)
-        tell_of_unused_fields(stations, ignores, self.log)
+        if not stations.is_part:
+            tell_of_unused_fields(stations, ignores, self.log)
 
     def aside(self) -> StudyArea:
         """Return an area for a check beside the study. It says nothing, and leaves out invalid stations."""
@@ -169,11 +170,11 @@ class StudyArea:
                 "Check their signs, and that latitude and longitude are not swapped.",
                 ids_of(at_sea),
             )
-        if shielded := [each for each in stations if each.shielding_db]:
+        if shielded := [each for each in stations if each.shielding_db or each.az_shielding]:
             self.log.caveat(
                 "rests-on-shielding",
-                f"The result rests on the shielding_db of {names_of(shielded)}, which is taken as given in "
-                "every direction and at all times. Confirm it by a survey.",
+                f"The result rests on the shielding of {names_of(shielded)}, which is taken as given at "
+                "every elevation and at all times. Confirm it by a survey.",
                 ids_of(shielded),
             )
         if raised := [each for each in stations if each.has_ground_height and not self.dem]:

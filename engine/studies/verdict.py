@@ -22,8 +22,8 @@ from coordzones.engine.core.caveat_table import Severity
 from coordzones.engine.core.caveats import Caveat, StationId
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.status import Status
-from coordzones.engine.spectrum.out_of_band import NEAR_SHARE
 from coordzones.engine.spectrum.pairing import Pairing
+from coordzones.engine.stations.masks import NEAR_SHARE
 from coordzones.engine.stations.model import Receiver, Transmitter
 
 _MOST_NAMES = 2
@@ -100,7 +100,7 @@ class Verdict:
 
 def no_judgement(caveats: Iterable[Caveat]) -> Verdict:
     """Return the verdict of a study that has no criterion, such as a map of loss."""
-    return Verdict(Status.NEUTRAL, Status.NEUTRAL, tuple(_most_severe_first(caveats)))
+    return Verdict(Status.NEUTRAL, Status.NEUTRAL, tuple(most_severe_first(caveats)))
 
 
 def judge(figures: Sequence[tuple[Receiver, Status]], pairing: Pairing, log: RunLog) -> Verdict:
@@ -108,7 +108,7 @@ def judge(figures: Sequence[tuple[Receiver, Status]], pairing: Pairing, log: Run
 
     `pairing` holds the transmitters as they were read, with any that were rejected later.
     """
-    reaches = [_Reach(caveat, pairing.transmitters) for caveat in _most_severe_first(log.caveats)]
+    reaches = [_Reach(caveat, pairing.transmitters) for caveat in most_severe_first(log.caveats)]
     of_transmitters = any(reach.is_of_transmitter.any() for reach in reaches)
     receivers, counted_reaches, muted = {}, set(), log.muted()
     for receiver, by_figures in figures:
@@ -133,7 +133,7 @@ def judge(figures: Sequence[tuple[Receiver, Status]], pairing: Pairing, log: Run
     return Verdict(status_of(by_figures, caveats), by_figures, caveats, receivers)
 
 
-def _most_severe_first(caveats: Iterable[Caveat]) -> list[Caveat]:
+def most_severe_first(caveats: Iterable[Caveat]) -> list[Caveat]:
     order = list(Severity)
     return sorted(caveats, key=lambda caveat: order.index(caveat.severity))
 

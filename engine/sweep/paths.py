@@ -56,15 +56,17 @@ class Paths(NamedTuple):
         return Paths(PathGeometry.joined(list(geometries)), *map(np.concatenate, others))
 
 
-def trace_paths(terrain: Terrain, climate: Climate, start: Ends, end: Ends) -> Paths:
+def trace_paths(
+    terrain: Terrain, climate: Climate, start: Ends, end: Ends, only_steps: int | None = None
+) -> Paths:
     """Return the paths between places, of which there must be at least one.
 
-    Profiles of the same length are worked together.
+    Profiles of the same length are worked together. With `only_steps`, all are that coarse.
     """
     lon, lat, height_t, lon_r, lat_r, height_r = np.broadcast_arrays(*map(np.atleast_1d, (*start, *end)))
     azimuth, back, km = geodesy.between(lon, lat, lon_r, lat_r)
     centre_lon, centre_lat = geodesy.midway(lon, lat, lon_r, lat_r)
-    steps = _steps(terrain, km)
+    steps = _steps(terrain, km) if only_steps is None else np.full(len(km), only_steps)
     order = np.argsort(steps, kind="stable")
     parts = []
     for group in np.split(order, np.flatnonzero(np.diff(steps[order])) + 1):

@@ -17,6 +17,7 @@ from coordzones.processing_algorithms.common.declaration import (
 )
 from coordzones.processing_algorithms.common.parameters import (
     DEM,
+    HEADING,
     REPORT,
     SKIP_INVALID,
     STATUS,
@@ -145,6 +146,7 @@ ALGORITHM = Algorithm(
         TERRITORIES_OR_WORLD,
         TERRITORY_FIELD,
         SKIP_INVALID,
+        *HEADING,
     ),
     outputs=(
         Output(

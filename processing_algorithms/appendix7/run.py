@@ -39,7 +39,9 @@ def run(request: Request) -> Outcome:
     findings = Findings(drawn.verdict, results, system, land, territories.borders if territories else None)
     log.info(findings.verdict().headline)
     if "REPORT" in request.paths:
-        contour_report(findings, log).write(request.paths["REPORT"], request.described, log, request.study)
+        contour_report(findings, log).write(
+            request.paths["REPORT"], request.described, log, request.letterhead
+        )
     return Outcome(
         {
             "OUTPUT": tables.contours_table(results, system.direction),

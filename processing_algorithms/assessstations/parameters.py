@@ -43,15 +43,7 @@ ALGORITHM = Algorithm(
         CRITERION,
         NOISE_FIGURE,
         *shared.TERRAIN,
-        Parameter(
-            "AGGREGATION",
-            Kind.CHOICE,
-            "How sources add in time",
-            "correlated: all at the same percentage of time. independent: each path varies by itself. "
-            "Neither is an upper bound: with many sources, independent can be several dB higher. Try both.",
-            default="correlated",
-            choices=("correlated", "independent"),
-        ),
+        shared.AGGREGATION,
         Parameter(
             "MAX_PATHS",
             Kind.INTEGER,
@@ -65,9 +57,12 @@ ALGORITHM = Algorithm(
         *CRITERIA[1:],
         *SHARING,
         *shared.MASKS,
+        shared.SELECTIVITY,
+        shared.CROSS_POLAR,
         *shared.CLIMATE,
         *shared.RUN,
         shared.SCREENING,
+        *shared.HEADING,
     ),
     outputs=(
         Output(

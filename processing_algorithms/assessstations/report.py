@@ -25,11 +25,6 @@ from coordzones.engine.sweep.paths import trace_profile
 from coordzones.processing_algorithms.assessstations.tracking_report import add_tracking
 
 _SPECTRA = 5
-_BUDGET_HEADINGS = {
-    "name": "Source",
-    **{name: TERMS[name].label for name in MAIN_TERMS},
-    "share_pct": "Share of the sum, %",
-}
 
 
 def assessment_report(result: AssessmentResult, borders: Borders | None) -> Report:
@@ -150,6 +145,14 @@ def _summary(assessment: Assessment, status: Status, sources: list[Transmitter])
     return [*judged, worst.level_dbw, worst.limit_dbw, worst.exceed_db, sources[worst.strongest].name]
 
 
+def add_budgets(report: Report, assessment: Assessment, sources: list[Transmitter], most: int = 200) -> None:
+    """Tabulate the terms of a receiver's strongest paths."""
+    rows = [{"name": sources[i].name, **terms} for i, terms in assessment.paths()]
+    names = [*MAIN_TERMS[:-1], *["xpol_db"] * any(row["xpol_db"] for row in rows), MAIN_TERMS[-1]]
+    headings = {"name": "Source", **{name: TERMS[name].label for name in names}}
+    report.records({**headings, "share_pct": "Share of the sum, %"}, rows, most)
+
+
 def _add_spectra(report: Report, result: Assessment, sources: list[Transmitter]) -> None:
     """Draw the strongest sources against the receiver's channel, and tabulate their rejection."""
     receiver, worst, paths = result.receiver, result.worst, result.paths()[:_SPECTRA]
@@ -176,7 +179,7 @@ def _add_receiver(
         f"The strongest of {result.source_count:,} sources in band, at {worst.percent:.6g} % of time. The "
         f"worst window is {criterion.ref_bw_mhz:g} MHz around {worst.window_mhz:.3f} MHz."
     )
-    report.records(_BUDGET_HEADINGS, [{"name": sources[i].name, **terms} for i, terms in result.paths()])
+    add_budgets(report, result, sources)
     _add_spectra(report, result, sources)
     limits = criterion.percents, receiver.limits_dbw
     report.figure(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from coordzones.engine.antennas.cross_polar import CrossPolar
 from coordzones.engine.studies.assessment.study import AssessmentSettings, assess
 from coordzones.processing_algorithms.assessstations.report import assessment_report, count_in_words
 from coordzones.processing_algorithms.assessstations.tables import path_table, verdict_table
@@ -19,6 +20,7 @@ def run(request: Request) -> Outcome:
         most_paths=request["MAX_PATHS"] if request.wanted & {"PATHS", "REPORT"} else 0,
         screening_db=settings.screening_db(request),
         most_in_detail=_IN_DETAIL if has_report else 0,
+        cross_polar=CrossPolar(request["CROSS_POLAR"]),
     )
     with settings.open_environment(request) as environment:
         stations = settings.stations(request, settings.unknown_noise(request, may_stay_unknown=True))
@@ -30,6 +32,6 @@ def run(request: Request) -> Outcome:
         if has_report:
             borders = borders_of(request) if result.propagation else None
             assessment_report(result, borders).write(
-                request.paths["REPORT"], request.described, log, request.study
+                request.paths["REPORT"], request.described, log, request.letterhead
             )
     return Outcome(tables, status=result.verdict.status)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from shapely.geometry import LineString, Point
 
 from coordzones.engine.budget.budget import TERMS
-from coordzones.engine.budget.levels import Assessment
+from coordzones.engine.budget.levels import Assessment, degradation_db
 from coordzones.engine.core import geodesy
 from coordzones.engine.core.data import WGS84, Row, Table
 from coordzones.engine.core.log import RunLog
@@ -35,6 +35,7 @@ _VERDICT_COLUMNS = {
     "caveats": str,
     "status": str,
     "caveat_ids": str,
+    "degradation_db": float,
 }
 _PATH_COLUMNS = {
     "name": str,
@@ -46,12 +47,13 @@ _PATH_COLUMNS = {
     "freq_mhz": float,
     "eirp_dbw": float,
     "limit_dbw": float,
-    **{name: term.type for name, term in TERMS.items() if name != "over_void"},
+    **{name: term.type for name, term in TERMS.items() if name not in ("over_void", "xpol_db")},
     "exceed_db": float,
     "summed_dbw": float,
     "share_pct": float,
     "over_void": bool,
     **dict.fromkeys(TUNING_TERMS, float),
+    "xpol_db": float,
 }
 
 
@@ -77,6 +79,7 @@ def verdict_table(result: AssessmentResult, log: RunLog) -> Table:
                 "sources": assessment.source_count,
                 "strongest": None if level.strongest is None else sources[level.strongest].name,
                 **ratios._asdict(),
+                "degradation_db": degradation_db(receiver, level),
                 "ref_bw_mhz": receiver.criterion.ref_bw_mhz,
                 "sum_exc_db": result.sums_db.get(receiver.id),
                 "status": verdict.status_at(level.status).value,

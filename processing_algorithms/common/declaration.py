@@ -38,11 +38,12 @@ class Product(Enum):
     POINTS = "points"
     LINES = "lines"
     POLYGONS = "polygons"
+    STATIONS = "stations"  # points or lines, as the input has them
     TEXT = "text"  # a value that the study returns
     NUMBER = "number"
 
 
-TABLES = (Product.TABLE, Product.POINTS, Product.LINES, Product.POLYGONS)
+TABLES = (Product.TABLE, Product.POINTS, Product.LINES, Product.POLYGONS, Product.STATIONS)
 VALUES = (Product.TEXT, Product.NUMBER)
 
 
@@ -111,6 +112,8 @@ class Output:
     required: bool = False
     only_if_named: bool = False
     """Of a table that takes long to make: Python and the command make it only if they are asked to."""
+    is_editable: bool = False
+    """Of a report: QGIS can save it as ODT."""
 
     def but(self, **changes: Any) -> Output:
         return replace(self, **changes)

@@ -16,9 +16,11 @@ from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.libraries import require_proj_data
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.io import vectors
+from coordzones.engine.io.plain_tables import read_plain_table
 from coordzones.engine.io.staging import Staging
 from coordzones.engine.io.table_outputs import TableOutput
 from coordzones.engine.outputs.colours import looks_of
+from coordzones.engine.outputs.letterhead import Sender
 from coordzones.engine.stations.importers.options import ImportOptionError, ImportOptions
 from coordzones.engine.stations.importers.registry import import_list, is_station_list
 from coordzones.engine.stations.layers.invalid_rows import InvalidRows, row_label
@@ -50,6 +52,7 @@ def run_from_files(
     parameters: dict[str, Any],
     log: RunLog | None = None,
     on_read: Callable[[Iterable[Any]], None] | None = None,
+    sender: Sender | None = None,
 ) -> dict[str, Any]:
     """Return each output's path or value, with "WARNINGS" and "ASSUMPTIONS".
 
@@ -84,7 +87,7 @@ def run_from_files(
             for o in tables
             if o.name in results
         }
-        outcome, _ = run_algorithm(algorithm, given, destinations, staging, log)
+        outcome, _ = run_algorithm(algorithm, given, destinations, staging, log, sender=sender)
         for name, style in ((output.name, output.style) for output in tables):
             table = outcome.tables.get(name)
             if name not in files:
@@ -125,6 +128,8 @@ def _destination(output: Output, parameters: dict[str, Any]) -> str | None:
             return TEMPORARY
         name = output.name.lower() + _TEMPORARY_SUFFIXES[output.product]
         return str(Path(tempfile.mkdtemp(prefix="coordzones-")) / name)
+    if output.is_editable and target.lower().endswith(".odt"):
+        raise InputError(f"{output.label} [{output.name}]: only QGIS writes ODT. End {target} in .html.")
     path, layer = vectors.split_source(target, output.name)
     if is_table:
         vectors.require_written_format(path)
@@ -151,6 +156,8 @@ def load_layer(parameter: Parameter, source: str, invalid: InvalidRows, log: Run
     file, part = vectors.split_source(source, title)
     if parameter.reads_file:
         return Table(title, {}, path=file.absolute(), layer_id=part)
+    if not parameter.geometries and (plain := read_plain_table(file, title, part, log)):
+        return plain
     if not is_station_list(file):
         return replace(vectors.read_table(source, title, log=log), layer_id=part)
     if parameter.geometries == ("polygon",):

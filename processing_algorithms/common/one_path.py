@@ -50,7 +50,7 @@ def loss_table(request: Request, profile: Profiles, path: PathGeometry, model: P
             )
     if "REPORT" in request.paths:
         report = _report(table, profile, loss, freq_mhz, gain_sum_dbi, no_judgement(request.log.caveats))
-        report.write(request.paths["REPORT"], request.described, request.log, request.study)
+        report.write(request.paths["REPORT"], request.described, request.log, request.letterhead)
     return table
 
 

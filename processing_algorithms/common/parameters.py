@@ -271,8 +271,8 @@ MASK = Parameter(
     Kind.TEXT,
     "Emission mask",
     "For transmitters with no field mask: flat (no unwanted emissions), fcc-101, sm1541-fixed (unconfirmed), "
-    "sm1541-earth, or points of per cent of the bandwidth from the centre and dB below the in-band density, "
-    "such as 50@0; 120@25; 250@40.",
+    "sm1541-earth, hcm or an HCM class such as hcm-4l; or points of per cent of the bandwidth from the "
+    "centre and dB below the in-band density, such as 50@0; 120@25; 250@40.",
     default="flat",
     advanced=True,
     added_later=True,
@@ -283,13 +283,40 @@ MASKS = (
         "MASK_REACH",
         "Reach of the preset masks (% of the bandwidth)",
         "From the centre. Beyond 250 % a preset runs at its spurious limit, which needs the transmitter's "
-        "power or gain. Nothing is counted beyond the reach, but there is no pass if that could "
-        "matter.",
+        "power or gain. Beyond 350 %, HCM's masks and filters keep their last level. Nothing is counted "
+        "beyond the reach, but there is no pass if that could matter.",
         51,
         1_000_000,
         default=250.0,
         added_later=True,
     ),
+)
+SELECTIVITY = MASK.but(
+    name="SELECTIVITY",
+    label="Receivers' filter",
+    help="For receivers with no field selectivity: none (nothing is received from outside the channel), hcm "
+    "or an HCM class such as hcm-4l; or points as for the mask.",
+    default="none",
+)
+CROSS_POLAR = Parameter(
+    "CROSS_POLAR",
+    Kind.CHOICE,
+    "Cross-polar discrimination between links",
+    "none: only the co-polar patterns. power: both polarisations add as powers (F.699). field: they add as "
+    "fields (HCM). Off the main beams, those two find 3 and 6 dB more interference than none.",
+    default="none",
+    choices=("none", "power", "field"),
+    advanced=True,
+    added_later=True,
+)
+AGGREGATION = Parameter(
+    "AGGREGATION",
+    Kind.CHOICE,
+    "How sources add in time",
+    "correlated: all at the same percentage of time. independent: each path varies by itself. "
+    "Neither is an upper bound: with many sources, independent can be several dB higher. Try both.",
+    default="correlated",
+    choices=("correlated", "independent"),
 )
 PROBE_MASK = MASK.but(
     name="PROBE_MASK",
@@ -385,6 +412,13 @@ REPORT = Output(
     Product.REPORT,
     "Report",
     "One self-contained HTML page: the verdict, the figures, the inputs and every assumption and warning.",
+)
+HEADING = tuple(
+    Parameter(name, Kind.TEXT, label, help, advanced=True, needs=any_of("REPORT", "ANNEX"))
+    for name, label, help in (
+        ("TITLE", "Title of the report", "Empty: the kind of study and its stations."),
+        ("CASE", "Case number", "Your reference, which is shown under the title."),
+    )
 )
 STATUS = Output(
     "STATUS",

@@ -10,6 +10,7 @@ from coordzones.engine.core.data import Table
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.io.download import DownloadSettings
+from coordzones.engine.outputs.letterhead import Letterhead
 
 
 def no_world_map() -> Table | None:
@@ -26,8 +27,7 @@ class Inputs:
     algorithm: str = ""
     described: list[tuple[str, str, str]] = field(default_factory=list)
     """The name, label and value in words of each parameter that has one, for reports and metadata."""
-    study: str = ""
-    """The run's stations and telling values, for the title of its report."""
+    letterhead: Letterhead = field(default_factory=Letterhead)
     climate_folder: str | None = None
     """Where the ITU's DN50.TXT and N050.TXT are, if the user has them."""
     download: DownloadSettings = field(default_factory=DownloadSettings)

@@ -14,6 +14,7 @@ from coordzones.engine.core.log import RunLog
 from coordzones.engine.io import gdal_paths, geopackage
 from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.io.staging import Staging
+from coordzones.engine.outputs.letterhead import Letterhead, Sender, read_logo
 from coordzones.processing_algorithms.common.checking import (
     checked_values,
     described,
@@ -37,6 +38,7 @@ def run_algorithm(
     climate_folder: str | None = None,
     download: DownloadSettings | None = None,
     world_map: Callable[[], Table | None] = no_world_map,
+    sender: Sender | None = None,
 ) -> tuple[Outcome, dict[str, Path]]:
     """Run the study, and return its outcome and the staged path of each raster, report and folder.
 
@@ -65,7 +67,7 @@ def run_algorithm(
         log,
         algorithm.id,
         described(algorithm, values),
-        study_name(algorithm, values),
+        _letterhead(algorithm, values, sender or Sender(), paths),
         climate_folder=climate_folder or os.environ.get(CLIMATE_FOLDER_VARIABLE) or None,
         download=download or DownloadSettings(),
         world_map=world_map,
@@ -82,6 +84,20 @@ def run_algorithm(
         table.notices = tuple(log.notices)
         table.pins = outcome.pins if table.geometry_type == "MultiPolygon" else None
     return outcome, paths
+
+
+def _letterhead(
+    algorithm: Algorithm, values: dict[str, Any], sender: Sender, paths: dict[str, Path]
+) -> Letterhead:
+    """The environment gives what the caller leaves empty, as COORDZONES_AUTHOR and so on."""
+    author, organisation, logo = (
+        given or os.environ.get(f"COORDZONES_{name.upper()}") for name, given in sender._asdict().items()
+    )
+    has_page = any(output.product is Product.REPORT and output.name in paths for output in algorithm.outputs)
+    picture = read_logo(logo) if logo and has_page else None
+    return Letterhead(
+        study_name(algorithm, values), values.get("TITLE"), values.get("CASE"), author, organisation, picture
+    )
 
 
 def _with_whole_paths(algorithm: Algorithm, values: dict[str, Any]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 
 from coordzones.engine.core.errors import InputError
@@ -14,7 +15,15 @@ from coordzones.engine.io.download import DownloadSettings
 from coordzones.engine.itu.p452.gases import Air
 from coordzones.engine.propagation.models import MODELS, FreeSpace, PropagationModel
 from coordzones.engine.stations.building.noise import UnknownNoise
-from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings, parse_mask
+from coordzones.engine.stations.masks import (
+    ALL_FLAT,
+    AUTO,
+    BY_STATION,
+    Mask,
+    MaskSettings,
+    parse_filter,
+    parse_mask,
+)
 from coordzones.engine.stations.probe import Probe
 from coordzones.engine.stations.station_set import ReadingSettings, Stations, read_stations
 from coordzones.engine.studies.environment import Environment, TerrainSettings
@@ -128,8 +137,18 @@ def probe(inputs: Inputs) -> Probe:
 
 
 def masks(inputs: Inputs, parameter: str = "MASK") -> MaskSettings:
+    return MaskSettings(
+        _curve(inputs, parameter, parse_mask),
+        inputs["MASK_REACH"],
+        _curve(inputs, "SELECTIVITY", parse_filter),
+    )
+
+
+def _curve(inputs: Inputs, parameter: str, parse: Callable[[str], Mask | None]) -> Mask | None:
+    if not (text := inputs.get(parameter)):
+        return None
     try:
-        return MaskSettings(parse_mask(inputs[parameter]), inputs["MASK_REACH"])
+        return BY_STATION if text.lower() == AUTO and inputs.get("APPLICATION") else parse(text)
     except ValueError as error:
         raise InputError(f"{parameter}: {error}") from None
 
@@ -149,12 +168,16 @@ def screening_db(inputs: Inputs) -> float | None:
     return inputs["SCREENING"] - min([0.0, *(inputs.get("LEVELS") or [])])
 
 
+def reading(inputs: Inputs, noise: UnknownNoise | None = None) -> ReadingSettings:
+    return ReadingSettings(criterion_settings(inputs), masks(inputs), noise, skips_invalid(inputs))
+
+
 def stations(inputs: Inputs, noise: UnknownNoise | None = None) -> Stations:
     """Read the layers of transmitters and receivers that an algorithm has."""
     transmitters = [inputs[name] for name in ("TRANSMITTERS", "MORE_TRANSMITTERS") if inputs.get(name)]
-    reading = ReadingSettings(criterion_settings(inputs), masks(inputs), noise, skips_invalid(inputs))
-    read = read_stations(transmitters, inputs.get("RECEIVERS"), reading, inputs.log)
-    tell_of_unused_defaults(inputs, read, reading.masks.default)
+    defaults = reading(inputs, noise)
+    read = read_stations(transmitters, inputs.get("RECEIVERS"), defaults, inputs.log)
+    tell_of_unused_defaults(inputs, read, defaults.masks)
     return read
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,13 @@ from shapely.geometry import LineString, MultiPolygon, Point, Polygon, box
 from coordzones.engine.core.data import WGS84, Row, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.io.rasters import RasterInfo, create_geotiff, open_raster
+from coordzones.engine.itu.channel_plans import PLANS
 
 CRITERION = "sa1160-25500"
 SAT_LON_DEG = -75.0
+PLAN = "l8-28"
+_REGISTER_CHANNELS = (1, 3, 5, 2, 1, 7)
+_NEW_LINK = (-84.151, 36.539), (-84.222, 36.52)
 
 _LINKS = (
     # name, transmitter, receiver, MHz, e.i.r.p. in dBW, gain in dBi
@@ -81,6 +86,28 @@ def earth_stations() -> Table:
         "criterion": CRITERION,
     }
     return _table("Earth stations", [({"name": name, **common}, Point(at)) for name, at in _EARTH_STATIONS])
+
+
+def register() -> Table:
+    """Return duplex links at 8 GHz between the same sites, on the plan l8-28."""
+    return _table(
+        "Register at 8 GHz",
+        [
+            _duplex(f"{name} (8 GHz)", ends, channel)
+            for (name, *ends, _, _, _), channel in zip(_LINKS, _REGISTER_CHANNELS)
+        ],
+    )
+
+
+def application() -> Table:
+    return _table("Application", [_duplex("New link", _NEW_LINK, 1)])
+
+
+def _duplex(name: str, ends: Sequence[Any], channel: int) -> tuple[dict[str, Any], Any]:
+    go_mhz, return_mhz = map(float, PLANS[PLAN].pair_mhz(channel))
+    values = {"name": name, "tx_freq_mhz": go_mhz, "rx_freq_mhz": return_mhz, "bw_mhz": 28.0, "pol": "V"}
+    radio = {"eirp_dbw": 30.0, "gain_dbi": 37.0, "noise_figure_db": 5.0, "threshold_dbw": -102.0}
+    return {**values, "height_m": 50.0, **radio}, LineString(ends)
 
 
 def districts() -> Table:

@@ -25,7 +25,8 @@ ALGORITHM = Algorithm(
     "invented.\n\n"
     "The folder gets the DEM, the layers, the results, a report, a picture of the map and, in QGIS, the "
     "styled project example.qgz. Try the other algorithms on its layers. Two links at 1.6 GHz and two "
-    "areas of mobile earth stations are there for M.1469.",
+    "areas of mobile earth stations are there for M.1469. An application at 8 GHz is there with its register "
+    "and its annex.",
     command="demo",
     run=_run,
     inputs=(),

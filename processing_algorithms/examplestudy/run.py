@@ -6,11 +6,14 @@ import itertools
 import shutil
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from coordzones.engine.core.data import Extent, RasterSource
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.io import vectors
+from coordzones.engine.outputs.letterhead import Letterhead
 from coordzones.engine.studies.interference_map.study import map_interference
+from coordzones.processing_algorithms.assessapplication import parameters as assessapplication
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.checking import checked_values, described
 from coordzones.processing_algorithms.common.request import Inputs, Outcome, Request
@@ -57,9 +60,25 @@ def run(request: Request) -> Outcome:
         written = write_map(result, given, paths, given["LEVELS"], environment.workers.background)
         write_picture(staged / "map.png", paths["OUTPUT"], result, links, earth_stations)
     vectors.write_table(written.tables["ZONES"], staged / "zones.gpkg")
+    _assess_application(staged, log)
     log.check()
     _keep_earlier_files(staged, log)
     return Outcome()
+
+
+def _assess_application(staged: Path, log: RunLog) -> None:
+    """Write a second, small study: a link at 8 GHz that fails, its register, and the annex."""
+    given: dict[str, Any] = {"DEM": RasterSource(str(staged / "dem.tif")), "CHANNEL_PLAN": inputs.PLAN}
+    for name, table in (("application", inputs.application()), ("register", inputs.register())):
+        vectors.write_table(table, staged / f"{name}.gpkg")
+        given[name.upper()] = replace(table, name=name.capitalize())
+    # The map's study has told the user of this terrain, and the annex has its own caveats.
+    values = checked_values(assessapplication.ALGORITHM, {**given, "MEASURES": "channel; antenna; shielding"})
+    head = Letterhead(inputs.application().rows[0].values["name"], case="EXAMPLE-1")
+    paths = {"ANNEX": staged / "annex.html"}
+    assessapplication.ALGORITHM.run(
+        Request(values, log.muted(), letterhead=head, wanted=frozenset(paths), paths=paths)
+    )
 
 
 def _keep_earlier_files(staged: Path, log: RunLog) -> None:

@@ -75,6 +75,7 @@ ALGORITHM = Algorithm(
         *shared.CLIMATE,
         *shared.RUN,
         shared.SCREENING,
+        *shared.HEADING,
     ),
     outputs=(
         shared.EXCEEDANCE,

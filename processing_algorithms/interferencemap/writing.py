@@ -68,7 +68,7 @@ def write_map(
         report = map_report(
             result, writer, Backdrop(result.propagation.terrain, borders_of(inputs)), zone_table
         )
-        report.write(paths["REPORT"], inputs.described, log, inputs.study)
+        report.write(paths["REPORT"], inputs.described, log, inputs.letterhead)
     titles = {name: raster.title for name, raster in rasters.items()}
     return Outcome({"ZONES": zone_table}, titles, pins=station_pins(sources), status=result.verdict.status)
 

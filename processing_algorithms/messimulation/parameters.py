@@ -163,6 +163,7 @@ ALGORITHM = Algorithm(
         _preset("697", "on a local-grade link of any length", "0.015; 1.5; 1.2"),
         *shared.CLIMATE,
         *shared.RUN,
+        *shared.HEADING,
     ),
     outputs=(
         Output(

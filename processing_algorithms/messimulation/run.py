@@ -49,7 +49,7 @@ def run(request: Request) -> Outcome:
         if "REPORT" in request.paths:
             backdrop = Backdrop(result.propagation.terrain, borders_of(request))
             page = report.compose(result, backdrop, chosen.trials, zone_rows)
-            page.write(request.paths["REPORT"], request.described, log, request.study)
+            page.write(request.paths["REPORT"], request.described, log, request.letterhead)
     pins = station_pins(finding.hop.receiver for finding in findings)
     return Outcome(
         results, {"CONTRIBUTION": tables.CONTRIBUTION_TITLE}, pins=pins, status=result.verdict.status

@@ -35,6 +35,7 @@ ALGORITHM = Algorithm(
         *shared.GRID,
         *shared.CLIMATE,
         *shared.RUN,
+        *shared.HEADING,
     ),
     outputs=(
         Output(

@@ -28,5 +28,5 @@ def run(request: Request) -> Outcome:
         if "REPORT" in request.paths:
             backdrop = Backdrop(result.propagation.terrain, borders_of(request))
             report = loss_report(title, result, writer.preview, backdrop)
-            report.write(request.paths["REPORT"], request.described, log, request.study)
+            report.write(request.paths["REPORT"], request.described, log, request.letterhead)
     return Outcome(titles={"OUTPUT": title}, status=result.verdict.status)

@@ -37,6 +37,7 @@ ALGORITHM = Algorithm(
         *shared.TERRAIN,
         *shared.ONE_PATH,
         *shared.CLIMATE,
+        *shared.HEADING,
     ),
     outputs=(
         shared.LOSSES,

@@ -58,6 +58,7 @@ ALGORITHM = Algorithm(
             for end in ("start", "end")
         ),
         *shared.CLIMATE,
+        *shared.HEADING,
     ),
     outputs=(
         shared.LOSSES,

@@ -117,9 +117,11 @@ ALGORITHM = Algorithm(
         *SHARING,
         shared.PROBE_MASK,
         *shared.MASKS,
+        shared.SELECTIVITY,
         *shared.CLIMATE,
         *shared.RUN,
         shared.SCREENING,
+        *shared.HEADING,
     ),
     outputs=(
         shared.EXCEEDANCE,

@@ -60,7 +60,7 @@ def write_zones(
         backdrop = Backdrop(result.propagation.terrain, borders_of(request))
         report = zone_report(result, subject, bool(request["TRANSMITTERS"]), writer, backdrop, zones, found)
         add_tracking(report, result.protected, result.propagation)
-        report.write(paths["REPORT"], request.described, log, request.study)
+        report.write(paths["REPORT"], request.described, log, request.letterhead)
     titles = {"OUTPUT": exceedance.title, "MAX_EIRP": greatest.title}
     return Outcome(
         {"ZONES": zones, **found.tables},

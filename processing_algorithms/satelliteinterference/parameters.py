@@ -10,6 +10,7 @@ from coordzones.processing_algorithms.common.criterion_parameters import CRITERI
 from coordzones.processing_algorithms.common.declaration import Algorithm, Group, Output, Product
 from coordzones.processing_algorithms.common.parameters import (
     HAS_TERRAIN,
+    HEADING,
     MASKS,
     REPORT,
     SKIP_INVALID,
@@ -88,6 +89,7 @@ ALGORITHM = Algorithm(
         *(parameter for parameter in TERRAIN[3:] if parameter.name not in ("CLUTTER", "CLUTTER_CLASSES")),
         *MASKS,
         SKIP_INVALID,
+        *HEADING,
     ),
     outputs=(
         Output(

@@ -57,7 +57,7 @@ def run(request: Request) -> Outcome:
     findings = Findings(result, [row.values for row in paths.rows])
     log.info(findings.verdict().headline)
     if "REPORT" in request.paths:
-        satellite_report(findings).write(request.paths["REPORT"], request.described, log, request.study)
+        satellite_report(findings).write(request.paths["REPORT"], request.described, log, request.letterhead)
     return Outcome({"OUTPUT": _level_table(result), "PATHS": paths}, status=result.verdict.status)
 
 

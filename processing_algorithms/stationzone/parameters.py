@@ -128,6 +128,7 @@ _LEFT_OUT = {
     "RECEIVERS",
     "SKIP_INVALID",
     "NOISE_FIGURE",
+    "SELECTIVITY",
     *(parameter.name for parameter in (*_STATION, *_MAIN)),
 }
 _PROBE_FREQUENCY = _ZONES["FREQUENCY"].but(

@@ -9,6 +9,7 @@ from shapely.geometry import Point
 from coordzones.engine.core.angles import longitude_deg
 from coordzones.engine.core.data import WGS84, Place, Row, Table
 from coordzones.engine.core.errors import InputError
+from coordzones.engine.criteria import automatic
 from coordzones.engine.criteria.catalogue import CATALOGUE, CUSTOM
 from coordzones.engine.stations.schema.angles import parse_angle
 from coordzones.engine.stations.station_set import ReadingSettings, Stations, read_stations
@@ -33,8 +34,6 @@ _FIELDS = {
 }
 _ORBIT_FIELDS = {"orbit_alt_km": "ORBIT_ALT", "orbit_incl_deg": "ORBIT_INCL", "sat_incl_deg": "SAT_INCL"}
 _PARAMETERS = {**_FIELDS, **_ORBIT_FIELDS}
-_GEOSTATIONARY = "SA.1160", "sa1160-", "a geostationary satellite"
-_LOW_ORBIT = "SA.1026", "sa1026-", "a satellite that it tracks"
 
 
 def typed_station(inputs: Inputs) -> Table:
@@ -56,7 +55,7 @@ def with_existing(station: Table, inputs: Inputs) -> Stations:
     existing = [inputs["TRANSMITTERS"]] if inputs["TRANSMITTERS"] else []
     reading = ReadingSettings(criterion, settings.masks(inputs))
     read = read_stations(existing, station, reading, inputs.log)
-    tell_of_unused_defaults(inputs, read, reading.masks.default)
+    tell_of_unused_defaults(inputs, read, reading.masks)
     return read
 
 
@@ -104,26 +103,19 @@ def _criterion(inputs: Inputs) -> str:
     if inputs["CUSTOM_POINTS"]:
         return CUSTOM
     freq_mhz = inputs["FREQUENCY"]
-    in_band = [
-        name
-        for name, criterion in CATALOGUE.items()
-        if criterion.band_mhz
-        and criterion.band_mhz[0] <= freq_mhz <= criterion.band_mhz[1]
-        and not criterion.protects_satellite
-    ]
     tracks = inputs["ORBIT_ALT"] is not None or inputs["ORBIT_INCL"] is not None
-    family, prefix, satellite = _LOW_ORBIT if tracks else _GEOSTATIONARY
-    suited = [name for name in in_band if name.startswith(prefix)]
-    if suited and (tracks or inputs["SAT_LON"] is not None):
-        inputs.log.assume(
-            f"The criterion is {CATALOGUE[suited[0]].title}, since the station receives {satellite} in "
-            "that band. CRITERION changes it."
-        )
-        return suited[0]
-    reason = (
-        "SAT_LON is empty" if suited else f"{family} has none for an earth station at {freq_mhz:.10g} MHz"
+    try:
+        chosen = automatic.for_earth_station(freq_mhz, tracks=tracks, is_aimed=inputs["SAT_LON"] is not None)
+    except automatic.NoCriterionError as error:
+        lacking = f"{error.family} has none for an earth station at {freq_mhz:.10g} MHz"
+        listed = f"one of those for this frequency: {', '.join(error.in_band)}; or " if error.in_band else ""
+        raise InputError(
+            f"CRITERION: auto cannot choose, because {'SAT_LON is empty' if error.suited else lacking}. "
+            f"Choose {listed}custom, with your own levels."
+        ) from None
+    satellite = "a satellite that it tracks" if tracks else "a geostationary satellite"
+    inputs.log.assume(
+        f"The criterion is {CATALOGUE[chosen].title}, since the station receives {satellite} in that band. "
+        "CRITERION changes it."
     )
-    listed = f"one of those for this frequency: {', '.join(in_band)}; or " if in_band else ""
-    raise InputError(
-        f"CRITERION: auto cannot choose, because {reason}. Choose {listed}custom, with your own levels."
-    )
+    return chosen

@@ -105,6 +105,11 @@ def small_studies(layer, tmp_path):
             "TERRITORIES": layer((square, {"name": "Home"})),
         },
         "appendix7": {"STATIONS": layer((HOME, {**RX, "sat_lon_deg": 0})), "DIRECTION": "receive"},
+        "assessapplication": {
+            "APPLICATION": layer(([near(0, 15), HOME], link)),
+            "REGISTER": layer((near(0, 5), TX)),
+            "MEASURES": "none",
+        },
         "assessstations": stations,
         "messimulation": {
             "LINKS": layer(([near(0, 15), HOME], link)),

@@ -68,7 +68,12 @@ class Study:
             return {name: max(values[name] + db, -150) for name in POWERS if values.get(name) is not None}
 
         study = self.given(**louder(self.parameters))
-        return study.with_rows("TRANSMITTERS", louder) if "TRANSMITTERS" in self.layers else study
+        return study.with_rows(self.sources, louder) if self.sources else study
+
+    @property
+    def sources(self):
+        """The name of its layer of transmitters, if it has one."""
+        return next((name for name in ("TRANSMITTERS", "APPLICATION") if name in self.layers), None)
 
     def at_exceedance(self, db):
         """The same study with all powers changed alike. A preset's spurious limit does not follow."""
@@ -106,8 +111,10 @@ class Study:
             bands = Map(found["OUTPUT"]).bands
             worst_db, outputs = float(np.nanmax(bands[0])), outputs + str(bands.shape) + bands.tobytes().hex()
         else:
-            worst_db = max(row["exceed_db"] for row in tables["OUTPUT"])
-            if "caveat_ids" in tables["OUTPUT"][0]:
+            worst_db = (
+                -found["MARGIN"] if "MARGIN" in found else max(row["exceed_db"] for row in tables["OUTPUT"])
+            )
+            if tables["OUTPUT"] and "caveat_ids" in tables["OUTPUT"][0]:
                 caveats = set((tables["OUTPUT"][0]["caveat_ids"] or "").split(";"))
         words = [*log.assumptions, *(caveat.text for caveat in log.caveats)]
         return Result(found["STATUS"], worst_db, outputs, caveats, words, tables)
@@ -239,6 +246,16 @@ def assessment(draw):
     return draw.study("assessstations", layers, **draw.terrain())
 
 
+def application(draw):
+    """Each kind of station is on one side, so that the margin is the exceedance with its sign turned."""
+    layers = {
+        "APPLICATION": draw.transmitters((40, 60)),
+        "REGISTER": [(HERE, {**draw.receiver(), "role": "rx"})],
+    }
+    layers["APPLICATION"] = [(place, {**fields, "role": "tx"}) for place, fields in layers["APPLICATION"]]
+    return draw.study("assessapplication", layers, **draw.terrain())
+
+
 def interference_map(draw):
     receiver = {"elevation_deg": 5, **draw.receiver()}
     if "sat_lon_deg" in receiver:
@@ -314,6 +331,7 @@ KINDS = {
     "protectionzone": protection_zone,
     "stationzone": station_zone,
     "satelliteinterference": uplink,
+    "assessapplication": application,
 }
 
 

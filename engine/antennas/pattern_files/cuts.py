@@ -46,6 +46,8 @@ class Measurement(NamedTuple):
     band: Band | None = None
     polarisation: str = ""
     notes: tuple[str, ...] = ()
+    discrimination: Cut | None = None
+    """The horizontal cut's cross-polar loss less its co-polar one."""
 
 
 def number(text: str) -> float | None:
@@ -128,6 +130,20 @@ def whole_circle(points: Points, what: str) -> Cut:
             "−180 to 180 or from 0 to 360."
         )
     return _cut(*_between(*_repeated(angles, losses), 180.0))
+
+
+def with_cross_polar(read: Measurement, co_polar: Points, cross_polar: Points) -> Measurement:
+    """Add the horizontal cross-polar cut, if there is one. Both lists have losses below the same level."""
+    if not cross_polar:
+        return read
+    try:
+        cross = whole_circle(cross_polar, "its cross-polar cut")
+    except InputError:
+        return read._replace(notes=(*read.notes, "its cross-polar cut is not whole, and is not used."))
+    peak_db = min(loss for _, loss in cross_polar) - min(loss for _, loss in co_polar)
+    angles = np.unique([*cross.angles_deg, *read.horizontal.angles_deg])
+    below_db = peak_db + cross.loss_db(angles) - read.horizontal.loss_db(angles)
+    return read._replace(discrimination=Cut(tuple(angles.tolist()), tuple(below_db.tolist())))
 
 
 def front_half(points: Points, horizontal: Cut, what: str) -> tuple[Cut, tuple[str, ...]]:

@@ -46,9 +46,15 @@ def parse_envelope(lines: list[str]) -> list[Measurement]:
     for count, block in enumerate(blocks.values(), 1):
         notes += cuts.miscount_notes(block.points, block.count, block.title, has_ended=count < len(blocks))
     found = []
-    for polarisation in "HV":
+    for polarisation, crossed in (("H", "HV"), ("V", "VH")):
         if azimuths := blocks.get(polarisation * 2):
             read = _measurement(azimuths, blocks.get(f"EL{polarisation * 2}"), _gain_dbi(header))
+            co_polar = _losses(azimuths, _gain_dbi(header))
+            sign = 1 if co_polar is azimuths.points else -1
+            cross_polar = blocks[crossed].points if crossed in blocks else []
+            read = cuts.with_cross_polar(
+                read, co_polar, [(angle, sign * value) for angle, value in cross_polar]
+            )
             found.append(
                 read._replace(band=_band(header), polarisation=polarisation, notes=(*notes, *read.notes))
             )

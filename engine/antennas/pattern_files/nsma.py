@@ -59,6 +59,8 @@ def parse_nsma(lines: list[str]) -> list[Measurement]:
     for (band, polarisation), planes in sets.items():
         if "horizontal" in planes:
             read = _measurement(planes, gain_dbi, units[1])
+            cross_polar = _cross_polar(listed, band, polarisation, units[1])
+            read = cuts.with_cross_polar(read, planes["horizontal"], cross_polar)
             found.append(read._replace(band=band, polarisation=polarisation, notes=(*notes, *read.notes)))
     if not found:
         raise InputError("it has no co-polar azimuth cut. It needs PATCUT AZ or H, with POLARI such as V/V.")
@@ -78,6 +80,17 @@ def _co_polar(listed: list[_Listed], has_known_peak: bool) -> list[_Listed]:
     bands = {cut.band for cut in alike}
     dual = [cut for cut in planar if set(cut.waves) == _BOTH_SLANTS and cut.band not in bands]
     return alike + dual if has_known_peak else alike
+
+
+def _cross_polar(listed: list[_Listed], band: Band | None, polarisation: str, unit: str) -> Points:
+    """Return the losses of the horizontal cut for the other wave, if the antenna is H or V and has one."""
+    waves = {"H": ["H", "V"], "V": ["V", "H"]}.get(polarisation)
+    for cut in listed:
+        if (cut.band, cut.waves, _PLANES.get(cut.plane)) == (band, waves, "horizontal"):
+            return [
+                (angle, _loss_db(abs(value) if unit == "LIN" else value, unit)) for angle, value in cut.values
+            ]
+    return []
 
 
 def _split(lines: list[str]) -> tuple[dict[str, str], list[_Listed]]:

@@ -51,15 +51,17 @@ def network_figure(
     strongest: Sequence[tuple[Station, Station]],
     exceeding: Sequence[tuple[Station, Station]],
     backdrop: Backdrop | None,
+    new: Sequence[Station] = (),
 ) -> Any:
     """Draw the stations on the terrain, and the paths that fail.
 
     `exceeding` pairs the sources and receivers of the paths that exceed a criterion by themselves.
-    `strongest` pairs each other failing receiver with the strongest source of its sum.
+    `strongest` pairs each other failing receiver with the strongest source of its sum. `new` is an
+    application.
     """
     figure, axes = new_axes("", "", (9.0, 6.0))
     passing, undecided, failing = (receivers[each] for each in (Status.PASS, Status.UNDECIDED, Status.FAIL))
-    everyone = [*transmitters, *passing, *undecided, *failing]
+    everyone = [*new, *transmitters, *passing, *undecided, *failing]
     frame = local_frame(Place(*geodesy.centre_of(*lonlat([station.site for station in everyone]))))
 
     def places(stations: Any) -> tuple[Floats, Floats]:
@@ -69,6 +71,10 @@ def network_figure(
     half_km = 1.2 * max(np.abs(east).max() / _MAP_SHAPE, np.abs(north).max(), 0.5)
     axes.set(xlim=(-_MAP_SHAPE * half_km, _MAP_SHAPE * half_km), ylim=(-half_km, half_km), aspect="equal")
     axes.grid(False)
+    for i, station in enumerate(new):
+        ends = frame.pixel(*lonlat([station.site, station.far_end or station.site]))
+        look = {"color": "black", "linewidth": 2.4, "markersize": 11, "markerfacecolor": "white"}
+        axes.plot(*ends, "o-", label="" if i else "the application", **look)
     for pairs, dashes, label in (
         (exceeding, "-", "path that exceeds the criterion"),
         (strongest, "--", "strongest path of a sum that does"),

@@ -43,6 +43,7 @@ def aim_as_filed(
     if aimed_at_satellite:
         if azimuth_deg is not None or elevation_deg is not None:
             given.assumptions.append("aimed at sat_lon_deg; azimuth_deg and elevation_deg are not used.")
+            given.ignore("azimuth_deg", "elevation_deg")
         return None, 0.0
     is_directional = pattern is not None and pattern.is_directional
     least_deg = typical.least_elevation_deg if typical else None

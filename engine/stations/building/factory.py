@@ -7,7 +7,6 @@ What is wrong or assumed goes to the `StationInput`, and a station with a fault 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import fields
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from coordzones.engine.antennas.references import is_earth_station_pattern
 from coordzones.engine.core.angles import longitude_deg
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.criterion import Criterion, TypicalReceiver
+from coordzones.engine.itu.emission_limits import Points
 from coordzones.engine.stations.building import earth
 from coordzones.engine.stations.building.aiming import (
     aim_as_filed,
@@ -34,9 +34,18 @@ from coordzones.engine.stations.building.orbits import least_elevation_deg, orbi
 from coordzones.engine.stations.building.pattern_choice import PatternChooser, gain_is_assumed
 from coordzones.engine.stations.building.powers import line_power_dbw, total_eirp_dbw
 from coordzones.engine.stations.building.station_input import StationInput
-from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings, mask_of, selectivity_of
-from coordzones.engine.stations.model import EarthStation, Line, Receiver, Site, Station, Transmitter
+from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings, Tuning, mask_of, selectivity_of
+from coordzones.engine.stations.model import (
+    EarthStation,
+    Line,
+    Receiver,
+    Site,
+    Station,
+    Transmitter,
+    shared_fields,
+)
 from coordzones.engine.stations.schema.values import emission_bandwidth_mhz, polarisation
+from coordzones.engine.stations.shielding import parse_shielding
 
 _WIDE_CHANNEL = 0.02  # of the frequency
 _PATTERNS_IN_CHANNEL = 17
@@ -76,7 +85,7 @@ class StationFactory:
         if given.faults or freq_mhz is None:
             return None
         antenna = Antenna(make_pattern("isotropic", 0.0, None, freq_mhz), None, 0.0)
-        return Station(*identity, freq_mhz, antenna, None, 0.0, pol, 0.0, 0.0, None, frozenset())
+        return Station(*identity, freq_mhz, antenna, None, 0.0, pol, 0.0, 0.0, None, frozenset(), ())
 
     def transmitter(self, given: StationInput, identity: Identity) -> Transmitter | None:
         station = self._station(given, identity, None)
@@ -89,7 +98,8 @@ class StationFactory:
         is_level = (
             station.antenna.has_boresight and not station.far_end and given.get("elevation_deg") is None
         )
-        mask = mask_of(given, self._masks, *line_power_dbw(given, station, eirp_dbw))
+        tuning = Tuning(station.freq_mhz, bw_mhz, station.is_link)
+        mask = mask_of(given, self._masks, tuning, *line_power_dbw(given, station, eirp_dbw))
         if given.faults:
             return None
         if given.together("eirp_dbw", "power_dbw")[0] is not None and not (mask and mask.preset):
@@ -132,6 +142,10 @@ class StationFactory:
             _doubt_missing_gain(given, criterion)
         if not received_mhz and bw_mhz > _WIDE_CHANNEL * station.freq_mhz:
             received_mhz = (station.freq_mhz + bw_mhz * np.linspace(-0.5, 0.5, _PATTERNS_IN_CHANNEL)).tolist()
+        tuning = Tuning(station.freq_mhz, bw_mhz, station.is_link)
+        selectivity, selectivity_name = selectivity_of(given, self._masks, tuning, own_bw_mhz is not None)
+        if given.faults:
+            return None
         return Receiver(
             **vars(station),
             bw_mhz=bw_mhz,
@@ -140,7 +154,8 @@ class StationFactory:
             wanted_dbw=wanted_dbw,
             bw_is_assumed=own_bw_mhz is None,
             patterns=self._patterns.across(received_mhz, given, station, criterion.typical),
-            selectivity=selectivity_of(given, own_bw_mhz is not None),
+            selectivity=selectivity,
+            selectivity_name=selectivity_name,
         )
 
     def earth_station(
@@ -160,9 +175,8 @@ class StationFactory:
                 noise_temp_k = system_temp_k(given, _NOISE_LIMITED, faces_sky=True)
         if given.faults or station is None:
             return None
-        shared = {field.name: getattr(station, field.name) for field in fields(Station)}
         return EarthStation(
-            **shared,
+            **shared_fields(station),
             bw_mhz=bw_mhz,
             eirp_dbw=eirp_dbw,
             noise_temp_k=noise_temp_k,
@@ -201,12 +215,22 @@ class StationFactory:
         else:
             azimuth_deg, elevation_deg = aim_as_filed(given, pattern, typical, sat_lon_deg is not None)
         feeder_loss_db, shielding_db = _loss_db(given, "feeder_loss_db"), _loss_db(given, "shielding_db")
+        az_shielding = _az_shielding(given, identity)
         if pattern is None or freq_mhz is None:
             return None
         antenna = Antenna(pattern, azimuth_deg, elevation_deg)
         satellite = sat_lon_deg, inclination_deg(given, pattern) if sat_lon_deg is not None else 0.0
         station = Station(
-            *identity, freq_mhz, antenna, *satellite, pol, feeder_loss_db, shielding_db, orbit, frozenset()
+            *identity,
+            freq_mhz,
+            antenna,
+            *satellite,
+            pol,
+            feeder_loss_db,
+            shielding_db,
+            orbit,
+            frozenset(),
+            az_shielding,
         )
         ignore_what_has_no_effect(given, station)
         doubt_inclination(given, station)
@@ -257,6 +281,23 @@ def polarisation_of(given: StationInput) -> str | None:
     except ValueError as error:
         given.faults.append(str(error))
         return None
+
+
+def _az_shielding(given: StationInput, identity: Identity) -> Points:
+    if not (text := given.get("az_shielding")):
+        return ()
+    if identity.line and given.is_for_both_ends("az_shielding"):
+        given.faults.append(
+            "az_shielding does not say which end of the line it is for. Name the field tx_az_shielding for "
+            "the first vertex, or rx_az_shielding for the last."
+        )
+    try:
+        points = parse_shielding(text)
+    except ValueError as error:
+        given.faults.append(f"az_shielding: {error}")
+        return ()
+    is_repeater = identity.line and (identity.site.lon_deg, identity.site.lat_deg) not in identity.line[1:]
+    return () if is_repeater else points
 
 
 def _loss_db(given: StationInput, field: str) -> float:

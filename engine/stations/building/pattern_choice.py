@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from coordzones.engine.antennas.measured import OneCut, TwoCuts
 from coordzones.engine.antennas.patterns import make_pattern
 from coordzones.engine.antennas.shapes import Dish, Pattern
 from coordzones.engine.core.errors import InputError
@@ -113,7 +114,13 @@ def _pattern_key(
 
 
 def _same_shape(first: Pattern, second: Pattern) -> bool:
-    return first == second or replace(first, notes=()) == replace(second, notes=())
+    return first == second or _co_polar_shape(first) == _co_polar_shape(second)
+
+
+def _co_polar_shape(pattern: Pattern) -> Pattern:
+    if isinstance(pattern, (OneCut, TwoCuts)):
+        pattern = replace(pattern, discrimination=None)
+    return replace(pattern, notes=())
 
 
 def gain_is_assumed(given: StationInput, station: Station) -> bool:

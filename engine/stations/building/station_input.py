@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 from coordzones.engine.core.caveats import Band
 from coordzones.engine.core.data import Row
 from coordzones.engine.core.errors import InputError
-from coordzones.engine.stations.layers.attributes import Attributes, Source
+from coordzones.engine.stations.layers.attributes import Attributes, Cells
 from coordzones.engine.stations.layers.remarks import Remark
 
 
@@ -21,14 +22,6 @@ class StationInput:
         self._unreadable: set[str] = set()
         self._defaults: dict[str, Any] = {}
         self.ignored: set[str] = set()
-        self._columns_read: dict[str, set[str]] = {}
-
-    @property
-    def columns_read(self) -> frozenset[str]:
-        """The columns that have gone into the station so far."""
-        return frozenset().union(
-            *(each for field, each in self._columns_read.items() if field not in self.ignored)
-        )
 
     def ignore(self, *fields: str) -> None:
         """Note that these fields have no effect, although they were read to check them."""
@@ -54,6 +47,10 @@ class StationInput:
     def own(self, field: str) -> Any:
         """Return a value that differs between a link's ends. A plain one is the first vertex's."""
         return self.get(field)
+
+    def is_for_both_ends(self, field: str) -> bool:
+        """Say whether a row gives a value with no prefix."""
+        return False
 
     def together(self, *fields: str) -> list[Any]:
         """Return the values of fields that describe one thing."""
@@ -98,9 +95,13 @@ class RowEnd(StationInput):
         self._row, self.side = row, side
         self._sources = attributes.by_side[side]
         self._changes: dict[str, Any] = {}
-        if changes := attributes.table.changes.get(row.number):
-            own = {name[3:]: value for name, value in changes.items() if name.startswith(f"{side}_")}
-            self._changes = {**changes, **own}
+        self._values: dict[Cells, Any] = {}
+        """Those that were read."""
+
+    @property
+    def columns_read(self) -> frozenset[str]:
+        """The columns that have gone into the station so far."""
+        return _columns_of(tuple(self._values), frozenset(self.ignored))
 
     def get(self, field: str) -> Any:
         if field in self._defaults:
@@ -108,21 +109,21 @@ class RowEnd(StationInput):
         if field in self._changes:
             return self._changes[field]
         own, plain = self._sources[field]
-        if own and ((value := self._read(field, own)) is not None or field in self._unreadable):
+        if own and ((value := self._read(own)) is not None or field in self._unreadable):
             return value
-        return self._read(field, plain) if plain else None
+        return plain and self._read(plain)
 
     def own(self, field: str) -> Any:
         own, _ = self._sources[field]
-        return self.get(field) if self.side == "tx" else self._read(field, own)
+        return self.get(field) if self.side == "tx" else own and self._read(own)
 
     def has_own(self, *fields: str) -> bool:
         """Say whether one of these fields is given with this end's prefix."""
-        changes = self._attributes.table.changes.get(self._row.number, {})
-        return any(
-            f"{self.side}_{field}" in changes or self._read(field, self._sources[field][0]) is not None
-            for field in fields
-        )
+        return any((own := self._sources[field][0]) and self._read(own) is not None for field in fields)
+
+    def is_for_both_ends(self, field: str) -> bool:
+        _, plain = self._sources[field]
+        return plain is not None and self._read(plain) is not None
 
     def take(self, **values: Any) -> None:
         """Replace the row's values, and those that stand for them, at this end."""
@@ -130,7 +131,9 @@ class RowEnd(StationInput):
 
     def take_from(self, other: RowEnd, *fields: str) -> None:
         """Take the other end's values of fields that describe one thing, if only it has any."""
-        if any(value is not None for value in self.together(*fields)):
+        if not other._sources.have_prefix(fields) or any(
+            value is not None for value in self.together(*fields)
+        ):
             return
         if values := {name: v for name, v in zip(fields, other.together(*fields)) if v is not None}:
             self.take(**values)
@@ -141,21 +144,26 @@ class RowEnd(StationInput):
         if self._changes and not self._changes.keys().isdisjoint(fields):
             return [self._changes.get(field) for field in fields]
         values: list[Any] = [None] * len(fields)
-        for level in (0, 1):
-            for index, field in enumerate(fields):
-                if sources := self._sources[field][level]:
-                    values[index] = self._read(field, sources)
+        for level in self._sources.by_level(fields):
+            for index, cells in level:
+                values[index] = self._read(cells)
             if values.count(None) < len(values) or self.is_unreadable(*fields):
                 break
         return values
 
-    def _read(self, field: str, sources: list[Source]) -> Any:
-        self._columns_read.setdefault(field, set()).update([source[0] for source in sources])
-        try:
-            return self._attributes.value(self._row, sources)
-        except InputError:
-            raise
-        except ValueError as error:
-            self._unreadable.add(field)
-            self.faults.append(str(error))
-            return None
+    def _read(self, cells: Cells) -> Any:
+        if cells not in self._values:
+            try:
+                self._values[cells] = self._attributes.value(self._row, cells.sources)
+            except InputError:
+                raise
+            except ValueError as error:
+                self._values[cells] = None
+                self._unreadable.add(cells.field)
+                self.faults.append(str(error))
+        return self._values[cells]
+
+
+@lru_cache(maxsize=256)
+def _columns_of(read: tuple[Cells, ...], ignored: frozenset[str]) -> frozenset[str]:
+    return frozenset(column for cells in read if cells.field not in ignored for column, *_ in cells.sources)

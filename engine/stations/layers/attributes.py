@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Optional
 
 from coordzones.engine.core.data import Row, Table
 from coordzones.engine.core.errors import InputError
@@ -28,16 +28,39 @@ _NAMING_ADVICE = {
 }
 
 
-class _SideSources(dict[str, tuple[list[Source], list[Source]]]):
+class Cells:
+    """The columns that give one field with one prefix. Each is made once, and is quick to look up."""
+
+    def __init__(self, field: str, sources: list[Source]) -> None:
+        self.field, self.sources = field, sources
+
+
+class _SideSources(dict[str, tuple[Optional[Cells], Optional[Cells]]]):
     """For each field, the columns with one end's prefix and those with none. Found when first asked for."""
 
     def __init__(self, attributes: Attributes, side: str) -> None:
         self._attributes = attributes
         self._side = side
+        self._levels: dict[tuple[str, ...], list[list[tuple[int, Cells]]]] = {}
 
-    def __missing__(self, field: str) -> tuple[list[Source], list[Source]]:
-        self[field] = self._attributes.sources(self._side, field), self._attributes.sources("", field)
+    def __missing__(self, field: str) -> tuple[Cells | None, Cells | None]:
+        own, plain = (self._attributes.sources(end, field) for end in (self._side, ""))
+        self[field] = Cells(field, own) if own else None, Cells(field, plain) if plain else None
         return self[field]
+
+    def by_level(self, fields: tuple[str, ...]) -> list[list[tuple[int, Cells]]]:
+        """Return the columns of some fields with the prefix and then those without, with each one's place."""
+        if fields not in self._levels:
+            levels = (
+                [(i, cells) for i, field in enumerate(fields) if (cells := self[field][level])]
+                for level in (0, 1)
+            )
+            self._levels[fields] = list(filter(None, levels))
+        return self._levels[fields]
+
+    def have_prefix(self, fields: tuple[str, ...]) -> bool:
+        levels = self.by_level(fields)
+        return bool(levels) and levels[0][0][1] is self[levels[0][0][1].field][0]
 
 
 class Attributes:
@@ -61,6 +84,7 @@ class Attributes:
             for row in table.rows
         )
         self._sources: dict[tuple[str, str], list[Source]] = {}
+        self._known: dict[tuple[str, Any], Any] = {}
         self.by_side = {side: _SideSources(self, side) for side in ("tx", "rx")}
 
     def allow_up_to(self, field: str, maximum: float) -> None:
@@ -151,7 +175,7 @@ class Attributes:
             stand_in = STAND_IN_NAMED.get(meaning.field.name)
             if raw is None or (stand_in and found is not None and not is_stand_in):
                 continue
-            value = field_value(meaning, column, raw, mark)
+            value = self._parsed(meaning, column, raw, mark)
             if stand_in and value is not None:
                 value = stand_in.convert(value)
             if found is None:
@@ -162,6 +186,14 @@ class Attributes:
                     f"{meaning.name}, and differ in row {row.number}. Remove or rename one of them."
                 )
         return found
+
+    def _parsed(self, meaning: Meaning, column: str, raw: Any, mark: str | None) -> Any:
+        """A register repeats most of its values, and each end of a row reads them again."""
+        if type(raw) not in (float, int, str):
+            return field_value(meaning, column, raw, mark)
+        if (key := (column, raw)) not in self._known:
+            self._known[key] = field_value(meaning, column, raw, mark)
+        return self._known[key]
 
     def _compare_stand_ins(self, field: str, own: list[Source], others: list[Source]) -> None:
         stand_in, remarks = STAND_IN_FOR[field], Remarks(self.table.name)

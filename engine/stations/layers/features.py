@@ -82,9 +82,7 @@ class _Channel(NamedTuple):
 class Features:
     def __init__(self, attributes: Attributes, shapes: Sequence[Shape]) -> None:
         self._attributes = attributes
-        self._has_two_frequencies = any(
-            attributes.sources(side, "freq_mhz") for side in ("tx", "rx")
-        ) or bool(attributes.table.changes)
+        self._has_two_frequencies = any(attributes.sources(side, "freq_mhz") for side in ("tx", "rx"))
         self._lines: dict[tuple[float, ...], list[Row]] = {}
         for row, shape in zip(attributes.table.rows, shapes) if self._has_two_frequencies else ():
             if shape.is_line and not shape.fault:

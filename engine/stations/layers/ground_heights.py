@@ -39,6 +39,8 @@ class GroundHeights:
                 columns.append(_Column(name, found[1] or "", found[3]))
 
     def are_in(self, row: Row) -> bool:
+        if not (self._ground or self._above_sea):
+            return False
         ground, above_sea, above_ground = (
             any(row.values.get(column.name) for column in columns)
             for columns in (self._ground, self._above_sea, self._above_ground)
@@ -47,6 +49,8 @@ class GroundHeights:
 
     def metres(self, row: Row, sides: tuple[str, ...]) -> float | None:
         """Return the height at the end that has one of these prefixes, if its unit is known."""
+        if not (self._ground or self._above_sea):
+            return None
         ground_m, above_sea_m, above_ground_m = (
             _metres(row, columns, sides) for columns in (self._ground, self._above_sea, self._above_ground)
         )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from coordzones.engine.core.caveats import EVERY_FREQUENCY, Band, StationId
@@ -88,9 +87,8 @@ class InvalidRows:
         )
         for message in messages:
             self._log.caveat("skipped-row", f"Left out: {message}")
-        by_layer = Counter(layer for layer, _ in self._rows)
         for table, noun in self._layers:
-            if by_layer[table.name] >= len(table.rows):
+            if all((table.name, row.number) in self._rows for row in table.rows):
                 raise InputError(
                     f"{table.name}: no valid {noun} is left. Correct the rows that the warnings list."
                 )

@@ -11,6 +11,7 @@ from coordzones.engine.core.data import Row, Table
 from coordzones.engine.core.errors import InputError
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.renaming import renamed
+from coordzones.engine.criteria import automatic
 from coordzones.engine.criteria.choosing import CriterionChooser
 from coordzones.engine.criteria.criterion import Criterion
 from coordzones.engine.itu.ap7.climate import HIGHEST_GHZ
@@ -23,7 +24,7 @@ from coordzones.engine.stations.layers.features import Feature, Features
 from coordzones.engine.stations.layers.ground_heights import GroundHeights
 from coordzones.engine.stations.layers.invalid_rows import InvalidRows, row_label
 from coordzones.engine.stations.layers.positions import LonLat, row_shapes
-from coordzones.engine.stations.layers.remarks import Remarks
+from coordzones.engine.stations.layers.remarks import Remark, Remarks
 from coordzones.engine.stations.layers.unit_errors import check_bandwidth, check_power
 from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings
 from coordzones.engine.stations.model import (
@@ -35,6 +36,7 @@ from coordzones.engine.stations.model import (
     Site,
     Station,
     Transmitter,
+    with_values,
 )
 
 
@@ -53,23 +55,55 @@ def read_receivers(
     invalid: InvalidRows,
     log: RunLog,
     noise: UnknownNoise | None = None,
+    masks: MaskSettings = ALL_FLAT,
+    *,
+    with_thresholds: bool = False,
 ) -> list[Receiver]:
     """Return a receiver for each point, and for the end of each hop of a line, with its criterion."""
-    layer = _Layer(table, invalid, log, noise=noise)
+    layer = _Layer(table, invalid, log, masks=masks, noise=noise)
     layer.require_receiver_fields()
+    if with_thresholds:
+        layer.attributes.require_clear("rx", "threshold_dbw")
     criteria = layer.attributes.sources("rx", "criterion") + layer.attributes.sources("", "criterion")
-    if not any(row.values.get(column) for column, *_ in criteria for row in table.rows):
+    if not (
+        chooser.is_automatic or any(row.values.get(column) for column, *_ in criteria for row in table.rows)
+    ):
         chooser.choose(None)  # if there is none, say so once and not for every row
     receivers = []
     for feature in layer.features():
         try:
-            criterion = chooser.choose(feature.rx.get("criterion"))
+            criterion = _criterion_of(feature, chooser)
         except InputError as error:
             feature.rx.faults.append(f"criterion: {error}")
             criterion = _NO_CRITERION
+        threshold_dbw = _threshold_dbw(feature) if with_thresholds else None
         if receiver := layer.receiver(feature, criterion):
-            receivers.append(receiver)
+            receivers.append(replace(receiver, threshold_dbw=threshold_dbw) if with_thresholds else receiver)
     return receivers
+
+
+def _criterion_of(feature: Feature, chooser: CriterionChooser) -> Criterion:
+    end = feature.rx
+    if (own := end.get("criterion")) or not chooser.is_automatic:
+        return chooser.choose(own)
+    freq_mhz = end.get("freq_mhz") or 0.0
+    if feature.finish:
+        return chooser.choose(automatic.for_link(freq_mhz))
+    tracks = end.get("orbit_alt_km") is not None or end.get("orbit_incl_deg") is not None
+    try:
+        chosen = automatic.for_earth_station(
+            freq_mhz, tracks=tracks, is_aimed=end.get("sat_lon_deg") is not None
+        )
+    except automatic.NoCriterionError:
+        end.caveat("no-criterion", "CRITERION is auto, which has none for such a receiver. Give criterion.")
+        return automatic.UNKNOWN
+    return chooser.choose(chosen)
+
+
+def _threshold_dbw(feature: Feature) -> float | None:
+    if feature.is_return:
+        feature.rx.take_from(feature.tx, "threshold_dbw")
+    return feature.rx.get("threshold_dbw") if feature.finish else None
 
 
 def read_sites(table: Table, invalid: InvalidRows, log: RunLog) -> list[Station]:
@@ -107,6 +141,21 @@ def read_links(
     return [link for feature in layer.features() if (link := layer.link(feature, criterion))]
 
 
+def require_rows(table: Table) -> None:
+    """Stop at a layer that is empty, too large, or has no geometry."""
+    if not table.rows:
+        raise InputError(
+            f"{table.name}: the layer has no features. Add stations to it, or clear its filter or selection."
+        )
+    if len(table.rows) > limits.MAX_STATIONS:
+        raise InputError(
+            f"{table.name}: {len(table.rows)} rows are more than the limit of {limits.MAX_STATIONS}. "
+            "Select those in the band and the area of the study."
+        )
+    if not table.crs and all(row.geometry is None for row in table.rows):
+        raise InputError(f"{table.name}: this table has no geometry. Run Import stations on it first.")
+
+
 def rows_in_common(first: Table, second: Table) -> set[int]:
     """Return the numbers of the rows that are alike in both layers, as all are if one is given twice."""
     rows = {row.number: row for row in first.rows}
@@ -129,18 +178,7 @@ class _Layer:
         transmits: bool = False,
     ) -> None:
         """`transmits` says that its stations are the study's sources of interference."""
-        if not table.rows:
-            raise InputError(
-                f"{table.name}: the layer has no features. Add stations to it, or clear its filter or "
-                "selection."
-            )
-        if len(table.rows) > limits.MAX_STATIONS:
-            raise InputError(
-                f"{table.name}: {len(table.rows)} rows are more than the limit of {limits.MAX_STATIONS}. "
-                "Select those in the band and the area of the study."
-            )
-        if not table.crs and all(row.geometry is None for row in table.rows):
-            raise InputError(f"{table.name}: this table has no geometry. Run Import stations on it first.")
+        require_rows(table)
         invalid.require_some_of(table, noun)
         self._table, self._transmits, self._masks = table, transmits, masks
         self._ground_heights = GroundHeights(table)
@@ -149,8 +187,12 @@ class _Layer:
         self._shapes = row_shapes(table, log)
         self._factory = StationFactory(table.path.parent if table.path else None, log, masks, noise)
         self._remarks = Remarks(table.name)
+        self._noted: dict[tuple, list[Remark]] = {}
+        """The remarks, in the layer's own words, for each set of them that a station has had."""
         self._column_sets: dict[frozenset[str], frozenset[str]] = {}
         """Most stations read the same columns, and share one set of them."""
+        self._outward: tuple[RowEnd, Transmitter] | None = None
+        """The transmitter that was made last. A return comes straight after its outward direction."""
         self.attributes = Attributes(table, log)
 
     def require_site_fields(self, side: str) -> None:
@@ -196,11 +238,12 @@ class _Layer:
         site = self._site(feature, feature.tx, feature.start)
         far_end = self._site(feature, feature.rx, feature.finish) if feature.finish else None
         if feature.is_return and not feature.tx.has_own("eirp_dbw", "power_dbw"):
-            self._take_power_of_first_vertex(feature, site)
+            self._take_power_of_first_vertex(feature)
         transmitter = self._factory.transmitter(feature.tx, self._named(feature, feature.tx, site, far_end))
         if transmitter:
             check_bandwidth(transmitter, feature.tx)
             check_power(transmitter, feature.tx)
+        self._outward = (feature.tx, transmitter) if transmitter else None
         return self._finished(transmitter, feature)
 
     def receiver(self, feature: Feature, criterion: Criterion) -> Receiver | None:
@@ -231,13 +274,12 @@ class _Layer:
         transmitter, receiver = self.transmitter(feature), self.receiver(feature, criterion)
         return Link(transmitter, receiver, geoclimatic_k) if transmitter and receiver else None
 
-    def _take_power_of_first_vertex(self, feature: Feature, site: Site) -> None:
+    def _take_power_of_first_vertex(self, feature: Feature) -> None:
         """Give the last vertex of a duplex link the same transmitter, which feeds its own antenna."""
-        first = RowEnd(self.attributes, feature.row, "tx")
-        identity = Identity("", "", 0, "", replace(site, lon_deg=0.0, lat_deg=0.0), Site(0.0, 0.1, 1.0))
-        sender = self._factory.transmitter(first, identity)
-        if sender is None:  # the first direction reports its faults
+        if self._outward is None:  # the first direction has reported its faults
+            feature.tx.take(eirp_dbw=0.0, power_dbw=None)
             return
+        first, sender = self._outward
         power_dbw, is_known = line_power_dbw(first, sender, sender.eirp_dbw)
         has_gain = any(value is not None for value in feature.tx.together("gain_dbi", "diameter_m"))
         if is_known or has_gain:
@@ -250,7 +292,7 @@ class _Layer:
         if station is None or feature.faults:
             return None
         columns = feature.tx.columns_read | feature.rx.columns_read
-        return replace(station, columns_read=self._column_sets.setdefault(columns, columns))
+        return with_values(station, columns_read=self._column_sets.setdefault(columns, columns))
 
     def _site(self, feature: Feature, end: RowEnd, place: LonLat) -> Site:
         cure = "Give the antenna's height above ground, or height_amsl_m."
@@ -295,6 +337,11 @@ class _Layer:
                 self._invalid.add(layer, number, row_label(layer, number, name), fault, sends_mhz)
             return
         station = StationId(layer, number, feature.name, self._transmits)
-        for remark in (*tx.remarks(), *rx.remarks()):
-            in_own_words = remark._replace(text=renamed(remark.text, self._table.typed_as))
-            self._remarks.add(in_own_words, number, name or f"row {number}", station)
+        noted = (*tx.caveats, *tx.assumptions, *rx.caveats, *rx.assumptions)
+        if noted not in self._noted:
+            self._noted[noted] = [
+                each._replace(text=renamed(each.text, self._table.typed_as))
+                for each in (*tx.remarks(), *rx.remarks())
+            ]
+        for remark in self._noted[noted]:
+            self._remarks.add(remark, number, name or f"row {number}", station)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -32,13 +33,14 @@ class _Concerned:
 class Remarks:
     def __init__(self, layer: str) -> None:
         self._layer = layer
-        self._remarks: dict[str | None, dict[str, _Concerned]] = {}
+        self._remarks: dict[str | None, dict[str, _Concerned]] = defaultdict(lambda: defaultdict(_Concerned))
         """By the caveat's id, and then by the text."""
 
     def add(self, remark: Remark, row: int, name: str, station: StationId | None = None) -> None:
-        concerned = self._remarks.setdefault(remark.caveat_id, {}).setdefault(remark.text, _Concerned())
+        concerned = self._remarks[remark.caveat_id][remark.text]
         concerned.names[row] = name
-        concerned.stations.update([station] if station else [])
+        if station and remark.caveat_id:
+            concerned.stations.add(station)
         concerned.unstudied_mhz.update(remark.unstudied_mhz)
 
     def tell(self, log: RunLog) -> None:

@@ -352,8 +352,9 @@ FIELDS = (
     Field(
         "mask",
         "Emission mask",
-        "flat, fcc-101, sm1541-fixed (unconfirmed), sm1541-earth, or points of per cent of the bandwidth "
-        "from the centre and dB below the in-band density, such as 50@0; 120@25; 250@40.",
+        "flat, fcc-101, sm1541-fixed (unconfirmed), sm1541-earth, hcm or an HCM class such as hcm-4l; or "
+        "points of per cent of the bandwidth from the centre and dB below the in-band density, such as "
+        "50@0; 120@25; 250@40.",
         "The algorithm's MASK.",
         str,
         aliases=("emission_mask", "spectrum_mask"),
@@ -362,11 +363,29 @@ FIELDS = (
     Field(
         "selectivity",
         "Selectivity",
-        "The receiver's filter, as points of per cent of its bandwidth from the centre and dB of rejection, "
-        "such as 50@0; 75@30; 150@60.",
-        "Nothing is received from outside the channel.",
+        "The receiver's filter: hcm or an HCM class such as hcm-4l; or points of per cent of its bandwidth "
+        "from the centre and dB of rejection, such as 50@0; 75@30; 150@60.",
+        "The algorithm's SELECTIVITY. With none, nothing is received from outside the channel.",
         str,
         role="receiver",
+    ),
+    Field(
+        "az_shielding",
+        "Shielding by azimuth",
+        "Points of azimuth and dB, such as 190@0; 200@12; 230@12; 240@0, joined by straight lines round the "
+        "circle. It adds to shielding_db. On a line it needs tx_ or rx_.",
+        "0 dB.",
+        str,
+    ),
+    number_field(
+        "threshold_dbw",
+        "Receiver threshold (dBW)",
+        "The least wanted signal at the receiver input, for the fade margin of an application.",
+        "No fade margin is given.",
+        -300,
+        0,
+        "receiver_threshold",
+        "receiver",
     ),
 )
 BY_NAME = {field.name: field for field in FIELDS}

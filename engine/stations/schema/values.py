@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from coordzones.engine.core.numbers import (
@@ -132,6 +133,7 @@ def emission_bandwidth_mhz(designator: str) -> float:
     return round(hertz, 3) / 1e6
 
 
+@lru_cache(maxsize=256)
 def polarisation(text: str) -> str | None:
     """Return H, V, R or L; or None for a circular polarisation whose sense is not given."""
     word = squashed(text)

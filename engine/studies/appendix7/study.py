@@ -65,7 +65,7 @@ def draw_contours(
     stations: Stations, settings: ContourSettings, environment: Environment
 ) -> CoordinationContours:
     """The Appendix has a climate and a model of its own, so those of the environment have no effect."""
-    area = StudyArea(stations, environment)
+    area = StudyArea(stations, environment, lambda _: ("az_shielding",))
     area.invalid.require_any(stations.all)
     _state_limits(settings, area.log)
     tried = _contours_of_all(stations.all, area, settings)

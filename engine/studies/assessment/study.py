@@ -8,9 +8,11 @@ from functools import partial
 
 import numpy as np
 
+from coordzones.engine.antennas.cross_polar import CrossPolar
 from coordzones.engine.budget.interferers import trace_interferers
 from coordzones.engine.budget.levels import Assessment, Assessor, NoiseRatios, against_noise
 from coordzones.engine.budget.many_sources import check_sums
+from coordzones.engine.core.arrays import Floats
 from coordzones.engine.core.caveats import Caveat, StationId
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.coverage.screening import describe_screening
@@ -26,11 +28,19 @@ from coordzones.engine.stations.station_set import Stations
 from coordzones.engine.studies.beyond_ends import check_fixed_paths
 from coordzones.engine.studies.environment import Environment
 from coordzones.engine.studies.study_area import StudyArea
-from coordzones.engine.studies.verdict import Verdict, judge
+from coordzones.engine.studies.verdict import Verdict, judge, no_judgement
 
 CURVE_PERCENTS = tuple(np.geomspace(0.001, 50, 20).tolist())
 """At which the level is found for the receivers that are shown in detail."""
+
 _PATHS_IN_DETAIL = 8
+_FIELDS_ADD_DB = 3.0
+_POLARISATIONS = {
+    CrossPolar.NONE: "No cross-polar loss is applied.",
+    CrossPolar.POWER: "Between two links, both polarisations add as powers, as in F.699. Beyond the horizon, "
+    "orthogonal links count as alike.",
+    CrossPolar.FIELD: "Between two links, both polarisations add as fields, as in HCM.",
+}
 
 
 @dataclass(frozen=True)
@@ -43,6 +53,13 @@ class AssessmentSettings:
     """Paths may be left out while together they stay this far below the criterion."""
     most_in_detail: int = 0
     """How many of the worst receivers also get their level at each of `CURVE_PERCENTS`."""
+    cross_polar: CrossPolar = CrossPolar.NONE
+    missing_is_unknown: bool = False
+    """Whether a missing mask or filter may reject nothing in the adjacent channel. If not, it rejects all."""
+    room: float | None = None
+    """The part of a limit that may lie beyond the masks' ends unremarked. None: what the level leaves."""
+    only_figures: bool = False
+    """For a search that only needs levels. What is left out is then not looked at, so there is no verdict."""
 
 
 @dataclass(frozen=True)
@@ -60,19 +77,23 @@ class AssessmentResult:
     """None if nothing is in band."""
     verdict: Verdict
     caveats: list[Caveat]
+    beyond_ends: dict[StationId, Floats]
+    """At each point, the part of the limit that could lie beyond the masks' ends, where a caveat says so."""
 
 
 def assess(stations: Stations, settings: AssessmentSettings, environment: Environment) -> AssessmentResult:
     area = StudyArea(stations, environment)
     area.describe_propagation()
-    log, pairing = area.log, Pairing(stations.transmitters, stations.same_rows)
+    log, pairing = area.log, Pairing(stations.transmitters, stations.same_rows, stations.new_layer)
     receivers = [
-        replace(each, track_in_time=True) if each.sat_incl_deg else each for each in stations.receivers
+        replace(each, track_in_time=bool(each.sat_incl_deg), cross_polar=settings.cross_polar)
+        for each in stations.receivers
     ]
     receivers = _with_noise_if_needed(receivers, pairing, area.invalid, log)
     selection = pairing.select(receivers, log)
-    _describe(settings, selection, log)
-    _tell_of_left_out(OutOfBand(pairing), receivers, selection, log)
+    describe_sums(settings, selection.victims, log)
+    if not settings.only_figures:
+        _tell_of_left_out(OutOfBand(pairing), receivers, selection, log)
 
     assessor = Assessor(settings.independent, settings.most_paths)
     assessments = [assessor.assess(receiver, None) for receiver in selection.undisturbed]
@@ -83,7 +104,7 @@ def assess(stations: Stations, settings: AssessmentSettings, environment: Enviro
         area.check([*selection.sources, *selection.victims])
         propagation = area.propagation([*selection.sources, *selection.victims])
         sources, victims = area.place(propagation, selection.sources, selection.victims)
-        placed, executor = Pairing(sources, stations.same_rows), area.executor
+        placed, executor = Pairing(sources, stations.same_rows, stations.new_layer), area.executor
         trace = partial(trace_interferers, propagation, placed, independent=settings.independent)
         describe_screening(settings.screening_db, log)
         assessments += trace(
@@ -96,12 +117,22 @@ def assess(stations: Stations, settings: AssessmentSettings, environment: Enviro
     area.invalid.raise_if_invalid()
     assessments = [each for each in assessments if area.invalid.valid([each.receiver])]
     assessments.sort(key=lambda each: each.receiver.row)
+    if settings.only_figures:
+        return AssessmentResult(assessments, sources, [], {}, {}, propagation, no_judgement([]), [], {})
 
     _tell_of_voids(assessments, log)
     if area.dem:
         tell_of_near_obstacles([each.receiver for each in assessments if each.rests_on_near_obstacle], log)
     as_read = {receiver.id: receiver for receiver in receivers}
-    check_fixed_paths(pairing, [(as_read[each.receiver.id], each.room) for each in assessments], area)
+    rooms = [
+        (
+            as_read[each.receiver.id],
+            each.room if settings.room is None else np.full(len(each.levels), settings.room),
+        )
+        for each in assessments
+    ]
+    beyond_ends = check_fixed_paths(pairing, rooms, area, missing_is_unknown=settings.missing_is_unknown)
+    tell_of_hcm([(each.receiver, -each.worst.exceed_db) for each in assessments], settings.cross_polar, log)
     noise_ratios = {
         each.receiver.id: [against_noise(each.receiver, level.in_channel_dbw, log) for level in each.levels]
         for each in assessments
@@ -111,7 +142,7 @@ def assess(stations: Stations, settings: AssessmentSettings, environment: Enviro
     ]
     verdict = judge(figures, pairing, log)
     return AssessmentResult(
-        assessments, sources, in_detail, noise_ratios, sums_db, propagation, verdict, log.caveats
+        assessments, sources, in_detail, noise_ratios, sums_db, propagation, verdict, log.caveats, beyond_ends
     )
 
 
@@ -136,13 +167,14 @@ def _with_noise_if_needed(
     return invalid.valid(receivers)
 
 
-def _describe(settings: AssessmentSettings, selection: Selection, log: RunLog) -> None:
+def describe_sums(settings: AssessmentSettings, victims: list[Receiver], log: RunLog) -> None:
+    """Log how the sources are added."""
     if settings.independent:
         log.assume(
             "Paths vary independently in time, and the sources at one place share a path. Above 50 % of "
             "time, each loss is normal in dB with the spread that it has between 20 and 50 %."
         )
-        if tracking := [receiver for receiver in selection.victims if receiver.orbit]:
+        if tracking := [receiver for receiver in victims if receiver.orbit]:
             log.caveat(
                 "tracking-upper-bound",
                 "With independent paths, the sum at a tracking receiver is an upper bound: at each pointing, "
@@ -151,7 +183,21 @@ def _describe(settings: AssessmentSettings, selection: Selection, log: RunLog) -
             )
     else:
         log.assume("Sources add at the same percentage of time.")
-    log.assume("The worst window of the reference bandwidth counts. No cross-polar loss is applied.")
+    log.assume(f"The worst window of the reference bandwidth counts. {_POLARISATIONS[settings.cross_polar]}")
+    if settings.cross_polar is not CrossPolar.NONE and not any(each.is_link for each in victims):
+        log.assume("CROSS_POLAR is not used, since it applies only between two lines.")
+
+
+def tell_of_hcm(margins_db: Iterable[tuple[Receiver, float]], rule: CrossPolar, log: RunLog) -> None:
+    """Name the links that pass with the polarisations added as powers, but might not as fields."""
+    narrow = [each for each, margin_db in margins_db if each.is_link and 0 <= margin_db < _FIELDS_ADD_DB]
+    if narrow and rule is CrossPolar.POWER:
+        log.caveat(
+            "hcm-may-fail",
+            f"The margin is below {_FIELDS_ADD_DB:g} dB at {names_of(narrow)}. HCM adds the polarisations as "
+            "fields, and may find a fail. To see that, set CROSS_POLAR to field.",
+            ids_of(narrow),
+        )
 
 
 def _tell_of_left_out(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -110,7 +110,7 @@ def assess_uplink(stations: Stations, settings: UplinkSettings, environment: Env
         propagation = Propagation(
             Terrain.smooth(transmitters[0].site.lon_deg, transmitters[0].site.lat_deg), environment.climate
         )
-    sources, _ = area.place(propagation, sources)
+    sources, _ = area.place(propagation, [replace(each, az_shielding=()) for each in sources])
     _describe(settings, satellite.criterion, area.dem is not None, log)
     _doubt_aims(sources, log)
     area.note_missing_terrain()
@@ -146,8 +146,11 @@ def assess_uplink(stations: Stations, settings: UplinkSettings, environment: Env
 
 
 def _ignored_fields(station: Station) -> tuple[str, ...]:
-    """The loss in free space is the same in each polarisation, and only a pattern file depends on it."""
-    return ("pol",) if station.antenna.pattern.name in PATTERNS else ()
+    """The loss in free space is the same in each polarisation, and only a pattern file depends on it.
+
+    Shielding by azimuth is for paths along the ground.
+    """
+    return ("az_shielding", "pol") if station.antenna.pattern.name in PATTERNS else ("az_shielding",)
 
 
 class _Vacuum(FreeSpace):

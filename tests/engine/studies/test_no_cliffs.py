@@ -23,7 +23,7 @@ def held(points, fields):
 
 def without_ends(study):
     """The study with masks and filters that go on, no screening, and for a zone a wider and finer map."""
-    for layer, field in (("TRANSMITTERS", "mask"), ("RECEIVERS", "selectivity")):
+    for layer, field in ((study.sources, "mask"), ("RECEIVERS", "selectivity"), ("REGISTER", "selectivity")):
         if layer in study.layers:
             study = study.with_rows(layer, lambda fields, field=field: {field: held(fields[field], fields)})
     given, names = study.parameters, {each.name for each in find_algorithm(study.algorithm).inputs}
@@ -36,9 +36,9 @@ def without_ends(study):
 
 
 def with_presets(study, seed):
-    if seed % 3 or "TRANSMITTERS" not in study.layers:
+    if seed % 3 or not study.sources:
         return study
-    return study.with_rows("TRANSMITTERS", lambda _: {"mask": ("fcc-101", "sm1541-fixed")[seed % 2]})
+    return study.with_rows(study.sources, lambda _: {"mask": ("fcc-101", "sm1541-fixed")[seed % 2]})
 
 
 def check_on_own_directions(monkeypatch):

@@ -1,6 +1,7 @@
 """Changing any station field or any parameter changes the result, or the run says that it was not used."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,6 +19,10 @@ SAME_RESULT = {
     "name": "it is only a label",
     "pol": "it goes into P.452, where it moves only diffraction at low frequencies or over the sea",
     "POLARIZATION": "likewise",
+    "TITLE": "it is only a label",
+    "CASE": "likewise",
+    "NEGLIGIBLE": "it acts only where a receiver fails before, and the run says so; test_application.py runs "
+    "it",
     "THREADS": "the result is the same with any number, as its help says",
     "SCHEDULER": "likewise; test_cluster.py runs it",
     "SKIP_INVALID": "it acts only on invalid rows, and names each",
@@ -43,6 +48,10 @@ FIRST_VALUES = {
     "criterion": "sa1160-25500",
     "mask": "50@0; 300@15",
     "selectivity": "50@0; 300@15",
+    "SELECTIVITY": "50@0; 300@15",
+    "az_shielding": "0@3; 180@5",
+    "threshold_dbw": -100,
+    "MEASURES": "power",
     "FREQUENCY": 2051,
     "PROBE_GAIN": 30,
     "DIAMETER": 3,
@@ -75,6 +84,8 @@ def other_value(name, value, low, high, choices):
     if choices and not (value is None and name in FIRST_VALUES):
         return next(each for each in reversed(choices) if each != value)
     if value is None or isinstance(value, str):
+        if name == "criterion" and value == FIRST_VALUES[name]:
+            return "sa1160-1670"
         return FIRST_VALUES.get(name, None if low is None else min(max(7.0, 1.2 * low), high))
     if "freq" in name.lower():
         return value + 1.5
@@ -96,7 +107,19 @@ def files(study):
         "PROBE_PATTERN_FILE": lambda: write_nsma(folder / "dish.adf", 32, {(2000, "V"): -30}),
         "MORE_TRANSMITTERS": lambda: write_layer(folder / "more.geojson", (place, source)),
         "TRANSMITTERS": lambda: write_layer(folder / "more.geojson", (place, source)),
+        "MORE_REGISTER": lambda: write_layer(
+            folder / "more.geojson", (place, study.layers["APPLICATION"][0][1])
+        ),
+        "CHANNEL_FILE": lambda: write_layer(folder / "channels.geojson", (place, {"lower_mhz": 1700})),
+        "ANTENNAS": lambda: Path(write_nsma(folder / "dish.adf", 32, {(2000, "V"): -30})).parent,
     }
+
+
+def with_telling_patterns(study):
+    """Most earth stations' patterns have the same side lobes at any gain. Those of F.699 depend on it."""
+    for layer in study.layers:
+        study = study.with_rows(layer, lambda _: {"pattern": "f699"})
+    return study.given(PROBE_PATTERN="f699") if "PROBE_PATTERN" in study.parameters else study
 
 
 def is_ignored(name, before, after):
@@ -108,7 +131,7 @@ def is_ignored(name, before, after):
 @pytest.mark.parametrize("seed", seeds(1))
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_station_field_is_ignored(kind, seed, tmp_path):
-    study = ordinary(kind, seed + FIRST_SEED[kind], tmp_path).at_exceedance(10)
+    study = with_telling_patterns(ordinary(kind, seed + FIRST_SEED[kind], tmp_path)).at_exceedance(10)
     before, ignored = study.run(), []
     assert before.status != "refused", before.words
     for layer in study.layers:
@@ -126,7 +149,7 @@ def test_no_station_field_is_ignored(kind, seed, tmp_path):
 @pytest.mark.parametrize("seed", seeds(1))
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_parameter_is_ignored(kind, seed, tmp_path):
-    study = ordinary(kind, seed + FIRST_SEED[kind] + 3, tmp_path).at_exceedance(10)
+    study = with_telling_patterns(ordinary(kind, seed + FIRST_SEED[kind] + 3, tmp_path)).at_exceedance(10)
     tables = ("CONTOUR", "DISTANCES") if kind == "stationzone" else ()
     before, ignored = study.run(*tables), []
     for parameter in find_algorithm(kind).inputs:
@@ -134,7 +157,7 @@ def test_no_parameter_is_ignored(kind, seed, tmp_path):
         if name in SAME_RESULT or name in study.layers or (kind, name) in TOO_SMALL:
             continue
         value = study.parameters.get(name, parameter.default)
-        if parameter.kind in (Kind.LAYER, Kind.RASTER, Kind.FILE):
+        if parameter.kind in (Kind.LAYER, Kind.RASTER, Kind.FILE, Kind.FOLDER):
             value = files(study)[name]()
         elif parameter.kind in (Kind.BOOLEAN, Kind.INTEGER):
             value = (not value) if parameter.kind is Kind.BOOLEAN else value + 1

@@ -27,9 +27,9 @@ def levels_dbw(result):
 def test_another_power_and_channel_need_no_geometry_twice(tmp_path, monkeypatch):
     traced, trace_paths, dem = [], propagation.trace_paths, hills(tmp_path / "dem.tif")
 
-    def counting(terrain, climate, start, end):
+    def counting(terrain, climate, start, end, steps):
         traced.extend(zip(*start, *end))
-        return trace_paths(terrain, climate, start, end)
+        return trace_paths(terrain, climate, start, end, steps)
 
     monkeypatch.setattr(propagation, "trace_paths", counting)
     before = stations([*SOURCES, (near(300, 7), TX)], VICTIMS)

@@ -1,0 +1,1 @@
+"""Assess an application against a register, and find what would pass."""

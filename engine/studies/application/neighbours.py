@@ -1,0 +1,341 @@
+"""Find the few stations of a register that can matter to an application. Only these get exact paths.
+
+The level on each path is estimated in two steps, and a station is dropped as soon as it cannot matter:
+
+1. The budget's upper bound, with each antenna's greatest gain on the path's azimuth.
+2. The same gains, with the loss over a profile of only 48 steps, less 10 dB. Such a profile misses peaks,
+   so its loss is nearly always too low even without that allowance.
+
+The part in band includes all that could lie beyond the ends of masks and filters. A station with a caveat
+that forbids a pass is taken to be as much stronger as that caveat could make it. Stations at one site are
+always kept.
+
+A budget is the same in both directions. So to estimate one transmitter at many receivers at once, each
+receiver stands in as a transmitter with its own antenna.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from coordzones.engine.antennas.antenna import Directions
+from coordzones.engine.budget.bound import greatest_terminals
+from coordzones.engine.budget.budget import OMITTED_SHARE
+from coordzones.engine.core import geodesy
+from coordzones.engine.core.arrays import Bools, Floats, Ints
+from coordzones.engine.core.caveat_table import Severity
+from coordzones.engine.core.units import decibels, power
+from coordzones.engine.criteria.automatic import UNKNOWN
+from coordzones.engine.itu.m1469 import LEAST_PERCENT
+from coordzones.engine.propagation.propagation import Propagation
+from coordzones.engine.spectrum.held import HeldSpectra
+from coordzones.engine.spectrum.spectrum import Emissions, Spectrum
+from coordzones.engine.stations.arrays import TransmitterArrays
+from coordzones.engine.stations.masks import NEAR_SHARE
+from coordzones.engine.stations.model import Receiver, Station, Transmitter, lonlat, shared_fields
+from coordzones.engine.stations.station_set import Stations
+from coordzones.engine.studies.application.settings import ApplicationSettings
+from coordzones.engine.studies.beyond_ends import LEAST_NOISE_K, aimed_from_sea_level
+from coordzones.engine.sweep.paths import Ends
+
+SITE_KM = 0.1
+"""Registers give the antennas of one mast up to this far apart."""
+_COARSE_STEPS, _COARSE_ALLOWANCE_DB = 48, 10.0
+_LEAST_RISE = 0.01
+_FIRST_ROUND, _LIKELY = 300, 12
+_MOST_ERROR_DB = {"no-antenna-temperature": 15.0, "narrow-source": 30.0}
+_ANY_ERROR_DB = 60.0
+"""About a large dish's gain."""
+
+
+def most_error_db(caveat_id: str) -> float:
+    """Return how much too low a level can be, under a caveat that forbids a pass."""
+    return _MOST_ERROR_DB.get(caveat_id, _ANY_ERROR_DB)
+
+
+class Estimated(NamedTuple):
+    """Some receivers, and the estimate of the application's exceedance at each. The greatest is first."""
+
+    receivers: list[Receiver]
+    own_db: Floats
+
+
+class Neighbours:
+    def __init__(self, register: Stations, propagation: Propagation, settings: ApplicationSettings) -> None:
+        self._settings, self._coarse = settings, propagation.coarser(_COARSE_STEPS)
+        self._transmitters, self._receivers = register.transmitters, register.receivers
+        self._sources = _Side(self._transmitters, self._transmitters, register, propagation)
+        self._victims = _Side(
+            self._receivers, list(map(_as_transmitter, self._receivers)), register, propagation
+        )
+        senders, self._sender_of = _distinct(
+            self._transmitters, lambda each: (each.freq_mhz, each.bw_mhz, each.mask)
+        )
+        self._held = self._held_spectra(senders)
+        self._tunings, self._tuning_of = _distinct(self._receivers, _tuning)
+        self._shares: dict[Hashable, Floats] = {}
+        self._limits_dbw: dict[float, Floats] = {}
+        """For each percentage of time, each receiver's limit. It is infinite where it has no such point."""
+        noises, noise_of = _distinct(self._receivers, lambda each: (_tuning(each), each.reference_noise_k))
+        for i, receiver in enumerate(noises):
+            for percent, limit_dbw in zip(receiver.criterion.percents, _limits_dbw(receiver)):
+                self._limits_dbw.setdefault(percent, np.full(len(noises), np.inf))[i] = limit_dbw
+        self._limits_dbw = {percent: each[noise_of] for percent, each in self._limits_dbw.items()}
+
+    def sources_of(self, receiver: Receiver, error_db: float = 0.0, *, is_new: bool) -> Sources:
+        """Return the register's transmitters as a placed receiver sees them."""
+        side, percents = self._sources, receiver.criterion.percents
+        if (key := _tuning(receiver)) not in self._shares:
+            self._shares[key] = self._held.greatest_share(receiver)[self._sender_of]
+        share = side.widened(self._shares[key], receiver, is_unsure=receiver.bw_is_assumed)
+        if self._settings.assessment.independent:
+            percents = [LEAST_PERCENT] * len(percents)
+        limits_dbw = [(percent, dbw - error_db) for percent, dbw in zip(percents, _limits_dbw(receiver))]
+        estimate = _Estimate(
+            side, self._as_victim(receiver), share, limits_dbw, self._coarse, keeps_paths=is_new
+        )
+        return Sources(self._transmitters, estimate, float(power(-self._settings.screening_db)))
+
+    def receivers_of(
+        self, transmitters: list[Transmitter], errors_db: list[float]
+    ) -> tuple[Estimated, Estimated]:
+        """Return the receivers at which some placed transmitters may matter, and the others in their band."""
+        side, count, settings = self._victims, len(self._receivers), self._settings
+        is_kept, in_band, own = np.zeros(count, bool), np.zeros(count, bool), np.zeros(count)
+        least = power(-max(settings.screening_db + settings.negligible_db, settings.harmless_db))
+        for transmitter, error_db in zip(transmitters if count else (), errors_db):
+            share, counts = self._shares_of(transmitter)[:, self._tuning_of]
+            offset_db = transmitter.eirp_dbw - transmitter.antenna.gain_dbi + error_db
+            limits_dbw = [(percent, dbw - offset_db) for percent, dbw in self._limits_dbw.items()]
+            victim = self._as_victim(_as_receiver(transmitter))
+            estimate = _Estimate(
+                side, victim, side.widened(share, transmitter), limits_dbw, self._coarse, keeps_paths=True
+            )
+            is_kept |= estimate.those_that(lambda weights: weights > least / len(transmitters))
+            in_band, own = in_band | (counts > 0), own + estimate.weights
+
+        def estimated(chosen: Bools) -> Estimated:
+            order = np.flatnonzero(chosen)[np.argsort(-own[chosen], kind="stable")]
+            return Estimated([self._receivers[i] for i in order], decibels(own[order]))
+
+        return estimated(is_kept), estimated(in_band & ~is_kept)
+
+    def at_site_of(self, station: Station) -> list[Station]:
+        """Return the register's transmitters and receivers at a station's site."""
+        sides = (self._transmitters, self._sources), (self._receivers, self._victims)
+        return [
+            stations[i]
+            for stations, side in sides
+            for i in np.flatnonzero(side.seen_from(station).km <= SITE_KM)
+        ]
+
+    def _as_victim(self, receiver: Receiver) -> Receiver:
+        return replace(receiver, cross_polar=self._settings.assessment.cross_polar)
+
+    def _held_spectra(self, transmitters: list[Transmitter]) -> HeldSpectra:
+        return HeldSpectra(
+            transmitters, _LEAST_RISE, missing_is_unknown=self._settings.assessment.missing_is_unknown
+        )
+
+    def _shares_of(self, transmitter: Transmitter) -> Floats:
+        """Return, for each tuning of the receivers, the most that could count, and whether anything does."""
+        key = transmitter.freq_mhz, transmitter.bw_mhz, transmitter.mask, "sent"
+        if key not in self._shares:
+            held, emissions = self._held_spectra([transmitter]), Emissions.of([transmitter])
+            self._shares[key] = np.zeros((2, len(self._tunings)))
+            for i, receiver in enumerate(self._tunings):
+                if may_meet(transmitter, receiver):
+                    in_band = Spectrum.at(receiver, emissions).in_band[0]
+                    self._shares[key][:, i] = held.greatest_share(receiver)[0], in_band
+        return self._shares[key]
+
+
+class Sources:
+    """The register's transmitters at one receiver."""
+
+    def __init__(self, transmitters: list[Transmitter], estimate: _Estimate, screened: float) -> None:
+        self._transmitters, self._estimate, self._screened = transmitters, estimate, screened
+
+    def likely(self) -> list[Transmitter]:
+        """Return a few that are likely to be among the strongest."""
+        weights = self._estimate.weights
+        first = np.argsort(-weights, kind="stable")[:_FIRST_ROUND]
+        self._estimate.refine(first[weights[first] > self._screened])
+        first = first[np.argsort(-weights[first], kind="stable")[:_LIKELY]]
+        return [self._transmitters[i] for i in np.sort(first[weights[first] > 1])]
+
+    def needed(self, least_db: float) -> list[Transmitter]:
+        """Return all but those that add under 0.05 dB to an exceedance of `least_db`, or stay screened."""
+        left_out = max(self._screened, OMITTED_SHARE * float(power(least_db)))
+
+        def matter(weights: Floats) -> Bools:
+            order, kept = np.argsort(weights), np.zeros(len(weights), bool)
+            kept[order] = np.cumsum(weights[order]) > left_out / 2
+            return kept
+
+        return [self._transmitters[i] for i in np.flatnonzero(self._estimate.those_that(matter))]
+
+
+class _Estimate:
+    """The level that each station of a side brings to one victim. It starts as the bound."""
+
+    def __init__(
+        self,
+        side: _Side,
+        victim: Receiver,
+        share: Floats,
+        limits_dbw: Sequence[tuple[float, Floats | float]],
+        coarse: Propagation,
+        *,
+        keeps_paths: bool,
+    ) -> None:
+        self._side, self._victim, self._model = side, victim, coarse.model
+        self._trace = coarse.paths_between_stations if keeps_paths else coarse.paths
+        arriving_deg, leaving_deg, self._km = side.seen_from(victim)
+        i = np.flatnonzero(share)
+        ends = greatest_terminals(
+            side.arrays.take(i), victim, Directions(leaving_deg[i]), Directions(arriving_deg[i])
+        )
+        level_dbw = np.full(len(share), -np.inf)
+        level_dbw[i] = ends.before_loss_dbw + decibels(share[i]) + side.error_db[i]
+        self._over_db = [(percent, level_dbw - limit_dbw) for percent, limit_dbw in limits_dbw]
+        # A station off the DEM stands on no known ground, so only its bound holds.
+        self._is_final = side.is_off_dem.copy()
+        lowest_mhz = np.array([victim.freq_mhz * (1 - NEAR_SHARE)])
+        self.weights = np.zeros(len(share))
+        """In parts of the limit, at the worst point."""
+        self.weights[i] = self._weights(i, partial(self._model.least_loss_db, self._km[i], lowest_mhz))
+
+    def refine(self, i: Ints) -> None:
+        if len(i := i[~self._is_final[i]]):
+            paths = self._trace(
+                Ends(*(np.take(values, i) for values in self._side.arrays.end)), self._victim.end
+            )
+            loss = self._model.loss(paths.geometry, self._victim.freq_mhz, True)
+            weights = self._weights(i, lambda percent: loss.db(percent) - _COARSE_ALLOWANCE_DB)
+            self.weights[i], self._is_final[i] = np.minimum(self.weights[i], weights), True
+
+    def those_that(self, matter: Callable[[Floats], Bools]) -> Bools:
+        """Say which stations still `matter` once they are refined, or are at the victim's site."""
+        i = np.flatnonzero(matter(self.weights))
+        self.refine(i)
+        is_kept = self._km <= SITE_KM
+        is_kept[i[matter(self.weights[i])]] = True
+        return is_kept
+
+    def _weights(self, i: Ints, loss_db: Callable[[float], Floats]) -> Floats:
+        return power(np.max([over_db[i] - loss_db(percent) for percent, over_db in self._over_db], axis=0))
+
+
+class _Side:
+    """The register's transmitters or its receivers, as arrays."""
+
+    def __init__(
+        self,
+        stations: Sequence[Station],
+        senders: list[Transmitter],
+        register: Stations,
+        propagation: Propagation,
+    ) -> None:
+        terrain, places = propagation.terrain, lonlat([each.site for each in stations])
+        arrays = TransmitterArrays.of(list(map(aimed_from_sea_level, senders)))
+        above_sea = np.flatnonzero([each.site.height_m is None for each in stations])
+        if len(above_sea):
+            ground_m, _ = terrain.at(places[0][above_sea], places[1][above_sea])
+            heights_m = np.array([stations[i].site.height_amsl_m for i in above_sea]) - ground_m
+            np.put(arrays.end.height_m, above_sea, np.maximum(heights_m, 1.0))  # type: ignore[arg-type]
+        self.arrays, self._centred = arrays, geodesy.EarthCentred.of(*places)
+        self.is_off_dem = (
+            ~terrain.dem.covers(*places) if terrain.dem and stations else np.zeros(len(stations), bool)
+        )
+        self.error_db = np.array(errors_db(stations, register, has_terrain=terrain.dem is not None))
+        omitting = {
+            each
+            for caveat in register.caveats
+            if caveat.severity is Severity.MAY_OMIT
+            for each in caveat.stations
+        }
+        self._is_unsure = np.array(
+            [
+                getattr(each, "bw_is_assumed", False) or bool(omitting and each.id in omitting)
+                for each in stations
+            ],
+            bool,
+        )
+
+    def seen_from(self, station: Station) -> geodesy.Geodesic:
+        return self._centred.seen_from(station.site.lon_deg, station.site.lat_deg)
+
+    def widened(self, share: Floats, other: Station, *, is_unsure: bool = False) -> Floats:
+        """Take all of a carrier as in band, where it is near and a channel or a filter is not known."""
+        reach_mhz = NEAR_SHARE * other.freq_mhz + self.arrays.bw_mhz / 2
+        is_near = np.abs(self.arrays.freq_mhz - other.freq_mhz) <= reach_mhz
+        return np.where(is_near & (self._is_unsure | is_unsure), np.maximum(share, 1.0), share)
+
+
+def errors_db(stations: Sequence[Station], read: Stations, *, has_terrain: bool) -> list[float]:
+    """Return how much too low each station's levels can be, by the caveats of its layer."""
+    by_id: dict[Hashable, float] = {}
+    for caveat in read.caveats:
+        for station in caveat.stations if caveat.severity is Severity.MAY_UNDERSTATE else ():
+            by_id[station] = max(by_id.get(station, 0.0), most_error_db(caveat.id))
+    return [
+        _ANY_ERROR_DB
+        if each.has_ground_height and not has_terrain
+        else by_id.get(each.id, 0.0)
+        if by_id
+        else 0.0
+        for each in stations
+    ]
+
+
+def may_meet(transmitter: Transmitter, receiver: Receiver) -> bool:
+    """Say whether a transmitter and a receiver are near in frequency, or their mask and filter could meet."""
+    mask, freq_mhz, bw_mhz = transmitter.mask, transmitter.freq_mhz, transmitter.bw_mhz
+    if mask and mask.preset:
+        return True
+    criterion, near_mhz = receiver.criterion, 1.2 * NEAR_SHARE * receiver.freq_mhz
+    sent_mhz = max(mask.points(freq_mhz, bw_mhz)[-1][0] / 100 if mask else 0.0, 2.5) * bw_mhz
+    taken_mhz = max(
+        receiver.filter_reach_mhz, 1.5 * receiver.bw_mhz, criterion.ref_bw_mhz, criterion.passband_mhz or 0.0
+    )
+    return abs(freq_mhz - receiver.freq_mhz) <= max(sent_mhz, near_mhz) + max(taken_mhz, near_mhz)
+
+
+def _distinct(stations: list, key: Callable[..., Hashable]) -> tuple[list, Ints]:
+    """Return one station for each different key, and for every station the index of its own among those."""
+    firsts: dict[Hashable, tuple[int, Station]] = {}
+    index = [firsts.setdefault(key(each), (len(firsts), each))[0] for each in stations]
+    return [each for _, each in firsts.values()], np.array(index, int)
+
+
+def _tuning(receiver: Receiver) -> Hashable:
+    return receiver.criterion.id, receiver.channel_mhz, receiver.selectivity_name
+
+
+def _limits_dbw(receiver: Receiver) -> Floats:
+    return (replace(receiver, noise_temp_k=LEAST_NOISE_K) if receiver.lacks_noise else receiver).limits_dbw
+
+
+def _as_transmitter(receiver: Receiver) -> Transmitter:
+    """It sends 0 dBW, through the receiver's feeder where the criterion sees that."""
+    feeder_db = receiver.feeder_loss_db if receiver.criterion.at_receiver_input else 0.0
+    gain_dbi = max(
+        receiver.antenna.gain_dbi, *(pattern.gain_dbi for _, pattern in receiver.patterns), -np.inf
+    )
+    return Transmitter(**shared_fields(receiver), bw_mhz=receiver.bw_mhz, eirp_dbw=gain_dbi - feeder_db)
+
+
+def _as_receiver(transmitter: Transmitter) -> Receiver:
+    return Receiver(
+        **shared_fields(transmitter),
+        bw_mhz=transmitter.bw_mhz,
+        criterion=UNKNOWN,
+        noise_temp_k=None,
+        wanted_dbw=None,
+    )
