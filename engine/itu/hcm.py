@@ -8,7 +8,7 @@ from typing import NamedTuple
 from coordzones.engine.itu.emission_limits import Points
 from coordzones.engine.itu.hcm_masks import ROWS_BY_BAND_MHZ
 
-SOURCE = "HCM4A-FS (ITU), default masks"
+SOURCE = "HCM4A-FS default masks"
 CLASSES = ("2", "4L", "4H", "5A", "5B", "6A", "6B")
 END_PCT = 350.0
 """Of the spacing, from the centre: where a mask ends."""

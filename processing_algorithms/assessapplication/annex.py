@@ -37,7 +37,7 @@ def _end(end: End) -> list[str | None]:
     station = end.stations[0]
     sender = station if isinstance(station, Transmitter) else None
     return [
-        end.name[0].upper() + end.name[1:] if end.prefix else end.name,
+        end.title,
         position(station),
         figure(station.site.height_m, "m"),
         f"{figure(station.antenna.gain_dbi, 'dBi')}, {station.antenna.pattern.name}",
@@ -58,8 +58,10 @@ def _add_conditions(report: Report, result: ApplicationResult) -> None:
         fade_db = [hop.fade_margin_db for hop in finding.hops if hop.fade_margin_db is not None]
         figures = [f"margin {finding.margin_db:.1f} dB"] * (finding.margin_db < NO_SIGNAL_DB)
         figures += [f"fade margin {min(fade_db):.1f} dB"] if fade_db else []
-        figures += ["opposite halves of the band are then used at one site"] * bool(finding.clashes)
-        lines.append(change_in_words(remedy) + (f" ({'; '.join(figures)})" if figures else ""))
+        figures += ["a site sends in the half of the band in which others there receive"] * bool(
+            finding.clashes
+        )
+        lines.append(change_in_words(remedy) + (f" Then: {'; '.join(figures)}." if figures else ""))
     report.bullets(lines)
 
 

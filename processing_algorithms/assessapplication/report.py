@@ -102,7 +102,7 @@ def _add_receiver(report: Report, effect: Effect, propagation: Propagation) -> N
     worst = reception.assessment.worst
     report.paragraph(
         f"The {'strongest sources' if effect.is_new else 'application'} at {worst.percent:.6g} % of time. "
-        f"The limit of {receiver.criterion.title} is {worst.limit_dbw:.1f} dBW in "
+        f"The limit of {receiver.criterion.title} is {figure(worst.limit_dbw, 'dBW')} in "
         f"{receiver.criterion.ref_bw_mhz:g} MHz."
     )
     add_budgets(report, reception.assessment, reception.sources, _MOST_PATHS)

@@ -10,7 +10,8 @@ from coordzones.engine.outputs.plots.map_decorations import borders_caption
 from coordzones.engine.outputs.plots.maps import Backdrop
 from coordzones.engine.outputs.report import Report
 from coordzones.engine.outputs.territories import Borders
-from coordzones.engine.stations.model import Station
+from coordzones.engine.stations.model import Station, with_values
+from coordzones.engine.studies.application.amendments import ends_of
 from coordzones.engine.studies.application.effects import Effect
 from coordzones.engine.studies.application.examination import Finding
 from coordzones.engine.studies.application.settings import SLIGHT_DB
@@ -67,7 +68,7 @@ def add_map(
         status: [each.receiver for each in shown if each.verdict.status is status]
         for status in (Status.PASS, Status.UNDECIDED, Status.FAIL)
     }
-    new = [*filed.placed.transmitters, *filed.placed.receivers]
+    new = [with_values(end.stations[0], name=end.title) for end in ends_of(filed.placed)]
     backdrop = Backdrop(result.propagation.terrain, borders)
     figure = network_figure(list(sources.values()), receivers, strongest, exceeding, backdrop, new)
     report.figure(

@@ -104,7 +104,7 @@ def network_figure(
     else:
         axes.set(xlabel="km east of the middle", ylabel="km north of the middle")
     map_decorations.draw_legend(axes, axes.get_legend_handles_labels()[0])
-    named = everyone[::-1] if few else failing[:MOST_LABELS]
+    named = [*new[:MOST_LABELS], *(everyone[::-1] if few else failing[:MOST_LABELS])]
     name_points(axes, list(zip(*places(named), (station.name for station in named))))
     return figure
 

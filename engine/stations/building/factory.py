@@ -18,6 +18,7 @@ from coordzones.engine.antennas.references import is_earth_station_pattern
 from coordzones.engine.core.angles import longitude_deg
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.criteria.criterion import Criterion, TypicalReceiver
+from coordzones.engine.itu import hcm
 from coordzones.engine.itu.emission_limits import Points
 from coordzones.engine.stations.building import earth
 from coordzones.engine.stations.building.aiming import (
@@ -34,7 +35,14 @@ from coordzones.engine.stations.building.orbits import least_elevation_deg, orbi
 from coordzones.engine.stations.building.pattern_choice import PatternChooser, gain_is_assumed
 from coordzones.engine.stations.building.powers import line_power_dbw, total_eirp_dbw
 from coordzones.engine.stations.building.station_input import StationInput
-from coordzones.engine.stations.masks import ALL_FLAT, MaskSettings, Tuning, mask_of, selectivity_of
+from coordzones.engine.stations.masks import (
+    ALL_FLAT,
+    MaskSettings,
+    Tuning,
+    mask_of,
+    selectivity_of,
+    starts_at_centre,
+)
 from coordzones.engine.stations.model import (
     EarthStation,
     Line,
@@ -77,7 +85,7 @@ class StationFactory:
         """Pattern files are looked for from `folder`."""
         self._patterns = PatternChooser(folder, log)
         self._masks = masks
-        self._noise = noise
+        self._noise, self._log = noise, log
 
     def isotropic(self, given: StationInput, identity: Identity) -> Station | None:
         """Make a station of which only the place, the frequency and the polarisation matter."""
@@ -102,6 +110,8 @@ class StationFactory:
         mask = mask_of(given, self._masks, tuning, *line_power_dbw(given, station, eirp_dbw))
         if given.faults:
             return None
+        if mask and mask.hcm_name:
+            self._log.cite(hcm.SOURCE)
         if given.together("eirp_dbw", "power_dbw")[0] is not None and not (mask and mask.preset):
             given.ignore("feeder_loss_db")
         return Transmitter(
@@ -146,6 +156,8 @@ class StationFactory:
         selectivity, selectivity_name = selectivity_of(given, self._masks, tuning, own_bw_mhz is not None)
         if given.faults:
             return None
+        if starts_at_centre(selectivity):
+            self._log.cite(hcm.SOURCE)
         return Receiver(
             **vars(station),
             bw_mhz=bw_mhz,

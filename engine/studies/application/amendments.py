@@ -51,6 +51,11 @@ class End(NamedTuple):
     """Of its fields: "tx_", "rx_", or nothing for a point."""
     name: str
     stations: list[Station]
+    """Any transmitter is first."""
+
+    @property
+    def title(self) -> str:
+        return self.name[0].upper() + self.name[1:] if self.prefix else self.name
 
 
 def ends_of(placed: Placed) -> list[End]:

@@ -29,7 +29,9 @@ from coordzones.engine.studies.application.settings import SLIGHT_DB, Applicatio
 from coordzones.engine.studies.assessment.study import AssessmentResult
 from coordzones.engine.studies.verdict import OwnCaveat, ReceiverVerdict, most_severe_first
 
-_OF_ONE_STEP = frozenset({"nothing-in-band", "empty-result", "nearest-frequencies", "hcm-may-fail"})
+_OF_ONE_STEP = frozenset(
+    {"nothing-in-band", "empty-result", "nearest-frequencies", "hcm-may-fail", "mask-cut-short"}
+)
 """These say something of a few stations that does not hold for the whole study."""
 
 
@@ -87,6 +89,8 @@ class Effect:
     own: Reception | None = None
     before: Reception | None = None
     after: Reception | None = None
+    left_out: float = 0.0
+    """The estimate of what `before` and `after` leave out, in parts of the limit."""
     more_caveats: tuple[OwnCaveat, ...] = ()
 
     @property
@@ -117,11 +121,14 @@ class Effect:
         own_db = self.judged.exceed_db
         if not self.has_criterion or (own_db.max() <= NOTHING_DB and self.after is None):
             return NO_SIGNAL_DB
-        if self.is_new:
-            return float(-own_db.max())
         if self.after is None:
             return float(least_margin_db(own_db, self.settings).min())
-        return self._margin_with(self.after.exceed_db)
+        after_db, screened_db = self.after.exceed_db, -self.settings.screening_db
+        if self.left_out:  # below the screening level, what was left out may be the greater part
+            after_db = np.maximum(
+                after_db, np.minimum(decibels(power(after_db) + self.left_out), screened_db)
+            )
+        return float(-after_db.max()) if self.is_new else self._margin_with(after_db)
 
     @property
     def greatest_margin_db(self) -> float:

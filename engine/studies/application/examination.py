@@ -21,7 +21,7 @@ from coordzones.engine.stations.station_set import Stations
 from coordzones.engine.studies.application.effects import Effect, least_margin_db
 from coordzones.engine.studies.application.filing import Application, Register
 from coordzones.engine.studies.application.hops import NewHop, hop_caveats, new_hops
-from coordzones.engine.studies.application.neighbours import Estimated, Neighbours, errors_db
+from coordzones.engine.studies.application.neighbours import Estimated, Needed, Neighbours, errors_db
 from coordzones.engine.studies.application.settings import ApplicationSettings
 from coordzones.engine.studies.application.site_clashes import site_clashes
 from coordzones.engine.studies.application.steps import Steps
@@ -144,14 +144,14 @@ class Examiner:
                 margin_db = min(margin_db, Effect(True, self.settings, after=after).margin_db)
         return margin_db
 
-    def _sources_of(self, placed: Placed) -> list[list[Transmitter]]:
+    def _sources_of(self, placed: Placed) -> list[Needed]:
         """Return the register's transmitters that matter at each new receiver."""
         stations = placed.application.stations
         errors = self._errors_db(placed.receivers, stations)
         found = [self._neighbours.sources_of(*each, is_new=True) for each in zip(placed.receivers, errors)]
         return self._steps.needed(found, stations.receivers, stations)
 
-    def _if_failing(self, placed: Placed, sources: list[list[Transmitter]], near: Estimated) -> list[Effect]:
+    def _if_failing(self, placed: Placed, sources: list[Needed], near: Estimated) -> list[Effect]:
         """Return the worst effects if the application fails, which no caveat can change; and else nothing."""
         stations, settings = placed.application.stations, self.settings
         effects = self._at_new(stations, sources, only_figures=True)
@@ -173,15 +173,15 @@ class Examiner:
     def _at_new(
         self,
         stations: Stations,
-        sources: list[list[Transmitter]],
+        sources: list[Needed],
         *,
         thorough: bool = False,
         only_figures: bool = False,
     ) -> list[Effect]:
         effects, own, assess = [], stations.transmitters, partial(self._steps.assess, stations)
-        for receiver, existing in zip(stations.receivers, sources):
+        for receiver, (existing, left_out) in zip(stations.receivers, sources):
             for after in assess([*existing, *own, receiver], lists_paths=True, only_figures=only_figures):
-                effect = Effect(True, self.settings, after=after)
+                effect = Effect(True, self.settings, after=after, left_out=left_out)
                 if thorough:
                     (before,), (alone,) = (
                         assess([*some, receiver], only_figures=True) for some in (existing, own)
@@ -215,8 +215,8 @@ class Examiner:
         return effects
 
     def _with_register(self, effect: Effect, stations: Stations, *, only_figures: bool = False) -> Effect:
-        ((sources, before),) = self._steps.before([effect.receiver])
-        effect = replace(effect, before=before)
+        (((sources, left_out), before),) = self._steps.before([effect.receiver])
+        effect = replace(effect, before=before, left_out=left_out)
         everyone = [*sources, *stations.transmitters, self._steps.as_read[effect.receiver.id]]
         # The register's caveats cannot matter where the application is harmless, or fails in any case.
         is_settled = effect.is_harmless or effect.greatest_margin_db < 0

@@ -48,6 +48,8 @@ SITE_KM = 0.1
 _COARSE_STEPS, _COARSE_ALLOWANCE_DB = 48, 10.0
 _LEAST_RISE = 0.01
 _FIRST_ROUND, _LIKELY = 300, 12
+_AT_NEW, _AT_EXISTING = 30, 3
+"""So many of a receiver's strongest sources are traced however weak they are, to give it a figure."""
 _MOST_ERROR_DB = {"no-antenna-temperature": 15.0, "narrow-source": 30.0}
 _ANY_ERROR_DB = 60.0
 """About a large dish's gain."""
@@ -63,6 +65,12 @@ class Estimated(NamedTuple):
 
     receivers: list[Receiver]
     own_db: Floats
+
+
+class Needed(NamedTuple):
+    transmitters: list[Transmitter]
+    left_out: float
+    """The estimate of all the others together, in parts of the limit."""
 
 
 class Neighbours:
@@ -99,7 +107,12 @@ class Neighbours:
         estimate = _Estimate(
             side, self._as_victim(receiver), share, limits_dbw, self._coarse, keeps_paths=is_new
         )
-        return Sources(self._transmitters, estimate, float(power(-self._settings.screening_db)))
+        return Sources(
+            self._transmitters,
+            estimate,
+            float(power(-self._settings.screening_db)),
+            _AT_NEW if is_new else _AT_EXISTING,
+        )
 
     def receivers_of(
         self, transmitters: list[Transmitter], errors_db: list[float]
@@ -158,8 +171,11 @@ class Neighbours:
 class Sources:
     """The register's transmitters at one receiver."""
 
-    def __init__(self, transmitters: list[Transmitter], estimate: _Estimate, screened: float) -> None:
+    def __init__(
+        self, transmitters: list[Transmitter], estimate: _Estimate, screened: float, least_count: int
+    ) -> None:
         self._transmitters, self._estimate, self._screened = transmitters, estimate, screened
+        self._least_count = least_count
 
     def likely(self) -> list[Transmitter]:
         """Return a few that are likely to be among the strongest."""
@@ -169,16 +185,21 @@ class Sources:
         first = first[np.argsort(-weights[first], kind="stable")[:_LIKELY]]
         return [self._transmitters[i] for i in np.sort(first[weights[first] > 1])]
 
-    def needed(self, least_db: float) -> list[Transmitter]:
+    def needed(self, least_db: float) -> Needed:
         """Return all but those that add under 0.05 dB to an exceedance of `least_db`, or stay screened."""
         left_out = max(self._screened, OMITTED_SHARE * float(power(least_db)))
 
         def matter(weights: Floats) -> Bools:
-            order, kept = np.argsort(weights), np.zeros(len(weights), bool)
-            kept[order] = np.cumsum(weights[order]) > left_out / 2
+            kept, strongest = _above_sum(weights, left_out / 2), np.argsort(weights)[-self._least_count :]
+            kept[strongest] = weights[strongest] > 0
             return kept
 
-        return [self._transmitters[i] for i in np.flatnonzero(self._estimate.those_that(matter))]
+        is_kept = self._estimate.those_that(matter)
+        # One that is off the DEM would stop the run, so it is taken only if it must be.
+        if self._estimate.is_off_dem[is_kept].any():
+            is_kept &= ~self._estimate.is_off_dem | _above_sum(self._estimate.weights, left_out)
+        rest = float(self._estimate.weights[~is_kept].sum())
+        return Needed([self._transmitters[i] for i in np.flatnonzero(is_kept)], rest)
 
 
 class _Estimate:
@@ -205,7 +226,7 @@ class _Estimate:
         level_dbw[i] = ends.before_loss_dbw + decibels(share[i]) + side.error_db[i]
         self._over_db = [(percent, level_dbw - limit_dbw) for percent, limit_dbw in limits_dbw]
         # A station off the DEM stands on no known ground, so only its bound holds.
-        self._is_final = side.is_off_dem.copy()
+        self.is_off_dem, self._is_final = side.is_off_dem, side.is_off_dem.copy()
         lowest_mhz = np.array([victim.freq_mhz * (1 - NEAR_SHARE)])
         self.weights = np.zeros(len(share))
         """In parts of the limit, at the worst point."""
@@ -305,6 +326,13 @@ def may_meet(transmitter: Transmitter, receiver: Receiver) -> bool:
         receiver.filter_reach_mhz, 1.5 * receiver.bw_mhz, criterion.ref_bw_mhz, criterion.passband_mhz or 0.0
     )
     return abs(freq_mhz - receiver.freq_mhz) <= max(sent_mhz, near_mhz) + max(taken_mhz, near_mhz)
+
+
+def _above_sum(weights: Floats, most: float) -> Bools:
+    """Say which are left when the weakest, which together stay within `most`, are taken away."""
+    order, is_left = np.argsort(weights), np.zeros(len(weights), bool)
+    is_left[order] = np.cumsum(weights[order]) > most
+    return is_left
 
 
 def _distinct(stations: list, key: Callable[..., Hashable]) -> tuple[list, Ints]:

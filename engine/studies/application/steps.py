@@ -14,7 +14,7 @@ from coordzones.engine.propagation.propagation import Propagation
 from coordzones.engine.stations.model import Receiver, Station, Transmitter
 from coordzones.engine.stations.station_set import Stations
 from coordzones.engine.studies.application.effects import Reception, is_of_study
-from coordzones.engine.studies.application.neighbours import Neighbours, Sources
+from coordzones.engine.studies.application.neighbours import Needed, Neighbours, Sources
 from coordzones.engine.studies.assessment.study import AssessmentSettings, assess
 from coordzones.engine.studies.environment import Environment
 from coordzones.engine.sweep.paths import Ends
@@ -34,7 +34,7 @@ class Steps:
     ) -> None:
         self._register, self._neighbours, self._settings = register, neighbours, settings
         self._environment, self._propagation = environment, propagation
-        self._before: dict[StationId, tuple[list[Transmitter], Reception]] = {}
+        self._before: dict[StationId, tuple[Needed, Reception]] = {}
         self.as_read: dict[StationId, Station] = {}
         """The register's stations that have been in a step. A step returns them placed."""
         self.general: list[Caveat] = []
@@ -65,7 +65,7 @@ class Steps:
         ]
         return Reception.all_of(result)
 
-    def before(self, placed: list[Receiver]) -> list[tuple[list[Transmitter], Reception]]:
+    def before(self, placed: list[Receiver]) -> list[tuple[Needed, Reception]]:
         """Return, for existing receivers, the register's transmitters that matter and what they bring."""
         new = [each for each in placed if each.id not in self._before]
         for first in range(0, len(new), _RECEIVERS_AT_ONCE):
@@ -76,13 +76,13 @@ class Steps:
                 Stations((), self._register.new_layer),
             )
             for receiver, sources in zip(receivers, self.needed(found, receivers, nothing_new)):
-                (before,) = self.assess(nothing_new, [*sources, receiver], only_figures=True)
+                (before,) = self.assess(nothing_new, [*sources.transmitters, receiver], only_figures=True)
                 self._before[receiver.id] = sources, before
         return [self._before[each.id] for each in placed]
 
     def needed(
         self, found: list[Sources], receivers: Sequence[Station], application: Stations
-    ) -> list[list[Transmitter]]:
+    ) -> list[Needed]:
         """Return the sources that matter at each receiver. The more a few bring, the fewer others matter."""
         likely = [each.likely() for each in found]
         self._trace(likely, receivers)
@@ -93,7 +93,7 @@ class Steps:
             for few, receiver in zip(likely, receivers)
         ]
         needed = list(self._environment.workers.executor.map(_needed_sources, None, zip(found, levels_db)))
-        self._trace(needed, receivers)
+        self._trace([each.transmitters for each in needed], receivers)
         return needed
 
     def _trace(self, sources: list[list[Transmitter]], receivers: Sequence[Station]) -> None:
@@ -118,7 +118,7 @@ def _likely_sources(neighbours: Neighbours, receiver: Receiver) -> Sources:
     return sources
 
 
-def _needed_sources(_: None, task: tuple[Sources, float]) -> list[Transmitter]:
+def _needed_sources(_: None, task: tuple[Sources, float]) -> Needed:
     sources, least_db = task
     return sources.needed(least_db)
 

@@ -118,6 +118,11 @@ def _describe(register: Register, settings: ApplicationSettings, new: Stations, 
         "estimated, over coarse profiles. A margin above that is a lower bound.",
     )
     log.caveat("only-given-sources", "Only the stations of the register are counted and protected.")
+    if any(each.mask for each in (*new.transmitters, *register.stations.transmitters)):
+        log.caveat(
+            "mask-cut-short",
+            "Nothing is counted beyond the end of a mask, but there is no pass if that could matter.",
+        )
     if any(each.is_link for each in new.all):
         log.caveat("no-rain-fading", "The fade margin is for clear air. Fading by rain is not computed.")
         log.assume("A hop's clearance and received level are those on a median Earth.")

@@ -347,3 +347,11 @@ def test_a_link_in_two_lines_has_channels_and_an_unconfirmed_plan_says_so(study,
     rows = study(lines, [crossed_link()], "CHANNELS", CHANNEL_PLAN="u7-28")["CHANNELS"]
     assert len(rows) == 5 * 4 and {abs(row["go_mhz"] - row["return_mhz"]) for row in rows} == {154}
     assert "unconfirmed" in run.said("plan-unconfirmed")
+
+
+def test_a_new_receivers_wide_margin_allows_for_what_was_screened(study):
+    register = [duplex(f"Far {i}", near(7 * i, 70), 7 * i, 5, eirp_dbw=-20) for i in range(50)]
+    study([new_link()], register, SCREENING=200)
+    exact_db = study.rows["New"]["margin_db"]
+    study([new_link()], register)
+    assert 20 <= study.rows["New"]["margin_db"] <= exact_db < 999 and study.rows["New"]["after_db"] > -999
