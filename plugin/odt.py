@@ -16,6 +16,7 @@ p { margin-top: 3px; margin-bottom: 3px; }
 .headline { font-size: 11pt; font-weight: bold; margin-top: 10px; }
 .byline, .note { color: #4d5868; font-size: 8pt; }
 th, td { font-size: 8pt; }
+th { text-align: left; }
 """
 _TABLE = (
     '<table border="1" cellspacing="0" cellpadding="3" width="100%" '

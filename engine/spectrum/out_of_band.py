@@ -31,8 +31,9 @@ _TEXTS = {
     "{}.",
     "outside-assumed-bandwidth": "The receiver's bandwidth was assumed, and these are in its band but "
     "outside that channel, so they are not counted: {}. Give the receiver's bandwidth.",
-    "default-mask": "These are on other channels and have no mask, so they emit nothing in this one: {}.",
-    "default-selectivity": "The receiver has no selectivity, so it takes in nothing of these carriers: {}.",
+    "default-mask": "These have no mask, so they emit nothing outside their own channels: {}.",
+    "default-selectivity": "The receiver has no selectivity, so it takes in nothing that these send beside "
+    "its channel: {}.",
 }
 _CO_SITED = (
     f"These stand within {SAME_SITE_KM * 1000:g} m of a receiver on {{channel}}, and are left out: {{{{}}}}. "
@@ -88,10 +89,14 @@ class OutOfBand:
             )
             is_narrow = emissions.high_mhz - emissions.low_mhz < 0.9 * criterion.ref_bw_mhz
             is_beside = ~spectrum.carrier_in_band & (emissions.distance_mhz(*near_mhz) < 0)
+            is_flat = emissions.mask_kind == 0
             doubtful: dict[str, Ints] = {
-                "default-mask": np.flatnonzero(is_beside & (emissions.mask_kind == 0)),
+                "default-mask": np.flatnonzero(
+                    (is_beside | (spectrum.in_band & bool(receiver.selectivity))) & is_flat
+                ),
                 "default-selectivity": np.flatnonzero(
-                    is_beside & (receiver.is_tuned and not receiver.selectivity)
+                    (is_beside | (spectrum.in_band & ~is_flat))
+                    & (receiver.is_tuned and not receiver.selectivity)
                 ),
                 "narrow-source": np.flatnonzero(spectrum.in_band & is_narrow & receiver.may_be_narrower),
                 "adjacent-channel": np.flatnonzero(spectrum.in_next_channel()),

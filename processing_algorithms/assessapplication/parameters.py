@@ -102,7 +102,7 @@ ALGORITHM = Algorithm(
             "Each channel is tried in both polarisations, with either end sending low. The stations keep "
             "their bandwidth.",
             choices=tuple(PLANS),
-            captions=tuple(plan.title for plan in PLANS.values()),
+            captions=tuple(f"{plan.id}: {plan.title}" for plan in PLANS.values()),
         ),
         Parameter(
             "MEASURES",
@@ -179,6 +179,14 @@ ALGORITHM = Algorithm(
             style="application",
         ),
         Output(
+            "ANNEX",
+            Product.REPORT,
+            "Annex",
+            "About two pages to send: .html, or in QGIS .odt to edit.",
+            is_editable=True,
+        ),
+        shared.REPORT,
+        Output(
             "PATHS",
             Product.LINES,
             "Paths",
@@ -208,14 +216,6 @@ ALGORITHM = Algorithm(
             "nothing does.",
             style="stations_or_links",
         ),
-        Output(
-            "ANNEX",
-            Product.REPORT,
-            "Annex",
-            "About two pages to send: .html, or in QGIS .odt to edit.",
-            is_editable=True,
-        ),
-        shared.REPORT,
         shared.STATUS,
         Output("MARGIN", Product.NUMBER, "Margin", "The least margin_db. It is 999 if nothing is in band."),
     ),

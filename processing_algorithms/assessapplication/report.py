@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from coordzones.engine.criteria.status import Status
+from coordzones.engine.outputs.budgets import add_budgets
 from coordzones.engine.outputs.plots.channels import channels_figure
 from coordzones.engine.outputs.plots.paths import PROFILE_CAPTION, profile_figure
 from coordzones.engine.outputs.report import Report
@@ -16,7 +17,6 @@ from coordzones.engine.studies.application.study import ApplicationResult
 from coordzones.engine.sweep.paths import trace_profile
 from coordzones.processing_algorithms.assessapplication import sections, tables
 from coordzones.processing_algorithms.assessapplication.words import decision
-from coordzones.processing_algorithms.assessstations.report import add_budgets
 
 _IN_DETAIL, _MOST_PROFILES, _MOST_CHANNELS, _MOST_PATHS = 4, 4, 12, 8
 _REMEDY_HEADINGS = {
@@ -46,7 +46,7 @@ def application_report(result: ApplicationResult, borders: Borders | None) -> Re
         rows = [[each.receiver.name, "; ".join(each.verdict.reasons)] for each in undecided]
         report.table(["Receiver", "Why, and what to do"], rows)
     sections.add_map(report, result, borders)
-    sections.add_affected(report, filed, 200)
+    sections.add_affected(report, result, 200)
     if result.remedies:
         report.heading("Remedies")
         report.records(_REMEDY_HEADINGS, tables.remedy_values(result))
@@ -83,7 +83,7 @@ def _add_channels(report: Report, result: ApplicationResult) -> None:
 def _add_hops(report: Report, result: ApplicationResult) -> None:
     if hops := result.filed.hops:
         report.heading("The new hops")
-        sections.add_hops(report, result.filed)
+        sections.add_hops(report, result)
         one_way = {frozenset([hop.transmitter.end, hop.receiver.end]): hop for hop in reversed(hops)}
         for hop in list(one_way.values())[::-1][:_MOST_PROFILES]:
             ends = hop.transmitter, hop.receiver

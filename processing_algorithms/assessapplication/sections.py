@@ -9,6 +9,7 @@ from coordzones.engine.outputs.plots.interference import network_figure
 from coordzones.engine.outputs.plots.map_decorations import borders_caption
 from coordzones.engine.outputs.plots.maps import Backdrop
 from coordzones.engine.outputs.report import Report
+from coordzones.engine.outputs.station_listing import figure
 from coordzones.engine.outputs.territories import Borders
 from coordzones.engine.stations.model import Station, with_values
 from coordzones.engine.studies.application.amendments import ends_of
@@ -21,6 +22,7 @@ from coordzones.processing_algorithms.assessapplication.tables import hop_values
 _RECEIVER_HEADINGS = {
     "name": "Receiver",
     "role": "Role",
+    "mhz": "MHz",
     "before_db": "Before, dB",
     "after_db": "After, dB",
     "own_db": "Application alone, dB",
@@ -76,18 +78,26 @@ def add_map(
     )
 
 
-def add_affected(report: Report, finding: Finding, most: int) -> None:
+def add_affected(report: Report, result: ApplicationResult, most: int) -> None:
     report.heading("Stations affected")
-    report.records(_RECEIVER_HEADINGS, [receiver_values(each) for each in affected(finding)], most)
     report.note(
         "Before and after are the interference less the criterion's level, without and with the application: "
         f"above 0 dB it is exceeded. At receivers that are not listed, the application stays {SLIGHT_DB:g} "
-        "dB below."
+        f"dB below. A margin above {result.settings.screening_db:g} dB is a lower bound."
     )
+    rows = [
+        {**receiver_values(each), "mhz": f"{each.receiver.freq_mhz:.10g}"} for each in affected(result.filed)
+    ]
+    report.records(_RECEIVER_HEADINGS, rows, most)
 
 
-def add_hops(report: Report, finding: Finding) -> None:
-    if rows := hop_values(finding):
-        report.records(
-            _HOP_HEADINGS, [{**row, "clearance": f"{row['clearance']:.2f}".replace("-", "−")} for row in rows]
-        )
+def add_hops(report: Report, result: ApplicationResult) -> None:
+    if not (rows := hop_values(result.filed)):
+        return
+    headings = dict(_HOP_HEADINGS)
+    if result.propagation.terrain.dem is None:
+        headings["clearance"] = "Clearance if the Earth were smooth"
+    report.records(
+        headings, [{**row, "clearance": figure(row["clearance"], "", ".2f").strip()} for row in rows]
+    )
+    report.note("A link's name stands for its direction from end A to end B, and “return” for the other.")

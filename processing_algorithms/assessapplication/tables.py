@@ -13,6 +13,7 @@ from coordzones.engine.core.data import WGS84, Row, Table
 from coordzones.engine.core.log import RunLog
 from coordzones.engine.core.units import NO_SIGNAL_DB
 from coordzones.engine.criteria.status import Status
+from coordzones.engine.outputs.budgets import path_table
 from coordzones.engine.outputs.verdict_text import caveat_fields
 from coordzones.engine.stations.layers.positions import row_shapes
 from coordzones.engine.stations.model import Receiver, Station
@@ -20,7 +21,6 @@ from coordzones.engine.studies.application.effects import Effect, Reception
 from coordzones.engine.studies.application.examination import Finding
 from coordzones.engine.studies.application.study import ApplicationResult
 from coordzones.processing_algorithms.assessapplication.words import remedy_in_words
-from coordzones.processing_algorithms.assessstations.tables import path_table
 
 _RECEIVER_COLUMNS = {
     **dict.fromkeys(("name", "role", "criterion"), str),

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from coordzones.engine.budget.budget import MAIN_TERMS, TERMS
 from coordzones.engine.budget.levels import Assessment
 from coordzones.engine.core.log import counted
 from coordzones.engine.criteria.status import Status
+from coordzones.engine.outputs.budgets import add_budgets
 from coordzones.engine.outputs.plots.interference import interference_figure, network_figure
 from coordzones.engine.outputs.plots.map_decorations import borders_caption
 from coordzones.engine.outputs.plots.maps import Backdrop
@@ -143,14 +143,6 @@ def _summary(assessment: Assessment, status: Status, sources: list[Transmitter])
     if worst.strongest is None:
         return [*judged, None, worst.limit_dbw, None, "no signal arrives"]
     return [*judged, worst.level_dbw, worst.limit_dbw, worst.exceed_db, sources[worst.strongest].name]
-
-
-def add_budgets(report: Report, assessment: Assessment, sources: list[Transmitter], most: int = 200) -> None:
-    """Tabulate the terms of a receiver's strongest paths."""
-    rows = [{"name": sources[i].name, **terms} for i, terms in assessment.paths()]
-    names = [*MAIN_TERMS[:-1], *["xpol_db"] * any(row["xpol_db"] for row in rows), MAIN_TERMS[-1]]
-    headings = {"name": "Source", **{name: TERMS[name].label for name in names}}
-    report.records({**headings, "share_pct": "Share of the sum, %"}, rows, most)
 
 
 def _add_spectra(report: Report, result: Assessment, sources: list[Transmitter]) -> None:

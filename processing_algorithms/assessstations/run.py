@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from coordzones.engine.antennas.cross_polar import CrossPolar
+from coordzones.engine.outputs.budgets import path_table
 from coordzones.engine.studies.assessment.study import AssessmentSettings, assess
 from coordzones.processing_algorithms.assessstations.report import assessment_report, count_in_words
-from coordzones.processing_algorithms.assessstations.tables import path_table, verdict_table
+from coordzones.processing_algorithms.assessstations.tables import verdict_table
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.request import Outcome, Request
 from coordzones.processing_algorithms.common.territories import borders_of

@@ -12,8 +12,11 @@ from coordzones.engine.core.data import Extent, RasterSource
 from coordzones.engine.core.log import RunLog, some_of
 from coordzones.engine.io import vectors
 from coordzones.engine.outputs.letterhead import Letterhead
+from coordzones.engine.studies.application.study import assess_application
 from coordzones.engine.studies.interference_map.study import map_interference
 from coordzones.processing_algorithms.assessapplication import parameters as assessapplication
+from coordzones.processing_algorithms.assessapplication.annex import annex
+from coordzones.processing_algorithms.assessapplication.settings import read_case
 from coordzones.processing_algorithms.common import settings
 from coordzones.processing_algorithms.common.checking import checked_values, described
 from coordzones.processing_algorithms.common.request import Inputs, Outcome, Request
@@ -74,11 +77,10 @@ def _assess_application(staged: Path, log: RunLog) -> None:
         given[name.upper()] = replace(table, name=name.capitalize())
     # The map's study has told the user of this terrain, and the annex has its own caveats.
     values = checked_values(assessapplication.ALGORITHM, {**given, "MEASURES": "channel; antenna; shielding"})
-    head = Letterhead(inputs.application().rows[0].values["name"], case="EXAMPLE-1")
-    paths = {"ANNEX": staged / "annex.html"}
-    assessapplication.ALGORITHM.run(
-        Request(values, log.muted(), letterhead=head, wanted=frozenset(paths), paths=paths)
-    )
+    case = Inputs(values, log.muted(), described=described(assessapplication.ALGORITHM, values))
+    with settings.open_environment(case) as environment:
+        result = assess_application(*read_case(case, frozenset({"ANNEX"})), environment)
+        annex(result, None, case).write_alone(staged / "annex.html", Letterhead("New link", case="EXAMPLE-1"))
 
 
 def _keep_earlier_files(staged: Path, log: RunLog) -> None:

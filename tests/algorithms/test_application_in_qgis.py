@@ -13,7 +13,7 @@ from support import features
 
 from coordzones.cli.main import main
 
-SHIELDED = crossed_link(name="<b>Old</b> & $1$", eirp_dbw=-60, rx_shielding_db=12)
+SHIELDED = crossed_link(name="<b>Old</b> & $1$", eirp_dbw=-60, rx_shielding_db=2)
 
 
 @pytest.fixture
@@ -67,7 +67,11 @@ def test_one_run_gives_the_verdict_the_cure_and_the_pages(run, layer, tmp_path, 
             page
         )
     annex = text_of(Path(pages["ANNEX"]).read_text(encoding="utf-8"))
-    assert "Conditions under which it would pass" in annex and "fading by rain is not computed" in annex
+    assert "Conditions under which it would pass" in annex and "Fading by rain is not computed" in annex
+    assert (
+        "exceed −10.0 dB relative to the noise for 20 % of the time" in annex
+        and "Channel plan: l8-28" in annex
+    )
 
 
 def test_the_annex_can_be_an_odt(run, layer, tmp_path, sender):

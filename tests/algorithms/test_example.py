@@ -21,7 +21,7 @@ def test_the_project_opens_wherever_its_folder_goes(demo, qgis_app):
     project = QgsProject()
     assert project.read(str(demo / "example.qgz"))
     layers = list(project.mapLayers().values())
-    assert len(layers) == 9
+    assert len(layers) == 11
     assert all(layer.isValid() and layer.source().startswith(str(demo)) for layer in layers)
     project.clear()
 

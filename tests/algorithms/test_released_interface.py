@@ -141,5 +141,5 @@ def test_released_output_fields_are_still_there(run, small_studies, algorithm_id
 def test_every_released_table_has_its_fields_listed(qgis_app, algorithm_id):
     destinations = algorithm_of(qgis_app, algorithm_id).destinationParameterDefinitions()
     tables = {definition.name() for definition in destinations if definition.type() == "sink"}
-    outputs = RELEASED[algorithm_id]["outputs"]
-    assert [name for name, fields in outputs.items() if name in tables and not fields] == []
+    outputs = RELEASED[algorithm_id]["outputs"]  # AMENDED has the fields of the user's own layer
+    assert [name for name, fields in outputs.items() if name in tables - {"AMENDED"} and not fields] == []

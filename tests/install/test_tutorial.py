@@ -30,7 +30,13 @@ def study(tmp_path_factory):
 
 
 def test_each_step_leaves_its_report(study):
-    assert {path.stem for path in study.glob("*.html")} == {"report", "siting", "zones", "assessment"}
+    assert {path.stem for path in study.glob("*.html")} == {
+        "annex",
+        "report",
+        "siting",
+        "zones",
+        "assessment",
+    }
 
 
 def test_a_list_with_semicolons_survives_qgis_process(study, qgis_app):

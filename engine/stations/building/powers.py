@@ -12,7 +12,8 @@ _POWERS_AGREE_DB = 6.0
 def total_eirp_dbw(given: StationInput, station: Station, eirp_dbw: float | None, power_dbw: float) -> float:
     """Return the e.i.r.p. that was given, or else that from the power."""
     if eirp_dbw is None:
-        given.assumptions.append("no eirp_dbw, so power_dbw less the feeder loss plus the peak gain.")
+        if not given.was_taken("power_dbw"):
+            given.assumptions.append("no eirp_dbw, so power_dbw less the feeder loss plus the peak gain.")
         if gain_is_assumed(given, station):
             given.caveat(
                 "no-transmitter-gain",

@@ -48,6 +48,10 @@ class StationInput:
         """Return a value that differs between a link's ends. A plain one is the first vertex's."""
         return self.get(field)
 
+    def was_taken(self, field: str) -> bool:
+        """Say whether a value comes from a line's other end, and not from a field of its own."""
+        return False
+
     def is_for_both_ends(self, field: str) -> bool:
         """Say whether a row gives a value with no prefix."""
         return False
@@ -124,6 +128,9 @@ class RowEnd(StationInput):
     def is_for_both_ends(self, field: str) -> bool:
         _, plain = self._sources[field]
         return plain is not None and self._read(plain) is not None
+
+    def was_taken(self, field: str) -> bool:
+        return field in self._changes
 
     def take(self, **values: Any) -> None:
         """Replace the row's values, and those that stand for them, at this end."""

@@ -123,6 +123,8 @@ class Features:
                     "the two frequencies do not overlap, so it is a duplex link. "
                     + ("Another line is its return." if is_drawn_back else "Its return is studied too.")
                 )
+            else:
+                hop.rx.take_from(hop.tx, "freq_mhz")
             yield hop
             if duplex and not is_drawn_back:
                 yield self._return_of(hop, duplex[number % 2])

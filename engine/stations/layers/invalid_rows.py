@@ -65,7 +65,7 @@ class InvalidRows:
     def valid(self, stations: Iterable[AnyStation]) -> list[AnyStation]:
         return [station for station in stations if (station.layer, station.row) not in self._rows]
 
-    def raise_if_invalid(self) -> None:
+    def raise_if_invalid(self, *, may_be_skipped: bool = True) -> None:
         """Stop with one error that lists the invalid rows; or, if they may be skipped, warn of each."""
         messages = self._messages()
         if not messages:
@@ -77,7 +77,7 @@ class InvalidRows:
             if len(messages) > _MOST_LISTED:
                 rest = f"… and {len(messages) - _MOST_LISTED} more; SKIP_INVALID lists all."
                 messages = [*messages[:_MOST_LISTED], rest]
-            cure = f"Correct the {count}, or set SKIP_INVALID to leave out such rows."
+            cure = f"Correct the {count}{', or set SKIP_INVALID to leave out such rows' * may_be_skipped}."
             raise InputError("\n".join([*messages, cure]))
         self._log.caveat(
             "rows-skipped",

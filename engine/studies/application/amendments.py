@@ -65,7 +65,10 @@ def ends_of(placed: Placed) -> list[End]:
     for row, shape in zip(table.rows, row_shapes(table, RunLog())):
         own = [each for each in stations if each.row == row.number]
         if not own[0].line:
-            ends.append(End(row.number, "", own[0].name, own))
+            name = (
+                own[0].name if len(shape.places) == 1 else f"every point of {own[0].name.rpartition(' #')[0]}"
+            )
+            ends.append(End(row.number, "", name, own))
             continue
         for prefix, letter, place in (("tx_", "A", shape.places[0]), ("rx_", "B", shape.places[-1])):
             here = [each for each in own if (each.site.lon_deg, each.site.lat_deg) == place]
@@ -121,7 +124,7 @@ def larger_dishes(placed: Placed) -> Iterator[Change]:
                 else f" at {_names([e for e in ends if (e.row, e.prefix) in fields])}"
             )
             dishes = "a dish" if len(fields) == 1 else "dishes"
-            words = f"use {dishes} of {diameter_m:g} m{where}, at the same e.i.r.p."
+            words = f"use {dishes} of {diameter_m:g} m{where}{_same_eirp_in_words(placed)}"
             yield Change(_at_same_eirp(placed, ends, fields), words, diameter_m)
 
 
@@ -143,7 +146,7 @@ def other_antennas(placed: Placed, files: Sequence[Path], log: RunLog) -> Iterat
             gains_dbi[file] = read.gain_dbi
     for file, gain_dbi in sorted(gains_dbi.items(), key=lambda item: item[1]):
         fields = {(end.row, end.prefix): {"pattern": str(file), "gain_dbi": gain_dbi} for end in ends}
-        words = f"use the antenna {file.name} ({gain_dbi:.1f} dBi), at the same e.i.r.p."
+        words = f"use the antenna {file.name} ({gain_dbi:.1f} dBi){_same_eirp_in_words(placed)}"
         yield Change(_at_same_eirp(placed, ends, fields), words, gain_dbi)
 
 
@@ -214,6 +217,10 @@ def with_whole_paths(table: Table) -> Table:
 
     edited = with_each_value(table, ["pattern"], whole)
     return table if edited.rows == with_each_value(table, ["pattern"], str).rows else edited
+
+
+def _same_eirp_in_words(placed: Placed) -> str:
+    return ", at the same e.i.r.p." if placed.transmitters else ""
 
 
 def _names(ends: list[End]) -> str:

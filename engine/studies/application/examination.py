@@ -231,7 +231,8 @@ class Examiner:
         at_new = {each.receiver.id: each for each in effects if each.is_new}
         hops = [hop._replace(degradation_db=at_new[hop.receiver.id].degradation_db) for hop in placed.hops]
         remarks = self.log.muted()
-        remarks.add(caveat for hop in hops for caveat in hop_caveats(hop, settings))
+        has_terrain = self.propagation.terrain.dem is not None
+        remarks.add(caveat for hop in hops for caveat in hop_caveats(hop, settings, has_terrain=has_terrain))
         margins_db = [(each.receiver, each.margin_db) for each in effects if each.after]
         tell_of_hcm(margins_db, settings.assessment.cross_polar, remarks)
         effects = sorted(
@@ -273,8 +274,8 @@ class Examiner:
         )
 
     def _of_idle_points(self, new: Sequence[Station]) -> Iterator[Caveat]:
-        labels = [
-            point.label
+        near = [
+            point
             for point in self._register.idle
             if any(
                 point.band_mhz[0] <= each.freq_mhz * (1 + NEAR_SHARE)
@@ -282,12 +283,18 @@ class Examiner:
                 for each in new
             )
         ]
-        if labels:
+        if labels := [point.label for point in near if not point.sends]:
             yield Caveat(
                 "role-unknown",
                 "These points are in the application's band, but neither send nor receive: "
                 f"{some_of(labels)}. Give each a power, a criterion or a noise; or the field role, as tx, rx "
                 "or both.",
+            )
+        if labels := [point.label for point in near if point.sends]:
+            yield Caveat(
+                "sends-only",
+                f"These earth stations have a power, and are taken only to send: {some_of(labels)}. If one "
+                "receives in this band too, give it rx_freq_mhz, or the role both.",
             )
 
 

@@ -61,15 +61,18 @@ def _hop(transmitter: Transmitter, receiver: Receiver, propagation: Propagation)
     return NewHop(transmitter, receiver, km, clearance, wanted_dbw)
 
 
-def hop_caveats(hop: NewHop, settings: ApplicationSettings) -> Iterator[Caveat]:
+def hop_caveats(hop: NewHop, settings: ApplicationSettings, *, has_terrain: bool) -> Iterator[Caveat]:
     name, own, margin_db = hop.receiver.name, frozenset([hop.receiver.id]), hop.fade_margin_db
     causes = {hop.receiver.id: name}
     if hop.clearance < 0:
         text = f"The hop of {name} is blocked, by {-hop.clearance:.2f} Fresnel radii. Raise its antennas."
         yield Caveat("hop-blocked", text, own, causes=causes)
     elif hop.clearance < settings.least_clearance:
-        text = f"The hop of {name} clears only {hop.clearance:.2f} Fresnel radii, less than MIN_CLEARANCE."
+        text = f"{name} clears {hop.clearance:.2f} Fresnel radii, less than {settings.least_clearance:g}."
         yield Caveat("hop-clearance-low", text, own, causes=causes)
+    elif not has_terrain:
+        text = "There was no terrain, so the hop may be blocked, and its fade margin much less than is shown."
+        yield Caveat("hop-not-checked", text, own, causes=causes)
     if margin_db is None:
         yield Caveat(
             "no-threshold",
@@ -81,5 +84,7 @@ def hop_caveats(hop: NewHop, settings: ApplicationSettings) -> Iterator[Caveat]:
         text = f"{name} receives {hop.wanted_dbw:.1f} dBW, which is below its threshold even with no fading."
         yield Caveat("hop-too-weak", text, own, causes=causes)
     elif margin_db < settings.least_fade_margin_db:
-        text = f"The fade margin of {name} is {margin_db:.1f} dB, less than MIN_FADE_MARGIN."
+        text = (
+            f"{name} has {margin_db:.1f} dB of fade margin, less than {settings.least_fade_margin_db:g} dB."
+        )
         yield Caveat("hop-margin-low", text, own, causes=causes)

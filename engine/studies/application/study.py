@@ -56,11 +56,16 @@ def assess_application(
     application: Application, register: Register, settings: ApplicationSettings, environment: Environment
 ) -> ApplicationResult:
     new = application.stations
-    area = StudyArea(Stations((*new.layers, *register.stations.layers), new.new_layer), environment)
+    area = StudyArea(
+        Stations((*new.layers, *register.stations.layers), new.new_layer),
+        environment,
+        lambda _: ("wanted_dbw",),
+    )
     log = area.log
     own_area = StudyArea(replace(new, is_part=True), environment)  # which never skips a row
+    own_area.invalid.raise_if_invalid(may_be_skipped=False)
     own_area.check(new.all)
-    own_area.invalid.raise_if_invalid()
+    own_area.invalid.raise_if_invalid(may_be_skipped=False)
     area.invalid.raise_if_invalid()
     area.describe_propagation()
     _describe(register, settings, new, log)

@@ -116,7 +116,8 @@ def assess(stations: Stations, settings: AssessmentSettings, environment: Enviro
             in_detail = trace(worst, closer.assess, executor, log.muted())
     area.invalid.raise_if_invalid()
     assessments = [each for each in assessments if area.invalid.valid([each.receiver])]
-    assessments.sort(key=lambda each: each.receiver.row)
+    place_of = {each.id: i for i, each in enumerate(receivers)}
+    assessments.sort(key=lambda each: place_of[each.receiver.id])
     if settings.only_figures:
         return AssessmentResult(assessments, sources, [], {}, {}, propagation, no_judgement([]), [], {})
 

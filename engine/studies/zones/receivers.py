@@ -125,6 +125,14 @@ def _tell_of_unwanted_emissions(
         )
         tell_mask_limits([probe], receivers, log)
         check_anywhere([probe], receivers, np.array([SAME_SITE_KM]), area.environment.model, log)
+    if not channel.mask and (filtered := [each for each in receivers if each.selectivity]):
+        text = "The new transmitter has no PROBE_MASK, so it emits nothing outside its channel."
+        log.caveat(
+            "default-mask",
+            text,
+            ids_of(filtered),
+            causes=dict.fromkeys(ids_of(filtered), "the new transmitter"),
+        )
     if channel.mask and channel.mask.needs_power and settings.gives_greatest_eirp:
         log.caveat(
             "max-eirp-mask",

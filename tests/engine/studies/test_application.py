@@ -116,7 +116,9 @@ def test_paths_that_the_application_cannot_affect_are_not_traced(study, monkeypa
     ends, steps = [], tracing._steps
     monkeypatch.setattr(tracing, "_steps", lambda terrain, km: ends.extend(km) or steps(terrain, km))
     study([new_link()], [crossed_link(), *far])
-    assert ends and max(ends) < 20 and len(study.rows) == 2 + 1 + 40
+    assert len(study.rows) == 2 + 1 + 40 and study.rows["Far 3"]["before_db"] is None
+    assert sum(km > 300 for km in ends) <= 2 * 30 + 3  # the strongest few at each receiver that is judged
+    assert sum(km < 7 for km in ends) == 1  # to Old, and none among the far links
 
 
 def level_at_old(study, own_db, before_db, **parameters):
@@ -355,3 +357,31 @@ def test_a_new_receivers_wide_margin_allows_for_what_was_screened(study):
     exact_db = study.rows["New"]["margin_db"]
     study([new_link()], register)
     assert 20 <= study.rows["New"]["margin_db"] <= exact_db < 999 and study.rows["New"]["after_db"] > -999
+
+
+@pytest.mark.parametrize(
+    ("uplink", "status", "caveat_id"),
+    [
+        ({"tx_freq_mhz": 2050, "tx_eirp_dbw": 50}, "fail", "no-terrain"),
+        ({"eirp_dbw": -90}, "pass", "sends-only"),
+    ],
+)
+def test_an_earth_station_with_an_uplink_is_not_dropped_in_silence(study, run, uplink, status, caveat_id):
+    orbit = {"orbit_alt_km": 700, "orbit_incl_deg": 98, "gain_dbi": 55}
+    station = {"name": "Dish", "freq_mhz": 8114.5, "bw_mhz": 28, "height_m": 10, **orbit, **uplink}
+    assert (study([new_link()], [(near(90, 3), station)])["STATUS"], caveat_id in run.caveats) == (
+        status,
+        True,
+    )
+
+
+def test_a_name_of_two_different_links_cannot_be_replaced(study):
+    with pytest.raises(
+        InputError, match="rows 1 and 2 of Register have that name and are at different places"
+    ):
+        study([new_link(replaces="Old")], [crossed_link(), duplex("Old", near(0, 50), 0, 5)])
+
+
+def test_a_line_with_only_a_sending_frequency_runs_one_way(study, run):
+    rows = study([new_link(rx_freq_mhz=None)], [crossed_link()], "LINKS")["LINKS"]
+    assert [row["name"] for row in rows] == ["New"] and "hop-not-checked" in run.caveats

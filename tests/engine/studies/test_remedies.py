@@ -201,7 +201,7 @@ def test_an_earth_station_is_shielded_or_sends_less(study):
             "freq_mhz": 1690,
             "bw_mhz": 2,
             "height_m": 30,
-            "eirp_dbw": -8,
+            "eirp_dbw": 2,
             "gain_dbi": 25,
             "noise_figure_db": 4,
         },
