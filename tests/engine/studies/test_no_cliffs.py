@@ -125,4 +125,6 @@ def test_a_complete_study_with_a_wide_margin_is_a_pass(kind, seed, tmp_path, few
         study = study.given(CELL_VALUE="worst", RADIUS=2, CELL_SIZE=1000)
     weaker_db = -15 - without_ends(study).run().worst_db
     result = (without_ends(study) if kind == "interferencemap" else study).stronger(weaker_db).run()
-    assert result.status == "pass", result.caveats
+    severe = {name for name in result.caveats if name and CAVEATS[name].severity.prevents_pass}
+    # Where a beam exceeds the criterion between the cells' centres, their margin was not the true one.
+    assert result.status == "pass" or severe == {"beam-between-cells"}, severe
