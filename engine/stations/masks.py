@@ -299,14 +299,20 @@ def _is_meant_as_curve(text: str) -> bool:
     return "@" in text or len(re.findall(r"\d+", text)) >= 4 or bool(is_like_name)
 
 
-def _point(item: str) -> tuple[float, float]:
-    offset, _, level = item.partition("@")
+def parse_point(item: str, unit: str, form: str) -> tuple[float, float]:
+    """Return the numbers before and after the @. `unit` may follow the first, and `form` is the cure."""
+    first, _, second = item.partition("@")
     try:
-        pct, level_db = parse_number(offset.strip().removesuffix("%")), parse_number(level)
+        place, level_db = parse_number(first.strip().removesuffix(unit)), parse_number(second)
     except ValueError:
-        pct = level_db = None
-    if pct is None or level_db is None:
-        raise ValueError(f"{quoted(item.strip())} is no point. Write {_FORM}.")
+        place = level_db = None
+    if place is None or level_db is None:
+        raise ValueError(f"{quoted(item.strip())} is no point. Write {form}.")
+    return place, level_db
+
+
+def _point(item: str) -> tuple[float, float]:
+    pct, level_db = parse_point(item, "%", _FORM)
     if not (0 <= pct <= MOST_REACH_PCT and 0 <= level_db <= _MOST_DB):
         raise ValueError(
             f"{quoted(item.strip())} is out of range. Give 0 to {MOST_REACH_PCT:.0f} %, and 0 to "

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from coordzones.engine.core.arrays import FloatOrArray, Floats
-from coordzones.engine.core.numbers import parse_number, plain_characters, quoted
+from coordzones.engine.core.numbers import plain_characters, quoted
 from coordzones.engine.itu.emission_limits import Points
+from coordzones.engine.stations.masks import parse_point
 
 _MOST_DB, _MOST_POINTS = 200.0, 720
 _FORM = "points of the azimuth in degrees and the loss in dB, such as 190@0; 200@12; 230@12; 240@0"
@@ -35,13 +36,7 @@ def shielding_at(points: Points, azimuth_deg: FloatOrArray) -> Floats:
 
 
 def _point(item: str) -> tuple[float, float]:
-    azimuth, _, loss = item.partition("@")
-    try:
-        azimuth_deg, loss_db = parse_number(azimuth.strip().removesuffix("°")), parse_number(loss)
-    except ValueError:
-        azimuth_deg = loss_db = None
-    if azimuth_deg is None or loss_db is None:
-        raise ValueError(f"{quoted(item.strip())} is no point. Write {_FORM}.")
+    azimuth_deg, loss_db = parse_point(item, "°", _FORM)
     if not (0 <= azimuth_deg <= 360 and 0 <= loss_db <= _MOST_DB):
         raise ValueError(f"{quoted(item.strip())} is out of range. Give 0 to 360°, and 0 to {_MOST_DB:g} dB.")
     return azimuth_deg, loss_db

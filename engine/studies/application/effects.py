@@ -24,7 +24,7 @@ from coordzones.engine.criteria.automatic import UNKNOWN
 from coordzones.engine.criteria.status import Status
 from coordzones.engine.stations.model import Receiver, Transmitter
 from coordzones.engine.studies import beyond_ends
-from coordzones.engine.studies.application.neighbours import most_error_db
+from coordzones.engine.studies.application.estimates import most_error_db
 from coordzones.engine.studies.application.settings import SLIGHT_DB, ApplicationSettings
 from coordzones.engine.studies.assessment.study import AssessmentResult
 from coordzones.engine.studies.verdict import OwnCaveat, ReceiverVerdict, most_severe_first

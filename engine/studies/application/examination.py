@@ -19,9 +19,10 @@ from coordzones.engine.stations.masks import NEAR_SHARE
 from coordzones.engine.stations.model import Receiver, Station, Transmitter
 from coordzones.engine.stations.station_set import Stations
 from coordzones.engine.studies.application.effects import Effect, least_margin_db
+from coordzones.engine.studies.application.estimates import errors_db
 from coordzones.engine.studies.application.filing import Application, Register
 from coordzones.engine.studies.application.hops import NewHop, hop_caveats, new_hops
-from coordzones.engine.studies.application.neighbours import Estimated, Needed, Neighbours, errors_db
+from coordzones.engine.studies.application.neighbours import Estimated, Needed, Neighbours
 from coordzones.engine.studies.application.settings import ApplicationSettings
 from coordzones.engine.studies.application.site_clashes import site_clashes
 from coordzones.engine.studies.application.steps import Steps

@@ -1,14 +1,6 @@
 """Find the few stations of a register that can matter to an application. Only these get exact paths.
 
-The level on each path is estimated in two steps, and a station is dropped as soon as it cannot matter:
-
-1. The budget's upper bound, with each antenna's greatest gain on the path's azimuth.
-2. The same gains, with the loss over a profile of only 48 steps, less 10 dB. Such a profile misses peaks,
-   so its loss is nearly always too low even without that allowance.
-
-The part in band includes all that could lie beyond the ends of masks and filters. A station with a caveat
-that forbids a pass is taken to be as much stronger as that caveat could make it. Stations at one site are
-always kept.
+`estimates.py` says how the level on a path is estimated. A station is dropped as soon as it cannot matter.
 
 A budget is the same in both directions. So to estimate one transmitter at many receivers at once, each
 receiver stands in as a transmitter with its own antenna.
@@ -16,48 +8,31 @@ receiver stands in as a transmitter with its own antenna.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import replace
-from functools import partial
 from typing import Callable, NamedTuple
 
 import numpy as np
 
-from coordzones.engine.antennas.antenna import Directions
-from coordzones.engine.budget.bound import greatest_terminals
 from coordzones.engine.budget.budget import OMITTED_SHARE
-from coordzones.engine.core import geodesy
 from coordzones.engine.core.arrays import Bools, Floats, Ints
-from coordzones.engine.core.caveat_table import Severity
 from coordzones.engine.core.units import decibels, power
 from coordzones.engine.criteria.automatic import UNKNOWN
 from coordzones.engine.itu.m1469 import LEAST_PERCENT
 from coordzones.engine.propagation.propagation import Propagation
 from coordzones.engine.spectrum.held import HeldSpectra
 from coordzones.engine.spectrum.spectrum import Emissions, Spectrum
-from coordzones.engine.stations.arrays import TransmitterArrays
 from coordzones.engine.stations.masks import NEAR_SHARE
-from coordzones.engine.stations.model import Receiver, Station, Transmitter, lonlat, shared_fields
+from coordzones.engine.stations.model import Receiver, Station, Transmitter, shared_fields
 from coordzones.engine.stations.station_set import Stations
+from coordzones.engine.studies.application.estimates import COARSE_STEPS, SITE_KM, Estimate, Side
 from coordzones.engine.studies.application.settings import ApplicationSettings
-from coordzones.engine.studies.beyond_ends import LEAST_NOISE_K, aimed_from_sea_level
-from coordzones.engine.sweep.paths import Ends
+from coordzones.engine.studies.beyond_ends import LEAST_NOISE_K
 
-SITE_KM = 0.1
-"""Registers give the antennas of one mast up to this far apart."""
-_COARSE_STEPS, _COARSE_ALLOWANCE_DB = 48, 10.0
 _LEAST_RISE = 0.01
 _FIRST_ROUND, _LIKELY = 300, 12
 _AT_NEW, _AT_EXISTING = 30, 3
 """So many of a receiver's strongest sources are traced however weak they are, to give it a figure."""
-_MOST_ERROR_DB = {"no-antenna-temperature": 15.0, "narrow-source": 30.0}
-_ANY_ERROR_DB = 60.0
-"""About a large dish's gain."""
-
-
-def most_error_db(caveat_id: str) -> float:
-    """Return how much too low a level can be, under a caveat that forbids a pass."""
-    return _MOST_ERROR_DB.get(caveat_id, _ANY_ERROR_DB)
 
 
 class Estimated(NamedTuple):
@@ -75,10 +50,10 @@ class Needed(NamedTuple):
 
 class Neighbours:
     def __init__(self, register: Stations, propagation: Propagation, settings: ApplicationSettings) -> None:
-        self._settings, self._coarse = settings, propagation.coarser(_COARSE_STEPS)
+        self._settings, self._coarse = settings, propagation.coarser(COARSE_STEPS)
         self._transmitters, self._receivers = register.transmitters, register.receivers
-        self._sources = _Side(self._transmitters, self._transmitters, register, propagation)
-        self._victims = _Side(
+        self._sources = Side(self._transmitters, self._transmitters, register, propagation)
+        self._victims = Side(
             self._receivers, list(map(_as_transmitter, self._receivers)), register, propagation
         )
         senders, self._sender_of = _distinct(
@@ -104,7 +79,7 @@ class Neighbours:
         if self._settings.assessment.independent:
             percents = [LEAST_PERCENT] * len(percents)
         limits_dbw = [(percent, dbw - error_db) for percent, dbw in zip(percents, _limits_dbw(receiver))]
-        estimate = _Estimate(
+        estimate = Estimate(
             side, self._as_victim(receiver), share, limits_dbw, self._coarse, keeps_paths=is_new
         )
         return Sources(
@@ -126,7 +101,7 @@ class Neighbours:
             offset_db = transmitter.eirp_dbw - transmitter.antenna.gain_dbi + error_db
             limits_dbw = [(percent, dbw - offset_db) for percent, dbw in self._limits_dbw.items()]
             victim = self._as_victim(_as_receiver(transmitter))
-            estimate = _Estimate(
+            estimate = Estimate(
                 side, victim, side.widened(share, transmitter), limits_dbw, self._coarse, keeps_paths=True
             )
             is_kept |= estimate.those_that(lambda weights: weights > least / len(transmitters))
@@ -172,7 +147,7 @@ class Sources:
     """The register's transmitters at one receiver."""
 
     def __init__(
-        self, transmitters: list[Transmitter], estimate: _Estimate, screened: float, least_count: int
+        self, transmitters: list[Transmitter], estimate: Estimate, screened: float, least_count: int
     ) -> None:
         self._transmitters, self._estimate, self._screened = transmitters, estimate, screened
         self._least_count = least_count
@@ -200,119 +175,6 @@ class Sources:
             is_kept &= ~self._estimate.is_off_dem | _above_sum(self._estimate.weights, left_out)
         rest = float(self._estimate.weights[~is_kept].sum())
         return Needed([self._transmitters[i] for i in np.flatnonzero(is_kept)], rest)
-
-
-class _Estimate:
-    """The level that each station of a side brings to one victim. It starts as the bound."""
-
-    def __init__(
-        self,
-        side: _Side,
-        victim: Receiver,
-        share: Floats,
-        limits_dbw: Sequence[tuple[float, Floats | float]],
-        coarse: Propagation,
-        *,
-        keeps_paths: bool,
-    ) -> None:
-        self._side, self._victim, self._model = side, victim, coarse.model
-        self._trace = coarse.paths_between_stations if keeps_paths else coarse.paths
-        arriving_deg, leaving_deg, self._km = side.seen_from(victim)
-        i = np.flatnonzero(share)
-        ends = greatest_terminals(
-            side.arrays.take(i), victim, Directions(leaving_deg[i]), Directions(arriving_deg[i])
-        )
-        level_dbw = np.full(len(share), -np.inf)
-        level_dbw[i] = ends.before_loss_dbw + decibels(share[i]) + side.error_db[i]
-        self._over_db = [(percent, level_dbw - limit_dbw) for percent, limit_dbw in limits_dbw]
-        # A station off the DEM stands on no known ground, so only its bound holds.
-        self.is_off_dem, self._is_final = side.is_off_dem, side.is_off_dem.copy()
-        lowest_mhz = np.array([victim.freq_mhz * (1 - NEAR_SHARE)])
-        self.weights = np.zeros(len(share))
-        """In parts of the limit, at the worst point."""
-        self.weights[i] = self._weights(i, partial(self._model.least_loss_db, self._km[i], lowest_mhz))
-
-    def refine(self, i: Ints) -> None:
-        if len(i := i[~self._is_final[i]]):
-            paths = self._trace(
-                Ends(*(np.take(values, i) for values in self._side.arrays.end)), self._victim.end
-            )
-            loss = self._model.loss(paths.geometry, self._victim.freq_mhz, True)
-            weights = self._weights(i, lambda percent: loss.db(percent) - _COARSE_ALLOWANCE_DB)
-            self.weights[i], self._is_final[i] = np.minimum(self.weights[i], weights), True
-
-    def those_that(self, matter: Callable[[Floats], Bools]) -> Bools:
-        """Say which stations still `matter` once they are refined, or are at the victim's site."""
-        i = np.flatnonzero(matter(self.weights))
-        self.refine(i)
-        is_kept = self._km <= SITE_KM
-        is_kept[i[matter(self.weights[i])]] = True
-        return is_kept
-
-    def _weights(self, i: Ints, loss_db: Callable[[float], Floats]) -> Floats:
-        return power(np.max([over_db[i] - loss_db(percent) for percent, over_db in self._over_db], axis=0))
-
-
-class _Side:
-    """The register's transmitters or its receivers, as arrays."""
-
-    def __init__(
-        self,
-        stations: Sequence[Station],
-        senders: list[Transmitter],
-        register: Stations,
-        propagation: Propagation,
-    ) -> None:
-        terrain, places = propagation.terrain, lonlat([each.site for each in stations])
-        arrays = TransmitterArrays.of(list(map(aimed_from_sea_level, senders)))
-        above_sea = np.flatnonzero([each.site.height_m is None for each in stations])
-        if len(above_sea):
-            ground_m, _ = terrain.at(places[0][above_sea], places[1][above_sea])
-            heights_m = np.array([stations[i].site.height_amsl_m for i in above_sea]) - ground_m
-            np.put(arrays.end.height_m, above_sea, np.maximum(heights_m, 1.0))  # type: ignore[arg-type]
-        self.arrays, self._centred = arrays, geodesy.EarthCentred.of(*places)
-        self.is_off_dem = (
-            ~terrain.dem.covers(*places) if terrain.dem and stations else np.zeros(len(stations), bool)
-        )
-        self.error_db = np.array(errors_db(stations, register, has_terrain=terrain.dem is not None))
-        omitting = {
-            each
-            for caveat in register.caveats
-            if caveat.severity is Severity.MAY_OMIT
-            for each in caveat.stations
-        }
-        self._is_unsure = np.array(
-            [
-                getattr(each, "bw_is_assumed", False) or bool(omitting and each.id in omitting)
-                for each in stations
-            ],
-            bool,
-        )
-
-    def seen_from(self, station: Station) -> geodesy.Geodesic:
-        return self._centred.seen_from(station.site.lon_deg, station.site.lat_deg)
-
-    def widened(self, share: Floats, other: Station, *, is_unsure: bool = False) -> Floats:
-        """Take all of a carrier as in band, where it is near and a channel or a filter is not known."""
-        reach_mhz = NEAR_SHARE * other.freq_mhz + self.arrays.bw_mhz / 2
-        is_near = np.abs(self.arrays.freq_mhz - other.freq_mhz) <= reach_mhz
-        return np.where(is_near & (self._is_unsure | is_unsure), np.maximum(share, 1.0), share)
-
-
-def errors_db(stations: Sequence[Station], read: Stations, *, has_terrain: bool) -> list[float]:
-    """Return how much too low each station's levels can be, by the caveats of its layer."""
-    by_id: dict[Hashable, float] = {}
-    for caveat in read.caveats:
-        for station in caveat.stations if caveat.severity is Severity.MAY_UNDERSTATE else ():
-            by_id[station] = max(by_id.get(station, 0.0), most_error_db(caveat.id))
-    return [
-        _ANY_ERROR_DB
-        if each.has_ground_height and not has_terrain
-        else by_id.get(each.id, 0.0)
-        if by_id
-        else 0.0
-        for each in stations
-    ]
 
 
 def may_meet(transmitter: Transmitter, receiver: Receiver) -> bool:
