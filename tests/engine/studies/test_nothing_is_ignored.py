@@ -78,6 +78,7 @@ FIRST_VALUES = {
 
 
 FIRST_SEED = {**dict.fromkeys(KINDS, 0), "assessstations": 2, "interferencemap": 1, "stationzone": 3}
+FIRST_SEED["assessapplication"] = 1  # which has a geostationary satellite
 
 
 def other_value(name, value, low, high, choices):
