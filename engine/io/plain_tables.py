@@ -1,4 +1,4 @@
-"""Read a small table with no positions, from delimited text or a workbook. Its first row has the headings."""
+"""Read a small table with no positions, from delimited text or a workbook. The headings come first."""
 
 from __future__ import annotations
 
@@ -29,6 +29,10 @@ def read_plain_table(file: Path, name: str, sheet: str | None, log: RunLog) -> T
     else:
         return None
     filled = [(number, cells) for number, cells in numbered if any(cells)]
+    first = next((i for i, (_, cells) in enumerate(filled) if sum(map(bool, cells)) > 1), 0)
+    if first:
+        log.assume(f"{name}: the headings are in row {filled[first][0]}. The titles above them are not read.")
+    filled = filled[first:]
     headings = [each.strip() for each in filled[0][1]] if filled else []
     if twice := [each for each in headings if each and headings.count(each) > 1]:
         raise InputError(f"{name}: {file.name} has two columns {twice[0]}. Remove or rename one of them.")
@@ -42,4 +46,6 @@ def read_plain_table(file: Path, name: str, sheet: str | None, log: RunLog) -> T
 
 
 def _fit(rows: Rows, _separator: str) -> int:
-    return len(rows[0]) if rows else 0
+    """Count the rows that are as wide as the first with several cells, which has the headings."""
+    widths = [len(cells) for cells in rows if sum(map(bool, cells)) > 1]
+    return widths.count(widths[0]) if widths else 0

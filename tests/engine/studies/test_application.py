@@ -84,7 +84,9 @@ def test_the_figures_are_those_of_three_assessments(study, run, layer, tmp_path,
 
 @pytest.mark.parametrize("seed", range(2))
 def test_each_channels_margin_follows_from_such_runs(study, run, layer, tmp_path, seed):
-    (tmp_path / "own.csv").write_text("channel;lower_mhz;upper_mhz\nA;7803;8086,5\nB;7887;8170,5\n")
+    (tmp_path / "own.csv").write_text(
+        "Our plan\n\nchannel;lower_mhz;upper_mhz\nA;7803;8086,5\nB;7887;8170,5\n"
+    )
     register = random_register(seed + 10, 6)
     rows = study([new_link()], register, "CHANNELS", CHANNEL_FILE=tmp_path / "own.csv", SCREENING=200)[
         "CHANNELS"

@@ -29,8 +29,10 @@ SAME_RESULT = {
     "MAX_PATHS": "it only shortens a list, and the run says when it does",
     "SCREENING": "it only saves work, and the verdict says that it was used",
 }
-TOO_SMALL = {("stationzone", "N0")}
-"""This map is too small for troposcatter. That of protectionzone, which has the same code, is not."""
+NOT_SHOWN = {
+    ("stationzone", "N0"): "this map is too small for troposcatter, unlike that of protectionzone",
+    ("assessapplication", "CHECK_PERCENTS"): "it gives only the worst point, and assessstations gives each",
+}
 FIRST_VALUES = {
     "PROBE_PATTERN": "f1336",
     "emission": "3M00D7W",
@@ -155,7 +157,7 @@ def test_no_parameter_is_ignored(kind, seed, tmp_path):
     before, ignored = study.run(*tables), []
     for parameter in find_algorithm(kind).inputs:
         name = parameter.name
-        if name in SAME_RESULT or name in study.layers or (kind, name) in TOO_SMALL:
+        if name in SAME_RESULT or name in study.layers or (kind, name) in NOT_SHOWN:
             continue
         value = study.parameters.get(name, parameter.default)
         if parameter.kind in (Kind.LAYER, Kind.RASTER, Kind.FILE, Kind.FOLDER):
