@@ -110,7 +110,7 @@ def _tabs(kind: str) -> dict[str, list[Field]]:
             [*station, back, bandwidth],
             [height, eirp, *tabs[tr("Antenna")]],
         )
-        tabs[tr("Reception")].append(_FIELDS["threshold_dbw"])
+        tabs[tr("Antenna")].append(_FIELDS["threshold_dbw"])  # Reception has no room
     else:
         tabs[tr("Aim")].append(_FIELDS["az_shielding"])
         tabs[tr("More")].append(_FIELDS["receiver_temp_k"])
